@@ -1,0 +1,34 @@
+"""Microbial association networks from zero-inflated abundances and a phylogenetic tree."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from phylobcg.data.dataset import Dataset
+    from phylobcg.data.loading import load
+    from phylobcg.errors import DivergenceError, InputError
+    from phylobcg.fitting import fit
+    from phylobcg.network.result import Network
+
+__all__ = ["Dataset", "DivergenceError", "InputError", "Network", "fit", "load"]
+__version__ = "0.1.0"
+
+_HOMES = {
+    "Dataset": "data.dataset",
+    "DivergenceError": "errors",
+    "InputError": "errors",
+    "Network": "network.result",
+    "fit": "fitting",
+    "load": "data.loading",
+}
+
+
+def __getattr__(name: str) -> Any:
+    """Import on first use, so that the command line starts without NumPy or Numba."""
+    if name not in _HOMES:
+        raise AttributeError(f"module 'phylobcg' has no attribute {name!r}")
+    return getattr(import_module(f"phylobcg.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

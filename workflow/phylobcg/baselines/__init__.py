@@ -1,0 +1,1 @@
+"""SPIEC-EASI and SPRING: a correlation matrix, neighbourhood selection and StARS."""

@@ -1,0 +1,72 @@
+"""What every method is given: abundances, their tree and their covariates, matched by name."""
+
+from dataclasses import asdict, dataclass, field
+from pathlib import Path
+from typing import Literal, Self
+
+from phylobcg.arrays import Floats
+from phylobcg.storage import read_archive, write_archive
+
+_ARRAYS = ("abundance", "values", "tree_correlation", "covariates")
+_NAMES = ("samples", "taxa", "lineages", "covariate_names")
+
+
+@dataclass(frozen=True)
+class Provenance:
+    """What was read, and what became of it."""
+
+    inputs: dict[str, dict[str, str]] = field(default_factory=dict)
+    """For each role (table, tree, taxonomy, metadata): its `path` and `sha256`."""
+    read: dict[str, float] = field(default_factory=dict)
+    """The `samples`, `taxa` and `total` before any filter."""
+    tree: dict[str, int] = field(default_factory=dict)
+    """The tree's `tips`, and how many taxa `matched` one, before any filter."""
+    dropped_taxa: dict[str, str] = field(default_factory=dict)
+    """The reason for each name."""
+    dropped_samples: dict[str, str] = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)
+    generated: bool = False
+    """Simulated data, which every output must label as such."""
+
+
+@dataclass(frozen=True, eq=False)
+class Dataset:
+    """n samples of p taxa, ready to fit."""
+
+    samples: tuple[str, ...]
+    taxa: tuple[str, ...]
+    abundance: Floats = field(repr=False)
+    """n x p, in the table's own units."""
+    values: Floats = field(repr=False)
+    """n x p, what the copula methods rank: mclr for relative data, else `abundance`."""
+    scale: Literal["relative", "absolute"] = "absolute"
+    tree_correlation: Floats | None = field(default=None, repr=False)
+    """H, p x p. Tips at distance zero make it singular. None without a tree or taxonomy."""
+    newick: str | None = field(default=None, repr=False)
+    """The rooted tree, pruned to `taxa` and labelled with exactly those names."""
+    lineages: tuple[str, ...] = ()
+    """One for each taxon, ranks joined by "; ". Empty without a taxonomy."""
+    covariates: Floats | None = field(default=None, repr=False)
+    """n x q, of full rank with a constant, which it does not hold. Includes log depth."""
+    covariate_names: tuple[str, ...] = ()
+    provenance: Provenance = field(default_factory=Provenance, repr=False)
+
+    def to_parts(self) -> tuple[dict, dict]:
+        """A JSON header and named arrays, from which `from_parts` rebuilds the data set."""
+        header = {name: getattr(self, name) for name in (*_NAMES, "scale", "newick")}
+        header["provenance"] = asdict(self.provenance)
+        return header, {name: getattr(self, name) for name in _ARRAYS}
+
+    @classmethod
+    def from_parts(cls, header: dict, arrays: dict) -> Self:
+        parts: dict = {name: tuple(header[name]) for name in _NAMES}
+        parts |= {name: arrays.get(name) for name in _ARRAYS}
+        provenance = Provenance(**header["provenance"])
+        return cls(scale=header["scale"], newick=header["newick"], provenance=provenance, **parts)
+
+    def save(self, path: str | Path) -> None:
+        write_archive(path, "dataset", *self.to_parts())
+
+    @classmethod
+    def open(cls, path: str | Path) -> Self:
+        return cls.from_parts(*read_archive(path, "dataset"))

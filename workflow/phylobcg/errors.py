@@ -1,0 +1,17 @@
+"""Failures that a user can act on. Each message names the place, the cause and the remedy."""
+
+
+class PhyloBCGError(Exception):
+    """Shown by the command line as one message, without a traceback."""
+
+
+class InputError(PhyloBCGError, ValueError):
+    """A file, a table or a setting cannot be used as given."""
+
+
+class DivergenceError(PhyloBCGError):
+    """A chain left the range in which its state means anything."""
+
+
+class StorageError(PhyloBCGError):
+    """A file of ours cannot be written, or cannot be read back."""

@@ -1,0 +1,70 @@
+"""From a `Dataset` to a `Network`, by any method."""
+
+from collections.abc import Callable, Mapping
+from pathlib import Path
+
+from threadpoolctl import threadpool_limits
+
+from phylobcg.data.dataset import Dataset
+from phylobcg.methods import find_method
+from phylobcg.network.result import Network
+from phylobcg.settings import Progress, Runtime, Settings
+
+
+def fit(
+    dataset: Dataset,
+    method: str = Settings.method,
+    *,
+    fdr: float = Settings.fdr,
+    seed: int = Settings.seed,
+    sampler: str | None = None,
+    rescale: bool | None = None,
+    chains: int = Settings.chains,
+    burn_in: int | None = None,
+    draws: int | None = None,
+    max_draws: int | None = None,
+    density: float | None = None,
+    hyperparameters: Mapping[str, float] | None = None,
+    penalties: int = Settings.penalties,
+    penalty_max: float | None = None,
+    penalty_ratio: float | None = None,
+    subsamples: int = Settings.subsamples,
+    stars_threshold: float = Settings.stars_threshold,
+    cores: int | None = None,
+    checkpoint: str | Path | None = None,
+    progress: Callable[[Progress], None] | None = None,
+) -> Network:
+    """Estimate the network of `dataset`. The keywords mirror the flags of `phylobcg fit`.
+
+    Raises `InputError` for a setting that cannot be used, and `DivergenceError` for a chain
+    that diverges.
+    """
+    settings = Settings(
+        method=method,
+        fdr=fdr,
+        seed=seed,
+        sampler=sampler,
+        rescale=rescale,
+        chains=chains,
+        burn_in=burn_in,
+        draws=draws,
+        max_draws=max_draws,
+        density=density,
+        hyperparameters=dict(hyperparameters or {}),
+        penalties=penalties,
+        penalty_max=penalty_max,
+        penalty_ratio=penalty_ratio,
+        subsamples=subsamples,
+        stars_threshold=stars_threshold,
+    )
+    runtime = Runtime(cores, None if checkpoint is None else Path(checkpoint), progress)
+    return fit_with(dataset, settings, runtime)
+
+
+def fit_with(dataset: Dataset, settings: Settings, runtime: Runtime) -> Network:
+    """Run the method that `settings` names."""
+    method = find_method(settings.method).load()
+    # Parallel work is by chain or by job. BLAS threads would compete with it, and would make
+    # the last bits of a result depend on the number of cores.
+    with threadpool_limits(1):
+        return method(dataset, settings, runtime)

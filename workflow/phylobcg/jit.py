@@ -1,0 +1,72 @@
+"""The one place that configures Numba, and its cache on disk.
+
+Numba's own cache overlooks an edit to a callee in another file, and two kinds of CPU that share
+a disk can race for one of its file names. So every subpackage compiles into a folder that is
+named after all of its source, the Numba version and the CPU.
+"""
+
+import hashlib
+import os
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import llvmlite.binding as llvm
+import numba
+from platformdirs import user_cache_path
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+# Sums may be reordered and fused, which vector instructions need. NaN and infinity keep their
+# meaning, because the divergence checks rely on them.
+_FAST_MATH = {"reassoc", "contract", "arcp", "nsz"}
+
+
+@cache
+def source_digest(folder: Path) -> str:
+    """A hash of this file and the Python files in `folder`."""
+    digest = hashlib.sha256()
+    for path in [Path(__file__), *sorted(folder.glob("*.py"))]:
+        digest.update(path.read_bytes())
+    return digest.hexdigest()[:16]
+
+
+def target_cpu() -> tuple[str, str]:
+    """The name and features of the CPU that Numba compiles for."""
+    config: Any = numba.config
+    features = config.CPU_FEATURES
+    if features is None:
+        features = llvm.get_host_cpu_features().flatten()
+    return config.CPU_NAME or llvm.get_host_cpu_name(), features
+
+
+@cache
+def cache_folder(source: Path) -> Path:
+    """Where the compiled code of the subpackage in `source` is kept."""
+    root = os.environ.get("NUMBA_CACHE_DIR") or user_cache_path("phylobcg")
+    machine = hashlib.sha256(repr((target_cpu(), numba.__version__)).encode()).hexdigest()[:16]
+    return Path(root) / f"{source.name}-{source_digest(source)}-{machine}"
+
+
+def _compile(function: Function, **options: Any) -> Function:
+    config: Any = numba.config
+    previous = config.CACHE_DIR
+    config.CACHE_DIR = str(cache_folder(Path(function.__code__.co_filename).parent))
+    try:
+        decorate = numba.njit(
+            cache=True, nogil=True, error_model="numpy", fastmath=_FAST_MATH, **options
+        )
+        return cast(Function, decorate(function))
+    finally:
+        config.CACHE_DIR = previous
+
+
+def kernel(function: Function) -> Function:
+    """Compile `function` on its first call. It releases the GIL, so threads run in parallel."""
+    return _compile(function)
+
+
+def inline_kernel(function: Function) -> Function:
+    """A small kernel that is merged into its callers, so that their loops can be vectorised."""
+    return _compile(function, forceinline=True)

@@ -1,0 +1,1 @@
+"""The truncated Gaussian copula graphical model and its sampler, on arrays alone."""

@@ -1,0 +1,55 @@
+"""What a Bayesian fit knows beyond its point estimates."""
+
+from dataclasses import dataclass, field
+
+from numpy.typing import NDArray
+
+from phylobcg.arrays import Floats
+
+
+@dataclass(frozen=True)
+class Diagnostics:
+    """Whether the chains can be trusted. A figure that cannot be computed is None."""
+
+    rhat: dict[str, float | None]
+    """Rank-normalised split R-hat of each scalar parameter and of the edge count."""
+    ess: dict[str, float | None]
+    """Their bulk effective sample sizes."""
+    edge_error: float | None
+    """Root-mean-square Monte Carlo error of the edge probabilities."""
+    chain_disagreement: float | None
+    """The largest root-mean-square difference between two chains' edge probabilities."""
+    problems: list[str]
+    """Each criterion that was missed, as a phrase for the user."""
+
+    @property
+    def converged(self) -> bool:
+        return not self.problems
+
+
+@dataclass(frozen=True, eq=False)
+class Posterior:
+    """Uncertainty and thinned draws. Pairs are in the order of `arrays.to_pairs`."""
+
+    chains: int
+    burn_in: int
+    draws: int
+    """Sweeps of each chain after burn-in."""
+    diagnostics: Diagnostics
+    lower: Floats = field(repr=False)
+    """p x p, the lower end of each partial correlation's 95% credible interval."""
+    upper: Floats = field(repr=False)
+    monte_carlo_error: Floats = field(repr=False)
+    """p x p, the standard error of each edge probability."""
+    positions: Floats | None = field(repr=False)
+    """p x L, the mean of the aligned latent positions, for the methods that have them."""
+    traces: dict[str, Floats] = field(repr=False)
+    """chains x kept: each scalar parameter and `edge_count`, every `trace_step` sweeps."""
+    trace_step: int
+    partial_correlation_draws: NDArray = field(repr=False)
+    """chains x kept x pairs in single precision, thinned further than the traces."""
+
+    @property
+    def sweeps(self) -> int:
+        """Of all chains, with burn-in."""
+        return self.chains * (self.burn_in + self.draws)

@@ -1,0 +1,1 @@
+"""The result of a fit: edge selection, communities, scores and export."""

@@ -1,0 +1,141 @@
+"""What every method returns."""
+
+from dataclasses import asdict, dataclass, field, replace
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Self
+
+from phylobcg.arrays import Booleans, Floats, from_pairs, to_pairs
+from phylobcg.data.dataset import Dataset
+from phylobcg.model.posterior import Diagnostics, Posterior
+from phylobcg.network.selection import select_edges
+from phylobcg.settings import Settings
+from phylobcg.storage import read_archive, write_archive
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_ARRAYS = ("probability", "partial_correlation", "graph")
+_POSTERIOR_COUNTS = ("chains", "burn_in", "draws", "trace_step")
+_POSTERIOR_ARRAYS = (
+    "lower",
+    "upper",
+    "monte_carlo_error",
+    "positions",
+    "partial_correlation_draws",
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Network:
+    """A fitted network. Matrices are p x p, symmetric, and zero on the diagonal."""
+
+    dataset: Dataset = field(repr=False)
+    settings: Settings
+    probability: Floats = field(repr=False)
+    """Posterior probability of each edge. For a baseline, its StARS frequency."""
+    partial_correlation: Floats = field(repr=False)
+    """From the posterior mean of Ω. For a baseline, the larger lasso coefficient."""
+    graph: Booleans | None = field(default=None, repr=False)
+    """The edges of a method that chooses its own. None: select by `settings.fdr`."""
+    posterior: Posterior | None = field(default=None, repr=False)
+    sampling_seconds: float = 0.0
+    """CPU time, without compiling."""
+    details: dict[str, Any] = field(default_factory=dict, repr=False)
+    """The method's own findings and resolved defaults, as JSON values."""
+    notes: list[str] = field(default_factory=list, repr=False)
+    """What the user should know about this fit."""
+
+    @property
+    def taxa(self) -> tuple[str, ...]:
+        return self.dataset.taxa
+
+    @property
+    def method(self) -> str:
+        return self.settings.method
+
+    @property
+    def converged(self) -> bool | None:
+        """None for a method without chains."""
+        return None if self.posterior is None else self.posterior.diagnostics.converged
+
+    @cached_property
+    def selected(self) -> Booleans:
+        """The reported edges."""
+        if self.graph is not None:
+            return self.graph
+        chosen = select_edges(to_pairs(self.probability), self.settings.fdr)
+        return from_pairs(chosen, len(self.taxa))
+
+    @property
+    def cutoff(self) -> float | None:
+        """The smallest probability among edges that were selected by FDR."""
+        if self.graph is not None or not self.selected.any():
+            return None
+        return float(self.probability[self.selected].min())
+
+    def at_fdr(self, fdr: float) -> Self:
+        """The same fit with its edges selected at another level."""
+        return replace(self, settings=replace(self.settings, fdr=fdr))
+
+    def edges(self) -> "pd.DataFrame":
+        """Every pair, best first, as in edges.tsv."""
+        from phylobcg.network.tables import edge_table
+
+        return edge_table(self)
+
+    def nodes(self) -> "pd.DataFrame":
+        """Every taxon, as in nodes.tsv."""
+        from phylobcg.network.tables import node_table
+
+        return node_table(self)
+
+    def write(self, folder: str | Path) -> None:
+        """Write the tables, the GraphML file, the summary, the draws and the report."""
+        from phylobcg.network.export import write_outputs
+
+        write_outputs(self, Path(folder))
+
+    def save(self, path: str | Path) -> None:
+        """Store the whole fit in one file, for `open`."""
+        dataset, arrays = self.dataset.to_parts()
+        arrays |= {name: getattr(self, name) for name in _ARRAYS}
+        header: dict[str, Any] = {
+            "dataset": dataset,
+            "settings": asdict(self.settings),
+            "sampling_seconds": self.sampling_seconds,
+            "details": self.details,
+            "notes": self.notes,
+        }
+        if posterior := self.posterior:
+            header["posterior"] = {name: getattr(posterior, name) for name in _POSTERIOR_COUNTS}
+            header["diagnostics"] = asdict(posterior.diagnostics)
+            header["traces"] = list(posterior.traces)
+            arrays |= {name: getattr(posterior, name) for name in _POSTERIOR_ARRAYS}
+            arrays |= {f"trace_{name}": trace for name, trace in posterior.traces.items()}
+        write_archive(path, "network", header, arrays)
+
+    @classmethod
+    def open(cls, path: str | Path) -> Self:
+        header, stored = read_archive(path, "network")
+        arrays: dict[str, Any] = stored
+        posterior = None
+        if "posterior" in header:
+            parts: dict[str, Any] = {name: arrays.get(name) for name in _POSTERIOR_ARRAYS}
+            posterior = Posterior(
+                diagnostics=Diagnostics(**header["diagnostics"]),
+                traces={name: arrays[f"trace_{name}"] for name in header["traces"]},
+                **header["posterior"],
+                **parts,
+            )
+        return cls(
+            dataset=Dataset.from_parts(header["dataset"], arrays),
+            settings=Settings(**header["settings"]),
+            probability=arrays["probability"],
+            partial_correlation=arrays["partial_correlation"],
+            graph=arrays.get("graph"),
+            posterior=posterior,
+            sampling_seconds=header["sampling_seconds"],
+            details=header["details"],
+            notes=header["notes"],
+        )

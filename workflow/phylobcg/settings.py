@@ -1,0 +1,95 @@
+"""How to fit: `Settings` decide the result, and `Runtime` only how it is reached."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from numbers import Integral, Real
+from pathlib import Path
+
+from phylobcg.errors import InputError
+
+SAMPLERS = ("block", "collapsed")
+_LEAST = {
+    "seed": 0,
+    "chains": 1,
+    "burn_in": 0,
+    "draws": 1,
+    "max_draws": 1,
+    "penalties": 2,
+    "subsamples": 2,
+}
+_SHARES = ("fdr", "density", "stars_threshold", "penalty_ratio")
+
+
+@dataclass(frozen=True)
+class Settings:
+    """One field for each fit flag. None stands for the method's own default."""
+
+    method: str = "adaptive"
+    fdr: float = 0.05
+    seed: int = 0
+
+    # Bayesian methods
+    sampler: str | None = None
+    rescale: bool | None = None
+    chains: int = 4
+    burn_in: int | None = None
+    draws: int | None = None
+    max_draws: int | None = None
+    density: float | None = None
+    hyperparameters: dict[str, float] = field(default_factory=dict)
+
+    # SPIEC-EASI and SPRING
+    penalties: int = 100
+    penalty_max: float | None = None
+    penalty_ratio: float | None = None
+    subsamples: int = 20
+    stars_threshold: float = 0.1
+
+    def __post_init__(self) -> None:
+        for name, least in _LEAST.items():
+            value = getattr(self, name)
+            if value is not None:
+                if not (isinstance(value, Integral) and int(value) >= least):
+                    raise _refusal(name, value, f"a whole number of at least {least}")
+                object.__setattr__(self, name, int(value))
+        for name in _SHARES:
+            value = getattr(self, name)
+            if value is not None and not (isinstance(value, Real) and 0 < float(value) < 1):
+                raise _refusal(name, value, "a number between 0 and 1")
+        if self.penalty_max is not None and not 0 < self.penalty_max < math.inf:
+            raise _refusal("penalty_max", self.penalty_max, "a positive number")
+        if self.sampler not in (None, *SAMPLERS):
+            raise _refusal("sampler", self.sampler, " or ".join(SAMPLERS))
+
+
+def _refusal(name: str, value: object, wanted: str) -> InputError:
+    return InputError(f"--{name.replace('_', '-')}: {value!r} cannot be used. Give {wanted}.")
+
+
+@dataclass(frozen=True)
+class Progress:
+    """How far a fit has come, in sweeps of all chains together."""
+
+    done: int
+    planned: int
+    """Grows when a fit that samples until convergence needs another round."""
+    seconds_left: float | None
+    """Wall time until `planned` is reached."""
+    message: str | None = None
+    """Something to tell the user once, such as the expected time or a resumed checkpoint."""
+
+
+@dataclass(frozen=True)
+class Runtime:
+    """Nothing here changes a result."""
+
+    cores: int | None = None
+    """None: all that this process may use."""
+    checkpoint: Path | None = None
+    """A file in which long chains keep their state, and from which they resume."""
+    progress: Callable[[Progress], None] | None = None
+
+    def __post_init__(self) -> None:
+        if self.cores is not None and self.cores < 1:
+            raise _refusal("cores", self.cores, "a whole number of at least 1")
