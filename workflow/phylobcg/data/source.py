@@ -1,0 +1,189 @@
+"""The bytes of a user's file: read once, unpacked within limits, and decoded."""
+
+import bz2
+import codecs
+import gzip
+import hashlib
+import io
+import lzma
+import re
+import zipfile
+import zlib
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+from phylobcg.errors import InputError
+
+MAX_BYTES = 2**30
+"""For a file as stored, and again for what it unpacks to."""
+MAX_LAYERS = 3
+"""Of compression and archives around the data."""
+
+_COMPRESSIONS: dict[bytes, Callable[[io.BytesIO], Any]] = {
+    rb"\x1f\x8b": gzip.open,
+    rb"BZh[1-9]1AY&SY": bz2.open,
+    rb"\xfd7zXZ\x00": lzma.open,
+}
+_DAMAGE = (OSError, EOFError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, RuntimeError)
+_ARTIFACT_PAYLOADS = {
+    "table": "feature-table.biom",
+    "tree": "tree.nwk",
+    "taxonomy": "taxonomy.tsv",
+    "metadata": "metadata.tsv",
+}
+# UTF-32's little-endian mark begins with UTF-16's, so it is tried first.
+_BYTE_ORDER_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+
+
+@dataclass(frozen=True)
+class Source:
+    """A file's content, with its wrappers taken off."""
+
+    name: str
+    content: bytes
+    sha256: str
+    """Of the file as stored."""
+    artifact_type: str = ""
+    """The semantic type, if the content came out of a QIIME 2 artifact."""
+
+    @property
+    def is_workbook(self) -> bool:
+        return self.content.startswith(b"PK\x03\x04")
+
+    @property
+    def is_hdf5(self) -> bool:
+        return self.content.startswith(b"\x89HDF\r\n\x1a\n")
+
+    @property
+    def is_r(self) -> bool:
+        return (
+            re.match(rb"RD[XAB][23]\r?\n|X\n\0\0\0[\2\3]|A\r?\n[23]\r?\n", self.content) is not None
+        )
+
+    def text(self, notes: list[str]) -> str:
+        """The content as text, with every line ending in a line feed."""
+        try:
+            text = self.content.decode(self._encoding(notes))
+        except UnicodeDecodeError as error:
+            raise InputError(
+                f"{self.name}: is not valid {error.encoding} text at byte {error.start}. "
+                "Save it again as UTF-8."
+            ) from error
+        if "\0" in text:
+            raise InputError(
+                f"{self.name}: is neither text nor a format that phylobcg reads. "
+                "Export it as text (from an .xls workbook, as .xlsx or CSV)."
+            )
+        return text.replace("\ufeff", "").replace("\r\n", "\n").replace("\r", "\n")
+
+    def _encoding(self, notes: list[str]) -> str:
+        for mark, encoding in _BYTE_ORDER_MARKS.items():
+            if self.content.startswith(mark):
+                return encoding
+        even, odd = self.content[0:200:2], self.content[1:200:2]
+        if 0 not in even and odd.count(0) > len(odd) / 2:
+            return "utf-16-le"
+        if 0 not in odd and even.count(0) > len(even) / 2:
+            return "utf-16-be"
+        try:
+            self.content.decode("utf-8")
+        except UnicodeDecodeError as error:
+            line = self.content.count(b"\n", 0, error.start) + 1
+            notes.append(
+                f"{self.name}: line {line} is not UTF-8, so the file was read as Western European "
+                "text. If names look wrong, save it as UTF-8."
+            )
+            undefined_in_cp1252 = re.search(rb"[\x81\x8d\x8f\x90\x9d]", self.content)
+            return "latin-1" if undefined_in_cp1252 else "cp1252"
+        return "utf-8"
+
+
+def read_source(path: str | Path, role: str) -> Source:
+    """Read the file that serves as the table, tree, taxonomy or metadata, as `role` says."""
+    name = str(path)
+    try:
+        with Path(path).open("rb") as stream:
+            content = _read_within_limit(stream, name, "is")
+    except OSError as error:
+        raise InputError(
+            f"{name}: cannot be read ({error.strerror}). Check the path of the {role}."
+        ) from error
+    source = Source(name, content, hashlib.sha256(content).hexdigest())
+    for _ in range(MAX_LAYERS + 1):
+        try:
+            inner = _unwrap(source, role)
+        except _DAMAGE as error:
+            raise InputError(
+                f"{name}: cannot be unpacked ({error}). It may be truncated: copy or export it again."
+            ) from error
+        if inner is None:
+            if not source.content.strip():
+                raise InputError(f"{name}: is empty. Export the {role} again.")
+            return source
+        source = inner
+    raise InputError(f"{name}: has archives nested more than {MAX_LAYERS} deep. Unpack it first.")
+
+
+def refuse_if_too_large(size: int, name: str, verb: str = "unpacks to") -> None:
+    if size > MAX_BYTES:
+        raise InputError(
+            f"{name}: {verb} more than the limit of {MAX_BYTES / 2**20:,.0f} MiB. "
+            "Remove rare taxa first, or save a table as BIOM, which leaves out the zeros."
+        )
+
+
+def _read_within_limit(stream: Any, name: str, verb: str = "unpacks to") -> bytes:
+    chunks, size = [], 0
+    while chunk := stream.read(2**22):
+        size += len(chunk)
+        refuse_if_too_large(size, name, verb)
+        chunks.append(chunk)
+    return b"".join(chunks)
+
+
+def _unwrap(source: Source, role: str) -> Source | None:
+    """What is inside one layer of compression or one archive. None if there is no such layer."""
+    for magic, opener in _COMPRESSIONS.items():
+        if re.match(magic, source.content):
+            with opener(io.BytesIO(source.content)) as stream:
+                return replace(source, content=_read_within_limit(stream, source.name))
+    if not source.content.startswith(b"PK\x03\x04"):
+        return None
+    with zipfile.ZipFile(io.BytesIO(source.content)) as archive:
+        if "xl/workbook.xml" in archive.namelist():
+            refuse_if_too_large(sum(member.file_size for member in archive.infolist()), source.name)
+            return None
+        member, artifact_type = _choose_member(archive, source.name, role)
+        with archive.open(member) as stream:
+            content = _read_within_limit(stream, source.name)
+    return replace(source, content=content, artifact_type=artifact_type)
+
+
+def _choose_member(archive: zipfile.ZipFile, name: str, role: str) -> tuple[str, str]:
+    """The payload of a QIIME 2 artifact with its type, or the only file of a plain archive."""
+    members = [m for m in archive.namelist() if not m.endswith("/") and "__MACOSX/" not in m]
+    manifest = next((m for m in members if re.fullmatch(r"[^/]+/metadata\.yaml", m)), None)
+    if manifest is None:
+        if len(members) != 1:
+            raise InputError(
+                f"{name}: is an archive of {len(members)} files, not a .qza or .xlsx file. "
+                f"Unpack it and name the {role}."
+            )
+        return members[0], ""
+    with archive.open(manifest) as stream:
+        declared = re.search(r"^type: *(.+)$", stream.read(2**16).decode("latin-1"), re.MULTILINE)
+    artifact_type = declared[1].strip() if declared else "unknown"
+    payload = manifest.replace("metadata.yaml", f"data/{_ARTIFACT_PAYLOADS[role]}")
+    if payload not in members:
+        raise InputError(
+            f"{name}: is a QIIME 2 artifact of type {artifact_type}, which holds no {role}. "
+            "Check which file goes with which option."
+        )
+    return payload, artifact_type
