@@ -1,0 +1,60 @@
+"""SPIEC-EASI with neighbourhood selection (Kurtz et al. 2015): correlations of log-ratios."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from phylobcg.arrays import Floats
+from phylobcg.baselines.procedure import Baseline
+from phylobcg.data.dataset import Dataset
+from phylobcg.network.result import Network
+from phylobcg.settings import Runtime, Settings
+
+# Centring leaves rounding error in a log-ratio that is really constant.
+_CONSTANT = 1e-12
+
+
+def choose_pseudocount(abundance: Floats) -> float:
+    """One read: 1, or for proportions and percentages their smallest positive value.
+
+    Adding 1 to proportions would make the logarithm all but linear, and undo the log-ratio.
+    """
+    return float(abundance.min(where=abundance > 0, initial=1.0))
+
+
+def clr(abundance: Floats, pseudocount: float) -> Floats:
+    """The centred log-ratios of each sample, after adding `pseudocount` to every cell."""
+    logs = np.log(abundance + pseudocount)
+    return logs - logs.mean(axis=1, keepdims=True)
+
+
+def pearson(table: Floats) -> Floats:
+    """The correlations of the columns. A constant column is uncorrelated with all others."""
+    centred = table - table.mean(axis=0)
+    centred /= np.where(np.ptp(table, axis=0) > _CONSTANT, np.linalg.norm(centred, axis=0), np.inf)
+    correlation = centred.T @ centred
+    np.fill_diagonal(correlation, 1)
+    return correlation
+
+
+def subsample_share(samples: int) -> float:
+    return 0.8 if samples <= 144 else 10 / math.sqrt(samples)
+
+
+SPIEC_EASI = Baseline(pearson, penalty_ratio=0.001, subsample_share=subsample_share)
+
+
+def fit(dataset: Dataset, settings: Settings, runtime: Runtime) -> Network:
+    """Fit the untransformed abundances, whether they are relative or absolute."""
+    abundance = np.asarray(dataset.abundance, dtype=float)
+    pseudocount = choose_pseudocount(abundance)
+    network = SPIEC_EASI.fit(clr(abundance, pseudocount), dataset, settings)
+    notes = list(network.notes)
+    if pseudocount < 1:
+        notes.append(
+            "SPIEC-EASI adds one read to every cell before taking logs. This table has values "
+            f"below 1, so its smallest positive value, {pseudocount:.3g}, stood for one read. "
+            "Give counts to get the method exactly as published."
+        )
+    return replace(network, details={**network.details, "pseudocount": pseudocount}, notes=notes)
