@@ -1,0 +1,121 @@
+"""The kinds of data on which a method's error rate is checked."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from phylobcg.arrays import Booleans, Floats
+from phylobcg.data.dataset import Dataset
+from phylobcg.data.transform import mclr
+from phylobcg.simulate.abundances import (
+    PAPER_SAMPLES,
+    PAPER_TAXA,
+    draw_abundances,
+    draw_tied_counts,
+    draw_uneven_counts,
+    generated_marginals,
+)
+from phylobcg.simulate.scenario import Scenario, draw_scenario, numbered
+from phylobcg.simulate.trees import coalescent_tree, to_newick
+from phylobcg.streams import generator
+
+SPARSE_DENSITY = 0.08
+
+Simulated = tuple[Dataset, Booleans]
+Rng = np.random.Generator
+
+
+def _observe(scenario: Scenario, marginals: Floats, samples: int, rng: Rng) -> Simulated:
+    assert scenario.precision is not None
+    abundance = draw_abundances(scenario.precision, marginals, samples, rng)
+    return scenario.dataset(abundance), scenario.graph
+
+
+def _without_edges(taxa: int, rng: Rng) -> Scenario:
+    names = numbered("t", taxa)
+    newick = to_newick(coalescent_tree(names, rng))
+    return Scenario(names, newick, np.zeros((taxa, taxa), dtype=bool), np.eye(taxa))
+
+
+def _dense(marginals: Floats, samples: int, rng: Rng) -> Simulated:
+    return _observe(draw_scenario(marginals.shape[1], rng), marginals, samples, rng)
+
+
+def _independent(marginals: Floats, samples: int, rng: Rng) -> Simulated:
+    return _observe(_without_edges(marginals.shape[1], rng), marginals, samples, rng)
+
+
+def _clades(marginals: Floats, samples: int, rng: Rng) -> Simulated:
+    scenario = draw_scenario(marginals.shape[1], rng, density=SPARSE_DENSITY)
+    return _observe(scenario, marginals, samples, rng)
+
+
+def _random(marginals: Floats, samples: int, rng: Rng) -> Simulated:
+    scenario = draw_scenario(marginals.shape[1], rng, density=SPARSE_DENSITY, follow_tree=False)
+    return _observe(scenario, marginals, samples, rng)
+
+
+def _shuffled_tree(marginals: Floats, samples: int, rng: Rng) -> Simulated:
+    scenario = draw_scenario(marginals.shape[1], rng, density=SPARSE_DENSITY)
+    assert scenario.precision is not None
+    # Moving the taxa under the tree is the same as moving the tree's labels.
+    order = rng.permutation(len(scenario.taxa))
+    moved = np.ix_(order, order)
+    shuffled = replace(scenario, graph=scenario.graph[moved], precision=scenario.precision[moved])
+    return _observe(shuffled, marginals, samples, rng)
+
+
+def _tied_counts(marginals: Floats, samples: int, rng: Rng) -> Simulated:
+    scenario = _without_edges(marginals.shape[1], rng)
+    return scenario.dataset(draw_tied_counts(len(scenario.taxa), samples, rng)), scenario.graph
+
+
+def _uneven_depth(marginals: Floats, samples: int, rng: Rng) -> Simulated:
+    scenario = _without_edges(marginals.shape[1], rng)
+    counts = draw_uneven_counts(len(scenario.taxa), samples, rng)
+    dataset = replace(
+        scenario.dataset(counts),
+        scale="relative",
+        values=mclr(counts),
+        covariates=np.log(counts.sum(axis=1, keepdims=True)),
+        covariate_names=("log depth",),
+    )
+    return dataset, scenario.graph
+
+
+@dataclass(frozen=True)
+class Kind:
+    label: str
+    draw: Callable[[Floats, int, Rng], Simulated]
+    has_edges: bool
+    samples: int = PAPER_SAMPLES
+
+
+KINDS = {
+    "independent": Kind("Independent taxa", _independent, has_edges=False),
+    "clades": Kind("Sparse, follows the tree", _clades, has_edges=True),
+    "random": Kind("Sparse, ignores the tree", _random, has_edges=True),
+    "shuffled_tree": Kind("Sparse, tree shuffled", _shuffled_tree, has_edges=True),
+    "tied_counts": Kind("Tied counts", _tied_counts, has_edges=False, samples=300),
+    "uneven_depth": Kind("Uneven depth", _uneven_depth, has_edges=False, samples=150),
+    "dense": Kind("Dense, as in the paper", _dense, has_edges=True),
+}
+
+
+def simulate(
+    kind: str,
+    seed: int,
+    *,
+    samples: int | None = None,
+    taxa: int = PAPER_TAXA,
+    marginals: Floats | None = None,
+) -> Simulated:
+    """A data set of one of the `KINDS`, with a tree of its own, and its true graph.
+
+    `marginals` decide the number of taxa. Without them, `taxa` marginals are generated.
+    """
+    rng = generator(seed, "simulate", kind)
+    if marginals is None:
+        marginals = generated_marginals(taxa, rng)
+    return KINDS[kind].draw(marginals, samples or KINDS[kind].samples, rng)
