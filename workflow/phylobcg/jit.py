@@ -21,6 +21,13 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 # Sums may be reordered and fused, which vector instructions need. NaN and infinity keep their
 # meaning, because the divergence checks rely on them.
 _FAST_MATH = {"reassoc", "contract", "arcp", "nsz"}
+_OPTIONS = {
+    "cache": True,
+    "nogil": True,
+    "error_model": "numpy",
+    "fastmath": _FAST_MATH,
+    "no_cfunc_wrapper": True,
+}
 
 
 @cache
@@ -54,10 +61,7 @@ def _compile(function: Function, **options: Any) -> Function:
     previous = config.CACHE_DIR
     config.CACHE_DIR = str(cache_folder(Path(function.__code__.co_filename).parent))
     try:
-        decorate = numba.njit(
-            cache=True, nogil=True, error_model="numpy", fastmath=_FAST_MATH, **options
-        )
-        return cast(Function, decorate(function))
+        return cast(Function, numba.njit(**(_OPTIONS | options))(function))
     finally:
         config.CACHE_DIR = previous
 
@@ -70,3 +74,13 @@ def kernel(function: Function) -> Function:
 def inline_kernel(function: Function) -> Function:
     """A small kernel that is merged into its callers, so that their loops can be vectorised."""
     return _compile(function, forceinline=True)
+
+
+def in_place(function: Function) -> Function:
+    """A kernel that allocates nothing, and so is spared Numba's atomic reference counts."""
+    return _compile(function, _nrt=False)
+
+
+def in_place_inline(function: Function) -> Function:
+    """An `in_place` kernel that is merged into its callers. Python cannot call it."""
+    return _compile(function, _nrt=False, forceinline=True, no_cpython_wrapper=True, cache=False)

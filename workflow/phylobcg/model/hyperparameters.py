@@ -1,0 +1,61 @@
+"""The constants of the priors."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, fields, replace
+from numbers import Real
+from typing import Any, Self
+
+from phylobcg.errors import InputError
+
+
+@dataclass(frozen=True)
+class Hyperparameters:
+    """The defaults are the paper's. IG(shape, rate) is the inverse gamma distribution."""
+
+    latent_dimension: int = 2
+    """L, the dimension of the latent positions."""
+    slab_ratio: float = 2500.0
+    """h, the slab's variance over the spike's."""
+    diagonal_rate: float = 1.0
+    """λ, with ω_jj ~ Exp(λ/2)."""
+    spike_shape: float = 0.001
+    """a_v, with v0² ~ IG(a_v, b_v)."""
+    spike_rate: float = 0.001
+    tree_scale_shape: float = 0.001
+    """a_σ, with σ² ~ IG(a_σ, b_σ)."""
+    tree_scale_rate: float = 0.001
+    decay_rate: float = 1.0
+    """`dist` has γ ~ Exp(decay_rate)."""
+    intercept_mean: float = -1.0
+    """`adaptive` has μ ~ N(intercept_mean, intercept_sd²)."""
+    intercept_sd: float = 1.0
+    coefficient_precision: float = 0.1
+    """κ, the weight in samples of `adaptive`'s prior on the covariates' effects."""
+
+    def updated(self, changes: Mapping[str, float]) -> Self:
+        """These values with a user's changes, each of them checked."""
+        names = [field.name for field in fields(self)]
+        checked: dict[str, Any] = {}
+        for name, value in changes.items():
+            if name not in names:
+                raise InputError(
+                    f"--prior: there is no hyperparameter {name!r}. Choose from {', '.join(names)}."
+                )
+            checked[name] = _checked(name, value)
+        return replace(self, **checked)
+
+
+def _checked(name: str, value: float) -> float:
+    number = float(value) if isinstance(value, Real) else math.nan
+    if name == "latent_dimension":
+        valid, wanted = number >= 1 and number.is_integer(), "a whole number of at least 1"
+    elif name == "slab_ratio":
+        valid, wanted = number > 1, "a number above 1"
+    elif name == "intercept_mean":
+        valid, wanted = True, "a number"
+    else:
+        valid, wanted = number > 0, "a positive number"
+    if not (valid and math.isfinite(number)):
+        raise InputError(f"--prior {name}: {value!r} cannot be used. Give {wanted}.")
+    return int(number) if name == "latent_dimension" else number
