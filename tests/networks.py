@@ -1,0 +1,97 @@
+"""Networks built by hand, for the tests of everything that comes after a fit."""
+
+import numpy as np
+
+from phylobcg.arrays import from_pairs
+from phylobcg.data.dataset import Dataset, Provenance
+from phylobcg.model.posterior import Diagnostics, Posterior
+from phylobcg.network.result import Network
+from phylobcg.settings import Settings
+
+AWKWARD_NAMES = (
+    "=1+1",
+    "@SUM(A1)",
+    "</script><b id='bold'>x</b>",
+    'A & "B" <C>',
+    r"$\notacommand$ and $5",
+    "007",
+    "Müller's\tgenus",
+    "{{ 7 * 7 }}",
+)
+
+
+def balanced_newick(names, rng):
+    def clade(names):
+        if len(names) == 1:
+            return "'" + names[0].replace("'", "''") + "'"
+        halves = names[: len(names) // 2], names[len(names) // 2 :]
+        return "(" + ",".join(f"{clade(half)}:{rng.uniform(0.2, 1):.2f}" for half in halves) + ")"
+
+    return clade(names) + ";"
+
+
+def make_network(
+    size=12,
+    *,
+    names=(),
+    method="adaptive",
+    tree=True,
+    empty=False,
+    problems=(),
+    kept=5,
+    **provenance,
+):
+    """Three groups of taxa, with most of the likely edges inside them."""
+    rng = np.random.default_rng(size)
+    taxa = (*names, *(f"Taxon_{index:03}" for index in range(len(names), size)))
+    group = np.arange(size) % 3
+    rows, columns = np.triu_indices(size, 1)
+    linked = rng.random(len(rows)) < np.where(group[rows] == group[columns], 10, 0.3) / size
+    probability = np.where(
+        linked & (not empty), rng.beta(12, 1, len(rows)), rng.beta(1, 9, len(rows))
+    )
+    signs = rng.choice([-1, 1], len(rows), p=[0.3, 0.7])
+    correlation = probability * signs * rng.uniform(0.1, 0.4, len(rows))
+    abundance = rng.poisson(1.0, (20, size)).astype(float)
+    in_tree_order = [taxa[index] for index in np.argsort(group, kind="stable")]
+    dataset = Dataset(
+        samples=tuple(f"s{index}" for index in range(20)),
+        taxa=taxa,
+        abundance=abundance,
+        values=abundance,
+        newick=balanced_newick(in_tree_order, rng) if tree else None,
+        lineages=tuple(f"Bacteria; Family {number}" for number in group) if tree else (),
+        provenance=Provenance(read={"samples": 20, "taxa": size, "total": 240.0}, **provenance),
+    )
+    matrices = from_pairs(probability, size), from_pairs(correlation, size)
+    if method in ("spring", "spiec-easi"):
+        graph = from_pairs(linked & (not empty), size)
+        return Network(dataset, Settings(method), *matrices, graph=graph)
+
+    directions = np.column_stack([np.cos(2.1 * group), np.sin(2.1 * group)])
+    noise = rng.standard_normal((2, kept, len(rows)), dtype=np.float32)
+    noise *= 0.02
+    noise += correlation
+    posterior = Posterior(
+        chains=2,
+        burn_in=10,
+        draws=200,
+        diagnostics=Diagnostics(
+            {"edge_count": 1.002, "spike_variance": None},
+            {"edge_count": 950.0, "spike_variance": None},
+            0.004,
+            0.01,
+            list(problems),
+        ),
+        lower=from_pairs(correlation - 0.04, size),
+        upper=from_pairs(correlation + 0.04, size),
+        monte_carlo_error=from_pairs(np.full(len(rows), 0.004), size),
+        positions=directions + rng.normal(0, 0.3, (size, 2)) if method != "dist" else None,
+        traces={
+            "edge_count": rng.poisson(30, (2, 100)).astype(float),
+            "spike_variance": rng.gamma(9, 1e-5, (2, 100)),
+        },
+        trace_step=2,
+        partial_correlation_draws=noise,
+    )
+    return Network(dataset, Settings(method), *matrices, posterior=posterior)

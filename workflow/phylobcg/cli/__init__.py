@@ -1,0 +1,23 @@
+"""The command line. Its commands import what they need, so that `--help` is quick."""
+
+import sys
+
+from phylobcg.cli.terminal import tell
+from phylobcg.errors import PhyloBCGError
+
+
+def main() -> None:
+    """Run the command in `sys.argv`. A failure that the user can act on exits with 2."""
+    try:
+        if sys.argv[1:2] == ["run"]:
+            # Past the parser, which would swallow `--` and take `--help` for its own.
+            from phylobcg.launch import run_workflow
+
+            sys.exit(run_workflow(sys.argv[2:]))
+
+        from phylobcg.cli.commands import app
+
+        app(prog_name="phylobcg")
+    except PhyloBCGError as error:
+        tell(f"Error: {error}")
+        sys.exit(2)

@@ -1,0 +1,33 @@
+"""`phylobcg check`."""
+
+import json
+from pathlib import Path
+from typing import Any
+
+from phylobcg.cli.terminal import dropped_lines, tell
+from phylobcg.data.loading import check
+from phylobcg.wording import counted
+
+
+def check_files(table: Path, input_options: dict[str, Any], *, as_json: bool) -> None:
+    """Print the counts. Data that can be read but not fitted are a finding, not a failure."""
+    result = check(table, **input_options)
+    facts = result.to_json()
+    if as_json:
+        print(json.dumps(facts, indent=2))
+    else:
+        read, kept, tree = facts["read"], facts["kept"], facts["tree"]
+        print(f"Read: {_size(read)}, total {read['total']:,.12g}")
+        if tree and tree["tips"]:
+            print(f"Tree: {counted(tree['tips'], 'tip')}, {tree['matched']:,} matched by name")
+        print(f"Kept: {_size(kept)}")
+        for line in dropped_lines(result.provenance):
+            print(line)
+        for note in result.provenance.notes:
+            tell(f"Note: {note}")
+    if result.problem:
+        tell(f"Warning: these data cannot be fitted. {result.problem}")
+
+
+def _size(counts: dict[str, int]) -> str:
+    return f"{counted(counts['samples'], 'sample')}, {counted(counts['taxa'], 'taxon', 'taxa')}"

@@ -1,0 +1,90 @@
+"""`phylobcg fit`."""
+
+import signal
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from phylobcg.cli.terminal import dropped_lines, progress_display, tell
+from phylobcg.data.loading import load
+from phylobcg.fitting import fit_with
+from phylobcg.methods import find_method
+from phylobcg.network.folder import check_folder, remove_scratch
+from phylobcg.network.result import Network
+from phylobcg.network.summary import convergence_advice, fit_notes
+from phylobcg.settings import Runtime, Settings
+from phylobcg.wording import counted
+
+CHECKPOINT = "phylobcg-checkpoint.npz"
+
+
+def fit_files(
+    table: Path, input_options: dict[str, Any], settings: Settings, runtime: Runtime, out: Path
+) -> None:
+    """Read, fit and write, telling the user on the way."""
+    bayesian = find_method(settings.method).bayesian
+    checkpoint = out / CHECKPOINT
+    with _stopping_cleanly(checkpoint):
+        files = [table, *(value for value in input_options.values() if isinstance(value, Path))]
+        check_folder(out, files, with_posterior=bayesian)
+
+        dataset = load(table, **input_options)
+        for note in dataset.provenance.notes:
+            tell(f"Note: {note}")
+        for line in dropped_lines(dataset.provenance):
+            tell(line)
+        size = f"{len(dataset.taxa):,} taxa in {len(dataset.samples):,} samples"
+        tell(f"Fitting {settings.method} to {size}.")
+
+        remove_scratch(checkpoint)
+        with progress_display() as progress:
+            runtime = replace(runtime, checkpoint=checkpoint, progress=progress)
+            network = fit_with(dataset, settings, runtime)
+        network.write(out)
+        if bayesian:
+            checkpoint.unlink(missing_ok=True)
+    _announce(network, out)
+
+
+@contextmanager
+def _stopping_cleanly(checkpoint: Path) -> Iterator[None]:
+    """Treat a scheduler's SIGTERM like Ctrl-C, on which the chains save their state."""
+    received = signal.SIGINT
+
+    def interrupt(number: int, _frame: object) -> None:
+        nonlocal received
+        received = signal.Signals(number)
+        raise KeyboardInterrupt
+
+    previous = signal.signal(signal.SIGTERM, interrupt)
+    try:
+        yield
+    except KeyboardInterrupt:
+        if checkpoint.exists():
+            tell(f"Stopped. Run the same command again, and it resumes from {checkpoint}.")
+        else:
+            tell("Stopped before there was anything to save. Run the same command to start again.")
+        sys.exit(128 + received)
+    finally:
+        signal.signal(signal.SIGTERM, previous)
+
+
+def _announce(network: Network, out: Path) -> None:
+    for note in fit_notes(network):
+        tell(f"Note: {note}")
+    if network.converged:
+        tell("The chains converged.")
+    elif network.posterior is not None:
+        tell("Warning: the chains have not converged, so another run could select other edges.")
+        for problem in network.posterior.diagnostics.problems:
+            tell(f"  {problem}")
+        tell(convergence_advice(network))
+
+    edges = int(network.selected.sum()) // 2
+    rule = f"at an FDR of {network.settings.fdr:g}"
+    if network.graph is not None:
+        rule = f"by {network.method}, which gives no FDR"
+    print(f"{counted(edges, 'edge')} selected {rule}. Open {out / 'report.html'}")

@@ -1,0 +1,89 @@
+"""Notes and progress, on standard error."""
+
+import sys
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING
+
+from phylobcg.settings import Progress
+from phylobcg.wording import counted, printable
+
+if TYPE_CHECKING:
+    from phylobcg.data.dataset import Provenance
+
+_EXAMPLES = 3
+
+
+def tell(text: str) -> None:
+    print(printable(text), file=sys.stderr, flush=True)
+
+
+def dropped_lines(provenance: "Provenance") -> Iterator[str]:
+    """How many taxa and samples were dropped, with the first few of each."""
+    for reasons, nouns in (
+        (provenance.dropped_taxa, ("taxon", "taxa")),
+        (provenance.dropped_samples, ("sample", "samples")),
+    ):
+        if reasons:
+            yield f"Dropped {counted(len(reasons), *nouns)}:"
+            for name, reason in list(reasons.items())[:_EXAMPLES]:
+                yield printable(f"  {name}: {reason}")
+            if len(reasons) > _EXAMPLES:
+                yield f"  and {len(reasons) - _EXAMPLES:,} more, which the report of a fit lists"
+
+
+@contextmanager
+def progress_display() -> Iterator[Callable[[Progress], None]]:
+    """A function for `Runtime.progress` that any thread may call: a bar, or lines for a log."""
+    if not sys.stderr.isatty():
+        yield ProgressLog()
+        return
+
+    from rich import progress as bars
+    from rich.console import Console
+
+    text = bars.TextColumn("{task.description}")
+    columns = (bars.BarColumn(), bars.TaskProgressColumn(), text)
+    console = Console(stderr=True)
+    with bars.Progress(*columns, console=console, transient=True, refresh_per_second=4) as bar:
+        task = bar.add_task("starting; a first run also compiles", total=None)
+
+        def show(progress: Progress) -> None:
+            if progress.message:
+                console.out(printable(progress.message), highlight=False)
+            state = _describe(progress)
+            bar.update(task, completed=progress.done, total=progress.planned, description=state)
+
+        yield show
+
+
+class ProgressLog:
+    """Prints ever more rarely, from every 5 seconds to every 10 minutes, to keep a log short."""
+
+    def __init__(self, clock: Callable[[], float] = time.monotonic) -> None:
+        self._clock = clock
+        self._pause = 5.0
+        self._due = clock() + self._pause
+        self._lock = threading.Lock()
+
+    def __call__(self, progress: Progress) -> None:
+        with self._lock:
+            if progress.message:
+                tell(progress.message)
+            if progress.done and self._clock() >= self._due:
+                tell(_describe(progress))
+                self._pause = min(1.5 * self._pause, 600)
+                self._due = self._clock() + self._pause
+
+
+def _describe(progress: Progress) -> str:
+    sweeps = f"{progress.done:,} of {progress.planned:,} sweeps"
+    seconds = progress.seconds_left
+    if seconds is None:
+        return sweeps
+    if seconds < 100:
+        return f"{sweeps}, about {seconds:.0f} s left"
+    left = f"{seconds / 60:.0f} min" if seconds < 6000 else f"{seconds / 3600:.1f} h"
+    return f"{sweeps}, about {left} left"

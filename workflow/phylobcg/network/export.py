@@ -1,0 +1,43 @@
+"""Write all the files of a fit."""
+
+import json
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+
+from phylobcg.network.folder import POSTERIOR, check_folder, replace_files
+from phylobcg.network.graphml import write_graphml
+from phylobcg.network.netcdf import write_posterior
+from phylobcg.network.result import Network
+from phylobcg.network.summary import identity, summarise
+from phylobcg.network.tables import edge_table, node_table
+from phylobcg.report.page import render_report
+from phylobcg.spreadsheet import write_tsv
+
+
+def write_outputs(network: Network, folder: Path) -> None:
+    """Write the files that docs/outputs.md describes: all of them, or none.
+
+    Raises `InputError` if one would replace an input or another program's file, and
+    `StorageError` if one cannot be written.
+    """
+    inputs = [source["path"] for source in network.dataset.provenance.inputs.values()]
+    check_folder(folder, inputs, with_posterior=network.posterior is not None)
+
+    edges, nodes = edge_table(network), node_table(network)
+    summary, attributes = summarise(network, nodes), identity(network)
+    writers: dict[str, Callable[[Path], object]] = {
+        "summary.json": partial(_write_text, json.dumps(summary, indent=2) + "\n"),
+        "edges.tsv": partial(write_tsv, edges),
+        "nodes.tsv": partial(write_tsv, nodes),
+        "network.graphml": partial(write_graphml, edges, nodes, attributes),
+        "report.html": partial(_write_text, render_report(network, edges, nodes, summary)),
+    }
+    if network.posterior is not None:
+        writers[POSTERIOR] = partial(write_posterior, network.posterior, network.taxa, attributes)
+    replace_files(folder, writers)
+
+
+def _write_text(text: str, path: Path) -> None:
+    # A file name that is not valid UTF-8 reaches us with lone surrogates in it.
+    path.write_text(text, encoding="utf-8", errors="replace", newline="")

@@ -1,0 +1,81 @@
+"""The output folder: which of its files may be replaced, and replacing them as a set.
+
+A file is known as ours by its own first bytes. A list kept beside the files could be wrong after
+a kill, or after Snakemake has deleted some of them.
+"""
+
+import os
+import re
+from collections.abc import Callable, Iterable, Mapping
+from contextlib import ExitStack
+from pathlib import Path
+
+from phylobcg.errors import InputError, StorageError
+from phylobcg.network.summary import GENERATOR
+from phylobcg.network.tables import EDGE_COLUMNS, NODE_COLUMNS
+from phylobcg.storage import atomic_path
+
+POSTERIOR = "posterior.nc"
+_SIGNATURES = {
+    "edges.tsv": r"\A" + "\t".join(EDGE_COLUMNS) + "\n",
+    "nodes.tsv": r"\A" + "\t".join(NODE_COLUMNS) + r"(\tposition_\d+)*\n",
+    "network.graphml": rf'<graph edgedefault="undirected" id="{GENERATOR}">',
+    POSTERIOR: rf"\A\x89HDF(?s:.*){GENERATOR} posterior draws",
+    "report.html": f'<meta name="generator" content="{GENERATOR} ',
+    "summary.json": rf'\A{{\n  "generator": "{GENERATOR}",',
+}
+_HEAD_BYTES = 16384
+
+
+def check_folder(folder: Path, inputs: Iterable[str | Path], *, with_posterior: bool) -> None:
+    """Refuse a folder in which the outputs of a fit would replace something that is not ours."""
+    nearest = next(path for path in (folder, *folder.absolute().parents) if os.path.lexists(path))
+    if not nearest.is_dir():
+        raise InputError(f"{nearest}: is not a folder. Give --out a folder, new or existing.")
+    if not os.access(nearest, os.W_OK | os.X_OK):
+        raise StorageError(f"{nearest}: this folder cannot be written to. Give --out another.")
+    sources = [source for source in map(Path, inputs) if source.exists()]
+    for name in _SIGNATURES:
+        path = folder / name
+        if not os.path.lexists(path) or (name == POSTERIOR and not with_posterior):
+            continue
+        if path.exists() and any(path.samefile(source) for source in sources):
+            cause = "is an input of this fit"
+        elif not _is_ours(path):
+            cause = "was not written by phylobcg"
+        else:
+            continue
+        raise InputError(
+            f"{path}: {cause}, and an output would replace it. Move it, or give --out another "
+            "folder."
+        )
+
+
+def replace_files(folder: Path, writers: Mapping[str, Callable[[Path], object]]) -> None:
+    """Write every file to the disk under a scratch name, and only then rename them all."""
+    for name in _SIGNATURES:
+        remove_scratch(folder / name)
+    with ExitStack() as renames:
+        for name, write in writers.items():
+            scratch = renames.enter_context(atomic_path(folder / name))
+            write(scratch)
+            # Some file systems report a full disk no sooner than this.
+            with scratch.open("rb+") as written:
+                os.fsync(written.fileno())
+    for name in _SIGNATURES.keys() - writers.keys():
+        if _is_ours(folder / name):
+            (folder / name).unlink()
+
+
+def remove_scratch(path: Path) -> None:
+    """Delete what a killed process left of its attempts to write `path`."""
+    for scratch in path.parent.glob(f".{path.stem}.{'[0-9a-f]' * 8}.partial{path.suffix}"):
+        scratch.unlink(missing_ok=True)
+
+
+def _is_ours(path: Path) -> bool:
+    if path.is_symlink() or not path.is_file() or not os.access(path, os.R_OK):
+        return False
+    with path.open("rb") as stream:
+        head = stream.read(_HEAD_BYTES).decode("latin-1")
+    return re.search(_SIGNATURES[path.name], head) is not None

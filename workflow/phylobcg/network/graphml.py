@@ -1,0 +1,33 @@
+"""The selected edges as GraphML, for Cytoscape, Gephi, igraph and NetworkX."""
+
+from pathlib import Path
+from typing import Any
+
+import networkx as nx
+import pandas as pd
+
+from phylobcg.wording import printable
+
+
+def write_graphml(
+    edges: pd.DataFrame, nodes: pd.DataFrame, attributes: dict[str, Any], path: Path
+) -> None:
+    """Every taxon with its columns, and each selected edge with its columns, sign and weight."""
+    graph = nx.Graph(id=attributes["generator"], **attributes)
+    for node in nodes.to_dict("records"):
+        columns = {name: _legal(value) for name, value in node.items()}
+        graph.add_node(columns["taxon"], **columns)
+    chosen = edges[edges["selected"]].drop(columns="selected").dropna(axis=1, how="all")
+    for edge in chosen.to_dict("records"):
+        ends = _legal(edge.pop("source")), _legal(edge.pop("target"))
+        value = edge["partial_correlation"]
+        # Layouts and clusterings take `weight` for a strength, and fail on a negative one.
+        graph.add_edge(
+            *ends, sign="negative" if value < 0 else "positive", weight=abs(value), **edge
+        )
+    with path.open("wb") as stream:
+        nx.write_graphml_xml(graph, stream, named_key_ids=True)
+
+
+def _legal(value: Any) -> Any:
+    return printable(value) if isinstance(value, str) else value

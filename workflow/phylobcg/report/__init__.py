@@ -1,0 +1,1 @@
+"""report.html: one offline page about one fit, which draws its own graphics."""
