@@ -1,0 +1,123 @@
+"""Running a fit's chains side by side, for a set length or until they converge."""
+
+import math
+import os
+import time
+from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
+
+from phylobcg.bayesian.checkpoint import Checkpoint
+from phylobcg.bayesian.plan import Plan
+from phylobcg.model.chain import Chain
+from phylobcg.model.diagnostics import diagnose, shortfall
+from phylobcg.settings import Progress, Runtime
+
+_FIRST_LOOK = 2000
+"""Draws of each chain before convergence is first judged."""
+_LEG_SECONDS = 0.5
+_LONG_SECONDS = 20
+
+
+def usable_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def in_words(seconds: float) -> str:
+    if seconds < 100:
+        return f"{seconds:.0f} seconds"
+    return f"{seconds / 60:.0f} minutes" if seconds < 6000 else f"{seconds / 3600:.1f} hours"
+
+
+class Sampling:
+    """Chains advance on threads in short legs. Between legs come progress and checkpoints.
+
+    The legs are timed by the clock, which no draw depends on. The goals, at which convergence is
+    judged, depend on the draws alone.
+    """
+
+    def __init__(
+        self, chains: Sequence[Chain], plan: Plan, runtime: Runtime, checkpoint: Checkpoint | None
+    ) -> None:
+        self.chains, self.plan, self.runtime, self.checkpoint = chains, plan, runtime, checkpoint
+        self.most = plan.draws or plan.max_draws or _FIRST_LOOK
+        self.goal = plan.draws or min(_FIRST_LOOK, self.most)
+        self._leg = 1
+        self._timed_sweeps, self._timed_seconds = 0, 0.0
+        self._forecast_given = False
+
+    def run(self) -> None:
+        self._resume()
+        threads = min(self.runtime.cores or usable_cores(), len(self.chains))
+        with ThreadPoolExecutor(threads) as pool:
+            try:
+                while self._reached() < self.goal or self._set_next_goal():
+                    self._run_leg(pool)
+                    if self.checkpoint and self.checkpoint.is_due():
+                        self._save()
+            except (KeyboardInterrupt, SystemExit):
+                pool.shutdown(cancel_futures=True)
+                self._save()
+                raise
+        self._save()
+
+    def _reached(self) -> int:
+        return min(chain.draws for chain in self.chains)
+
+    def _set_next_goal(self) -> bool:
+        """Whether more draws are needed and allowed."""
+        if self.goal == self.most or (diagnostics := diagnose(self.chains)).converged:
+            return False
+        growth = min(max(shortfall(diagnostics), 1.1), 2.0)
+        self.goal = min(math.ceil(growth * self.goal), self.most)
+        return True
+
+    def _run_leg(self, pool: ThreadPoolExecutor) -> None:
+        start, started = self._reached(), time.monotonic()
+        stop = min(start + self._leg, self.goal)
+        for leg in [pool.submit(chain.advance, stop) for chain in self.chains]:
+            leg.result()
+        self._timed_sweeps += stop - start
+        self._timed_seconds += time.monotonic() - started
+        self._leg = min(4 * self._leg, math.ceil(_LEG_SECONDS / self._seconds_for(1)))
+        self._report(self._forecast())
+
+    def _seconds_for(self, sweeps: int) -> float:
+        return sweeps * max(self._timed_seconds, 1e-6) / self._timed_sweeps
+
+    def _forecast(self) -> str | None:
+        """The expected time, once, as soon as the pace is known and if the fit is a long one."""
+        if self._forecast_given or self._timed_seconds < _LEG_SECONDS:
+            return None
+        self._forecast_given = True
+        least, most = (self._seconds_for(n - self._reached()) for n in (self.goal, self.most))
+        if most < _LONG_SECONDS:
+            return None
+        if self.goal == self.most:
+            return f"Expected time: about {in_words(most)}."
+        return (
+            f"Expected time: at least {in_words(least)}, and at most {in_words(most)} if the "
+            f"chains need all {self.most:,} draws to converge."
+        )
+
+    def _done(self) -> int:
+        return sum(chain.burn_in + chain.draws for chain in self.chains)
+
+    def _report(self, message: str | None) -> None:
+        if self.runtime.progress:
+            planned = len(self.chains) * (self.plan.burn_in + self.goal)
+            left = self._seconds_for(self.goal - self._reached()) if self._timed_sweeps else None
+            self.runtime.progress(Progress(self._done(), planned, left, message))
+
+    def _save(self) -> None:
+        if self.checkpoint:
+            self.checkpoint.save(self.chains, self.goal)
+
+    def _resume(self) -> None:
+        if not (self.checkpoint and self.checkpoint.path.exists()):
+            return
+        path, goal = self.checkpoint.path, self.checkpoint.restore(self.chains)
+        if goal is None:
+            self._report(f"{path} is from other data, settings or sampler code: starting afresh.")
+        else:
+            self.goal = goal
+            self._report(f"Resuming from {path}, after {self._done():,} sweeps.")

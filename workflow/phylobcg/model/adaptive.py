@@ -1,0 +1,177 @@
+"""The adaptive prior on edges, π_jk = Φ(μ + t_jᵀt_k), and the moves that sample it.
+
+Positions are kept as coordinates along the eigenvectors of H, each N(0, σ²) a priori. A step
+along one of them shifts whole clades, and tips at distance zero simply share a position.
+"""
+
+import math
+
+from numpy.random import Generator
+
+from phylobcg.arrays import Floats
+from phylobcg.jit import in_place, in_place_inline
+from phylobcg.model.edge_priors import affinity
+from phylobcg.model.linalg import add_row, clear_row, dot_rows
+from phylobcg.model.simd import LANES, load, magnitude, numbered, spread, store, total, where
+from phylobcg.model.special import exp, inverse_gamma, log, mills_ratio, normal_log_density
+from phylobcg.model.state import Data, Prior, State, Work
+
+_TUNING_RATE = 0.02
+
+
+@in_place
+def place(coordinates: Floats, state: State, prior: Prior) -> None:
+    """Set T and μ from their coordinates."""
+    directions = len(prior.tree)
+    for axis in range(len(state.positions)):
+        clear_row(state.positions, axis)
+    for i in range(directions):
+        for axis in range(len(state.positions)):
+            add_row(state.positions, axis, coordinates[axis * directions + i], prior.tree, i)
+    state.scalars.intercept = coordinates[-1]
+
+
+@in_place
+def edge_likelihood(
+    state: State, data: Data, prior: Prior, work: Work, gradient: Floats, with_value: bool
+) -> float:
+    """log p(E | T, μ), if it is wanted, and its gradient in the coordinates."""
+    positions, pull, slopes = state.positions, work.by_dimension, work.batch
+    value, all_slopes = spread(0.0), spread(0.0)
+    for axis in range(len(positions)):
+        clear_row(pull, axis)
+    for j in range(data.taxa):
+        for k in range(0, j, LANES):
+            sign = 2.0 * load(state.edges, (j, k)) - 1.0
+            x = sign * affinity(positions, state.scalars.intercept, j, k)
+            # Φ(x) = φ(x) ratio below zero, where φ may underflow, and 1 − φ(x) ratio above.
+            log_density, ratio = normal_log_density(x), mills_ratio(magnitude(x))
+            density = exp(log_density)
+            chance = where(x < 0.0, ratio, 1.0 - density * ratio)
+            slope = where(numbered(k) < j, sign * where(x < 0.0, 1.0, density) / chance, 0.0)
+            store(slopes, k, slope)
+            all_slopes += slope
+            if with_value:
+                term = log(chance) + where(x < 0.0, log_density, 0.0)
+                value += where(numbered(k) < j, term, 0.0)
+        for axis in range(len(positions)):
+            own = spread(0.0)
+            for k in range(0, j, LANES):
+                own += load(slopes, k) * load(positions, (axis, k))
+                store(pull, (axis, k), load(pull, (axis, k)) + load(slopes, k) * positions[axis, j])
+            pull[axis, j] += total(own)
+    directions = len(prior.tree)
+    for i in range(directions):
+        for axis in range(len(positions)):
+            gradient[axis * directions + i] = dot_rows(prior.tree, i, pull, axis)
+    gradient[-1] = total(all_slopes)
+    return total(value)
+
+
+@in_place_inline
+def _prior_of(i: int, state: State, prior: Prior) -> tuple[float, float]:
+    """The prior mean and precision of coordinate i."""
+    if i == len(state.coordinates) - 1:
+        return prior.intercept_mean, 1 / prior.intercept_sd**2
+    return 0.0, 1 / state.scalars.tree_scale
+
+
+@in_place_inline
+def _accepts(log_ratio: float, rng: Generator) -> bool:
+    """Metropolis's rule, which refuses NaN."""
+    return -rng.standard_exponential() < log_ratio
+
+
+@in_place
+def draw_positions_and_intercept(
+    state: State, data: Data, prior: Prior, work: Work, tune: bool, rng: Generator
+) -> float:
+    """A Hamiltonian move of T and μ given E. Returns log p(E | T, μ) where it ends.
+
+    Augmenting each pair with a normal variable, as the published sampler does, would pin T and μ
+    far more tightly than E does when most probabilities are near 0 or 1.
+    """
+    point, momentum = work.trajectory[0], work.trajectory[1]
+    gradient, mass = work.trajectory[2], work.trajectory[3]
+    before = after = edge_likelihood(state, data, prior, work, gradient, True)
+    # Short steps now and then get the chain through regions that are stiffer than it was tuned for.
+    step = state.scalars.leapfrog_step * (0.2 + rng.random())
+    energy = 0.0
+    for i in range(len(point)):
+        mean, precision = _prior_of(i, state, prior)
+        point[i], mass[i] = state.coordinates[i], precision + state.curvature[i]
+        momentum[i] = math.sqrt(mass[i]) * rng.standard_normal()
+        energy += (momentum[i] ** 2 / mass[i] + precision * (point[i] - mean) ** 2) / 2
+        if tune:
+            state.curvature[i] += _TUNING_RATE * (gradient[i] ** 2 - state.curvature[i])
+
+    for leap in range(prior.leapfrogs):
+        for i in range(len(point)):
+            mean, precision = _prior_of(i, state, prior)
+            force = gradient[i] - precision * (point[i] - mean)
+            momentum[i] += (step if leap else step / 2) * force
+            point[i] += step * momentum[i] / mass[i]
+        place(point, state, prior)
+        after = edge_likelihood(state, data, prior, work, gradient, leap == prior.leapfrogs - 1)
+
+    for i in range(len(point)):
+        mean, precision = _prior_of(i, state, prior)
+        momentum[i] += step / 2 * (gradient[i] - precision * (point[i] - mean))
+        energy -= (momentum[i] ** 2 / mass[i] + precision * (point[i] - mean) ** 2) / 2
+    accepted = _accepts(after - before + energy, rng)
+    if tune:
+        state.scalars.leapfrog_step *= math.exp(2 * _TUNING_RATE * (accepted - 0.75))
+    if not accepted:
+        place(state.coordinates, state, prior)
+        return before
+    for i in range(len(point)):
+        state.coordinates[i] = point[i]
+    return after
+
+
+@in_place
+def stretch(
+    likelihood: float,
+    state: State,
+    data: Data,
+    prior: Prior,
+    work: Work,
+    tune: bool,
+    rng: Generator,
+) -> None:
+    """The joint scale move: multiply σ², μ and every t_jᵀt_k by one factor.
+
+    The prior of T given σ² cancels against its part of the Jacobian, which leaves the priors of
+    σ² and μ, a factor for each of those two, and the likelihood.
+    """
+    log_factor = state.scalars.scale_step * rng.standard_normal()
+    factor, point = math.exp(log_factor), work.trajectory[0]
+    scale, intercept = state.scalars.tree_scale, state.scalars.intercept
+    for i in range(len(point)):
+        point[i] = math.sqrt(factor) * state.coordinates[i]
+    point[-1] = factor * intercept
+    place(point, state, prior)
+    log_ratio = edge_likelihood(state, data, prior, work, work.trajectory[2], True) - likelihood
+    log_ratio += (1 - prior.tree_scale_shape) * log_factor
+    log_ratio += prior.tree_scale_rate / scale * (1 - 1 / factor)
+    old, new = intercept - prior.intercept_mean, point[-1] - prior.intercept_mean
+    log_ratio += (old**2 - new**2) / (2 * prior.intercept_sd**2)
+    accepted = _accepts(log_ratio, rng)
+    if tune:
+        state.scalars.scale_step *= math.exp(2 * _TUNING_RATE * (accepted - 0.4))
+    if accepted:
+        state.scalars.tree_scale = factor * scale
+        for i in range(len(point)):
+            state.coordinates[i] = point[i]
+    else:
+        place(state.coordinates, state, prior)
+
+
+@in_place
+def draw_coordinate_scale(state: State, prior: Prior, rng: Generator) -> None:
+    """σ² given the coordinates, which are independent N(0, σ²)."""
+    count, squares = len(state.coordinates) - 1, 0.0
+    for i in range(count):
+        squares += state.coordinates[i] ** 2
+    shape, rate = prior.tree_scale_shape + count / 2, prior.tree_scale_rate + squares / 2
+    state.scalars.tree_scale = inverse_gamma(shape, rate, rng)

@@ -1,0 +1,112 @@
+"""From abundances, a tree and hyperparameters to what the sampler reads."""
+
+from dataclasses import asdict, dataclass
+
+import numpy as np
+from scipy.special import ndtri
+
+from phylobcg.arrays import Booleans, Floats
+from phylobcg.model.hyperparameters import Hyperparameters
+from phylobcg.model.linalg import SAMPLE_BLOCK
+from phylobcg.model.simd import padded, padded_copy
+from phylobcg.model.state import Data, EdgePrior, Prior
+
+_TREE_HEIGHT = 3.0  # of the tree on which the paper measures distances
+_FROZEN_VARIANCE = 1e-5
+TWIN_BRANCH = 0.01
+"""What phylobcg adds to the branch of a tip that all but coincides with another."""
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """Everything that the chains of one fit share."""
+
+    scores: Floats
+    """n x p. A zero cell holds its starting value."""
+    data: Data
+    prior: Prior
+    latent_dimension: int
+    density: float | None = None
+    """The oracle's fixed edge probability."""
+
+
+def normal_scores(values: Floats, mid_ranks: bool) -> Floats:
+    """Φ⁻¹(rank / (n + 1)) in each column. Ties take their mean rank, or else their largest."""
+    ranks = np.empty(values.shape)
+    for j, column in enumerate(values.T):
+        ordered = np.sort(column)
+        ranks[:, j] = np.searchsorted(ordered, column, side="right")
+        if mid_ranks:
+            ranks[:, j] = (ranks[:, j] + np.searchsorted(ordered, column, side="left") + 1) / 2
+    return ndtri(ranks / (len(values) + 1))
+
+
+def new_data(scores: Floats, zero: Booleans, design: Floats) -> Data:
+    samples: list[int] = []
+    runs = []
+    for first in range(0, len(scores), SAMPLE_BLOCK):
+        for j, column in enumerate(zero[first : first + SAMPLE_BLOCK].T):
+            if len(found := np.flatnonzero(column)):
+                runs.append((j, len(samples), len(samples) + len(found)))
+                samples.extend(first + found)
+    return Data(
+        taxa=scores.shape[1],
+        zero_samples=np.array(samples, dtype=np.int64),
+        zero_runs=np.array(runs, dtype=np.int64).reshape(-1, 3),
+        lowest_score=np.where(zero, np.inf, scores).min(axis=0),
+        design=np.ascontiguousarray(design.T),
+    )
+
+
+def orthogonal_design(covariates: Floats) -> Floats:
+    """A constant and the covariates as X with XᵀX = n I, so that their units do not matter."""
+    centred = covariates - covariates.mean(axis=0)
+    basis, _ = np.linalg.qr(np.column_stack([np.ones(len(covariates)), centred]))
+    return basis * np.sqrt(len(covariates))
+
+
+def twin_tips(correlation: Floats) -> Booleans:
+    """Tips so close to another that a node-by-node update could not move either."""
+    return (1 - correlation + np.eye(len(correlation))).min(axis=1) < _FROZEN_VARIANCE
+
+
+def separate_twins(correlation: Floats) -> Floats:
+    """H with the branches of `twin_tips` lengthened."""
+    lengthened = correlation + np.diag(TWIN_BRANCH * twin_tips(correlation))
+    sd = np.sqrt(np.diag(lengthened))
+    return lengthened / np.outer(sd, sd)
+
+
+def tree_for(edge_prior: EdgePrior, correlation: Floats) -> Floats:
+    """`Prior.tree`."""
+    if edge_prior == EdgePrior.DIST:
+        return padded_copy(2 * _TREE_HEIGHT * np.maximum(1 - correlation, 0))
+    if edge_prior == EdgePrior.PHYLOBCG:
+        return padded_copy(np.linalg.inv(separate_twins(correlation)))
+    if edge_prior == EdgePrior.ADAPTIVE:
+        variances, directions = np.linalg.eigh(correlation)
+        varies = variances > 1e-9
+        return padded_copy((directions[:, varies] * np.sqrt(variances[varies])).T)
+    return padded(0, len(correlation))
+
+
+def new_prior(
+    edge_prior: EdgePrior,
+    correlation: Floats,
+    hyperparameters: Hyperparameters,
+    *,
+    collapsed: bool,
+    rescale: bool,
+) -> Prior:
+    constants = {k: float(v) for k, v in asdict(hyperparameters).items() if k in Prior._fields}
+    tree = tree_for(edge_prior, correlation)
+    return Prior(
+        int(edge_prior),
+        collapsed,
+        rescale,
+        tree=tree,
+        slab_shape=0.0,
+        slab_rate=0.0,
+        leapfrogs=4,
+        **constants,
+    )

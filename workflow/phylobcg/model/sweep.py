@@ -1,0 +1,85 @@
+"""One sweep of the sampler, for every edge prior, and the compiled loop around it."""
+
+from numpy.random import Generator
+
+from phylobcg.jit import in_place, in_place_inline
+from phylobcg.model.adaptive import draw_coordinate_scale, draw_positions_and_intercept, stretch
+from phylobcg.model.edge_priors import (
+    draw_decay,
+    draw_positions,
+    draw_tree_scale,
+    set_distance_odds,
+    set_probit_odds,
+)
+from phylobcg.model.latent import draw_coefficients, draw_thresholds, impute_zeros
+from phylobcg.model.precision import draw_precision_and_graph, draw_spike_variance, rescale
+from phylobcg.model.record import Record, keep
+from phylobcg.model.state import Data, EdgePrior, Prior, State, Work
+
+LARGEST_PRECISION = 1e7
+"""Scores have a variance near 1, so a diagonal entry of Ω beyond this is a runaway chain."""
+
+
+@in_place_inline
+def sweep(state: State, data: Data, prior: Prior, work: Work, tune: bool, rng: Generator) -> None:
+    if prior.rescale:
+        rescale(state, data, work)
+    impute_zeros(state, data, work, rng)
+    draw_thresholds(state, data, work, rng)
+    if len(data.design):
+        draw_coefficients(state, data, prior, work, rng)
+    draw_precision_and_graph(state, data, prior, work, rng)
+    draw_spike_variance(state, data, prior, rng)
+    draw_edge_prior(state, data, prior, work, tune, rng)
+
+
+@in_place_inline
+def draw_edge_prior(
+    state: State, data: Data, prior: Prior, work: Work, tune: bool, rng: Generator
+) -> None:
+    """The oracle's prior is fixed, so it has nothing to draw."""
+    if prior.edge_prior == EdgePrior.PHYLOBCG:
+        draw_positions(state, data, prior, work, rng)
+        draw_tree_scale(state, data, prior, rng)
+        set_probit_odds(state, data)
+    elif prior.edge_prior == EdgePrior.DIST:
+        draw_decay(state, data, prior, work, rng)
+        set_distance_odds(state, data, prior)
+    elif prior.edge_prior == EdgePrior.ADAPTIVE:
+        likelihood = draw_positions_and_intercept(state, data, prior, work, tune, rng)
+        stretch(likelihood, state, data, prior, work, tune, rng)
+        draw_coordinate_scale(state, prior, rng)
+        set_probit_odds(state, data)
+
+
+@in_place_inline
+def is_sound(state: State, data: Data) -> bool:
+    """False once the state has run away. Every comparison with NaN is false."""
+    for j in range(data.taxa):
+        if not 0 < state.precision[j, j] < LARGEST_PRECISION:
+            return False
+    return state.scalars.spike_variance < 1e300 and state.scalars.tree_scale < 1e300
+
+
+@in_place
+def run_sweeps(
+    state: State,
+    data: Data,
+    prior: Prior,
+    work: Work,
+    record: Record,
+    first: int,
+    stop: int,
+    rng: Generator,
+) -> int:
+    """Run the sweeps numbered first..stop−1, of which the negative ones are burn-in.
+
+    Returns `stop`, or the number of the sweep at which the chain diverged.
+    """
+    for number in range(first, stop):
+        sweep(state, data, prior, work, number < 0, rng)
+        if not is_sound(state, data):
+            return number
+        if number >= 0:
+            keep(number, state, data, work, record)
+    return stop
