@@ -2,16 +2,31 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from pathlib import Path
-from typing import Any
+from numbers import Integral, Real
+from os import PathLike
+from typing import TYPE_CHECKING, Any, TypeAlias, cast
 
 import numpy as np
 
+from phylobcg.arrays import Floats
+from phylobcg.data.covariates import Covariate, depth_covariate, design, metadata_covariates
 from phylobcg.data.dataset import Dataset, Provenance
-from phylobcg.data.newick import read_tree_text, write_newick
+from phylobcg.data.filtering import keep_samples, keep_taxa, size_problem
+from phylobcg.data.inputs import from_first_usable
+from phylobcg.data.lineages import lineage_text, taxonomy_tree
+from phylobcg.data.matching import Matched, read_and_match
+from phylobcg.data.newick import write_newick
 from phylobcg.data.phylogeny import Phylogeny
-from phylobcg.data.source import read_source
-from phylobcg.data.transform import mclr
+from phylobcg.data.table import Axis
+from phylobcg.data.transform import mclr_of_cells
+from phylobcg.errors import InputError
+
+if TYPE_CHECKING:
+    import dendropy
+    import pandas as pd
+
+TableLike: TypeAlias = "str | PathLike[str] | pd.DataFrame"
+TreeLike: TypeAlias = "str | PathLike[str] | dendropy.Tree"
 
 
 @dataclass(frozen=True)
@@ -23,64 +38,149 @@ class CheckResult:
     taxa: tuple[str, ...]
     problem: str | None
     """Why the data cannot be fitted, if they cannot."""
+    dataset: Dataset | None = None
+    """Unless there is a problem."""
 
     def to_json(self) -> dict[str, Any]:
         return {
             "read": self.provenance.read,
             "kept": {"samples": len(self.samples), "taxa": len(self.taxa)},
             "tree": self.provenance.tree,
-            "notes": self.provenance.notes,
+            "notes": self.provenance.notes + ([self.problem] if self.problem else []),
         }
 
 
 def load(
-    table: Any,
+    table: TableLike,
     *,
-    tree: Any = None,
-    taxonomy: Any = None,
-    abundance: Any = "relative",
+    tree: "TreeLike | None" = None,
+    taxonomy: "TableLike | None" = None,
+    abundance: str = "relative",
     rank: str | None = None,
     min_prevalence: float = 0.2,
     max_taxa: int | None = None,
     taxa_in: str | None = None,
-    metadata: Any = None,
+    metadata: "TableLike | None" = None,
     covariates: Sequence[str] = (),
 ) -> Dataset:
-    """Read a table with samples in rows, and its tree."""
-    import pandas as pd
+    """Read, match, filter and transform. The keywords mirror the flags of `phylobcg fit`.
 
-    if isinstance(table, str | Path):
-        table = pd.read_csv(table, index_col=0, sep=None, engine="python")
-    table = table.rename(index=str, columns=str).sort_index().sort_index(axis=1)
-    amounts = table.to_numpy(float)
-    values = mclr(amounts) if abundance == "relative" else amounts
-    keep = (amounts > 0).mean(axis=0) >= min_prevalence
-    taxa = tuple(table.columns[keep])
-    read = {"samples": len(table), "taxa": table.shape[1], "total": float(amounts.sum())}
-    correlation = newick = None
-    matches = {"tips": 0, "matched": 0}
-    if tree is not None:
-        if isinstance(tree, str | Path):
-            full = read_tree_text(read_source(tree, "tree").text([]), str(tree), [])
-        else:
-            full = Phylogeny.from_dendropy(tree)
-        tips = {full.labels[tip]: tip for tip in full.tips()}
-        matches = {"tips": len(tips), "matched": len(tips.keys() & set(table.columns))}
-        pruned = full.with_usable_lengths("the tree", []).pruned({tips[t]: t for t in taxa})
-        correlation, newick = pruned.correlation(taxa), write_newick(pruned)
-    return Dataset(
-        tuple(table.index),
-        taxa,
-        np.ascontiguousarray(amounts[:, keep]),
-        np.ascontiguousarray(values[:, keep]),
-        abundance,
-        correlation,
-        newick,
-        provenance=Provenance(read=read, tree=matches),
+    Samples and taxa come out sorted by name, so the order and format of the files have no effect
+    on a fit. Raises `InputError` for data that cannot be read or fitted.
+    """
+    result = check(
+        table,
+        tree=tree,
+        taxonomy=taxonomy,
+        abundance=abundance,
+        rank=rank,
+        min_prevalence=min_prevalence,
+        max_taxa=max_taxa,
+        taxa_in=taxa_in,
+        metadata=metadata,
+        covariates=covariates,
     )
+    if result.dataset is None:
+        raise InputError(result.problem)
+    return result.dataset
 
 
-def check(table: Any, **options: Any) -> CheckResult:
-    """What `load` would read and keep, given the same arguments."""
-    dataset = load(table, **options)
-    return CheckResult(dataset.provenance, dataset.samples, dataset.taxa, None)
+def check(
+    table: TableLike,
+    *,
+    tree: "TreeLike | None" = None,
+    taxonomy: "TableLike | None" = None,
+    abundance: str = "relative",
+    rank: str | None = None,
+    min_prevalence: float = 0.2,
+    max_taxa: int | None = None,
+    taxa_in: str | None = None,
+    metadata: "TableLike | None" = None,
+    covariates: Sequence[str] = (),
+) -> CheckResult:
+    """As `load`, but a table that is too small or too large to fit is described, not refused."""
+    _refuse_bad_options(abundance, min_prevalence, max_taxa, taxa_in)
+    matched = read_and_match(table, tree, taxonomy, metadata, rank, cast(Axis | None, taxa_in))
+    cells, provenance = matched.table, matched.provenance
+    is_relative = abundance == "relative"
+    # Before any taxon is dropped: a sample's centre and depth belong to all that it holds.
+    values = mclr_of_cells(cells.row_of, cells.amounts) if is_relative else cells.amounts
+    samples = keep_samples(matched)
+    taxa = keep_taxa(matched, values, len(samples), min_prevalence, max_taxa)
+    if problem := size_problem(matched, samples, taxa):
+        return CheckResult(provenance, samples, taxa, problem)
+
+    phylogeny = _tree_of(matched, taxa)
+    matrix, names = _covariates_of(matched, samples, covariates, with_depth=is_relative)
+    lineages = matched.taxonomy.lineages if matched.taxonomy else {}
+    dataset = Dataset(
+        samples,
+        taxa,
+        abundance=cells.dense(cells.amounts, samples, taxa),
+        values=cells.dense(values, samples, taxa),
+        scale="relative" if is_relative else "absolute",
+        # Rounded, or the last bits would depend on the tips that were pruned from each branch.
+        tree_correlation=phylogeny.correlation(taxa).round(12) if phylogeny else None,
+        newick=write_newick(phylogeny) if phylogeny else None,
+        lineages=tuple(lineage_text(lineages[taxon]) for taxon in taxa if lineages),
+        covariates=matrix,
+        covariate_names=names,
+        provenance=provenance,
+    )
+    return CheckResult(provenance, samples, taxa, None, dataset)
+
+
+def _refuse_bad_options(abundance: Any, min_prevalence: Any, max_taxa: Any, taxa_in: Any) -> None:
+    if abundance not in ("relative", "absolute"):
+        raise InputError(f"--abundance: is {abundance!r}. Choose relative or absolute.")
+    if taxa_in not in (None, "rows", "columns"):
+        raise InputError(f"--taxa-in: is {taxa_in!r}. Choose rows or columns.")
+    if not (isinstance(min_prevalence, Real) and 0 <= float(min_prevalence) <= 1):
+        raise InputError(
+            f"--min-prevalence: is {min_prevalence!r}. Give a share of the samples from 0 to 1."
+        )
+    if max_taxa is not None and not (isinstance(max_taxa, Integral) and int(max_taxa) >= 2):
+        raise InputError(f"--max-taxa: is {max_taxa!r}. Give a whole number of at least 2.")
+
+
+def _tree_of(matched: Matched, taxa: Sequence[str]) -> Phylogeny | None:
+    """The rooted tree of just these taxa, from the tree or else from the taxonomy."""
+    notes, name = matched.provenance.notes, matched.tree_name
+    if tree := matched.tree:
+        tips = {matched.tips[taxon]: taxon for taxon in taxa}
+        pruned = tree.with_usable_lengths(name, notes).pruned(tips)
+        if tree.has_root():
+            return pruned
+        notes.append(f"{name}: is unrooted, so it was rooted at the midpoint of the kept taxa.")
+        return _named_tips_only(pruned.midpoint_rooted())
+    if matched.taxonomy and any(matched.taxonomy.lineages[taxon] for taxon in taxa):
+        notes.append("There is no tree, so the taxonomy serves as one, with one step a rank.")
+        lineages = matched.taxonomy.lineages
+        return _named_tips_only(taxonomy_tree({taxon: lineages[taxon] for taxon in taxa}))
+    notes.append("There is neither a tree nor a taxonomy, so the fit uses no phylogeny.")
+    return None
+
+
+def _named_tips_only(tree: Phylogeny) -> Phylogeny:
+    return tree.pruned({node: label for node, label in enumerate(tree.labels) if label})
+
+
+def _covariates_of(
+    matched: Matched, samples: Sequence[str], wanted: Sequence[str], with_depth: bool
+) -> tuple[Floats | None, tuple[str, ...]]:
+    notes = matched.provenance.notes
+    names = wanted.split(",") if isinstance(wanted, str) else map(str, wanted or ())
+    wanted = [name.strip() for name in names if name.strip()]
+    covariates: dict[str, Covariate] = {}
+    if with_depth:
+        depths = matched.table.row_totals()
+        covariates = depth_covariate(depths[np.nonzero(depths)], matched.table.amounts, notes)
+    if wanted and not matched.metadata:
+        raise InputError(f"--covariates: {matched.name} holds no sample metadata. Pass --metadata.")
+    if wanted:
+        covariates |= from_first_usable(
+            matched.metadata, lambda s: metadata_covariates(s, wanted, samples, notes), notes
+        )
+    elif "metadata" in matched.provenance.inputs:
+        notes.append("Warning: the metadata is not used until --covariates names its columns.")
+    return design(covariates, len(samples))

@@ -37,11 +37,11 @@ class RObject:
         found = dict(_pairs(self.parsed.attributes)).get(name)
         return None if found is None or found.kind in ("SYM", "NILVALUE") else found
 
-    def elements(self) -> dict[str, "RObject"]:
-        """Of a list or data frame, by name."""
+    def elements(self) -> list[tuple[str, "RObject"]]:
+        """Of a list or data frame, each with its name."""
         names = self.attribute("names")
-        return dict(
-            zip(names.strings() if names else [], map(_view, self.parsed.value), strict=False)
+        return (
+            list(zip(names.strings(), map(_view, self.parsed.value), strict=True)) if names else []
         )
 
     def numbers(self) -> Floats:
@@ -79,7 +79,7 @@ class RObject:
 
     def phylogeny(self) -> Phylogeny:
         """From ape's `phylo`, which numbers the tips from 1 and then the root."""
-        parts = self.elements()
+        parts = dict(self.elements())
         tips = parts["tip.label"].strings()
         above, below = parts["edge"].numbers().astype(int).reshape(2, -1).tolist()
         given = parts["edge.length"].numbers().tolist() if "edge.length" in parts else []

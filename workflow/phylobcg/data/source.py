@@ -121,7 +121,8 @@ def read_source(path: str | Path, role: str) -> Source:
             inner = _unwrap(source, role)
         except _DAMAGE as error:
             raise InputError(
-                f"{name}: cannot be unpacked ({error}). It may be truncated: copy or export it again."
+                f"{name}: cannot be unpacked ({error}). "
+                "It may be truncated: copy or export it again."
             ) from error
         if inner is None:
             if not source.content.strip():

@@ -1,0 +1,161 @@
+"""A user's files joined by name: one oriented table, with a tip and a lineage for its taxa."""
+
+import math
+from collections.abc import Collection
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from phylobcg.data import inputs
+from phylobcg.data.clade_names import are_lineages, read_clades
+from phylobcg.data.dataset import Provenance
+from phylobcg.data.headings import rank_name
+from phylobcg.data.lineages import Taxonomy, groups_at
+from phylobcg.data.names import listed, match_names, shown
+from phylobcg.data.orientation import find_taxa_axis
+from phylobcg.data.phylogeny import Phylogeny
+from phylobcg.data.sheets import Sheet
+from phylobcg.data.table import Axis, Table
+from phylobcg.data.taxonomy import embedded_taxonomy, read_taxonomy
+from phylobcg.errors import InputError
+
+
+@dataclass
+class Matched:
+    name: str
+    table: Table
+    """Samples in rows, all sorted by name, before any filter."""
+    provenance: Provenance
+    metadata: list[Sheet]
+    taxonomy: Taxonomy | None = None
+    """With a lineage, if only an empty one, for each of the table's taxa."""
+    tree: Phylogeny | None = None
+    tree_name: str = ""
+    tips: dict[str, int] = field(default_factory=dict)
+    """For each taxon that is in the tree, its node."""
+    without_tip: dict[str, str] = field(default_factory=dict)
+    """For each other taxon, why."""
+
+
+def read_and_match(
+    table: Any, tree: Any, taxonomy: Any, metadata: Any, rank: str | None, taxa_in: Axis | None
+) -> Matched:
+    provenance = Provenance(tree={"tips": 0, "matched": 0})
+    notes = provenance.notes
+    file = inputs.read_table(table, inputs.name_of(taxonomy, "taxonomy"), provenance)
+    phylogeny = file.tree if tree is None else inputs.read_tree(tree, provenance)
+    tree_name = f"the tree in {file.name}" if tree is None else inputs.name_of(tree, "tree")
+    tips = inputs.tips_by_name(phylogeny) if phylogeny else {}
+    if taxonomy is None:
+        lineages = file.taxonomy and read_taxonomy(file.taxonomy)
+    else:
+        lineages = inputs.read_taxonomy_file(taxonomy, provenance)
+    sheets = [] if metadata is None else inputs.annotation_sheets(metadata, "metadata", provenance)
+
+    known_taxa: dict[str, Collection[str]] = {tree_name: tips} if tips else {}
+    known_taxa |= {lineages.name: lineages.lineages} if lineages else {}
+    known_samples = {row[0] for sheet in sheets for row in sheet.rows}
+    about_taxa, about_samples, oriented = file.about_columns, file.about_rows, file.table
+    if (taxa_in or find_taxa_axis(file, known_taxa, known_samples, notes)) == "rows":
+        about_taxa, about_samples, oriented = about_samples, about_taxa, oriented.transposed()
+    if not sheets and about_samples and len(about_samples.rows[0]) > 1:
+        sheets = [about_samples]
+
+    matched = Matched(file.name, oriented.sorted(), provenance, sheets)
+    matched.tree, matched.tree_name = phylogeny, tree_name
+    if not lineages and about_taxa:
+        lineages = embedded_taxonomy(about_taxa)
+    if lineages:
+        _match_taxonomy(matched, lineages)
+    old_names = {taxon: taxon for taxon in matched.table.columns}
+    if are_lineages(matched.table.columns):
+        old_names, rank = _name_by_clade(matched, rank)
+    total = math.fsum(matched.table.amounts)
+    provenance.read.update(
+        samples=len(matched.table.rows),
+        taxa=len(matched.table.columns),
+        total=int(total) if total.is_integer() else total,
+    )
+    if phylogeny:
+        _match_tree(matched, tips, old_names)
+    if rank is not None:
+        _sum_to_rank(matched, rank)
+        # The tips may be the groups themselves.
+        if phylogeny and not matched.tips:
+            _match_tree(matched, tips, {taxon: taxon for taxon in matched.table.columns})
+    if phylogeny and not matched.tips:
+        raise _nothing_in_common(matched, tree_name, tips, "or pass --taxonomy instead of --tree")
+    return matched
+
+
+def _match_taxonomy(matched: Matched, taxonomy: Taxonomy) -> None:
+    taxa, notes = matched.table.columns, matched.provenance.notes
+    matches = match_names(taxa, taxonomy.lineages)
+    if not matches.partners:
+        raise _nothing_in_common(matched, taxonomy.name, taxonomy.lineages, "or leave it out")
+    notes += matches.notes(taxonomy.name)
+    lineages = {taxon: taxonomy.lineages.get(matches.partners.get(taxon, ""), ()) for taxon in taxa}
+    if absent := [taxon for taxon in taxa if not lineages[taxon]]:
+        notes.append(f"{taxonomy.name}: has no lineage for {listed(absent)}, kept as unclassified.")
+    matched.taxonomy = replace(taxonomy, lineages=lineages)
+
+
+def _name_by_clade(matched: Matched, rank: str | None) -> tuple[dict[str, str], str | None]:
+    """Returns each taxon's name in the file, and the rank that is still to be summed to."""
+    clades = read_clades(matched.table.columns, rank, matched.name, matched.provenance.notes)
+    matched.table = matched.table.regrouped(clades.names)
+    matched.provenance.dropped_taxa.update(clades.dropped)
+    if given := matched.taxonomy:
+        renamed = {new: given.lineages[old] for old, new in clades.names.items()}
+        matched.taxonomy = replace(given, lineages=renamed)
+    else:
+        matched.taxonomy = clades.taxonomy
+    is_done = rank is not None and rank_name(rank) == clades.rank
+    return {new: old for old, new in clades.names.items()}, None if is_done else rank
+
+
+def _match_tree(matched: Matched, tips: dict[str, list[int]], old_names: dict[str, str]) -> None:
+    matches = match_names(old_names.values(), tips)
+    matched.provenance.notes.extend(matches.notes(matched.tree_name))
+    matched.without_tip = {}
+    for taxon, name in old_names.items():
+        if name not in matches.partners:
+            matched.without_tip[taxon] = matches.why_unmatched(name, matched.tree_name)
+            continue
+        nodes = tips[matches.partners[name]]
+        if len(nodes) > 1:
+            raise InputError(
+                f"{matched.tree_name}: {len(nodes)} tips have the duplicate name "
+                f"{shown(matches.partners[name])}. Keep one of them."
+            )
+        matched.tips[taxon] = nodes[0]
+    matched.provenance.tree.update(tips=sum(map(len, tips.values())), matched=len(matched.tips))
+
+
+def _sum_to_rank(matched: Matched, rank: str) -> None:
+    if matched.taxonomy is None:
+        raise InputError(f"--rank: {matched.name} has no taxonomy to sum by. Pass --taxonomy.")
+    groups, lineages = groups_at(matched.taxonomy, matched.taxonomy.level(rank))
+    note = f"Summed {len(groups):,} taxa to {len(lineages):,} at the rank of {rank.lower()}."
+    if matched.tips:
+        totals = dict(zip(matched.table.columns, matched.table.column_totals(), strict=True))
+        members = sorted(matched.tips, key=lambda taxon: (-totals[taxon], taxon), reverse=True)
+        matched.tips = {groups[taxon]: matched.tips[taxon] for taxon in members}
+        reason = f"has no member in {matched.tree_name}"
+        matched.without_tip = {group: reason for group in lineages if group not in matched.tips}
+        note += " In the tree, each stands where its most abundant member does."
+    matched.provenance.notes.append(note)
+    matched.table = matched.table.regrouped(groups)
+    matched.taxonomy = replace(matched.taxonomy, lineages=lineages)
+
+
+def _nothing_in_common(
+    matched: Matched, other: str, names: Collection[str], alternative: str
+) -> InputError:
+    taxa = matched.table.columns
+    remedy = f"Rename one side, {alternative}."
+    if match_names(matched.table.rows, names).partners:
+        remedy = "What was read as its samples does match: set --taxa-in the other way."
+    return InputError(
+        f"{matched.name}: has no names in common with {other}. Its taxa are {listed(taxa, 2)}, "
+        f"while {other} has {listed(names, 2)}. {remedy}"
+    )

@@ -1,0 +1,108 @@
+"""Matching the names of one file to those of another, and showing names in messages."""
+
+import re
+import unicodedata
+from collections.abc import Callable, Collection, Iterable
+from dataclasses import dataclass
+
+_INVISIBLE = dict.fromkeys([*range(0x20), 0x7F, 0xA0, 0x2007, 0x202F], " ") | dict.fromkeys(
+    [0x200B, 0x200E, 0x200F, 0x2060, 0xFEFF, 0xFFFE, 0xFFFF], ""
+)
+
+
+def tidy(text: str) -> str:
+    """Without the differences that nobody can see: outer spaces, odd spaces, split accents."""
+    if text.isascii() and text.isprintable():
+        return text.strip()
+    return unicodedata.normalize("NFC", text.translate(_INVISIBLE)).strip()
+
+
+def keyword(heading: str) -> str:
+    """A heading as its bare letters and digits: '#OTU ID' and 'otu_id' are both 'otuid'."""
+    return re.sub(r"[\W_]", "", heading).casefold()
+
+
+def shown(name: str) -> str:
+    return repr(name if len(name) <= 40 else name[:32] + "…")
+
+
+def listed(names: Collection[str], most: int = 3) -> str:
+    """The first few names, and how many more there are."""
+    first = ", ".join(shown(name) for name, _ in zip(names, range(most), strict=False))
+    return first if len(names) <= most else f"{first} and {len(names) - most:,} more"
+
+
+def _spaced(name: str) -> str:
+    return " ".join(name.replace("_", " ").split())
+
+
+def _caseless(name: str) -> str:
+    return _spaced(name).casefold()
+
+
+def _unmangled(name: str) -> str:
+    """R's make.names turns punctuation into dots, and puts X before what is not a letter."""
+    return re.sub(r"^x(?=[\d.])", "", re.sub(r"[\W_]", ".", name.casefold()))
+
+
+def _last_clade(name: str) -> str:
+    """MetaPhlAn's trees spell out the lineage that ends in a species' name."""
+    return _caseless(re.sub(r"^[a-z]__", "", name.rpartition("|")[2]))
+
+
+_SPELLINGS: dict[str, Callable[[str], str]] = {
+    "underscores and spaces": _spaced,
+    "letter case": _caseless,
+    "R's changes to names": _unmangled,
+    "lineage prefixes": _last_clade,
+}
+
+
+@dataclass(frozen=True)
+class Matches:
+    partners: dict[str, str]
+    """For each of our names that has one, the other side's name."""
+    allowances: dict[str, list[str]]
+    """Our names that matched only once a kind of difference was ignored, by that kind."""
+    ambiguous: dict[str, list[str]]
+    """Our names that stay unmatched because a pairing would be a guess, with the candidates."""
+
+    def notes(self, other: str) -> list[str]:
+        return [
+            f"{other}: {len(names):,} of the table's names matched only by ignoring {kind}, such "
+            f"as {shown(names[0])} with {shown(self.partners[names[0]])}."
+            for kind, names in self.allowances.items()
+        ]
+
+    def why_unmatched(self, name: str, other: str) -> str:
+        if name in self.ambiguous:
+            return f"has no unambiguous match in {other} (it has {listed(self.ambiguous[name])})"
+        return f"is not in {other}"
+
+
+def match_names(ours: Iterable[str], theirs: Iterable[str]) -> Matches:
+    """Pair names one to one: exactly, and then in ever looser spellings where only one fits."""
+    ours, free = sorted(set(ours)), set(theirs)
+    matches = Matches({name: name for name in ours if name in free}, {}, {})
+    free.difference_update(matches.partners)
+    for kind, spelling in _SPELLINGS.items():
+        waiting = [n for n in ours if n not in matches.partners and n not in matches.ambiguous]
+        if not waiting:
+            break
+        offers = _grouped(free, spelling)
+        for key, names in _grouped(waiting, spelling).items():
+            candidates = offers.get(key, [])
+            if len(names) == len(candidates) == 1:
+                matches.partners[names[0]] = candidates[0]
+                matches.allowances.setdefault(kind, []).append(names[0])
+            elif candidates:
+                matches.ambiguous.update(dict.fromkeys(names, sorted(candidates)))
+            free.difference_update(candidates)
+    return matches
+
+
+def _grouped(names: Iterable[str], spelling: Callable[[str], str]) -> dict[str, list[str]]:
+    groups: dict[str, list[str]] = {}
+    for name in names:
+        groups.setdefault(spelling(name), []).append(name)
+    return groups

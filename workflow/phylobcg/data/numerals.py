@@ -1,0 +1,72 @@
+"""Numbers as people write them: with either decimal mark, grouped digits or a percent sign."""
+
+import re
+from collections.abc import Callable, Sequence
+
+from phylobcg.data.names import shown
+from phylobcg.errors import InputError
+
+
+def _number(decimal: str, groups: str) -> re.Pattern[str]:
+    whole = rf"\d+|[1-9]\d{{0,2}}(?:[{groups} '’]\d{{3}})+"
+    return re.compile(
+        rf"[-+−]?(?:(?:{whole})(?:[{decimal}]\d*)?|[{decimal}]\d+)(?:[eE][-+]?\d+)?(?: ?%)?"
+    )
+
+
+_WITH_POINT, _WITH_COMMA = _number(".", ","), _number(",", ".")
+_PLAIN_FROM_POINT = str.maketrans({"−": "-"} | dict.fromkeys(", '’%", ""))
+_PLAIN_FROM_COMMA = str.maketrans({"−": "-", ",": "."} | dict.fromkeys(". '’%", ""))
+_MISSING = re.compile(
+    r"|na|n/a|n\.a\.|nan|null|<na>|#[a-z/0]+[!?]|#n/a|missing(:.*)?|"
+    r"not (applicable|collected|provided)",
+    re.IGNORECASE,
+)
+
+
+def is_number(cell: str) -> bool:
+    return bool(_WITH_POINT.fullmatch(cell) or _WITH_COMMA.fullmatch(cell))
+
+
+def is_missing(cell: str) -> bool:
+    """Empty, a word for no value, or a spreadsheet's error."""
+    return _MISSING.fullmatch(cell) is not None
+
+
+def read_numbers(cells: Sequence[str], delimiter: str, place: Callable[[str], str]) -> list[float]:
+    """The values of cells that pass `is_number`, all read by one convention.
+
+    `place` says where a cell is, for messages. `delimiter` is "" if the file is not text.
+    """
+    needs_comma = next((cell for cell in cells if not _WITH_POINT.fullmatch(cell)), None)
+    needs_point = next((cell for cell in cells if not _WITH_COMMA.fullmatch(cell)), None)
+    if needs_comma and needs_point:
+        raise InputError(
+            f"{place(needs_comma)}: {shown(needs_comma)} has a decimal comma, but "
+            f"{shown(needs_point)} has a decimal point. Write all numbers the same way."
+        )
+    if not needs_comma and not needs_point and (doubtful := _doubtful(cells, delimiter)):
+        raise InputError(
+            f"{place(doubtful)}: {shown(doubtful)} could have decimals or a thousands separator. "
+            "Save the numbers without thousands separators, or as .xlsx."
+        )
+    plain = _PLAIN_FROM_COMMA if needs_comma else _PLAIN_FROM_POINT
+    values = [float(cell.translate(plain)) for cell in cells]
+    if any(cell.endswith("%") for cell in cells):
+        for cell, value in zip(cells, values, strict=True):
+            if value and not cell.endswith("%"):
+                raise InputError(
+                    f"{place(cell)}: {shown(cell)} lacks the percent sign that other cells have. "
+                    "Use one unit throughout."
+                )
+    return values
+
+
+def _doubtful(cells: Sequence[str], delimiter: str) -> str | None:
+    """A cell like 1.234 or 1,234 that nothing else in the file explains."""
+    marked = next((cell for cell in cells if "." in cell or "," in cell), None)
+    # Those who write decimal commas do not separate fields by commas.
+    if marked is None or delimiter in ("", ","):
+        return None
+    beside_counts = any(cell.isdigit() and cell.strip("0") for cell in cells)
+    return marked if "," in marked or delimiter == ";" or beside_counts else None

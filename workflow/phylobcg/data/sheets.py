@@ -1,0 +1,205 @@
+"""Delimited text, workbooks and data frames as one thing: rows of text cells."""
+
+import csv
+import io
+import re
+import warnings
+from collections import Counter
+from collections.abc import Collection, Iterable, Sequence
+from dataclasses import dataclass
+from itertools import islice
+from typing import TYPE_CHECKING, Any, Self
+
+from phylobcg.data.names import tidy
+from phylobcg.data.source import Source
+from phylobcg.errors import InputError
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+MAX_CELLS = 100_000_000
+TYPES_ROW = "#q2:types"
+"""Opens QIIME 2's row that declares each column numeric or categorical."""
+
+
+@dataclass(frozen=True)
+class Sheet:
+    name: str
+    rows: list[list[str]]
+    """Tidied, and without the blank ones."""
+    lines: list[int]
+    """Each row's number in its file."""
+    delimiter: str = ""
+
+    @classmethod
+    def of_rows(
+        cls, name: str, rows: Iterable[tuple[int, Iterable[str]]], delimiter: str = ""
+    ) -> Self:
+        sheet, cells = cls(name, [], [], delimiter), 0
+        for line, raw in rows:
+            row = list(map(tidy, raw))
+            cells += len(row)
+            if cells > MAX_CELLS:
+                raise InputError(
+                    f"{name}: has over {MAX_CELLS:,} cells, the limit. Remove rare taxa first, or "
+                    "save the table as BIOM, which leaves out the zeros."
+                )
+            if any(row) and not row[0].startswith("```"):
+                sheet.rows.append(row)
+                sheet.lines.append(line)
+        return sheet
+
+    @classmethod
+    def of_columns(
+        cls,
+        name: str,
+        ids: Sequence[str],
+        columns: Sequence[tuple[str, Sequence[str]]],
+        categorical: Collection[str] = (),
+        corner: str = "ID",
+    ) -> Self:
+        rows: list[Sequence[str]] = [[corner, *(heading for heading, _ in columns)]]
+        if categorical:
+            rows.append([TYPES_ROW, *("categorical" * (h in categorical) for h, _ in columns)])
+        rows += zip(ids, *(cells for _, cells in columns), strict=True)
+        return cls.of_rows(name, enumerate(rows, 1))
+
+    @classmethod
+    def of_frame(cls, frame: "pd.DataFrame", name: str) -> Self:
+        cells = frame.astype(object).where(frame.notna(), "")
+        columns = [(str(heading), list(map(_text, column))) for heading, column in cells.items()]
+        categorical = [str(heading) for heading, kind in frame.dtypes.items() if kind == "category"]
+        ids = list(map(_text, frame.index))
+        return cls.of_columns(name, ids, columns, categorical, str(frame.index.name or ""))
+
+    def place(self, row: int) -> str:
+        return f"{self.name}, {'line' if self.delimiter else 'row'} {self.lines[row]}"
+
+    def header(self, row: int) -> list[str]:
+        """That row as headings. R's write.table leaves out the one above the row names."""
+        header, below = self.rows[row], self.rows[row + 1 : row + 50]
+        longer = [r for r in below if len(r) == len(header) + 1 and extent(r) > extent(header)]
+        return ["", *header] if header[0] and len(longer) > len(below) / 2 else header
+
+    def first_full_row(self) -> int:
+        """Titles and comments fill fewer cells than the rows of the table below them."""
+        filled = [len(row) - row.count("") for row in self.rows]
+        least = max(_usual(filled) - 1, 2)
+        return next((row for row, count in enumerate(filled) if count >= least), 0)
+
+
+def extent(row: Sequence[str]) -> int:
+    """The length of a row without its trailing empty cells."""
+    return next((end for end in range(len(row), 0, -1) if row[end - 1]), 0)
+
+
+def fitted(row: list[str], width: int) -> list[str]:
+    """The row cut or filled with empty cells to that length."""
+    return row if len(row) == width else row[:width] + [""] * (width - len(row))
+
+
+def read_sheets(source: Source, notes: list[str]) -> list[Sheet]:
+    """The one sheet of a text file, or the visible sheets of a workbook that hold anything."""
+    if source.is_hdf5:
+        raise InputError(
+            f"{source.name}: is a BIOM table. Check which file goes with which option."
+        )
+    sheets = _worksheets(source) if source.is_workbook else [_delimited(source, notes)]
+    sheets = [sheet for sheet in sheets if sheet.rows]
+    if not sheets:
+        raise InputError(f"{source.name}: has only empty cells. Export it again.")
+    return sheets
+
+
+def _usual(widths: Iterable[int]) -> int:
+    """The width of the rows that hold most of the cells."""
+    counts = Counter(widths)
+    return max(counts, key=lambda width: (counts[width] * (width - 1), width))
+
+
+def _delimited(source: Source, notes: list[str]) -> Sheet:
+    text = source.text(notes)
+    declared = re.match(r'"?sep=(.)"?\n', text, re.IGNORECASE)
+    if declared:
+        text = text[declared.end() - 1 :]
+    delimiter = declared[1] if declared else _find_delimiter(text)
+    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
+
+    def numbered() -> Iterable[tuple[int, list[str]]]:
+        line = 1
+        for row in reader:
+            if reader.line_num > line and text.count('"') % 2:
+                raise csv.Error("a quotation mark is never closed")
+            yield line, row
+            line = reader.line_num + 1
+
+    try:
+        return Sheet.of_rows(source.name, numbered(), delimiter)
+    except csv.Error as error:
+        opening = text.count("\n", 0, text.rfind('"')) + 1
+        raise InputError(
+            f"{source.name}, line {opening}: {error}. Check the quotation marks, and that this "
+            "file is a table."
+        ) from error
+
+
+def _find_delimiter(text: str) -> str:
+    """Tabs if they are there. Lineages hold semicolons and decimals commas, but unevenly."""
+    unquoted = (re.sub(r'"[^"]*"', "x", line) for line in io.StringIO(text))
+    lines = list(islice((line for line in unquoted if line.strip(" \t\n,;")), 200))
+    lines = [line for line in lines if not line.startswith("#")] or lines or [""]
+
+    def evenness(delimiter: str) -> tuple[int, int]:
+        counts = [line.count(delimiter) for line in lines]
+        usual = _usual(count + 1 for count in counts) - 1
+        if usual == 0 or sum(map(bool, counts)) < min(len(lines) / 2, 5):
+            return 0, 0
+        short_header = 0 < counts[0] == usual - 1
+        return counts.count(usual) + short_header, -lines[counts.index(usual)].find(delimiter)
+
+    if evenness("\t")[0]:
+        return "\t"
+    best = max(",;", key=evenness)
+    return best if evenness(best)[0] or not evenness(" ")[0] else " "
+
+
+def _worksheets(source: Source) -> list[Sheet]:
+    import openpyxl
+
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            book = openpyxl.load_workbook(
+                io.BytesIO(source.content), read_only=True, data_only=True
+            )
+            sheets = []
+            for page in book.worksheets:
+                if page.sheet_state == "visible":
+                    # Some writers state a wrong size, and openpyxl would cut the rows to it.
+                    page.reset_dimensions()
+                    rows = (map(_cell_text, row) for row in page.iter_rows())
+                    name = f"{source.name}, sheet {page.title!r}"
+                    sheets.append(Sheet.of_rows(name, enumerate(rows, 1)))
+    except InputError:
+        raise
+    except Exception as error:  # openpyxl passes on the errors of zipfile and of its XML parser.
+        raise InputError(
+            f"{source.name}: is a damaged workbook ({error}). Save it again, or as CSV."
+        ) from error
+    for sheet in sheets:
+        width = max(map(len, sheet.rows), default=0)
+        for row in sheet.rows:
+            row += [""] * (width - len(row))
+    return sheets
+
+
+def _cell_text(cell: Any) -> str:
+    if cell.value is None:
+        return ""
+    # A spreadsheet shows the ID 007 as the number 7 in the format 000.
+    if type(cell.value) is int and re.fullmatch("00+", cell.number_format or ""):
+        return str(cell.value).zfill(len(cell.number_format))
+    return _text(cell.value).removesuffix(" 00:00:00")
+
+
+def _text(value: Any) -> str:
+    return str(value).removesuffix(".0") if isinstance(value, float) else str(value)

@@ -1,0 +1,132 @@
+"""An abundance table as its non-zero cells, since most cells of a large one are zero."""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Literal, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from phylobcg.arrays import Floats, Integers
+from phylobcg.data.names import shown, tidy
+from phylobcg.data.phylogeny import Phylogeny
+from phylobcg.data.sheets import Sheet
+from phylobcg.errors import InputError
+
+Axis = Literal["rows", "columns"]
+
+
+@dataclass(frozen=True)
+class Table:
+    """Once it is oriented, rows are samples and columns are taxa."""
+
+    rows: Sequence[str]
+    columns: Sequence[str]
+    row_of: Integers
+    column_of: Integers
+    amounts: Floats
+
+    @classmethod
+    def of_cells(
+        cls,
+        name: str,
+        rows: Sequence[str],
+        columns: Sequence[str],
+        cells: tuple[ArrayLike, ArrayLike, ArrayLike],
+    ) -> Self:
+        """From each cell's row, column and amount, refusing what cannot be an abundance."""
+        rows, columns = _distinct(rows, name, "row"), _distinct(columns, name, "column")
+        row_of, column_of = np.asarray(cells[0], np.int64), np.asarray(cells[1], np.int64)
+        amounts = np.asarray(cells[2], float)
+        # The upper limit keeps every sum finite.
+        for cell in np.flatnonzero(~((amounts >= 0) & (amounts < 1e290)))[:1]:
+            amount = amounts[cell]
+            fault = "the value is missing" if np.isnan(amount) else f"{amount:g} is "
+            fault += "negative" if amount < 0 else "too large" if amount > 0 else ""
+            raise InputError(
+                f"{name}, row {shown(rows[row_of[cell]])}, column "
+                f"{shown(columns[column_of[cell]])}: {fault}. Give counts or proportions that are "
+                "not transformed, with 0 for an absent taxon."
+            )
+        present = amounts > 0
+        return cls(rows, columns, row_of[present], column_of[present], amounts[present])
+
+    @classmethod
+    def of_matrix(
+        cls, name: str, rows: Sequence[str], columns: Sequence[str], matrix: Floats
+    ) -> Self:
+        row_of, column_of = np.nonzero(matrix)
+        return cls.of_cells(name, rows, columns, (row_of, column_of, matrix[row_of, column_of]))
+
+    def transposed(self) -> Self:
+        return type(self)(self.columns, self.rows, self.column_of, self.row_of, self.amounts)
+
+    def regrouped(self, new_names: Mapping[str, str]) -> Self:
+        """Rename the columns, summing those that share a new name and leaving out those with none.
+
+        Rows, columns and cells come out sorted, so that no later sum depends on a file's order.
+        """
+        rows, columns = sorted(self.rows), sorted(set(new_names.values()))
+        row_of = _positions(self.rows, rows)[self.row_of]
+        column_of = _positions([new_names.get(c) for c in self.columns], columns)[self.column_of]
+        kept = column_of >= 0
+        cells, cell_of = np.unique((row_of * len(columns) + column_of)[kept], return_inverse=True)
+        amounts = np.bincount(cell_of, self.amounts[kept]).astype(float)
+        return type(self)(rows, columns, *np.divmod(cells, max(len(columns), 1)), amounts)
+
+    def sorted(self) -> Self:
+        return self.regrouped({column: column for column in self.columns})
+
+    def row_totals(self) -> Floats:
+        return np.bincount(self.row_of, self.amounts, len(self.rows)).astype(float)
+
+    def column_totals(self) -> Floats:
+        return self.transposed().row_totals()
+
+    def dense(self, values: Floats, rows: Sequence[str], columns: Sequence[str]) -> Floats:
+        """The named part of the table, with one of `values` in each non-zero cell."""
+        row_of = _positions(self.rows, rows)[self.row_of]
+        column_of = _positions(self.columns, columns)[self.column_of]
+        kept = (row_of >= 0) & (column_of >= 0)
+        matrix = np.zeros((len(rows), len(columns)))
+        matrix[row_of[kept], column_of[kept]] = values[kept]
+        return matrix
+
+
+@dataclass(frozen=True)
+class TableFile:
+    """A table the way round that it was stored, and whatever else its file holds."""
+
+    name: str
+    table: Table
+    taxa_in: Axis | None = None
+    """Where the format fixes it."""
+    corner: str = ""
+    """The heading of the row names."""
+    about_rows: Sheet | None = None
+    about_columns: Sheet | None = None
+    taxonomy: Sheet | None = None
+    tree: Phylogeny | None = None
+
+
+def _positions(names: Sequence[str | None], among: Sequence[str]) -> Integers:
+    """Where each name is, or -1."""
+    position: dict[str | None, int] = {name: index for index, name in enumerate(among)}
+    return np.array([position.get(name, -1) for name in names], dtype=np.int64)
+
+
+def _distinct(ids: Sequence[str], name: str, kind: str) -> list[str]:
+    ids = [tidy(str(label)) for label in ids]
+    if not ids:
+        raise InputError(f"{name}: has no {kind} of abundances. Check that it is the right file.")
+    if "" in ids:
+        raise InputError(f"{name}: {kind} {ids.index('') + 1} has no ID. Give it one.")
+    label, count = Counter(ids).most_common(1)[0]
+    if count > 1:
+        first = ids.index(label)
+        raise InputError(
+            f"{name}: {kind}s {first + 1} and {ids.index(label, first + 1) + 1} have the duplicate "
+            f"ID {shown(label)}. Rename or merge them."
+        )
+    return ids

@@ -1,0 +1,139 @@
+"""Finding a taxonomy in a sheet: one column of lineages, or one column for each rank."""
+
+from phylobcg.data import headings
+from phylobcg.data.headings import RANKS
+from phylobcg.data.lineages import Taxonomy, bare_name, parse_lineage, trimmed
+from phylobcg.data.names import shown
+from phylobcg.data.numerals import is_number
+from phylobcg.data.sheets import Sheet, extent, fitted
+from phylobcg.errors import InputError
+
+
+def read_taxonomy(sheet: Sheet) -> Taxonomy:
+    """From a sheet that holds nothing else: failing all signs, its text columns are the ranks."""
+    top = _header_row(sheet)
+    header, body = _padded(sheet, top)
+    columns = [list(cells) for cells in zip(*body.values(), strict=True)]
+    ranks, lineage_column = _rank_columns(header), _lineage_column(header, columns)
+    taken = ranks if lineage_column is None else [lineage_column]
+    free = [column for column, cells in enumerate(columns) if column not in taken and any(cells)]
+    id_column = _id_column(header, columns, free) if free else None
+    if not taken:
+        ranks = [c for c in free if c != id_column and not any(map(is_number, columns[c]))]
+    if id_column is None or not (taken or ranks):
+        raise InputError(
+            f"{sheet.name}: has no lineages. Give a column of IDs, and either a Taxon column "
+            "such as 'Bacteria; Firmicutes' or one column for each rank."
+        )
+    rows: dict[str, list[str]] = {}
+    for index, row in body.items():
+        if top >= 0 and extent(row) > max(extent(header), id_column + 1):
+            raise InputError(
+                f"{sheet.place(index)}: has more cells than the header. Put a lineage that holds "
+                "the separator in quotes, or save the file with tabs."
+            )
+        if row[id_column] in rows:
+            raise InputError(
+                f"{sheet.place(index)}: {shown(row[id_column])} is a duplicate of an earlier ID. "
+                "Keep one lineage for each taxon."
+            )
+        if row[id_column]:
+            rows[row[id_column]] = row
+    return _taxonomy(sheet.name, header, rows, ranks, lineage_column)
+
+
+def embedded_taxonomy(about_taxa: Sheet) -> Taxonomy | None:
+    """From the annotations of a table's taxa, if they include one."""
+    header = about_taxa.rows[0][1:]
+    rows = {row[0]: row[1:] for row in about_taxa.rows[1:]}
+    columns = [list(cells) for cells in zip(*rows.values(), strict=True)]
+    ranks, lineage_column = _rank_columns(header), _lineage_column(header, columns)
+    if lineage_column is None and not ranks:
+        return None
+    return _taxonomy(about_taxa.name, header, rows, ranks, lineage_column)
+
+
+def names_ranks(sheet: Sheet) -> bool:
+    """Whether its headings speak of lineages. One rank alone may be a host's species."""
+    header = sheet.rows[max(_header_row(sheet), 0)]
+    return any(map(headings.is_lineage, header)) or sum(map(headings.is_rank, header)) > 1
+
+
+def _taxonomy(
+    name: str,
+    header: list[str],
+    rows: dict[str, list[str]],
+    ranks: list[int],
+    lineage_column: int | None,
+) -> Taxonomy:
+    if lineage_column is not None:
+        return Taxonomy(name, {t: parse_lineage(row[lineage_column]) for t, row in rows.items()})
+    rank_names, slots = _slots(header, ranks)
+    lineages = {
+        taxon: trimmed("" if column is None else bare_name(row[column]) for column in slots)
+        for taxon, row in rows.items()
+    }
+    return Taxonomy(name, lineages, rank_names)
+
+
+def _padded(sheet: Sheet, top: int) -> tuple[list[str], dict[int, list[str]]]:
+    """The header and the rows below it, less comments, all of one length."""
+    header = [] if top < 0 else sheet.header(top)
+    body = {i: row for i, row in enumerate(sheet.rows) if i > top and not row[0].startswith("#")}
+    width = max(map(len, [header, *body.values()]))
+    return fitted(header, width), {index: fitted(row, width) for index, row in body.items()}
+
+
+def _header_row(sheet: Sheet) -> int:
+    """The row near the top with the most familiar headings. QIIME 1 and mothur write none: -1."""
+    tests = (headings.is_id, headings.is_lineage, headings.is_rank)
+    familiar = [sum(any(test(cell) for test in tests) for cell in row) for row in sheet.rows[:30]]
+    scores = [count * (extent(row) > 1) for count, row in zip(familiar, sheet.rows, strict=False)]
+    if max(scores):
+        return scores.index(max(scores))
+    spelt_out = any(_holds_lineages(row, share=0) for row in sheet.rows)
+    return -1 if spelt_out else sheet.first_full_row()
+
+
+def _holds_lineages(cells: list[str], share: float = 0.5) -> bool:
+    marked = sum(";" in cell or "__" in cell.partition("|")[2] for cell in cells)
+    return marked > share * len(cells)
+
+
+def _lineage_column(header: list[str], columns: list[list[str]]) -> int | None:
+    spelt_out = [column for column, cells in enumerate(columns) if _holds_lineages(cells)]
+    headed = [column for column, name in enumerate(header) if headings.is_lineage(name)]
+    # Beside rank columns, "Taxon" heads the IDs. The IDs themselves may be lineages too.
+    ranked = [c for c in headed if c in spelt_out] or (
+        [] if _rank_columns(header) else spelt_out or headed
+    )
+    return ranked[-1] if ranked else None
+
+
+def _id_column(header: list[str], columns: list[list[str]], free: list[int]) -> int:
+    headed = [column for column in free if headings.is_id(header[column])]
+    unheaded = [column for column in free if not header[column]]
+    # An unheaded column of numbers beside a column of IDs only counts the rows.
+    if headed and not (unheaded and not all(map(str.isdecimal, columns[unheaded[0]]))):
+        return headed[0]
+    return (unheaded or free)[0]
+
+
+def _rank_columns(header: list[str]) -> list[int]:
+    """From the first rank to the last, with any others between: PR2 has a Division."""
+    known = [column for column, name in enumerate(header) if headings.is_rank(name)]
+    between = range(known[0], known[-1] + 1) if known else range(0)
+    others = (headings.is_id, headings.is_annotation)
+    return [c for c in between if c in known or not any(test(header[c]) for test in others)]
+
+
+def _slots(header: list[str], columns: list[int]) -> tuple[list[str], list[int | None]]:
+    """The names of the ranks from the top down, and the column that holds each."""
+    names = [headings.rank_name(header[column]) for column in columns]
+    levels = [RANKS.index(name) for name in names if name in RANKS]
+    if len(set(levels)) == len(columns):
+        column_of = dict(zip(names, columns, strict=True))
+        return list(RANKS), [column_of.get(rank) for rank in RANKS]
+    if levels and levels[0] > levels[-1]:
+        columns = columns[::-1]
+    return [header[column] for column in columns], list(columns)
