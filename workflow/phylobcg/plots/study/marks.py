@@ -1,0 +1,79 @@
+"""Marks and labels that the study's figures share."""
+
+import math
+import textwrap
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+
+from phylobcg.methods import METHODS
+
+METRIC_LABELS = {"mcc": "MCC", "tpr": "TPR", "fpr": "FPR", "fdr": "Realised FDR"}
+FAINT = "#E6E6E6"
+QUIET = "#555555"
+_MARKERS = "Do^svPX<>*"
+
+
+def methods_in(table: pd.DataFrame) -> list[str]:
+    """The methods of `table`, in the order of every legend."""
+    return [method for method in METHODS if method in set(table["method"])]
+
+
+def method_style(method: str) -> dict[str, Any]:
+    """A shape as well as a colour, so that a method can be told in greyscale."""
+    marker = _MARKERS[list(METHODS).index(method) % len(_MARKERS)]
+    return {"color": METHODS[method].colour, "marker": marker, "markersize": 3.2}
+
+
+def method_legend(figure: Figure, methods: list[str], dashed: Iterable[str] = ()) -> None:
+    handles = [
+        Line2D([], [], linestyle="--", color=METHODS[m].colour)
+        if m in dashed
+        else Line2D([], [], **method_style(m))
+        for m in methods
+    ]
+    labels = [METHODS[method].label for method in methods]
+    figure.legend(handles, labels, loc="outside upper center", ncols=min(len(methods), 6))
+
+
+def with_bars(summary: pd.DataFrame) -> pd.DataFrame:
+    """`summary` with the ends of its error bars, two standard errors from the mean."""
+    margin = 2 * summary["se"]
+    return summary.assign(lower=summary["mean"] - margin, upper=summary["mean"] + margin)
+
+
+def draw_means(axes: Axes, x: Any, rows: pd.DataFrame, **style: Any) -> None:
+    """Means with two standard errors. A single fit has no bar, and no fit has no mark."""
+    axes.errorbar(x, rows["mean"], 2 * rows["se"].fillna(0), elinewidth=0.8, **style)
+
+
+def rule_lines(axes: Axes, axis: Any = "y") -> None:
+    axes.grid(axis=axis, color=FAINT, linewidth=0.5)
+    axes.set_axisbelow(True)
+
+
+def panels(figure: Figure, count: int, columns: int, **options: Any) -> list[Axes]:
+    """`count` panels in rows of at most `columns`."""
+    columns = min(columns, count)
+    grid = np.ravel(figure.subplots(math.ceil(count / columns), columns, **options))
+    for spare in grid[count:]:
+        spare.remove()
+    return list(grid[:count])
+
+
+def replicates_phrase(summary: pd.DataFrame) -> str:
+    replicates = int((summary["fits"] + summary["failed"]).max())
+    if replicates == 1:
+        return "One data set each, so there are no error bars."
+    return f"Means of {replicates} data sets ± 2 standard errors."
+
+
+def footnote(figure: Figure, *sentences: str) -> None:
+    """Small print under the panels, which stays with a figure that is copied elsewhere."""
+    text = textwrap.fill(" ".join(filter(None, sentences)), int(figure.get_figwidth() * 20))
+    figure.supxlabel(text, x=0.008, ha="left", size=6.5, color=QUIET)

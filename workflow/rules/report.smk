@@ -1,0 +1,103 @@
+# Which figures a run draws, and how the report describes them.
+#
+# The opening page, report/index.rst, finds its figures by the labels given here.
+
+import json
+
+
+report: "../report/index.rst"
+
+
+def figure_files(stem, caption, category, labels):
+    """A figure's three files, of which the report shows the PNG."""
+    png = report(
+        f"{stem}.png",
+        caption=f"../report/figures/{caption}.rst",
+        category=category,
+        labels=labels,
+    )
+    return [png, f"{stem}.pdf", f"{stem}.tsv"]
+
+
+def described(title, in_paper=""):
+    return {"item": title, "format": "PNG", "paper": in_paper}
+
+
+def scenario_labels(tree):
+    """The paper shows its ten trees two to a figure."""
+    in_paper = f"Figure {8 + (tree + 1) // 2}" if tree <= 10 else ""
+    return described(f"Tree {tree:02} and its graph", in_paper)
+
+
+def comparison_labels(title, in_paper):
+    def labels(wildcards):
+        if wildcards.compared == "all":
+            return described(f"{title}, all methods")
+        dataset = wildcards.get("dataset")
+        place = place_in_paper(dataset, in_paper) if dataset else in_paper
+        return described(f"{title}, the paper's methods", place)
+
+    return labels
+
+
+def fit_labels(title, in_paper):
+    def labels(wildcards):
+        method = DATASETS[wildcards.dataset]["fits"][wildcards.fit]["method"]
+        place = place_in_paper(wildcards.dataset, in_paper) if method == "phylobcg" else ""
+        return described(f"{title}, {wildcards.fit}", place)
+
+    return labels
+
+
+def place_in_paper(dataset, in_paper):
+    """Only QMP's figures are the paper's. The generated example's show what they look like."""
+    places = {"qmp": in_paper, "example": f"Like {in_paper}"}
+    return places.get(DATASETS[dataset]["source"], "")
+
+
+def traces_labels(wildcards, input):
+    """Called when the report is written, so the fit's verdict is known."""
+    converged = json.loads(Path(input.summary).read_text(encoding="utf-8"))["converged"]
+    verdict = "converged" if converged else "not converged"
+    return described(f"Traces, {wildcards.fit}: {verdict}")
+
+
+def data_origin(study):
+    """What a study's figures say about their data."""
+    if study != "calibration" and (config["simulation"] or {}).get("scenarios"):
+        return "Simulated data, from ready scenarios."
+    marginals = "QMP's" if config["marginals"] == "qmp" else "generated"
+    return f"Simulated data with {marginals} marginals."
+
+
+def compared_fits(wildcards):
+    """The labels of a data set's fits, or of those by the paper's methods."""
+    return [
+        label
+        for label, fit in DATASETS[wildcards.dataset]["fits"].items()
+        if wildcards.compared == "all" or fit["method"] in PUBLISHED_METHODS
+    ]
+
+
+def compared_networks(wildcards):
+    return [network_file(wildcards.dataset, fit) for fit in compared_fits(wildcards)]
+
+
+def add_comparisons(files, part, methods, **wildcards):
+    """Ask for a figure of the paper's methods, and for one of all if there are others."""
+    for published in {method in PUBLISHED_METHODS for method in methods}:
+        compared = "published" if published else "all"
+        add_targets(expand(files, compared=compared, **wildcards), part, published)
+
+
+def add_dataset_figures(dataset):
+    part = ("dataset", dataset)
+    methods = {label: fit["method"] for label, fit in DATASETS[dataset]["fits"].items()}
+    add_comparisons(rules.plot_networks.output, part, methods.values(), dataset=dataset)
+    if DATASETS[dataset]["source"] == "qmp":
+        add_comparisons(rules.table_one.output, part, methods.values(), dataset=dataset)
+    for fit, method in methods.items():
+        files = list(rules.plot_fit.output) if METHODS[method].bayesian else []
+        if method in ("phylobcg", "adaptive"):
+            files += rules.plot_positions.output
+        add_targets(expand(files, dataset=dataset, fit=fit), part, method in PUBLISHED_METHODS)

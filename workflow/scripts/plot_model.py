@@ -1,0 +1,10 @@
+from phylobcg.plots.study.diffusion import diffusion_figure
+from phylobcg.plots.study.saving import save_as
+from phylobcg.plots.study.schematic import schematic_figure
+from phylobcg.streams import generator
+from phylobcg.study.job import job
+
+with job(snakemake):
+    rng = generator(snakemake.params.settings["seed"], "diffusion example")
+    save_as(snakemake.output.schematic, schematic_figure())
+    save_as(snakemake.output.diffusion, diffusion_figure(rng))

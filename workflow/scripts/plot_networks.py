@@ -1,0 +1,10 @@
+from phylobcg.network.result import Network
+from phylobcg.plots.graph import networks_figure
+from phylobcg.plots.study.fits import titled
+from phylobcg.plots.study.saving import save_as
+from phylobcg.study.job import job
+
+with job(snakemake):
+    fits = snakemake.params.settings["fits"]
+    networks = dict(zip(fits, map(Network.open, snakemake.input.networks), strict=True))
+    save_as(snakemake.output.figure, networks_figure(titled(networks)))

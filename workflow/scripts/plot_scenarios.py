@@ -1,0 +1,16 @@
+from pathlib import Path
+
+from phylobcg.plots.study.saving import save_as
+from phylobcg.plots.study.scenario import scenario_figure
+from phylobcg.plots.study.violins import violins_figure
+from phylobcg.simulate.scenario import Scenario
+from phylobcg.study.job import job
+
+with job(snakemake):
+    folders = dict.fromkeys(Path(file).parent for file in snakemake.input.scenarios)
+    trees = snakemake.params.settings["trees"]
+    scenarios = dict(zip(trees, map(Scenario.read, folders), strict=True))
+    save_as(snakemake.output.violins, violins_figure(scenarios))
+    pictures = [file for file in snakemake.output.trees if file.endswith(".png")]
+    for picture, (tree, scenario) in zip(pictures, scenarios.items(), strict=True):
+        save_as([picture], scenario_figure(tree, scenario))

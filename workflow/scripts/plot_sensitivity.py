@@ -1,0 +1,10 @@
+import pandas as pd
+
+from phylobcg.plots.study.saving import save_as
+from phylobcg.plots.study.sensitivity import sensitivity_figure
+from phylobcg.study.job import job
+
+with job(snakemake):
+    summary = pd.read_table(snakemake.input.summary)
+    origin = snakemake.params.settings["origin"]
+    save_as(snakemake.output.figure, sensitivity_figure(summary, origin))
