@@ -11,7 +11,7 @@ from phylobcg.settings import Settings
 AWKWARD_NAMES = (
     "=1+1",
     "@SUM(A1)",
-    "</script><b id='bold'>x</b>",
+    "</script><b id=bold>x</b>",
     'A & "B" <C>',
     r"$\notacommand$ and $5",
     "007",

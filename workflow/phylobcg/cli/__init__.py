@@ -1,5 +1,7 @@
 """The command line. Its commands import what they need, so that `--help` is quick."""
 
+import atexit
+import gc
 import sys
 
 from phylobcg.cli.terminal import tell
@@ -8,6 +10,9 @@ from phylobcg.errors import PhyloBCGError
 
 def main() -> None:
     """Run the command in `sys.argv`. A failure that the user can act on exits with 2."""
+    # Searching the libraries for garbage, as they load and at exit, takes most of a second.
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
     try:
         if sys.argv[1:2] == ["run"]:
             # Past the parser, which would swallow `--` and take `--help` for its own.

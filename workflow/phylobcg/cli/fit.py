@@ -8,7 +8,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from phylobcg.cli.terminal import dropped_lines, progress_display, tell
+from phylobcg.cli.terminal import progress_display, tell
 from phylobcg.data.loading import load
 from phylobcg.fitting import fit_with
 from phylobcg.methods import find_method
@@ -19,6 +19,7 @@ from phylobcg.settings import Runtime, Settings
 from phylobcg.wording import counted
 
 CHECKPOINT = "phylobcg-checkpoint.npz"
+_STARS_SETTINGS = {"penalties", "penalty_max", "penalty_ratio", "subsamples", "stars_threshold"}
 
 
 def fit_files(
@@ -34,10 +35,11 @@ def fit_files(
         dataset = load(table, **input_options)
         for note in dataset.provenance.notes:
             tell(f"Note: {note}")
-        for line in dropped_lines(dataset.provenance):
-            tell(line)
         size = f"{len(dataset.taxa):,} taxa in {len(dataset.samples):,} samples"
         tell(f"Fitting {settings.method} to {size}.")
+
+        if unused := _unused_flags(settings, bayesian):
+            tell(f"Note: {settings.method} does not use {', '.join(unused)}.")
 
         remove_scratch(checkpoint)
         with progress_display() as progress:
@@ -47,6 +49,14 @@ def fit_files(
         if bayesian:
             checkpoint.unlink(missing_ok=True)
     _announce(network, out)
+
+
+def _unused_flags(settings: Settings, bayesian: bool) -> list[str]:
+    """The flags that were given although they belong to the other family of methods."""
+    given = {name for name, value in vars(settings).items() if value != vars(Settings())[name]}
+    unused = given & _STARS_SETTINGS if bayesian else given - _STARS_SETTINGS - {"method", "seed"}
+    flags = {"hyperparameters": "prior"}
+    return sorted("--" + flags.get(name, name).replace("_", "-") for name in unused)
 
 
 @contextmanager

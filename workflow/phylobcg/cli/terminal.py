@@ -5,33 +5,13 @@ import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import TYPE_CHECKING
 
 from phylobcg.settings import Progress
-from phylobcg.wording import counted, printable
-
-if TYPE_CHECKING:
-    from phylobcg.data.dataset import Provenance
-
-_EXAMPLES = 3
+from phylobcg.wording import printable
 
 
 def tell(text: str) -> None:
     print(printable(text), file=sys.stderr, flush=True)
-
-
-def dropped_lines(provenance: "Provenance") -> Iterator[str]:
-    """How many taxa and samples were dropped, with the first few of each."""
-    for reasons, nouns in (
-        (provenance.dropped_taxa, ("taxon", "taxa")),
-        (provenance.dropped_samples, ("sample", "samples")),
-    ):
-        if reasons:
-            yield f"Dropped {counted(len(reasons), *nouns)}:"
-            for name, reason in list(reasons.items())[:_EXAMPLES]:
-                yield printable(f"  {name}: {reason}")
-            if len(reasons) > _EXAMPLES:
-                yield f"  and {len(reasons) - _EXAMPLES:,} more, which the report of a fit lists"
 
 
 @contextmanager

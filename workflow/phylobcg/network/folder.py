@@ -29,11 +29,24 @@ _HEAD_BYTES = 16384
 
 def check_folder(folder: Path, inputs: Iterable[str | Path], *, with_posterior: bool) -> None:
     """Refuse a folder in which the outputs of a fit would replace something that is not ours."""
+    try:
+        _check_place(folder)
+        _check_files(folder, inputs, with_posterior)
+    except OSError as error:
+        raise InputError(
+            f"{error.filename}: cannot be used ({error.strerror}). Check the path."
+        ) from error
+
+
+def _check_place(folder: Path) -> None:
     nearest = next(path for path in (folder, *folder.absolute().parents) if os.path.lexists(path))
-    if not nearest.is_dir():
+    if not (folder.is_dir() or nearest.is_dir()):
         raise InputError(f"{nearest}: is not a folder. Give --out a folder, new or existing.")
     if not os.access(nearest, os.W_OK | os.X_OK):
         raise StorageError(f"{nearest}: this folder cannot be written to. Give --out another.")
+
+
+def _check_files(folder: Path, inputs: Iterable[str | Path], with_posterior: bool) -> None:
     sources = [source for source in map(Path, inputs) if source.exists()]
     for name in _SIGNATURES:
         path = folder / name

@@ -75,22 +75,19 @@ def spring_layout(selected: Booleans, community: Integers) -> Floats:
     springs = (5 * links / np.maximum.outer(strength, strength)).astype(np.float32)
     stiffness = 1 + springs.sum(axis=1)
 
-    # Start each community in a sector of its own. Points are complex numbers.
-    turn = np.argsort(np.argsort(community, kind="stable")) / size
-    radius = np.sqrt(np.random.default_rng(0).uniform(0.05, 1, size))
+    # Each community starts in a sector of its own, and stand-alone taxa all around the rim,
+    # where a shallower well keeps them. Points are complex numbers.
+    alone = community == 0
+    place = np.argsort(np.argsort(community, kind="stable"))
+    turn = place / np.where(alone, alone.sum(), size - alone.sum())
+    radius = np.sqrt(np.random.default_rng(0).uniform(0.05, 1, size)) + alone
+    well = np.where(alone, 0.8, 1).astype(np.float32)
     points = (radius * np.exp(2j * np.pi * turn)).astype(np.complex64)
     for limit in np.geomspace(0.2, 0.002, 200 if size <= 500 else 40).tolist():
         across, up = points.real[:, None] - points.real, points.imag[:, None] - points.imag
         push = 1 / (across**2 + up**2 + 1e-6)
         push = push / size + push**2 * (1.5 / size**2) - springs  # the second keeps labels apart
-        force = (push * across).sum(axis=1) + 1j * (push * up).sum(axis=1) - points
+        force = (push * across).sum(axis=1) + 1j * (push * up).sum(axis=1) - well * points
         step = 0.5 * force / stiffness
         points += step * (limit / np.maximum(np.abs(step), limit))
     return np.column_stack([points.real, points.imag]).astype(float)
-
-
-def short_name(name: str, most: int = 30) -> str:
-    """A name that fits a label. Sequences and lineages differ at the end, so the middle goes."""
-    name = " ".join(name.split())
-    head = most // 3
-    return name if len(name) <= most else f"{name[:head]}…{name[head + 1 - most :]}"

@@ -18,7 +18,8 @@ from phylobcg import palette
 from phylobcg.arrays import Booleans, Floats, Integers
 from phylobcg.errors import InputError
 from phylobcg.network.communities import communities
-from phylobcg.network.layout import arrange_taxa, short_name
+from phylobcg.network.labels import taxon_labels
+from phylobcg.network.layout import arrange_taxa
 from phylobcg.network.result import Network
 from phylobcg.plots.marks import MOST_NAMES, NAME_SIZE, community_legend, draw_taxa, name_widths
 from phylobcg.plots.style import fixed_figure, journal_style, mark_generated
@@ -58,7 +59,7 @@ def draw_edges(
             colors="#555555" if strength is None else signed,
             linewidths=_edge_width(values),
             linestyles=[_DASHES if value < 0 else "solid" for value in values],
-            alpha=0.8 if len(ends) <= 200 else 0.55,
+            alpha=np.clip(0.35 + 2.5 * np.abs(values), 0.35 if len(ends) > 200 else 0.7, 0.9),
         )
         axes.add_collection(lines)
     axes.set(xlim=(-1.05, 1.05), ylim=(-1.05, 1.05), aspect="equal")
@@ -76,7 +77,7 @@ def networks_figure(networks: Mapping[str, Network]) -> tuple[Figure, pd.DataFra
         raise InputError("The networks have different taxa. Fit all methods to one data set.")
     order, _ = arrange_taxa(first.dataset, communities(first.selected))
     points = circle_layout(order)
-    labels = [short_name(name) for name in first.taxa] if len(order) <= MOST_NAMES else []
+    labels = taxon_labels(first.dataset) if len(order) <= MOST_NAMES else []
 
     # The layout is in points, so that every name has its room whatever their number.
     radius = max(100, len(labels) * (NAME_SIZE + 1) / (2 * np.pi)) if labels else 200
@@ -88,7 +89,7 @@ def networks_figure(networks: Mapping[str, Network]) -> tuple[Figure, pd.DataFra
     )
     panel = high - low + (0, 22)
     columns = len(networks) if len(networks) <= 3 else math.ceil(math.sqrt(len(networks)))
-    size = panel * (columns, math.ceil(len(networks) / columns)) + (0, 60)
+    size = panel * (columns, math.ceil(len(networks) / columns)) + (0, 76)
     figure = fixed_figure(*size)
 
     tables, groups = [], []
@@ -106,12 +107,19 @@ def networks_figure(networks: Mapping[str, Network]) -> tuple[Figure, pd.DataFra
         heading = f"{title}: {counted(len(tables[-1]), 'edge')}{state}"
         axes.set_title(heading, x=-low[0] / (high - low)[0], pad=2, weight="bold")
 
-    for handles, bottom in ((_edge_legend(), 32), (community_legend(np.concatenate(groups)), 0)):
+    measure = "Partial correlation"
+    if any(network.graph is not None for network in networks.values()):
+        measure += " (lasso coefficient for SPRING and SPIEC-EASI)"
+    for heading, handles, bottom in (
+        (measure, _edge_legend(), 36),
+        ("", community_legend(np.concatenate(groups)), 0),
+    ):
         figure.legend(
             handles=handles,
+            title=heading,
             loc="lower center",
             bbox_to_anchor=(0.5, bottom / size[1]),
-            ncols=min(len(handles), int(size[0] // 90)),
+            ncols=min(len(handles), max(3, int(size[0] // 90))),
             columnspacing=1,
         )
     if first.dataset.provenance.generated:

@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 
 from phylobcg.arrays import Floats
 from phylobcg.errors import InputError
-from phylobcg.network.layout import short_name
+from phylobcg.network.labels import taxon_labels
 from phylobcg.network.result import Network
 from phylobcg.network.tables import node_table
 from phylobcg.plots.marks import NAME_SIZE, community_legend, draw_taxa, name_widths
@@ -43,10 +43,12 @@ def positions_figure(network: Network) -> tuple[Figure, pd.DataFrame]:
     handles = community_legend(community)
     figure.legend(handles=handles, loc="lower center", ncols=min(len(handles), 5))
 
-    named = np.argsort(-table["degree"].to_numpy(), kind="stable")[:_MOST_NAMES]
-    if len(named) < len(points):
+    named = np.argsort(-table["degree"].to_numpy(), kind="stable")
+    if len(named) > _MOST_NAMES:
+        named = named[: _MOST_NAMES // 2]
         axes.set_title(f"Of {len(points):,} taxa, those with the most edges are named", loc="left")
-    _name_points(axes, points, {int(taxon): short_name(network.taxa[taxon]) for taxon in named})
+    labels = taxon_labels(network.dataset)
+    _name_points(axes, points, {int(taxon): labels[taxon] for taxon in named})
     if network.dataset.provenance.generated:
         mark_generated(figure)
     return figure, table
@@ -77,11 +79,15 @@ def _name_points(axes: Axes, points: Floats, labels: dict[int, str]) -> None:
         options = np.flatnonzero(free)[:120]
         if not len(options):
             continue
-        # A line through a name, its own or an earlier one, costs as much as a long way round.
+        # A line through a name, its own or an earlier one, costs a long way round,
+        # and one through another taxon's mark a short one.
         paths = places[taxon] + offsets[options, None] * np.linspace(0, 1, 16)[:, None]
         crossing = _covered(paths, centres[len(places) :], halves[len(places) :]).any(axis=1)
         crossed = _covered(boxes[options], leaders, half)
-        best = np.argmin(np.linalg.norm(offsets[options], axis=1) + 50 * crossing + 50 * crossed)
+        others = places[np.abs(places - places[taxon]).max(axis=1) > 2 * _MARK]
+        grazing = _covered(paths, others, np.full(2, _MARK)).any(axis=1)
+        detour = 60 * crossing + 60 * crossed + 15 * grazing
+        best = np.argmin(np.linalg.norm(offsets[options], axis=1) + detour)
         box = boxes[options[best]]
         centres, halves = np.vstack([centres, box]), np.vstack([halves, half])
         leaders = np.vstack([leaders, paths[best]])

@@ -10,7 +10,8 @@ from matplotlib.figure import Figure
 
 from phylobcg import palette
 from phylobcg.network.communities import communities
-from phylobcg.network.layout import Dendrogram, arrange_taxa, short_name
+from phylobcg.network.labels import taxon_labels
+from phylobcg.network.layout import Dendrogram, arrange_taxa
 from phylobcg.network.result import Network
 from phylobcg.plots.marks import MOST_NAMES, NAME_SIZE, community_legend, draw_taxa, name_widths
 from phylobcg.plots.style import fixed_figure, journal_style, mark_generated
@@ -44,7 +45,8 @@ def tree_figure(network: Network) -> tuple[Figure, pd.DataFrame]:
     order, tree = arrange_taxa(network.dataset, community)
     names, community = [network.taxa[taxon] for taxon in order], community[order]
     rows = np.arange(len(names))
-    labels = [short_name(name) for name in names] if len(names) <= MOST_NAMES else []
+    labels = taxon_labels(network.dataset)
+    labels = [labels[taxon] for taxon in order] if len(names) <= MOST_NAMES else []
 
     # The layout is in points, so that every name has its room whatever their number.
     left, tree_width = 10, 250 if tree else 10

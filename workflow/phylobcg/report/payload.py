@@ -10,7 +10,8 @@ from numpy.typing import ArrayLike
 from phylobcg import palette
 from phylobcg.arrays import to_pairs
 from phylobcg.model.posterior import Posterior
-from phylobcg.network.layout import arrange_taxa, short_name, spring_layout
+from phylobcg.network.labels import taxon_labels
+from phylobcg.network.layout import arrange_taxa, spring_layout
 from phylobcg.network.result import Network
 from phylobcg.network.selection import select_edges
 from phylobcg.network.tables import edge_ends
@@ -34,7 +35,7 @@ def page_data(network: Network, edges: pd.DataFrame, nodes: pd.DataFrame) -> dic
     return {
         "taxa": {
             "name": network.taxa,
-            "label": [short_name(name) for name in network.taxa],
+            "label": taxon_labels(network.dataset),
             "lineage": nodes["lineage"].tolist(),
             "prevalence": _rounded(nodes["prevalence"]),
             "community": community.tolist(),

@@ -1,7 +1,9 @@
 // The search box and the FDR slider, which all graphics follow. This script comes last.
 
 const slider = byId("fdr");
-const searchable = everyTaxon.map((taxon) => plain(`${taxa.name[taxon]}\n${taxa.lineage[taxon]}`));
+const searchable = everyTaxon.map((taxon) =>
+  plain([taxa.name[taxon], taxa.label[taxon], taxa.lineage[taxon]].join("\n")),
+);
 
 function plain(text) {
   return text.toLowerCase().replaceAll("_", " ");
@@ -15,7 +17,7 @@ function search() {
 
 function toggleTaxon(taxon) {
   const again = view.found?.size === 1 && view.found.has(taxon);
-  byId("search").value = again ? "" : taxa.name[taxon];
+  byId("search").value = again ? "" : taxa.label[taxon];
   update({ found: again ? null : new Set([taxon]) });
 }
 

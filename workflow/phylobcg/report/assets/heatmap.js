@@ -3,7 +3,7 @@
 function drawHeatmap() {
   const size = everyTaxon.length;
   const left = data.branches ? 170 : 14;
-  const side = Math.min(size * 30, PLOT_WIDTH - left - 190, 700);
+  const side = Math.min(size * 30, PLOT_WIDTH - left - extent(labelWidths)[1] - 25, 700);
   const cell = side / size;
   const middle = (row) => (row + 0.5) * cell;
   const rowOf = [];
@@ -45,7 +45,7 @@ function drawHeatmap() {
     const [row, column] = [event.offsetY, event.offsetX].map((offset) =>
       Math.max(0, Math.min(size - 1, Math.floor((offset / canvas.clientWidth) * size))),
     );
-    const [first, second] = [row, column].map((place) => taxa.name[data.order[place]]);
+    const [first, second] = [row, column].map((place) => taxa.label[data.order[place]]);
     return row === column ? first : `${first}\n${second}\n${decimals(valueAt(row, column))}`;
   });
 

@@ -6,7 +6,7 @@ function drawTable() {
   const alphabet = new Intl.Collator("en", { numeric: true });
   const alphabetical = [];
   [...everyTaxon]
-    .sort((a, b) => alphabet.compare(taxa.name[a], taxa.name[b]))
+    .sort((a, b) => alphabet.compare(taxa.label[a], taxa.label[b]))
     .forEach((taxon, place) => (alphabetical[taxon] = place));
   const sortValues = {
     rank: (pair) => pair,

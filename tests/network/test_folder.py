@@ -1,0 +1,78 @@
+import resource
+from contextlib import contextmanager
+
+import pytest
+
+from phylobcg.errors import InputError, StorageError
+from tests.networks import make_network
+
+FILES = ["edges.tsv", "network.graphml", "nodes.tsv", "posterior.nc", "report.html", "summary.json"]
+
+
+def contents(folder):
+    return {path.name: path.read_bytes() for path in sorted(folder.iterdir())}
+
+
+@contextmanager
+def files_limited_to(size):
+    """A real failure of the operating system's write, as on a full disk."""
+    limits = resource.getrlimit(resource.RLIMIT_FSIZE)
+    resource.setrlimit(resource.RLIMIT_FSIZE, (size, limits[1]))
+    try:
+        yield
+    finally:
+        resource.setrlimit(resource.RLIMIT_FSIZE, limits)
+
+
+@pytest.mark.parametrize("name", FILES)
+def test_a_foreign_file_is_never_replaced(tmp_path, name):
+    (tmp_path / name).write_text("source\ttarget\nphylobcg\tmine\n")
+    before = contents(tmp_path)
+    with pytest.raises(InputError, match=f"{name}: was not written by phylobcg"):
+        make_network().write(tmp_path)
+    assert contents(tmp_path) == before
+
+
+def test_an_earlier_output_that_is_now_an_input_is_not_replaced(tmp_path):
+    make_network().write(tmp_path / "out")
+    (tmp_path / "link.tsv").symlink_to(tmp_path / "out" / "nodes.tsv")
+    network = make_network(inputs={"taxonomy": {"path": str(tmp_path / "link.tsv"), "sha256": ""}})
+    with pytest.raises(InputError, match=r"nodes\.tsv: is an input"):
+        network.write(tmp_path / "out")
+
+
+def test_a_file_in_place_of_the_folder(tmp_path):
+    (tmp_path / "out").touch()
+    with pytest.raises(InputError, match="out: is not a folder"):
+        make_network().write(tmp_path / "out" / "fit")
+
+
+def test_a_rerun_mends_what_a_kill_left(tmp_path):
+    make_network().write(tmp_path)
+    whole = contents(tmp_path)
+    assert list(whole) == FILES
+    (tmp_path / "summary.json").unlink()
+    (tmp_path / ".edges.0123abcd.partial.tsv").write_text("sour")
+    (tmp_path / "mine.txt").write_text("keep")
+
+    make_network().write(tmp_path)
+    assert contents(tmp_path) == whole | {"mine.txt": b"keep"}
+
+
+def test_a_baseline_removes_our_draws_but_not_another_programs(tmp_path):
+    make_network().write(tmp_path)
+    make_network(method="spring").write(tmp_path)
+    assert not (tmp_path / "posterior.nc").exists()
+
+    (tmp_path / "posterior.nc").write_text("mine")
+    make_network(method="spring").write(tmp_path)
+    assert (tmp_path / "posterior.nc").read_text() == "mine"
+
+
+@pytest.mark.parametrize(("limit", "name"), [(20_000, "edges.tsv"), (300_000, "posterior.nc")])
+def test_a_full_disk_leaves_the_earlier_set_whole(tmp_path, limit, name):
+    make_network().write(tmp_path)
+    before, larger = contents(tmp_path), make_network(40, kept=100)
+    with pytest.raises(StorageError, match=f"{name}: cannot be written"), files_limited_to(limit):
+        larger.write(tmp_path)
+    assert contents(tmp_path) == before
