@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from phylobcg.data.names import keyword
 from phylobcg.data.sheets import Sheet
 from phylobcg.data.source import Source, refuse_if_too_large
 from phylobcg.data.table import Table, TableFile
@@ -17,12 +18,15 @@ from phylobcg.errors import InputError
 def read_biom_json(source: Source, notes: list[str]) -> TableFile:
     """Read directly: R's writer strays from the specification in ways that biom-format refuses."""
     with _as_input_error(source):
-        document = json.loads(source.text(notes), parse_constant=float)
+        document = json.loads(source.text(notes))
         rows, columns = (
             [_text(entry["id"]) for entry in document[axis]] for axis in ("rows", "columns")
         )
         data = np.array(document["data"], dtype=float)
-        if _text(document["matrix_type"]).lower() == "dense":
+        layout = _text(document["matrix_type"])
+        if keyword(layout) not in ("dense", "sparse"):
+            raise ValueError(f"its matrix_type is {layout!r}, not dense or sparse")
+        if keyword(layout) == "dense":
             matrix = data.reshape(len(rows), len(columns))
             if data.ndim == 2 and data.shape != matrix.shape:
                 raise ValueError("its data have another shape than its rows and columns")

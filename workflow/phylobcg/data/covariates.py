@@ -6,7 +6,7 @@ import numpy as np
 
 from phylobcg.arrays import Floats
 from phylobcg.data import headings
-from phylobcg.data.names import listed, match_names, shown
+from phylobcg.data.names import listed, match_names, plain_spelling, shown
 from phylobcg.data.numerals import is_missing, is_number, read_numbers
 from phylobcg.data.sheets import TYPES_ROW, Sheet, extent, fitted
 from phylobcg.errors import InputError
@@ -50,7 +50,7 @@ def metadata_covariates(
             for index, sample in zip(row_of, samples, strict=True)
         ]
         declared = types[column].lower() if types else ""
-        covariates[name] = _encode(name, cells, places, declared, sheet.delimiter, notes)
+        covariates[name] = _encode(name, cells, places, declared, sheet, notes)
     return covariates
 
 
@@ -102,7 +102,7 @@ def _find_columns(sheet: Sheet, wanted: Sequence[str]) -> tuple[int, dict[str, i
     partners = match_names(wanted, header).partners
     for name in wanted:
         if name not in partners:
-            offered = listed([heading for heading in header[1:] if heading], 20) or "none"
+            offered = listed([heading for heading in header[1:] if heading], 20)
             raise InputError(
                 f"{sheet.name}: has no column {name!r}. Choose --covariates from its columns: "
                 f"{offered}."
@@ -154,7 +154,7 @@ def _find_samples(
 
 
 def _encode(
-    name: str, cells: list[str], places: list[str], declared: str, delimiter: str, notes: list[str]
+    name: str, cells: list[str], places: list[str], declared: str, sheet: Sheet, notes: list[str]
 ) -> Covariate:
     def place(cell: str) -> str:
         return places[cells.index(cell)]
@@ -172,12 +172,22 @@ def _encode(
                 f"{place(words[0])}: {shown(words[0])} is not a number, but the column is "
                 f"numeric. Correct it, or declare the column categorical in a {TYPES_ROW} row."
             )
-        values = np.array(read_numbers(cells, delimiter, place))
+        values = np.array(read_numbers(cells, sheet, place))
         for cell in np.flatnonzero(np.abs(values) > 1e100)[:1]:
             raise InputError(f"{places[cell]}: {shown(cells[cell])} is too large. Correct it.")
         notes.append(f"The covariate {shown(name)} is numeric.")
         return {name: values}
-    levels = sorted(set(cells))
+    # In the samples' order, so that renaming a level leaves the design as it was.
+    levels = list(dict.fromkeys(cells))
+    spellings: dict[str, str] = {}
+    for level in levels if declared != "categorical" else ():
+        if (other := spellings.setdefault(plain_spelling(level), level)) != level:
+            rarer, commoner = sorted((level, other), key=cells.count)
+            raise InputError(
+                f"{place(rarer)}: {shown(rarer)} looks like another spelling of {shown(commoner)}. "
+                f"Correct it or, if they differ, declare the column categorical in a "
+                f"{TYPES_ROW} row."
+            )
     if len(levels) == 1:
         raise _constant(name)
     notes.append(f"The covariate {shown(name)} is categorical, with levels {listed(levels, 8)}.")

@@ -19,6 +19,7 @@ class Layout:
     cells: list[list[str]]
     """Those rows, each as long as the header."""
     id_column: int
+    ids: list[str]
 
 
 def find_layout(sheet: Sheet, notes: list[str]) -> Layout:
@@ -35,7 +36,8 @@ def find_layout(sheet: Sheet, notes: list[str]) -> Layout:
     width = max(extent(header), *(extent(sheet.rows[row]) for row in body))
     cells = [fitted(sheet.rows[row], width) for row in body]
     header = fitted(header, width)
-    return Layout(top, header, body, cells, _id_column(header, cells))
+    id_column = _id_column(header, cells)
+    return Layout(top, header, body, cells, id_column, [row[id_column] for row in cells])
 
 
 def one_mothur_label(sheet: Sheet, taxonomy_name: str, notes: list[str]) -> Sheet | None:
@@ -127,7 +129,7 @@ def _id_column(header: list[str], cells: list[list[str]]) -> int:
     if headed := [index for index in others if is_headed_id(index)]:
         return headed[0]
     if headings.is_rank(header[first]):
-        ranks = [index for index in others if headings.is_rank(header[index])]
+        ranks = [index for index in (first, *others) if headings.is_rank(header[index])]
         return next((index for index in ranks if has_names(index)), first)
     is_measured = not _is_wordy(column) and not (
         all(map(str.isdecimal, column)) and len(set(column)) == len(column)

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 from phylobcg.data.headings import RANKS, rank_name
+from phylobcg.data.names import listed, plain_spelling, shown
 from phylobcg.data.phylogeny import Phylogeny
 from phylobcg.errors import InputError
 
@@ -78,6 +79,25 @@ def trimmed(names: Iterable[str]) -> Lineage:
     while lineage and not lineage[-1]:
         lineage.pop()
     return tuple(lineage)
+
+
+def with_one_spelling(lineages: Mapping[str, Lineage], notes: list[str]) -> dict[str, Lineage]:
+    """Give each name its commonest spelling, lest a slip of typing split a clade in two."""
+    uses = Counter(entry for lineage in lineages.values() for entry in enumerate(lineage))
+    usual: dict[tuple[int, str], str] = {}
+    spelling = {
+        (level, name): usual.setdefault((level, plain_spelling(name)), name)
+        for level, name in sorted(uses, key=lambda entry: (-uses[entry], entry))
+    }
+    if slips := {name: better for (_, name), better in spelling.items() if name != better}:
+        notes.append(
+            f"In the lineages, {listed(slips)} took a commoner spelling, such as "
+            f"{shown(next(iter(slips.values())))}."
+        )
+    return {
+        taxon: tuple(map(spelling.__getitem__, enumerate(lineage)))
+        for taxon, lineage in lineages.items()
+    }
 
 
 def lineage_text(lineage: Lineage) -> str:

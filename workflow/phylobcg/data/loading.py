@@ -17,6 +17,7 @@ from phylobcg.data.lineages import lineage_text, taxonomy_tree
 from phylobcg.data.matching import Matched, read_and_match
 from phylobcg.data.newick import write_newick
 from phylobcg.data.phylogeny import Phylogeny
+from phylobcg.data.source import NOT_UTF8
 from phylobcg.data.table import Axis
 from phylobcg.data.transform import mclr_of_cells
 from phylobcg.errors import InputError
@@ -100,9 +101,26 @@ def check(
 ) -> CheckResult:
     """As `load`, but a table that is too small or too large to fit is described, not refused."""
     _refuse_bad_options(abundance, min_prevalence, max_taxa, taxa_in)
-    matched = read_and_match(table, tree, taxonomy, metadata, rank, cast(Axis | None, taxa_in))
+    provenance = Provenance(tree={"tips": 0, "matched": 0})
+    axis = cast(Axis | None, taxa_in)
+    try:
+        matched = read_and_match(table, tree, taxonomy, metadata, rank, axis, provenance)
+        return _prepare(matched, abundance == "relative", min_prevalence, max_taxa, covariates)
+    except InputError as error:
+        # A wrong guess at an encoding shows as names that fail to match.
+        if guesses := [note for note in provenance.notes if NOT_UTF8 in note]:
+            raise InputError(" ".join([str(error), *guesses])) from error
+        raise
+
+
+def _prepare(
+    matched: Matched,
+    is_relative: bool,
+    min_prevalence: float,
+    max_taxa: int | None,
+    covariates: Sequence[str],
+) -> CheckResult:
     cells, provenance = matched.table, matched.provenance
-    is_relative = abundance == "relative"
     # Before any taxon is dropped: a sample's centre and depth belong to all that it holds.
     values = mclr_of_cells(cells.row_of, cells.amounts) if is_relative else cells.amounts
     samples = keep_samples(matched)

@@ -9,7 +9,7 @@ from phylobcg.data import inputs
 from phylobcg.data.clade_names import are_lineages, read_clades
 from phylobcg.data.dataset import Provenance
 from phylobcg.data.headings import rank_name
-from phylobcg.data.lineages import Taxonomy, groups_at
+from phylobcg.data.lineages import Taxonomy, groups_at, with_one_spelling
 from phylobcg.data.names import listed, match_names, shown
 from phylobcg.data.orientation import find_taxa_axis
 from phylobcg.data.phylogeny import Phylogeny
@@ -37,9 +37,14 @@ class Matched:
 
 
 def read_and_match(
-    table: Any, tree: Any, taxonomy: Any, metadata: Any, rank: str | None, taxa_in: Axis | None
+    table: Any,
+    tree: Any,
+    taxonomy: Any,
+    metadata: Any,
+    rank: str | None,
+    taxa_in: Axis | None,
+    provenance: Provenance,
 ) -> Matched:
-    provenance = Provenance(tree={"tips": 0, "matched": 0})
     notes = provenance.notes
     file = inputs.read_table(table, inputs.name_of(taxonomy, "taxonomy"), provenance)
     phylogeny = file.tree if tree is None else inputs.read_tree(tree, provenance)
@@ -96,7 +101,7 @@ def _match_taxonomy(matched: Matched, taxonomy: Taxonomy) -> None:
     lineages = {taxon: taxonomy.lineages.get(matches.partners.get(taxon, ""), ()) for taxon in taxa}
     if absent := [taxon for taxon in taxa if not lineages[taxon]]:
         notes.append(f"{taxonomy.name}: has no lineage for {listed(absent)}, kept as unclassified.")
-    matched.taxonomy = replace(taxonomy, lineages=lineages)
+    matched.taxonomy = replace(taxonomy, lineages=with_one_spelling(lineages, notes))
 
 
 def _name_by_clade(matched: Matched, rank: str | None) -> tuple[dict[str, str], str | None]:

@@ -22,6 +22,11 @@ def keyword(heading: str) -> str:
     return re.sub(r"[\W_]", "", heading).casefold()
 
 
+def plain_spelling(word: str) -> str:
+    """What is left without the slips of typing: case, width, underscores, a full stop."""
+    return _caseless(unicodedata.normalize("NFKC", word)).rstrip(".")
+
+
 def shown(name: str) -> str:
     return repr(name if len(name) <= 40 else name[:32] + "…")
 
@@ -29,7 +34,7 @@ def shown(name: str) -> str:
 def listed(names: Collection[str], most: int = 3) -> str:
     """The first few names, and how many more there are."""
     first = ", ".join(shown(name) for name, _ in zip(names, range(most), strict=False))
-    return first if len(names) <= most else f"{first} and {len(names) - most:,} more"
+    return f"{first} and {len(names) - most:,} more" if len(names) > most else first or "none"
 
 
 def _spaced(name: str) -> str:

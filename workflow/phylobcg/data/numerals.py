@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable, Sequence
 
 from phylobcg.data.names import shown
+from phylobcg.data.sheets import Sheet
 from phylobcg.errors import InputError
 
 
@@ -33,10 +34,10 @@ def is_missing(cell: str) -> bool:
     return _MISSING.fullmatch(cell) is not None
 
 
-def read_numbers(cells: Sequence[str], delimiter: str, place: Callable[[str], str]) -> list[float]:
+def read_numbers(cells: Sequence[str], sheet: Sheet, place: Callable[[str], str]) -> list[float]:
     """The values of cells that pass `is_number`, all read by one convention.
 
-    `place` says where a cell is, for messages. `delimiter` is "" if the file is not text.
+    `place` says where a cell is, for messages.
     """
     needs_comma = next((cell for cell in cells if not _WITH_POINT.fullmatch(cell)), None)
     needs_point = next((cell for cell in cells if not _WITH_COMMA.fullmatch(cell)), None)
@@ -45,10 +46,10 @@ def read_numbers(cells: Sequence[str], delimiter: str, place: Callable[[str], st
             f"{place(needs_comma)}: {shown(needs_comma)} has a decimal comma, but "
             f"{shown(needs_point)} has a decimal point. Write all numbers the same way."
         )
-    if not needs_comma and not needs_point and (doubtful := _doubtful(cells, delimiter)):
+    if not needs_comma and not needs_point and (doubtful := _doubtful(cells, sheet)):
         raise InputError(
             f"{place(doubtful)}: {shown(doubtful)} could have decimals or a thousands separator. "
-            "Save the numbers without thousands separators, or as .xlsx."
+            "Save the numbers without thousands separators."
         )
     plain = _PLAIN_FROM_COMMA if needs_comma else _PLAIN_FROM_POINT
     values = [float(cell.translate(plain)) for cell in cells]
@@ -62,11 +63,11 @@ def read_numbers(cells: Sequence[str], delimiter: str, place: Callable[[str], st
     return values
 
 
-def _doubtful(cells: Sequence[str], delimiter: str) -> str | None:
+def _doubtful(cells: Sequence[str], sheet: Sheet) -> str | None:
     """A cell like 1.234 or 1,234 that nothing else in the file explains."""
     marked = next((cell for cell in cells if "." in cell or "," in cell), None)
     # Those who write decimal commas do not separate fields by commas.
-    if marked is None or delimiter in ("", ","):
+    if marked is None or sheet.delimiter == "," or sheet.stores_decimals:
         return None
     beside_counts = any(cell.isdigit() and cell.strip("0") for cell in cells)
-    return marked if "," in marked or delimiter == ";" or beside_counts else None
+    return marked if "," in marked or sheet.delimiter == ";" or beside_counts else None

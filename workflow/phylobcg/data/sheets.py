@@ -6,10 +6,11 @@ import re
 import warnings
 from collections import Counter
 from collections.abc import Collection, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import islice
 from typing import TYPE_CHECKING, Any, Self
 
+from phylobcg.data.headings import is_id
 from phylobcg.data.names import tidy
 from phylobcg.data.source import Source
 from phylobcg.errors import InputError
@@ -30,6 +31,8 @@ class Sheet:
     lines: list[int]
     """Each row's number in its file."""
     delimiter: str = ""
+    stores_decimals: bool = False
+    """Its source holds them as numbers, so the points in their text are decimal points."""
 
     @classmethod
     def of_rows(
@@ -39,11 +42,7 @@ class Sheet:
         for line, raw in rows:
             row = list(map(tidy, raw))
             cells += len(row)
-            if cells > MAX_CELLS:
-                raise InputError(
-                    f"{name}: has over {MAX_CELLS:,} cells, the limit. Remove rare taxa first, or "
-                    "save the table as BIOM, which leaves out the zeros."
-                )
+            _refuse_if_too_many(cells, name)
             if any(row) and not row[0].startswith("```"):
                 sheet.rows.append(row)
                 sheet.lines.append(line)
@@ -62,7 +61,7 @@ class Sheet:
         if categorical:
             rows.append([TYPES_ROW, *("categorical" * (h in categorical) for h, _ in columns)])
         rows += zip(ids, *(cells for _, cells in columns), strict=True)
-        return cls.of_rows(name, enumerate(rows, 1))
+        return replace(cls.of_rows(name, enumerate(rows, 1)), stores_decimals=True)
 
     @classmethod
     def of_frame(cls, frame: "pd.DataFrame", name: str) -> Self:
@@ -79,7 +78,11 @@ class Sheet:
         """That row as headings. R's write.table leaves out the one above the row names."""
         header, below = self.rows[row], self.rows[row + 1 : row + 50]
         longer = [r for r in below if len(r) == len(header) + 1 and extent(r) > extent(header)]
-        return ["", *header] if header[0] and len(longer) > len(below) / 2 else header
+        if not header[0] or len(longer) <= len(below) / 2:
+            return header
+        # Under a heading of IDs, a cell too many is rather a stray separator in every row.
+        has_row_names = all(row[0] in (row[1], str(count)) for count, row in enumerate(longer, 1))
+        return ["", *header] if has_row_names or not is_id(header[0]) else header
 
     def first_full_row(self) -> int:
         """Titles and comments fill fewer cells than the rows of the table below them."""
@@ -109,6 +112,14 @@ def read_sheets(source: Source, notes: list[str]) -> list[Sheet]:
     if not sheets:
         raise InputError(f"{source.name}: has only empty cells. Export it again.")
     return sheets
+
+
+def _refuse_if_too_many(cells: int, name: str) -> None:
+    if cells > MAX_CELLS:
+        raise InputError(
+            f"{name}: has over {MAX_CELLS:,} cells, the limit. Remove rare taxa first, or save "
+            "the table as BIOM, which leaves out the zeros."
+        )
 
 
 def _usual(widths: Iterable[int]) -> int:
@@ -171,25 +182,30 @@ def _worksheets(source: Source) -> list[Sheet]:
             book = openpyxl.load_workbook(
                 io.BytesIO(source.content), read_only=True, data_only=True
             )
-            sheets = []
-            for page in book.worksheets:
-                if page.sheet_state == "visible":
-                    # Some writers state a wrong size, and openpyxl would cut the rows to it.
-                    page.reset_dimensions()
-                    rows = (map(_cell_text, row) for row in page.iter_rows())
-                    name = f"{source.name}, sheet {page.title!r}"
-                    sheets.append(Sheet.of_rows(name, enumerate(rows, 1)))
+            visible = (page for page in book.worksheets if page.sheet_state == "visible")
+            return [_worksheet(page, f"{source.name}, sheet {page.title!r}") for page in visible]
     except InputError:
         raise
     except Exception as error:  # openpyxl passes on the errors of zipfile and of its XML parser.
         raise InputError(
             f"{source.name}: is a damaged workbook ({error}). Save it again, or as CSV."
         ) from error
-    for sheet in sheets:
-        width = max(map(len, sheet.rows), default=0)
-        for row in sheet.rows:
-            row += [""] * (width - len(row))
-    return sheets
+
+
+def _worksheet(page: Any, name: str) -> Sheet:
+    types: set[type] = set()
+
+    def texts(row: Sequence[Any]) -> Iterable[str]:
+        types.update(type(cell.value) for cell in row)
+        return map(_cell_text, row)
+
+    # Some writers state a wrong size, and openpyxl would cut the rows to it.
+    page.reset_dimensions()
+    sheet = Sheet.of_rows(name, enumerate(map(texts, page.iter_rows()), 1))
+    width = max(map(len, sheet.rows), default=0)
+    _refuse_if_too_many(width * len(sheet.rows), name)
+    rows = [fitted(row, width) for row in sheet.rows]
+    return replace(sheet, rows=rows, stores_decimals=float in types)
 
 
 def _cell_text(cell: Any) -> str:

@@ -40,6 +40,11 @@ _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
+# From the escapes of bytes that are not UTF-8. Five of them mean nothing in Windows-1252.
+_WESTERN = {
+    0xDC00 + byte: bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(128, 256)
+}
+NOT_UTF8 = "is not UTF-8"
 
 
 @dataclass(frozen=True)
@@ -70,7 +75,8 @@ class Source:
     def text(self, notes: list[str]) -> str:
         """The content as text, with every line ending in a line feed."""
         try:
-            text = self.content.decode(self._encoding(notes))
+            encoding = self._wide_encoding()
+            text = self.content.decode(encoding) if encoding else self._narrow_text(notes)
         except UnicodeDecodeError as error:
             raise InputError(
                 f"{self.name}: is not valid {error.encoding} text at byte {error.start}. "
@@ -83,7 +89,7 @@ class Source:
             )
         return text.replace("\ufeff", "").replace("\r\n", "\n").replace("\r", "\n")
 
-    def _encoding(self, notes: list[str]) -> str:
+    def _wide_encoding(self) -> str | None:
         for mark, encoding in _BYTE_ORDER_MARKS.items():
             if self.content.startswith(mark):
                 return encoding
@@ -92,17 +98,19 @@ class Source:
             return "utf-16-le"
         if 0 not in odd and even.count(0) > len(even) / 2:
             return "utf-16-be"
+        return None
+
+    def _narrow_text(self, notes: list[str]) -> str:
+        """Byte by byte, since a file edited on two systems can mix encodings."""
         try:
-            self.content.decode("utf-8")
+            return self.content.decode("utf-8")
         except UnicodeDecodeError as error:
             line = self.content.count(b"\n", 0, error.start) + 1
             notes.append(
-                f"{self.name}: line {line} is not UTF-8, so the file was read as Western European "
-                "text. If names look wrong, save it as UTF-8."
+                f"{self.name}: line {line} {NOT_UTF8}, so its letters were read as Western "
+                "European. If names look wrong, save the file as UTF-8."
             )
-            undefined_in_cp1252 = re.search(rb"[\x81\x8d\x8f\x90\x9d]", self.content)
-            return "latin-1" if undefined_in_cp1252 else "cp1252"
-        return "utf-8"
+            return self.content.decode("utf-8", "surrogateescape").translate(_WESTERN)
 
 
 def read_source(path: str | Path, role: str) -> Source:
