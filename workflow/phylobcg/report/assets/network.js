@@ -21,12 +21,13 @@ function drawNetwork() {
       paths.set(look, (paths.get(look) ?? "") + line);
     }
     const opacity = view.edges > 300 && !view.found ? 0.5 : 0.8;
+    const thinning = Math.min(1, Math.sqrt(400 / view.edges));
     for (const look of [...paths.keys()].sort()) {
       const [shown, width, sign] = look.split(",");
       draw(layer, "path", {
         d: paths.get(look),
         class: sign,
-        "stroke-width": width,
+        "stroke-width": view.found && shown === "true" ? width : width * thinning,
         opacity: shown === "true" ? opacity : 0.06,
       });
     }
