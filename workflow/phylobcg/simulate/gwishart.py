@@ -19,7 +19,7 @@ def draw_gwishart(
     neighbours = [np.flatnonzero(row) for row in graph]
     wishart = _draw_wishart(len(graph), shape + len(graph) - 1, rng)
     completed = _complete(np.linalg.inv(wishart).astype(float), neighbours)
-    precision: Floats = np.linalg.inv(completed)
+    precision = np.linalg.inv(completed).astype(float)
     precision = np.where(graph | np.eye(len(graph), dtype=bool), (precision + precision.T) / 2, 0)
     for _ in range(sweeps):
         gibbs_sweep(precision, neighbours, shape, rng)

@@ -56,6 +56,8 @@ class Scenario:
         folder = Path(folder)
         write_text(folder / "tree.nwk", self.newick + "\n")
         write_matrix(folder / "graph.csv", self.graph.astype(int), self.taxa, self.taxa)
+        for optional in ("precision.csv", "positions.csv"):
+            (folder / optional).unlink(missing_ok=True)
         if self.precision is not None:
             write_matrix(folder / "precision.csv", self.precision, self.taxa, self.taxa)
         if self.positions is not None:

@@ -1,0 +1,31 @@
+# The dependencies of pyproject.toml, for `--software-deployment-method conda`.
+name: phylobcg
+channels: [conda-forge, bioconda, nodefaults]
+dependencies:
+  - python>=3.11
+  - arviz-stats>=0.8
+  - biom-format>=2.1.16
+  - dendropy>=5
+  - h5netcdf>=1.6
+  - h5py>=3.12
+  - jinja2>=3.1
+  - jsonschema>=4.20
+  - matplotlib>=3.10
+  - networkx>=3.4
+  - numba>=0.61
+  - numpy>=2
+  - openpyxl>=3.1
+  - pandas>=2.2
+  - platformdirs>=4
+  - psutil>=6
+  - pygments>=2.18
+  - pyyaml>=6
+  - rdata>=1
+  - rich>=13
+  - scipy>=1.14
+  - snakemake>=9
+  - snakemake-executor-plugin-cluster-generic>=1
+  - snakemake-executor-plugin-slurm>=2
+  - threadpoolctl>=3.5
+  - typer>=0.15
+  - xarray>=2025.1

@@ -1,0 +1,22 @@
+"""The data of the calibration study."""
+
+from collections.abc import Sequence
+
+from phylobcg.arrays import Floats, to_pairs
+from phylobcg.simulate.kinds import simulate
+from phylobcg.streams import derive_seed
+from phylobcg.study.batches import Replicate
+
+
+def draw_kinds(
+    marginals: Floats, seed: int, kinds: Sequence[str], numbers: Sequence[int]
+) -> list[Replicate]:
+    """These replicates of each kind. Every one has its own tree and graph."""
+    replicates = []
+    for number in numbers:
+        stream = derive_seed(seed, "calibration", number)
+        for kind in kinds:
+            dataset, graph = simulate(kind, stream, marginals=marginals)
+            labels: dict[str, str | int] = {"kind": kind, "replicate": number}
+            replicates.append(Replicate(labels, dataset, to_pairs(graph)))
+    return replicates

@@ -1,0 +1,154 @@
+"""The workflow's configuration: merged with the defaults, checked, and completed."""
+
+import difflib
+import math
+from collections.abc import Iterable, Mapping
+from dataclasses import fields
+from typing import Any
+
+from jsonschema import Draft202012Validator, ValidationError
+from jsonschema.validators import extend
+
+from phylobcg.errors import InputError
+from phylobcg.methods import METHODS
+from phylobcg.model.hyperparameters import Hyperparameters
+from phylobcg.settings import Settings
+
+Config = dict[str, Any]
+
+STUDIES = ("simulation", "sensitivity", "calibration")
+_WORDS = {"true": True, "false": False, "null": None}
+_REMEDY = "config/README.md describes every key."
+
+
+def resolve(overlay: Mapping, defaults: Mapping, schema: Config) -> Config:
+    """The whole configuration. A study that is turned off is None, and a data set is left out."""
+    schema["$defs"]["method"]["enum"] = list(METHODS)
+    schema["$defs"]["hyperparameter"]["enum"] = [field.name for field in fields(Hyperparameters)]
+    config = merge(defaults, overlay)
+    _validate(config, schema)
+
+    for study in STUDIES:
+        config[study] = config[study] or None
+    if config["simulation"] is None:
+        config["sensitivity"] = None
+    for study in (config["simulation"], config["calibration"]):
+        if study and study["methods"] == "all":
+            study["methods"] = list(METHODS)
+    config["datasets"] = {
+        name: _complete_dataset(name, entry, config)
+        for name, entry in (config["datasets"] or {}).items()
+        if entry is not False
+    }
+    return config
+
+
+def merge(base: Mapping, overlay: Mapping) -> Config:
+    """A copy of `base` under `overlay`. Mappings are merged, and other values replaced."""
+    merged = {}
+    for key, value in {**base, **overlay}.items():
+        if isinstance(value, Mapping):
+            below = base.get(key)
+            value = merge(below if isinstance(below, Mapping) else {}, overlay.get(key, {}))
+        elif isinstance(value, list):
+            value = list(value)
+        merged[key] = value
+    return merged
+
+
+def checked_settings(place: str, values: Mapping[str, Any]) -> Settings:
+    """`Settings` with sorted hyperparameters, so that their order in a file refits nothing."""
+    hyperparameters = dict(sorted(values.get("hyperparameters", {}).items()))
+    try:
+        Hyperparameters().updated(hyperparameters)
+        return Settings(**{**values, "hyperparameters": hyperparameters})
+    except InputError as error:
+        # The message opens with the flag of `phylobcg fit`, which is a key here.
+        flag, _, cause = str(error).partition(": ")
+        key = flag.removeprefix("--").removeprefix("prior ").replace("-", "_")
+        raise InputError(f"config, {place}, {key}: {cause}") from error
+
+
+def _complete_dataset(name: str, entry: Config, config: Config) -> Config:
+    entry = {"source": "files", "fits": {Settings.method: {}}, **entry}
+    if entry["source"] == "files" and not entry.get("table"):
+        raise InputError(f"config, datasets.{name}: there is no `table`. Give the path of one.")
+    for key in ("table", "tree"):
+        if entry["source"] != "files" and entry.get(key):
+            raise InputError(
+                f"config, datasets.{name}.{key}: the {entry['source']} data have their own. "
+                "Give your files a data set of another name, without `source`."
+            )
+    fits = {}
+    for label, values in entry["fits"].items():
+        if values is False:
+            continue
+        place = f"datasets.{name}.fits.{label}"
+        fit = {"method": label, "fdr": config["fdr"], "seed": config["seed"], **values}
+        if fit["method"] not in METHODS:
+            raise InputError(
+                f"config, {place}: the label is not a method's name, and there is no `method`. "
+                f"Choose one from {', '.join(METHODS)}."
+            )
+        checked_settings(place, fit)
+        fits[label] = fit
+    return {**entry, "fits": fits}
+
+
+def _validate(config: Config, schema: Config) -> None:
+    # To JSON Schema 2.0 is an integer, and NaN is within every range.
+    types = Draft202012Validator.TYPE_CHECKER.redefine_many(
+        {
+            "integer": lambda _, value: type(value) is int,
+            "number": lambda _, value: type(value) in (int, float) and math.isfinite(value),
+        }
+    )
+    validator = extend(Draft202012Validator, type_checker=types)(schema)
+    for error in list(validator.iter_errors(config)):
+        if error.validator == "type":
+            _convert_in_place(config, error)
+    if problems := sorted({_describe(error) for error in validator.iter_errors(config)}):
+        raise InputError("\n".join([*problems, _REMEDY]))
+
+
+def _convert_in_place(config: Config, error: ValidationError) -> None:
+    """Read text as the number or word that it spells, where the schema wants no text.
+
+    Snakemake hands over nested `--config` values as text, and YAML does the same with 1e-3.
+    """
+    if not isinstance(error.instance, str) or not error.path:
+        return
+    *parents, key = error.path
+    container: Any = config
+    for parent in parents:
+        container = container[parent]
+    for convert in (lambda text: _WORDS[text.lower()], int, float):
+        try:
+            container[key] = convert(error.instance)
+            return
+        except (KeyError, ValueError):
+            continue
+
+
+def _describe(error: ValidationError) -> str:
+    schema: Any = error.schema
+    place = ".".join(str(part) for part in error.path)
+    is_key = "propertyNames" in error.schema_path
+    if error.validator == "additionalProperties":
+        known = schema["properties"]
+        unknown: Any = error.instance
+        cause = " ".join(_unknown("key", key, known) for key in unknown if key not in known)
+    elif error.validator == "enum":
+        cause = _unknown("key" if is_key else "value", error.instance, schema["enum"])
+    elif "errorMessage" in schema:
+        cause = f"{error.instance!r} cannot be used. {schema['errorMessage']}"
+    else:
+        cause = f"{error.message}."
+    return f"config, {place}: {cause}" if place else f"config: {cause}"
+
+
+def _unknown(what: str, name: object, known: Iterable[object]) -> str:
+    names = [str(choice) for choice in known if choice is not None]
+    close = difflib.get_close_matches(str(name), names, 1)
+    advice = f"Did you mean {close[0]!r}?" if close else f"Choose from {', '.join(names)}."
+    return f"unknown {what} {name!r}. {advice}"

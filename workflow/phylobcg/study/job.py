@@ -1,0 +1,82 @@
+"""What every job of the workflow has in common: its log, its errors and its use of the machine."""
+
+import json
+import resource
+import sys
+import time
+import traceback
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, redirect_stderr, redirect_stdout
+from datetime import datetime
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import psutil
+
+from phylobcg.errors import PhyloBCGError
+
+if TYPE_CHECKING:
+    from phylobcg.settings import Progress
+
+_USAGE = "Finished: "
+_PROGRESS_SECONDS = 30
+_RSS_UNIT_BYTES = 1 if sys.platform == "darwin" else 1024
+
+
+@contextmanager
+def job(snakemake: Any) -> Iterator[None]:
+    """Send output to the rule's log, and end it with the time and peak memory.
+
+    A failure is also shown on the terminal, without a traceback if the user can act on it.
+    """
+    with Path(snakemake.log[0]).open("w", encoding="utf-8", buffering=1) as log:
+        try:
+            with redirect_stdout(log), redirect_stderr(log):
+                yield
+        except Exception as error:
+            expected = isinstance(error, PhyloBCGError)
+            message = f"Error: {error}" if expected else traceback.format_exc()
+            print(message, file=log)
+            print(message, file=sys.stderr)
+            sys.exit(2 if expected else 1)
+        used = [resource.getrusage(who) for who in (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN)]
+        usage = {
+            "rule": snakemake.rule,
+            "job": " ".join(snakemake.wildcards),
+            "finished": datetime.now().isoformat(timespec="seconds"),
+            "threads": snakemake.threads,
+            "seconds": round(time.time() - psutil.Process().create_time(), 1),
+            "cpu_seconds": round(sum(part.ru_utime + part.ru_stime for part in used), 1),
+            "peak_mb": round(max(part.ru_maxrss for part in used) * _RSS_UNIT_BYTES / 1e6),
+        }
+        print(f"{_USAGE}{json.dumps(usage)}", file=log)
+
+
+def warn(message: str) -> None:
+    """Say something in the log and on the terminal."""
+    for stream in (sys.stderr, sys.__stderr__):
+        print(f"Warning: {message}", file=stream)
+
+
+def read_usage(logs: Path) -> list[dict[str, Any]]:
+    """The record of every finished job that has a log in this folder, the earliest first."""
+    ends = (path.read_text(errors="replace").splitlines()[-1:] for path in logs.rglob("*.log"))
+    lines = [line for end in ends for line in end if line.startswith(_USAGE)]
+    records = [json.loads(line.removeprefix(_USAGE)) for line in lines]
+    return sorted(records, key=lambda record: record["finished"])
+
+
+def progress_logger() -> "Callable[[Progress], None]":
+    """A `Runtime.progress` that prints every message, and a line now and then."""
+    last = time.monotonic()
+
+    def report(progress: "Progress") -> None:
+        nonlocal last
+        if progress.message:
+            print(progress.message)
+        if time.monotonic() - last >= _PROGRESS_SECONDS and progress.seconds_left is not None:
+            last = time.monotonic()
+            minutes = progress.seconds_left / 60
+            print(f"{progress.done:,} of {progress.planned:,} sweeps, {minutes:.1f} minutes left")
+
+    return report

@@ -1,0 +1,160 @@
+"""Which fits a configuration asks for, and in which batches. It runs while the DAG is built."""
+
+import re
+from dataclasses import asdict, dataclass, field, replace
+from pathlib import Path
+from typing import Any
+
+from phylobcg.errors import InputError
+from phylobcg.model.hyperparameters import Hyperparameters
+from phylobcg.settings import Settings
+from phylobcg.study.config import Config, checked_settings, merge
+
+PUBLISHED_METHODS = ("phylobcg", "dist", "oracle", "spring", "spiec-easi")
+CALIBRATION_GROUP = "kinds"
+# The paper varies the shape and the rate of a prior together.
+_PRIORS = {
+    "tree_scale_prior": ("tree_scale_shape", "tree_scale_rate"),
+    "spike_prior": ("spike_shape", "spike_rate"),
+}
+_REPLICATE_FILE = re.compile(r"replicate(\d+)\.csv")
+
+
+@dataclass(frozen=True)
+class BatchFit:
+    """One job: one variation of a method, on one batch of a group's replicates."""
+
+    study: str
+    variation: str
+    group: str
+    batch: str
+    labels: dict[str, Any] = field(default_factory=dict)
+    """The columns that its scores get, beyond those of the replicates."""
+
+
+def tree_group(tree: int) -> str:
+    return f"tree{tree:02}"
+
+
+class Plan:
+    """The trees, batches and fits of the three studies."""
+
+    def __init__(self, config: Config) -> None:
+        self.config = config
+        self.ready: dict[int, Path] = {}
+        """The folder of each tree, if the scenarios are given and not drawn."""
+        self.replicate_files: dict[int, dict[int, Path]] = {}
+        self.batches: dict[str, dict[str, list[int]]] = {}
+        """For each group, the replicates of each of its batches."""
+        self.settings: dict[tuple[str, str], Settings] = {}
+        """For each study and variation."""
+        self.fits: dict[str, list[BatchFit]] = {}
+        """What each table of scores is made from."""
+        self.trees: list[int] = []
+
+        if config["simulation"]:
+            self._plan_simulation(config["simulation"])
+        if config["sensitivity"]:
+            self._plan_sensitivity(config["sensitivity"])
+        if calibration := config["calibration"]:
+            self._split(CALIBRATION_GROUP, list(range(1, calibration["replicates"] + 1)))
+            self._plan_methods("calibration", [CALIBRATION_GROUP])
+
+    def _plan_simulation(self, simulation: Config) -> None:
+        if simulation["scenarios"]:
+            self.ready = dict(enumerate(_find_scenarios(Path(simulation["scenarios"])), 1))
+            self.replicate_files = {tree: _find_replicates(at) for tree, at in self.ready.items()}
+        self.trees = list(self.ready or range(1, simulation["trees"] + 1))
+        drawn = range(1, simulation["replicates"] + 1)
+        for tree in self.trees:
+            self._split(tree_group(tree), sorted(self.replicate_files.get(tree, drawn)))
+        self._plan_methods("simulation", [tree_group(tree) for tree in self.trees])
+        published = [fit for fit in self.fits["simulation"] if fit.variation in PUBLISHED_METHODS]
+        if published:
+            self.fits["simulation/published"] = published
+
+    def _plan_methods(self, study: str, groups: list[str]) -> None:
+        self.fits[study] = []
+        for method in self.config[study]["methods"]:
+            self.settings[study, method] = self._method_settings(study, method)
+            for group in groups:
+                self._add_fits(study, (study, method), group, {"method": method})
+
+    def _plan_sensitivity(self, sensitivity: Config) -> None:
+        if sensitivity["tree"] not in self.trees:
+            raise InputError(
+                f"config, sensitivity.tree: there is no tree {sensitivity['tree']} among the "
+                f"simulation's {len(self.trees)}. Choose another, or set `sensitivity: false`."
+            )
+        base = self._method_settings("sensitivity", "phylobcg")
+        self.fits["sensitivity"] = []
+        for name, values in sensitivity["values"].items():
+            for value in values:
+                varied = base.hyperparameters | dict.fromkeys(_PRIORS.get(name, [name]), value)
+                settings = checked_settings(
+                    f"sensitivity.values.{name}", asdict(replace(base, hyperparameters=varied))
+                )
+                key = self._shared_variation(settings, f"{name}_{value:.15g}")
+                labels = {"hyperparameter": name, "value": value, "method": "phylobcg"}
+                self._add_fits("sensitivity", key, tree_group(sensitivity["tree"]), labels)
+        if not self.fits["sensitivity"]:
+            raise InputError(
+                "config, sensitivity.values: all are empty. Give some, or set `sensitivity: false`."
+            )
+
+    def _shared_variation(self, settings: Settings, name: str) -> tuple[str, str]:
+        """The variation that is planned with these settings already, or else a new one."""
+        for key, planned in self.settings.items():
+            if planned.method == settings.method and _in_full(planned) == _in_full(settings):
+                return key
+        self.settings["sensitivity", name] = settings
+        return "sensitivity", name
+
+    def _method_settings(self, study: str, method: str) -> Settings:
+        values = {"method": method, "seed": self.config["seed"], "chains": 1}
+        # The sensitivity study varies the simulation's fit, so it starts from those settings.
+        simulation = [self.config["simulation"]] if study == "sensitivity" else []
+        for section in (self.config, *simulation, self.config[study]):
+            values = merge(values, section["method_settings"].get(method, {}))
+        return checked_settings(f"the {study}'s method_settings.{method}", values)
+
+    def _split(self, group: str, replicates: list[int]) -> None:
+        size = self.config["batch_size"]
+        batches = (replicates[start : start + size] for start in range(0, len(replicates), size))
+        self.batches[group] = {f"{batch[0]}-{batch[-1]}": batch for batch in batches}
+
+    def _add_fits(self, table: str, key: tuple[str, str], group: str, labels: Config) -> None:
+        self.fits[table] += [BatchFit(*key, group, batch, labels) for batch in self.batches[group]]
+
+
+def _in_full(settings: Settings) -> Settings:
+    resolved = Hyperparameters().updated(settings.hyperparameters)
+    return replace(settings, hyperparameters=asdict(resolved))
+
+
+def _find_scenarios(folder: Path) -> list[Path]:
+    """Every folder in `folder`, with tree2 before tree10."""
+    found = [path for path in folder.expanduser().glob("[!.]*") if path.is_dir()]
+    if not found:
+        raise InputError(
+            f"config, simulation.scenarios: {folder} is missing or has no folders. Give it one "
+            "for each scenario, with tree.nwk, graph.csv and replicate1.csv."
+        )
+    return sorted(found, key=lambda path: re.sub(r"\d+", lambda n: n[0].zfill(20), path.name))
+
+
+def _find_replicates(folder: Path) -> dict[int, Path]:
+    for name in ("tree.nwk", "graph.csv"):
+        if not (folder / name).is_file():
+            raise InputError(f"{folder}: has no {name}. Add it, or move this scenario away.")
+    files: dict[int, Path] = {}
+    for path in sorted(folder.glob("replicate*")):
+        match = _REPLICATE_FILE.fullmatch(path.name)
+        if match is None or files.setdefault(int(match[1]), path) != path:
+            raise InputError(
+                f"{path}: has no number of its own. Name the replicates replicate1.csv, "
+                "replicate2.csv and so on."
+            )
+    if not files:
+        raise InputError(f"{folder}: has no replicate1.csv. Add it, or move this scenario away.")
+    return files

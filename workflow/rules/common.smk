@@ -1,0 +1,233 @@
+# The checked configuration, the plan, and the helpers of all other rule files.
+
+import os
+import shlex
+import sys
+from collections import defaultdict
+from dataclasses import asdict
+from pathlib import Path
+
+import yaml
+
+from phylobcg.errors import InputError
+from phylobcg.methods import METHODS
+from phylobcg.study.compilation import COMMUNITIES, family, family_modules
+from phylobcg.study.config import checked_settings, merge, resolve
+from phylobcg.study.dependencies import source_files
+from phylobcg.study.plan import CALIBRATION_GROUP, PUBLISHED_METHODS, Plan, tree_group
+from phylobcg.study.resources import Workload, memory_mb, runtime_minutes
+
+WORKFLOW = Path(str(workflow.current_basedir)).parent
+
+# Jobs import the package that this file does, even where another is installed or none.
+if (WORKFLOW / "phylobcg").is_dir():
+    search_path = filter(None, [str(WORKFLOW), os.getenv("PYTHONPATH")])
+    os.environ.update(PYTHONPATH=os.pathsep.join(search_path))
+
+# Snakemake puts the interpreter's path into shell commands without quotes.
+if shlex.quote(sys.executable) != sys.executable:
+    folder, sys.executable = os.path.split(sys.executable)
+    os.environ.update(PATH=os.pathsep.join([folder, *os.get_exec_path()]))
+
+
+def refuse(message):
+    """Stop as `phylobcg fit` does for bad input: one message, no traceback and status 2."""
+    print(f"Error: {message}", file=sys.stderr)
+    sys.exit(2)
+
+
+# The defaults are not read with `configfile:`, which looks in the working folder and is skipped
+# under `module`. An importing workflow keeps its own mapping as it was.
+OVERLAY = merge({}, config)
+try:
+    config = resolve(
+        OVERLAY,
+        yaml.safe_load(Path(workflow.source_path("../../config/config.yaml")).read_bytes()),
+        yaml.safe_load(Path(workflow.source_path("../schemas/config.schema.yaml")).read_bytes()),
+    )
+    PLAN = Plan(config)
+except InputError as error:
+    refuse(error)
+
+TREES = PLAN.trees
+DATASETS = config["datasets"]
+TARGETS = defaultdict(list)
+
+
+wildcard_constraints:
+    batch=r"\d+-\d+",
+    dataset=r"[^/]+",
+    family=r"\w+",
+    fit=r"[^/]+",
+    group=r"\w+",
+    study=r"simulation/published|simulation|sensitivity|calibration",
+    tree=r"\d\d+",
+    variation=r"[^/]+",
+
+
+def code(*modules):
+    """These modules of the package and all that they import, so that an edit reruns the rule."""
+    return list(source_files(*(f"phylobcg.{module}" for module in modules)))
+
+
+def add_targets(files, part, published=True):
+    """Add files to the targets of a study or of `("dataset", name)`, and to the overall ones."""
+    names = ["all", "published" if published else "additions"]
+    if isinstance(part, str):
+        names.append(part)
+    else:
+        names += ["datasets", *(["qmp"] if DATASETS[part[1]]["source"] == "qmp" else [])]
+    for name in names:
+        TARGETS[name] += [files] if isinstance(files, str) else list(files)
+
+
+def target(name):
+    def files(wildcards):
+        if not TARGETS[name]:
+            refuse(
+                f"this configuration has nothing for the target {name!r}. "
+                "config/paper.yaml has the QMP data and every study."
+            )
+        return TARGETS[name]
+
+    return files
+
+
+# Simulated data
+
+
+def scenario_folder(tree):
+    return f"results/simulation/scenarios/{tree_group(int(tree))}"
+
+
+def scenario_files(tree):
+    drawn = [] if PLAN.ready else ["precision.csv", "positions.csv"]
+    return [f"{scenario_folder(tree)}/{name}" for name in ["tree.nwk", "graph.csv", *drawn]]
+
+
+def ready_scenario_files(wildcards):
+    names = ("tree.nwk", "graph.csv", "precision.csv", "positions.csv")
+    paths = (folder / name for folder in PLAN.ready.values() for name in names)
+    return [str(path) for path in paths if path.exists()]
+
+
+def batch_numbers(wildcards):
+    group = tree_group(int(wildcards.tree)) if "tree" in wildcards.keys() else CALIBRATION_GROUP
+    return PLAN.batches[group][wildcards.batch]
+
+
+def ready_replicate_files(wildcards):
+    files = PLAN.replicate_files.get(int(wildcards.tree))
+    return [str(files[number]) for number in batch_numbers(wildcards)] if files else []
+
+
+def stored_marginals(wildcards):
+    is_drawn = not (PLAN.ready and "tree" in wildcards.keys())
+    return ["results/inputs/marginals.npz"] if config["marginals"] == "qmp" and is_drawn else []
+
+
+def study_settings(study, *keys):
+    """The seed and these keys of a study, so that a change to its other keys reruns nothing."""
+    return {"seed": config["seed"]} | {key: config[study][key] for key in keys}
+
+
+# Fits
+
+
+def fit_settings(wildcards):
+    """Of a study's batch or of a data set. The FDR level is applied later."""
+    if "dataset" not in wildcards.keys():
+        return PLAN.settings[wildcards.study, wildcards.variation]
+    values = DATASETS[wildcards.dataset]["fits"][wildcards.fit]
+    return checked_settings(wildcards.fit, {key: values[key] for key in values.keys() - {"fdr"}})
+
+
+def method_code(wildcards):
+    return list(source_files(METHODS[fit_settings(wildcards).method].module))
+
+
+def compiled(wildcards):
+    """Only its order matters: compiling again is no reason to fit again."""
+    return ancient(f"results/compiled/{family(fit_settings(wildcards).method)}")
+
+
+def batch_replicates(wildcards):
+    study = "calibration" if wildcards.study == "calibration" else "simulation"
+    return f"results/{study}/replicates/{wildcards.group}/{wildcards.batch}.npz"
+
+
+def fit_threads(wildcards):
+    settings = fit_settings(wildcards)
+    return settings.chains if METHODS[settings.method].bayesian else 1
+
+
+def fit_runtime(wildcards, input, threads, attempt):
+    return runtime_minutes(Workload.of(fit_settings(wildcards), input.data), threads, attempt)
+
+
+def fit_memory(wildcards, input, attempt):
+    return memory_mb(Workload.of(fit_settings(wildcards), input.data), attempt)
+
+
+def estimate_files(wildcards):
+    return [
+        f"results/{fit.study}/fits/{fit.variation}/{fit.group}/{fit.batch}.npz"
+        for fit in PLAN.fits[wildcards.study]
+    ]
+
+
+def score_settings(wildcards):
+    is_calibration = wildcards.study == "calibration"
+    groups = {
+        "sensitivity": ["hyperparameter", "value"],
+        "calibration": ["method", "kind", "nominal_fdr"],
+    }
+    return {
+        "labels": [fit.labels for fit in PLAN.fits[wildcards.study]],
+        "levels": config["calibration"]["levels"] if is_calibration else [config["fdr"]],
+        "groups": groups.get(wildcards.study, ["method", "tree"]),
+    }
+
+
+def study_category(wildcards):
+    return wildcards.study.partition("/")[0].capitalize()
+
+
+def table_labels(table):
+    def labels(wildcards):
+        scope = ", the paper's methods" if wildcards.study == "simulation/published" else ""
+        return {"item": f"{table}{scope}", "format": "TSV"}
+
+    return labels
+
+
+# Data sets
+
+
+def network_file(dataset, fit):
+    return f"results/datasets/{dataset}/{fit}/network.npz"
+
+
+def dataset_files(wildcards):
+    entry = DATASETS[wildcards.dataset]
+    roles = ("table", "tree", "taxonomy", "metadata")
+    files = {role: os.path.expanduser(entry[role]) for role in roles if entry.get(role)}
+    if entry["source"] != "files":
+        folder = f"results/inputs/{entry['source']}"
+        files |= {"table": f"{folder}/abundance.csv", "tree": f"{folder}/tree.nwk"}
+    return files
+
+
+def load_options(wildcards):
+    entry = DATASETS[wildcards.dataset]
+    keys = ("abundance", "rank", "min_prevalence", "max_taxa", "taxa_in", "covariates")
+    own = {} if entry["source"] == "files" else {"abundance": "absolute", "taxa_in": "columns"}
+    return own | {key: entry[key] for key in keys if entry.get(key) is not None}
+
+
+def dataset_category(wildcards):
+    return f"Data set {wildcards.dataset}"
+
+
+def report_sources(wildcards):
+    return sorted(str(path) for path in WORKFLOW.glob("report/**/*.rst"))

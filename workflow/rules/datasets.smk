@@ -1,0 +1,82 @@
+# Reads each entry of `datasets:`. Writes it ready to fit, and then the files of each fit.
+
+
+rule generate_example:
+    input:
+        code=code("simulate.kinds"),
+    output:
+        table="results/inputs/example/abundance.csv",
+        tree="results/inputs/example/tree.nwk",
+        graph="results/inputs/example/graph.csv",
+    log:
+        "results/logs/generate_example.log",
+    localrule: True
+    conda:
+        "../../envs/environment.yaml"
+    params:
+        settings={"seed": config["seed"]},
+    script:
+        "../scripts/generate_example.py"
+
+
+rule load_dataset:
+    input:
+        unpack(dataset_files),
+        code=code("data.loading"),
+    output:
+        dataset="results/fits/{dataset}/dataset.npz",
+    log:
+        "results/logs/load_dataset/{dataset}.log",
+    localrule: True
+    conda:
+        "../../envs/environment.yaml"
+    params:
+        settings=load_options,
+        generated=lambda wildcards: DATASETS[wildcards.dataset]["source"] == "example",
+    script:
+        "../scripts/load_dataset.py"
+
+
+# A Bayesian fit also gets posterior.nc.
+rule write_network:
+    input:
+        fit="results/fits/{dataset}/{fit}/fit.npz",
+        compiled=ancient(f"results/compiled/{COMMUNITIES}"),
+        code=code("network.export"),
+    output:
+        network="results/datasets/{dataset}/{fit}/network.npz",
+        edges=report(
+            "results/datasets/{dataset}/{fit}/edges.tsv",
+            caption="../report/tables/edges.rst",
+            category=dataset_category,
+            labels=lambda wildcards: {"item": f"Edges of {wildcards.fit}", "format": "TSV"},
+        ),
+        nodes="results/datasets/{dataset}/{fit}/nodes.tsv",
+        graphml="results/datasets/{dataset}/{fit}/network.graphml",
+        summary="results/datasets/{dataset}/{fit}/summary.json",
+        page=report(
+            "results/datasets/{dataset}/{fit}/report.html",
+            caption="../report/tables/network.rst",
+            category=dataset_category,
+            labels=lambda wildcards: {"item": f"Network of {wildcards.fit}", "format": "HTML"},
+        ),
+    log:
+        "results/logs/write_network/{dataset}/{fit}.log",
+    localrule: True
+    conda:
+        "../../envs/environment.yaml"
+    params:
+        settings=lambda wildcards: {
+            "fdr": DATASETS[wildcards.dataset]["fits"][wildcards.fit]["fdr"]
+        },
+    script:
+        "../scripts/write_network.py"
+
+
+for name, entry in DATASETS.items():
+    for label, fit in entry["fits"].items():
+        add_targets(
+            [network_file(name, label), f"results/datasets/{name}/{label}/edges.tsv"],
+            ("dataset", name),
+            published=fit["method"] in PUBLISHED_METHODS,
+        )

@@ -1,0 +1,65 @@
+# Reads batches of replicates and data sets. Writes edge probabilities, before any FDR level.
+#
+# These are the only jobs that a cluster profile submits.
+
+
+rule compile:
+    input:
+        code=lambda wildcards: source_files(*family_modules(wildcards.family)),
+    output:
+        flag=touch("results/compiled/{family}"),
+    log:
+        "results/logs/compile/{family}.log",
+    priority: 2
+    conda:
+        "../../envs/environment.yaml"
+    resources:
+        mem_mb=lambda wildcards, attempt: 1000 * attempt,
+        runtime=lambda wildcards, attempt: 15 * attempt,
+    script:
+        "../scripts/compile.py"
+
+
+rule fit_batch:
+    input:
+        data=batch_replicates,
+        compiled=compiled,
+        method=method_code,
+        code=code("study.estimates"),
+    output:
+        estimates="results/{study}/fits/{variation}/{group}/{batch}.npz",
+    log:
+        "results/logs/fit_batch/{study}/{variation}/{group}/{batch}.log",
+    conda:
+        "../../envs/environment.yaml"
+    resources:
+        mem_mb=fit_memory,
+        runtime=fit_runtime,
+    params:
+        settings=lambda wildcards: asdict(fit_settings(wildcards)),
+    script:
+        "../scripts/fit_batch.py"
+
+
+# Its checkpoint is no output, because Snakemake deletes the outputs of an interrupted job.
+rule fit_dataset:
+    input:
+        data="results/fits/{dataset}/dataset.npz",
+        compiled=compiled,
+        method=method_code,
+        code=code("fitting"),
+    output:
+        fit="results/fits/{dataset}/{fit}/fit.npz",
+    log:
+        "results/logs/fit_dataset/{dataset}/{fit}.log",
+    priority: 1
+    conda:
+        "../../envs/environment.yaml"
+    threads: fit_threads
+    resources:
+        mem_mb=fit_memory,
+        runtime=fit_runtime,
+    params:
+        settings=lambda wildcards: asdict(fit_settings(wildcards)),
+    script:
+        "../scripts/fit_dataset.py"

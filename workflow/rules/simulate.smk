@@ -1,0 +1,60 @@
+# Reads the marginals, or a folder of ready scenarios. Writes batches of replicates.
+
+if config["simulation"]:
+
+    # One job draws all scenarios, because they are numbered by their clustering coefficient.
+    rule scenarios:
+        input:
+            ready=ready_scenario_files,
+            code=code("study.replicates"),
+        output:
+            table="results/simulation/scenarios.tsv",
+            files=[path for tree in TREES for path in scenario_files(tree)],
+        log:
+            "results/logs/scenarios.log",
+        localrule: True
+        conda:
+            "../../envs/environment.yaml"
+        params:
+            settings={} if PLAN.ready else study_settings("simulation", "trees", "taxa"),
+        script:
+            "../scripts/scenarios.py"
+
+    rule replicates:
+        input:
+            scenario=lambda wildcards: scenario_files(wildcards.tree),
+            ready=ready_replicate_files,
+            marginals=stored_marginals,
+            code=code("study.replicates"),
+        output:
+            batch="results/simulation/replicates/tree{tree}/{batch}.npz",
+        log:
+            "results/logs/replicates/tree{tree}/{batch}.log",
+        localrule: True
+        conda:
+            "../../envs/environment.yaml"
+        params:
+            settings={} if PLAN.ready else study_settings("simulation", "samples"),
+            numbers=batch_numbers,
+        script:
+            "../scripts/replicates.py"
+
+
+if config["calibration"]:
+
+    rule calibration_replicates:
+        input:
+            marginals=stored_marginals,
+            code=code("study.calibration", "study.replicates"),
+        output:
+            batch="results/calibration/replicates/kinds/{batch}.npz",
+        log:
+            "results/logs/calibration_replicates/{batch}.log",
+        localrule: True
+        conda:
+            "../../envs/environment.yaml"
+        params:
+            settings=study_settings("calibration", "kinds", "taxa"),
+            numbers=batch_numbers,
+        script:
+            "../scripts/calibration_replicates.py"

@@ -1,0 +1,142 @@
+$schema: https://json-schema.org/draft/2020-12/schema
+description: The configuration, after it has been merged with config/config.yaml.
+type: object
+additionalProperties: false
+properties:
+  seed: {$ref: "#/$defs/seed"}
+  fdr: {$ref: "#/$defs/share"}
+  marginals: {enum: [generated, qmp]}
+  qmp_source: {$ref: "#/$defs/path"}
+  batch_size: {$ref: "#/$defs/count"}
+  method_settings: {$ref: "#/$defs/method_settings"}
+
+  simulation:
+    $ref: "#/$defs/mapping_or_false"
+    additionalProperties: false
+    properties:
+      trees: {$ref: "#/$defs/count"}
+      replicates: {$ref: "#/$defs/count"}
+      samples: {type: integer, minimum: 10}
+      taxa: {$ref: "#/$defs/taxa"}
+      scenarios: {$ref: "#/$defs/path"}
+      methods: {$ref: "#/$defs/methods"}
+      method_settings: {$ref: "#/$defs/method_settings"}
+
+  sensitivity:
+    $ref: "#/$defs/mapping_or_false"
+    additionalProperties: false
+    properties:
+      tree: {$ref: "#/$defs/count"}
+      values:
+        type: object
+        additionalProperties: false
+        properties:
+          slab_ratio: {$ref: "#/$defs/values"}
+          diagonal_rate: {$ref: "#/$defs/values"}
+          tree_scale_prior: {$ref: "#/$defs/values"}
+          spike_prior: {$ref: "#/$defs/values"}
+      method_settings:
+        type: object
+        additionalProperties: false
+        properties:
+          phylobcg: {$ref: "#/$defs/study_fit"}
+
+  calibration:
+    $ref: "#/$defs/mapping_or_false"
+    additionalProperties: false
+    properties:
+      kinds:
+        type: array
+        minItems: 1
+        uniqueItems: true
+        items:
+          enum: [independent, clades, random, shuffled_tree, tied_counts, uneven_depth, dense]
+      replicates: {$ref: "#/$defs/count"}
+      taxa: {$ref: "#/$defs/taxa"}
+      levels: {type: array, minItems: 1, uniqueItems: true, items: {$ref: "#/$defs/share"}}
+      methods: {$ref: "#/$defs/methods"}
+      method_settings: {$ref: "#/$defs/method_settings"}
+
+  datasets:
+    $ref: "#/$defs/mapping_or_false"
+    propertyNames: {$ref: "#/$defs/folder_name"}
+    additionalProperties:
+      $ref: "#/$defs/mapping_or_false"
+      additionalProperties: false
+      properties:
+        source: {enum: [files, qmp, example]}
+        table: {$ref: "#/$defs/path"}
+        tree: {$ref: "#/$defs/path"}
+        taxonomy: {$ref: "#/$defs/path"}
+        metadata: {$ref: "#/$defs/path"}
+        abundance: {enum: [relative, absolute]}
+        rank: {type: [string, "null"]}
+        min_prevalence: {type: number, minimum: 0, maximum: 1}
+        max_taxa: {type: [integer, "null"], minimum: 2}
+        taxa_in: {enum: [rows, columns, null]}
+        covariates: {type: array, uniqueItems: true, items: {type: string}}
+        fits:
+          type: object
+          propertyNames: {$ref: "#/$defs/folder_name"}
+          additionalProperties:
+            $ref: "#/$defs/mapping_or_false"
+            additionalProperties: false
+            properties:
+              method: {$ref: "#/$defs/method"}
+              fdr: {$ref: "#/$defs/share"}
+              seed: {$ref: "#/$defs/seed"}
+              # The ranges of these are checked by `Settings`, as for `phylobcg fit`.
+              <<: &fit_keys
+                sampler: {enum: [block, collapsed, null]}
+                rescale: {type: [boolean, "null"]}
+                chains: {type: integer}
+                burn_in: {type: [integer, "null"]}
+                draws: {type: [integer, "null"]}
+                max_draws: {type: [integer, "null"]}
+                density: {type: [number, "null"]}
+                hyperparameters:
+                  type: object
+                  propertyNames: {$ref: "#/$defs/hyperparameter"}
+                  additionalProperties: {type: number}
+                penalties: {type: integer}
+                penalty_max: {type: [number, "null"]}
+                penalty_ratio: {type: [number, "null"]}
+                subsamples: {type: integer}
+                stars_threshold: {type: number}
+
+$defs:
+  # These two get their `enum` from the package: from METHODS, and from Hyperparameters.
+  method: {description: The name of a method.}
+  hyperparameter: {description: The name of a hyperparameter.}
+
+  seed: {type: integer, minimum: 0}
+  count: {type: integer, minimum: 1}
+  taxa: {type: integer, minimum: 4, maximum: 2000}
+  share: {type: number, exclusiveMinimum: 0, exclusiveMaximum: 1}
+  path: {type: [string, "null"]}
+  values: {type: array, uniqueItems: true, items: {type: number}}
+  folder_name:
+    type: string
+    pattern: '^(?!\.|dataset\.npz$)[^/\\{}<>\x00-\x1f]{1,100}$'
+    errorMessage: >-
+      A name becomes a folder. Give text of at most 100 characters, in quotes if it is a number,
+      with no dot at its start and none of / \ { } < >.
+  mapping_or_false:
+    type: [object, boolean]
+    not: {const: true}
+    errorMessage: Give a mapping, {} for the defaults, or false to turn it off.
+  methods:
+    type: [array, string]
+    pattern: ^all$
+    minItems: 1
+    uniqueItems: true
+    items: {$ref: "#/$defs/method"}
+    errorMessage: Give `all`, or a list that names each method once.
+  method_settings:
+    type: object
+    propertyNames: {$ref: "#/$defs/method"}
+    additionalProperties: {$ref: "#/$defs/study_fit"}
+  study_fit:
+    type: object
+    additionalProperties: false
+    properties: *fit_keys

@@ -1,0 +1,7 @@
+from phylobcg.data.qmp import URL, download
+from phylobcg.study.job import job
+from phylobcg.study.qmp import is_published_file
+
+with job(snakemake):
+    if not is_published_file(snakemake.output.rdata):
+        download(snakemake.config["qmp_source"] or URL, snakemake.output.rdata)

@@ -1,0 +1,11 @@
+from phylobcg.settings import Settings
+from phylobcg.study.batches import read_replicates, write_estimates
+from phylobcg.study.estimates import estimate
+from phylobcg.study.job import job
+
+with job(snakemake):
+    settings = Settings(**snakemake.params.settings)
+    estimates = [
+        estimate(replicate, settings) for replicate in read_replicates(snakemake.input.data)
+    ]
+    write_estimates(snakemake.output.estimates, estimates)

@@ -1,0 +1,13 @@
+from pathlib import Path
+
+from phylobcg.data.dataset import Dataset
+from phylobcg.fitting import fit_with
+from phylobcg.settings import Runtime, Settings
+from phylobcg.study.job import job, progress_logger
+
+with job(snakemake):
+    checkpoint = Path(snakemake.output.fit).with_name("checkpoint.npz")
+    runtime = Runtime(snakemake.threads, checkpoint, progress_logger())
+    dataset, settings = Dataset.open(snakemake.input.data), Settings(**snakemake.params.settings)
+    fit_with(dataset, settings, runtime).save(snakemake.output.fit)
+    checkpoint.unlink(missing_ok=True)

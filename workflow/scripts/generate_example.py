@@ -1,0 +1,11 @@
+from pathlib import Path
+
+from phylobcg.simulate.files import write_matrix
+from phylobcg.simulate.kinds import simulate
+from phylobcg.simulate.scenario import Scenario
+from phylobcg.study.job import job
+
+with job(snakemake):
+    dataset, graph = simulate("clades", snakemake.params.settings["seed"])
+    write_matrix(Path(snakemake.output.table), dataset.abundance, dataset.samples, dataset.taxa)
+    Scenario(dataset.taxa, dataset.newick, graph).write(Path(snakemake.output.graph).parent)

@@ -1,0 +1,10 @@
+import pandas as pd
+
+from phylobcg.simulate.abundances import qmp_marginals
+from phylobcg.storage import write_archive
+from phylobcg.study.job import job
+
+with job(snakemake):
+    table = pd.read_csv(snakemake.input.table, index_col=0, float_precision="round_trip")
+    arrays = {"marginals": qmp_marginals(table)}
+    write_archive(snakemake.output.marginals, "table of marginals", {}, arrays)

@@ -1,0 +1,12 @@
+from pathlib import Path
+
+from phylobcg.network.result import Network
+from phylobcg.study.job import job, warn
+
+with job(snakemake):
+    folder = Path(snakemake.output.edges).parent
+    network = Network.open(snakemake.input.fit).at_fdr(snakemake.params.settings["fdr"])
+    network.write(folder)
+    network.save(snakemake.output.network)
+    if network.converged is False:
+        warn(f"the chains of {folder} have not converged. Its report.html says more.")

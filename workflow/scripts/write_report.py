@@ -1,0 +1,17 @@
+import json
+import subprocess
+import sys
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from phylobcg.storage import atomic_path
+from phylobcg.study.job import job
+
+with job(snakemake), TemporaryDirectory() as folder, atomic_path(snakemake.output.page) as page:
+    overlay = Path(folder) / "config.json"
+    overlay.write_text(json.dumps(snakemake.params.overlay))
+    # The run that this job belongs to holds the lock, and the report only reads.
+    command = [sys.executable, "-m", "snakemake", snakemake.input.jobs, "--nolock"]
+    command += ["--snakefile", snakemake.params.snakefile, "--configfile", overlay]
+    command += ["--profile", "none", "--report", page]
+    subprocess.run(command, stdout=sys.stdout, stderr=sys.stdout, check=True)
