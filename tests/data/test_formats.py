@@ -5,6 +5,7 @@ import gzip
 import json
 import lzma
 
+import h5py
 import numpy as np
 import pytest
 
@@ -192,3 +193,11 @@ def test_truncated_binary_files_are_refused(kind, write):
     content = WITH_TAXONOMY_INSIDE[kind]()
     with pytest.raises(InputError, match="cut: "):
         load(write("cut", content[: len(content) // 2]))
+
+
+def test_duplicate_ids_in_hdf5_are_named(write):
+    path = write("table.biom", study.biom_hdf5())
+    with h5py.File(path, "r+") as file:
+        file["sample/ids"][1] = "001"
+    with pytest.raises(InputError, match="columns 1 and 2 have the duplicate ID '001'"):
+        load(path)

@@ -143,3 +143,9 @@ def test_a_deep_ladder_passes_through_dendropy():
 def test_faulty_trees(text, message, write):
     with pytest.raises(InputError, match=message):
         load(ABCD, tree=write("tree.nwk", text))
+
+
+def test_limit_on_nodes(write, monkeypatch):
+    monkeypatch.setattr("phylobcg.data.newick.MAX_NODES", 50)
+    with pytest.raises(InputError, match="has over 50 nodes"):
+        load(ABCD, tree=write("tree.nwk", "(" * 99))
