@@ -1,6 +1,7 @@
 """Each baseline as a whole, and its correlation matrix."""
 
 import json
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -78,6 +79,12 @@ def test_an_end_of_the_path_is_reported(method):
     unstable = phylobcg.fit(data, method, penalty_max=0.1)
     assert unstable.details["penalty_index"] == 1
     assert "unstable even at the largest" in unstable.notes[0]
+
+
+@both_methods
+def test_covariates_that_go_unused_are_named(method):
+    data = replace(dataset(counts(40, 10)), covariates=np.eye(40, 1), covariate_names=("diet",))
+    assert "does not adjust for diet" in phylobcg.fit(data, method).notes[-1]
 
 
 @both_methods

@@ -51,6 +51,11 @@ class Baseline:
             generator(settings.seed, "subsamples"),
         )
         penalties, selection = self.select(table, settings, subsamples)
+        notes = _path_notes(selection, settings.stars_threshold)
+        if names := ", ".join(dataset.covariate_names):
+            notes.append(
+                f"{settings.method} takes no covariates, so it does not adjust for {names}."
+            )
         return Network(
             dataset=dataset,
             settings=settings,
@@ -71,7 +76,7 @@ class Baseline:
                     "edges": selection.edges,
                 },
             },
-            notes=_path_notes(selection, settings.stars_threshold),
+            notes=notes,
         )
 
 
