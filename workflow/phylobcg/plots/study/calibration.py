@@ -97,8 +97,10 @@ def _failed(row: pd.Series) -> str:
 def _draw_curve(axes: Axes, method: str, rows: pd.DataFrame) -> None:
     style = marks.method_style(method)
     if METHODS[method].bayesian:
-        layer = 2 + 1 / (1 + list(METHODS).index(method))
-        marks.draw_means(axes, rows["nominal_fdr"], rows, zorder=layer, **style)
+        # Later methods are smaller and thinner, so that all show where several have one value.
+        rank = min(list(METHODS).index(method), 3)
+        style |= {"markersize": 4.6 - 0.9 * rank, "linewidth": 1.5 - 0.3 * rank}
+        marks.draw_means(axes, rows["nominal_fdr"], rows, **style)
         return
     for row in rows.dropna(subset="mean").head(1).itertuples():
         # Unequal dashes let one baseline show through another at the same height.

@@ -75,5 +75,6 @@ def replicates_phrase(summary: pd.DataFrame) -> str:
 
 def footnote(figure: Figure, *sentences: str) -> None:
     """Small print under the panels, which stays with a figure that is copied elsewhere."""
-    text = textwrap.fill(" ".join(filter(None, sentences)), int(figure.get_figwidth() * 20))
+    width = int(figure.get_figwidth() * 20)
+    text = textwrap.fill(" ".join(filter(None, sentences)), width, break_on_hyphens=False)
     figure.supxlabel(text, x=0.008, ha="left", size=6.5, color=QUIET)
