@@ -24,6 +24,8 @@ if (WORKFLOW / "phylobcg").is_dir():
     search_path = filter(None, [str(WORKFLOW), os.getenv("PYTHONPATH")])
     os.environ.update(PYTHONPATH=os.pathsep.join(search_path))
 
+os.environ.update(PHYLOBCG_PYTHON=sys.executable)  # for the generic profile's commands
+
 # Snakemake puts the interpreter's path into shell commands without quotes.
 if shlex.quote(sys.executable) != sys.executable:
     folder, sys.executable = os.path.split(sys.executable)

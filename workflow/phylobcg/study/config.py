@@ -90,6 +90,11 @@ def _complete_dataset(name: str, entry: Config, config: Config) -> Config:
                 f"config, {place}: the label is not a method's name, and there is no `method`. "
                 f"Choose one from {', '.join(METHODS)}."
             )
+        if fit["method"] == "oracle" and fit.get("density") is None:
+            raise InputError(
+                f"config, {place}: there is no `density`. Give the oracle the true share of pairs "
+                "that are edges."
+            )
         checked_settings(place, fit)
         fits[label] = fit
     return {**entry, "fits": fits}

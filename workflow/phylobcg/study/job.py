@@ -1,6 +1,7 @@
 """What every job of the workflow has in common: its log, its errors and its use of the machine."""
 
 import json
+import math
 import resource
 import sys
 import time
@@ -68,7 +69,7 @@ def read_usage(logs: Path) -> list[dict[str, Any]]:
 
 def progress_logger() -> "Callable[[Progress], None]":
     """A `Runtime.progress` that prints every message, and a line now and then."""
-    last = time.monotonic()
+    last = -math.inf
 
     def report(progress: "Progress") -> None:
         nonlocal last

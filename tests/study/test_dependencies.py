@@ -1,0 +1,52 @@
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import phylobcg
+from phylobcg.methods import METHODS
+from phylobcg.simulate.kinds import simulate
+from phylobcg.study.dependencies import source_files
+
+PACKAGE = Path(phylobcg.__file__).parent
+FIT_AND_LIST = """
+import sys
+from phylobcg import Dataset, fit
+fit(Dataset.open(sys.argv[1]), sys.argv[2], chains=2, burn_in=5, draws=20, subsamples=3)
+for name, module in sys.modules.items():
+    if name.startswith("phylobcg."):
+        print(module.__file__)
+"""
+
+
+def names(files):
+    return {Path(file).relative_to(PACKAGE).as_posix() for file in files}
+
+
+@pytest.mark.parametrize("method", ["adaptive", "spring"])
+def test_a_fit_declares_every_module_that_it_loads(method, tmp_path):
+    simulate("dense", 0, taxa=6)[0].save(tmp_path / "data.npz")
+    command = [sys.executable, "-c", FIT_AND_LIST, tmp_path / "data.npz", method]
+    loaded = names(subprocess.check_output(command, text=True).splitlines())
+    declared = names(source_files(METHODS[method].module, "phylobcg.fitting"))
+    assert loaded - declared == {"errors.py", "methods.py", "storage.py"}
+
+
+@pytest.mark.parametrize(
+    ("method", "foreign"), [("phylobcg", "baselines/"), ("spring", "bayesian/")]
+)
+def test_a_study_declares_no_reader_plot_report_or_other_method(method, foreign):
+    steps = [f"phylobcg.study.{step}" for step in ("replicates", "calibration", "estimates")]
+    declared = names(source_files(METHODS[method].module, *steps))
+    assert not [
+        name for name in declared if name.startswith((foreign, "plots/", "report/", "cli/"))
+    ]
+    data = {name.removeprefix("data/") for name in declared if name.startswith("data/")}
+    assert data == {"__init__.py", "dataset.py", "phylogeny.py", "transform.py"}
+
+
+def test_the_outputs_of_a_fit_depend_on_the_templates_of_its_page():
+    assert names((PACKAGE / "report/assets").iterdir()) <= names(
+        source_files("phylobcg.network.export")
+    )
