@@ -32,7 +32,7 @@ def install(path, body):
 def scheduler(request, tmp_path, monkeypatch):
     """Its commands note their arguments in `calls`, and print `answer`."""
     for name in COMMANDS[request.param].split():
-        install(tmp_path / "bin" / name, 'echo "$@" > calls; cat answer')
+        install(tmp_path / "bin" / name, r'printf "%s\n" "$*" > calls; cat answer')
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("PATH", f"{tmp_path / 'bin'}:{os.defpath}")
     monkeypatch.setenv("PHYLOBCG_SUBMIT_OPTIONS", "-q long")

@@ -45,6 +45,7 @@ def plan(text):
         ("calibration:", "false to turn it off"),
         ("datasets: {a: {}}", "there is no `table`"),
         ("datasets: {example: {table: mine.csv}}", "the example data have their own"),
+        ("datasets: {a: {table: '{x}.csv'}}", "reads as placeholders"),
         ("datasets: {../a: {table: t}}", "A name becomes a folder"),
         ("datasets: {2024: {table: t}}", "in quotes if it is a number"),
         ("datasets: {'': {table: t}}", "A name becomes a folder"),

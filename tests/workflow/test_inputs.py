@@ -25,7 +25,7 @@ def write_scenario(folder, seed, replicates=(1,)):
 
 
 def test_a_users_files_give_what_the_package_gives_whatever_their_names(tmp_path):
-    data = tmp_path / """my "data" $(touch hit) {x}; it's"""
+    data = tmp_path / """my "data" $(touch hit); it's"""
     write_scenario(data, 0)
     pd.DataFrame({"age": np.arange(40) % 7}, [f"s{row:02}" for row in range(1, 41)]).to_csv(
         data / "people.csv", index_label="sample"

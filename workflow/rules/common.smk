@@ -11,7 +11,6 @@ import yaml
 
 from phylobcg.errors import InputError
 from phylobcg.methods import METHODS
-from phylobcg.study.compilation import COMMUNITIES, family, family_modules
 from phylobcg.study.config import checked_settings, merge, resolve
 from phylobcg.study.dependencies import source_files
 from phylobcg.study.plan import CALIBRATION_GROUP, PUBLISHED_METHODS, Plan, tree_group
@@ -59,9 +58,9 @@ TARGETS = defaultdict(list)
 wildcard_constraints:
     batch=r"\d+-\d+",
     dataset=r"[^/]+",
-    family=r"\w+",
     fit=r"[^/]+",
     group=r"\w+",
+    module=r"[\w.]+",
     study=r"simulation/published|simulation|sensitivity|calibration",
     tree=r"\d\d+",
     variation=r"[^/]+",
@@ -149,8 +148,8 @@ def method_code(wildcards):
 
 
 def compiled(wildcards):
-    """Only its order matters: compiling again is no reason to fit again."""
-    return ancient(f"results/compiled/{family(fit_settings(wildcards).method)}")
+    """Not `ancient`: Snakemake then overlooks a fit's other reasons to run while it compiles."""
+    return f"results/compiled/{METHODS[fit_settings(wildcards).method].module}"
 
 
 def batch_replicates(wildcards):

@@ -41,7 +41,7 @@ rule load_dataset:
 rule write_network:
     input:
         fit="results/fits/{dataset}/{fit}/fit.npz",
-        compiled=ancient(f"results/compiled/{COMMUNITIES}"),
+        compiled="results/compiled/phylobcg.network.communities",
         code=code("network.export"),
     output:
         network="results/datasets/{dataset}/{fit}/network.npz",

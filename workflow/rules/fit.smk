@@ -5,11 +5,11 @@
 
 rule compile:
     input:
-        code=lambda wildcards: source_files(*family_modules(wildcards.family)),
+        code=lambda wildcards: source_files(wildcards.module),
     output:
-        flag=touch("results/compiled/{family}"),
+        flag=touch("results/compiled/{module}"),
     log:
-        "results/logs/compile/{family}.log",
+        "results/logs/compile/{module}.log",
     priority: 2
     conda:
         "../../envs/environment.yaml"

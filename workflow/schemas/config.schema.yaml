@@ -6,7 +6,7 @@ properties:
   seed: {$ref: "#/$defs/seed"}
   fdr: {$ref: "#/$defs/share"}
   marginals: {enum: [generated, qmp]}
-  qmp_source: {$ref: "#/$defs/path"}
+  qmp_source: {type: [string, "null"]}
   batch_size: {$ref: "#/$defs/count"}
   method_settings: {$ref: "#/$defs/method_settings"}
 
@@ -113,7 +113,10 @@ $defs:
   count: {type: integer, minimum: 1}
   taxa: {type: integer, minimum: 4, maximum: 2000}
   share: {type: number, exclusiveMinimum: 0, exclusiveMaximum: 1}
-  path: {type: [string, "null"]}
+  path:
+    type: [string, "null"]
+    pattern: '^[^{}<>]*$'
+    errorMessage: Give a path as text, and without { } < >, which Snakemake reads as placeholders.
   values: {type: array, uniqueItems: true, items: {type: number}}
   folder_name:
     type: string
