@@ -7,7 +7,9 @@ cd "$(dirname "$0")/.."
 
 refuse() { echo "Error: $1" >&2; exit 2; }
 [[ $EUID == 0 ]] || refuse "this starts daemons, so run it as root."
-! pgrep --exact 'slurmctld|slurmd' >/dev/null || refuse "SLURM is running here. Use a machine without it."
+for daemon in slurmctld slurmd; do
+    ! pgrep --exact $daemon >/dev/null || refuse "$daemon is running. Use a machine without SLURM."
+done
 host=$(hostname --short)
 [[ $(getent ahostsv4 "$(hostname)") == 127.* ]] ||
     refuse "SLURM would listen on the address of $(hostname). Map that name to 127.0.0.1 in /etc/hosts."

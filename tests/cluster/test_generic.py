@@ -85,3 +85,10 @@ def test_the_profile_runs_a_study_and_retries_a_lost_job_with_more(tmp_path):
     lost, retried, _ = map(int, (tmp_path / "minutes").read_text().split())
     assert retried == 2 * lost
     assert len(read_table(tmp_path, "simulation/scores.tsv")) == 2
+
+
+def test_a_name_that_a_cluster_would_misread_is_refused_before_any_job(tmp_path):
+    overlay = {"datasets": {"$(touch hit)": {"source": "example"}}}
+    printed = run(tmp_path, "--profile", "workflow/profiles/generic", overlay=overlay, status=2)
+    assert "a cluster cannot take the $ in '$(touch hit)'" in printed
+    assert not (tmp_path / "results").exists()

@@ -33,7 +33,9 @@ def test_the_pins_meet_every_dependency_and_name_no_index():
 
 def test_a_wheel_fits_and_runs_in_an_empty_environment(tmp_path):
     """Needs the package index, as the set-up before the tests does."""
-    env = {key: value for key, value in os.environ.items() if key != "PYTHONPATH"}
+    # Without bytecode, every job would parse all of its libraries again.
+    unwanted = ("PYTHONPATH", "PYTHONDONTWRITEBYTECODE")
+    env = {key: value for key, value in os.environ.items() if key not in unwanted}
 
     def call(*arguments):
         subprocess.run([*map(str, arguments)], cwd=tmp_path, env=env, check=True)

@@ -5,11 +5,12 @@ import re
 import signal
 import subprocess
 import sys
+from itertools import takewhile
 from pathlib import Path
 
 _PACKAGE = Path(__file__).parent
-# With any of these, the user or a profile decides how many cores there are.
-_DECIDES_CORES = re.compile(r"--(cores|jobs|profile|executor)(=.*)?|-[a-zA-Z]*[cje](\d*|all)")
+_NAMES_EXECUTOR = re.compile(r"--(profile|executor)(=.*)?|-e")
+_NAMES_CORES = re.compile(r"--(cores|jobs)(=.*)?|-[a-zA-Z]*[cj](\d*|all)")
 _WANTS_DETAIL = re.compile(r"--(dry-?run|verbose)|-[a-zA-Z]*n[a-zA-Z]*")
 
 
@@ -20,15 +21,31 @@ def project_folder() -> Path:
 
 
 def snakemake_command(arguments: list[str]) -> list[str]:
-    """Snakemake with our Snakefile, and on all cores unless the arguments decide that."""
+    """Snakemake with our Snakefile. A local run uses all cores and prints its progress alone."""
+
+    def given(flags: re.Pattern[str]) -> bool:
+        return any(map(flags.fullmatch, arguments))
+
     command = [sys.executable, "-P", "-m", "snakemake"]
-    if "SNAKEMAKE_PROFILE" not in os.environ and not any(map(_DECIDES_CORES.fullmatch, arguments)):
-        command += ["--cores", "all"]
-    # Every job lists its source files as inputs, which would bury the progress.
-    if not any(map(_WANTS_DETAIL.fullmatch, arguments)):
-        command += ["--quiet", "rules", "host"]
+    if "SNAKEMAKE_PROFILE" not in os.environ and not given(_NAMES_EXECUTOR):
+        command += [] if given(_NAMES_CORES) else ["--cores", "all"]
+        # Every job lists its source files as inputs. Local jobs print their own errors.
+        command += [] if given(_WANTS_DETAIL) else ["--quiet", "rules", "host"]
     command += ["--snakefile", str(project_folder() / "workflow" / "Snakefile")]
-    return command + [_packaged(argument) for argument in arguments]
+    return command + [_packaged(argument) for argument in _keep_configfiles(arguments)]
+
+
+def _keep_configfiles(arguments: list[str]) -> list[str]:
+    """Snakemake heeds only the last --configfile, which would drop the one of `make paper`."""
+    result: list[str] = []
+    files: list[str] = []
+    for position, argument in enumerate(arguments):
+        if argument in ("--configfile", "--configfiles"):
+            result += [argument, *files]
+            files += takewhile(lambda word: not word.startswith("-"), arguments[position + 1 :])
+        else:
+            result.append(argument)
+    return result
 
 
 def _packaged(argument: str) -> str:

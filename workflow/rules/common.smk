@@ -94,6 +94,20 @@ def target(name):
     return files
 
 
+def check_names_for_cluster():
+    """The executors put a job's wildcards into a shell command that these characters would break."""
+    for name in (*DATASETS, *(label for entry in DATASETS.values() for label in entry["fits"])):
+        if found := set(name) & set('"$`,='):
+            refuse(
+                f"config, datasets: a cluster cannot take the {min(found)} in {name!r}. Rename it."
+            )
+
+
+onstart:
+    if workflow.non_local_exec:
+        check_names_for_cluster()
+
+
 # Simulated data
 
 

@@ -38,7 +38,7 @@ def job(snakemake: Any) -> Iterator[None]:
             expected = isinstance(error, PhyloBCGError)
             message = f"Error: {error}" if expected else traceback.format_exc()
             print(message, file=log)
-            print(message, file=sys.stderr)
+            print(f"{message}\n(rule {snakemake.rule}, log {snakemake.log[0]})", file=sys.stderr)
             sys.exit(2 if expected else 1)
         used = [resource.getrusage(who) for who in (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN)]
         usage = {

@@ -49,10 +49,10 @@ def memory_mb(work: Workload, attempt: int) -> int:
 def _fit_seconds(work: Workload) -> float:
     settings, size, length = work.settings, work.taxa / 50, work.samples / 106
     if not METHODS[settings.method].bayesian:
-        return 0.025 * settings.subsamples * (size**3 + size**2 * length**2) / 2
+        return settings.subsamples * (0.002 * size**3 + 0.01 * size**2 * length**1.2)
     adaptive = settings.method == "adaptive"
     sampler = settings.sampler or ("collapsed" if adaptive else "block")
-    columns = 0.2 * size**4 if sampler == "block" else 0.035 * size**3
+    columns = 0.2 * size**3 + 0.015 * size**4 if sampler == "block" else 0.05 * size**3
     milliseconds = columns + 0.15 * size**2 * (1 + length) / 2
     draws = settings.draws or settings.max_draws or (50_000 if adaptive else 5_000)
     burn_in = 1_000 if settings.burn_in is None else settings.burn_in
