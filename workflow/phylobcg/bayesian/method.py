@@ -6,7 +6,7 @@ import numpy as np
 
 from phylobcg.arrays import from_pairs
 from phylobcg.bayesian.checkpoint import Checkpoint, fingerprint
-from phylobcg.bayesian.plan import make_plan, make_problem, notes_on
+from phylobcg.bayesian.plan import HYPERPARAMETERS_OF, make_plan, make_problem, notes_on
 from phylobcg.bayesian.sampling import Sampling
 from phylobcg.data.dataset import Dataset
 from phylobcg.model.chain import Chain
@@ -39,6 +39,8 @@ def fit(dataset: Dataset, settings: Settings, runtime: Runtime) -> Network:
         checkpoint = Checkpoint(runtime.checkpoint, fingerprint(dataset, settings, plan))
     chains[0].run(chains[0].draws)  # no sweep: compiles, so that the clocks do not count it
     Sampling(chains, plan, runtime, checkpoint).run()
+    constants = asdict(plan.hyperparameters)
+    used = {k: v for k, v in constants.items() if k in HYPERPARAMETERS_OF[settings.method]}
     return Network(
         dataset=dataset,
         settings=settings,
@@ -46,7 +48,7 @@ def fit(dataset: Dataset, settings: Settings, runtime: Runtime) -> Network:
         partial_correlation=partial_correlations(chains),
         posterior=summarise(chains),
         sampling_seconds=sum(chain.seconds for chain in chains),
-        details=asdict(plan),
+        details=asdict(plan) | {"hyperparameters": used, "density": problem.density},
         notes=notes_on(dataset, settings),
     )
 

@@ -39,6 +39,19 @@ ADAPTIVE = Plan(
 )
 
 
+_COLUMNS = {"diagonal_rate"}
+_PUBLISHED_SPIKE = {"slab_ratio", "spike_shape", "spike_rate"}
+_POSITIONS = {"latent_dimension", "tree_scale_shape", "tree_scale_rate"}
+_ADAPTIVE_ONLY = {"intercept_mean", "intercept_sd", "coefficient_precision"}
+_ADAPTIVE_SPIKE = {"spike_variance", "slab_shape", "slab_rate"}
+HYPERPARAMETERS_OF = {
+    "oracle": _COLUMNS | _PUBLISHED_SPIKE,
+    "dist": _COLUMNS | _PUBLISHED_SPIKE | {"decay_rate"},
+    "phylobcg": _COLUMNS | _PUBLISHED_SPIKE | _POSITIONS,
+    "adaptive": _COLUMNS | _ADAPTIVE_SPIKE | _POSITIONS | _ADAPTIVE_ONLY,
+}
+
+
 def make_plan(settings: Settings) -> Plan:
     adaptive = settings.method == "adaptive"
     default = ADAPTIVE if adaptive else PUBLISHED
@@ -97,6 +110,8 @@ def notes_on(dataset: Dataset, settings: Settings) -> list[str]:
         notes.append(f"{method} takes no covariates, so it does not adjust for {names}.")
     if method != "oracle" and settings.density is not None:
         notes.append(f"{method} learns the density of the network, so the one given is not used.")
+    if unused := sorted(settings.hyperparameters.keys() - HYPERPARAMETERS_OF[method]):
+        notes.append(f"{method} has no {', '.join(unused)}, so the value given has no effect.")
     if method != "oracle" and correlation is None:
         notes.append("Fitted without phylogeny: all taxa count as equally unrelated.")
     if method == "phylobcg" and correlation is not None and (twins := twin_tips(correlation).sum()):

@@ -1,7 +1,7 @@
 """The adaptive prior on edges, π_jk = Φ(μ + t_jᵀt_k), and the moves that sample it.
 
-Positions are kept as coordinates along the eigenvectors of H, each N(0, σ²) a priori. A step
-along one of them shifts whole clades, and tips at distance zero simply share a position.
+Positions are kept as coordinates along the eigenvectors of the centred H, each N(0, σ²) a priori.
+A step along one of them shifts whole clades, and tips at distance zero share a position.
 """
 
 import math
@@ -12,10 +12,21 @@ from phylobcg.arrays import Floats
 from phylobcg.jit import in_place, in_place_inline
 from phylobcg.model.edge_priors import affinity
 from phylobcg.model.linalg import add_row, clear_row, dot_rows
-from phylobcg.model.simd import LANES, load, magnitude, numbered, spread, store, total, where
+from phylobcg.model.simd import (
+    LANES,
+    anywhere,
+    load,
+    magnitude,
+    numbered,
+    spread,
+    store,
+    total,
+    where,
+)
 from phylobcg.model.special import exp, inverse_gamma, log, mills_ratio, normal_log_density
 from phylobcg.model.state import Data, Prior, State, Work
 
+_LEAPFROGS = 5
 _TUNING_RATE = 0.02
 
 
@@ -32,40 +43,53 @@ def place(coordinates: Floats, state: State, prior: Prior) -> None:
 
 
 @in_place
-def edge_likelihood(
-    state: State, data: Data, prior: Prior, work: Work, gradient: Floats, with_value: bool
-) -> float:
-    """log p(E | T, μ), if it is wanted, and its gradient in the coordinates."""
-    positions, pull, slopes = state.positions, work.by_dimension, work.batch
-    value, all_slopes = spread(0.0), spread(0.0)
-    for axis in range(len(positions)):
-        clear_row(pull, axis)
+def edge_likelihood(state: State, data: Data, work: Work, factor: float) -> float:
+    """log p(E) under π_jk = Φ(factor (μ + t_jᵀt_k)).
+
+    Leaves its slope in each pair's argument of Φ below the diagonal of `work.factor`.
+    """
+    # Most of the logarithms are saved by taking that of a running product.
+    logs, product = spread(0.0), spread(1.0)
     for j in range(data.taxa):
         for k in range(0, j, LANES):
-            sign = 2.0 * load(state.edges, (j, k)) - 1.0
-            x = sign * affinity(positions, state.scalars.intercept, j, k)
+            sign, pair = 2.0 * load(state.edges, (j, k)) - 1.0, numbered(k) < j
+            x = factor * sign * affinity(state.positions, state.scalars.intercept, j, k)
             # Φ(x) = φ(x) ratio below zero, where φ may underflow, and 1 − φ(x) ratio above.
             log_density, ratio = normal_log_density(x), mills_ratio(magnitude(x))
             density = exp(log_density)
             chance = where(x < 0.0, ratio, 1.0 - density * ratio)
-            slope = where(numbered(k) < j, sign * where(x < 0.0, 1.0, density) / chance, 0.0)
-            store(slopes, k, slope)
-            all_slopes += slope
-            if with_value:
-                term = log(chance) + where(x < 0.0, log_density, 0.0)
-                value += where(numbered(k) < j, term, 0.0)
-        for axis in range(len(positions)):
-            own = spread(0.0)
+            slope = sign * where(x < 0.0, 1.0, density) / chance
+            store(work.factor, (j, k), where(pair, slope, 0.0))
+            logs += where(pair, where(x < 0.0, log_density, 0.0), 0.0)
+            product *= where(pair, chance, 1.0)
+            if anywhere(product < 1e-100):
+                logs, product = logs + log(product), spread(1.0)
+    return total(logs + log(product))
+
+
+@in_place
+def edge_gradient(state: State, data: Data, prior: Prior, work: Work, gradient: Floats) -> None:
+    """From the slopes that `edge_likelihood` left to its gradient in the coordinates."""
+    positions, pull, slopes = state.positions, work.by_dimension, work.factor
+    for axis in range(len(positions)):
+        clear_row(pull, axis)
+        all_slopes = spread(0.0)
+        for j in range(data.taxa):
+            own, position = spread(0.0), positions[axis, j]
             for k in range(0, j, LANES):
-                own += load(slopes, k) * load(positions, (axis, k))
-                store(pull, (axis, k), load(pull, (axis, k)) + load(slopes, k) * positions[axis, j])
-            pull[axis, j] += total(own)
+                slope = load(slopes, (j, k))
+                own += slope * load(positions, (axis, k))
+                all_slopes += slope
+                store(pull, (axis, k), load(pull, (axis, k)) + slope * position)
+            work.batch[j] = total(own)
+        for k in range(0, data.taxa, LANES):
+            own = where(numbered(k) < data.taxa, load(work.batch, k), 0.0)
+            store(pull, (axis, k), load(pull, (axis, k)) + own)
+        gradient[-1] = total(all_slopes)
     directions = len(prior.tree)
     for i in range(directions):
         for axis in range(len(positions)):
             gradient[axis * directions + i] = dot_rows(prior.tree, i, pull, axis)
-    gradient[-1] = total(all_slopes)
-    return total(value)
 
 
 @in_place_inline
@@ -93,7 +117,8 @@ def draw_positions_and_intercept(
     """
     point, momentum = work.trajectory[0], work.trajectory[1]
     gradient, mass = work.trajectory[2], work.trajectory[3]
-    before = after = edge_likelihood(state, data, prior, work, gradient, True)
+    before = after = edge_likelihood(state, data, work, 1.0)
+    edge_gradient(state, data, prior, work, gradient)
     # Short steps now and then get the chain through regions that are stiffer than it was tuned for.
     step = state.scalars.leapfrog_step * (0.2 + rng.random())
     energy = 0.0
@@ -105,14 +130,15 @@ def draw_positions_and_intercept(
         if tune:
             state.curvature[i] += _TUNING_RATE * (gradient[i] ** 2 - state.curvature[i])
 
-    for leap in range(prior.leapfrogs):
+    for leap in range(_LEAPFROGS):
         for i in range(len(point)):
             mean, precision = _prior_of(i, state, prior)
             force = gradient[i] - precision * (point[i] - mean)
             momentum[i] += (step if leap else step / 2) * force
             point[i] += step * momentum[i] / mass[i]
         place(point, state, prior)
-        after = edge_likelihood(state, data, prior, work, gradient, leap == prior.leapfrogs - 1)
+        after = edge_likelihood(state, data, work, 1.0)
+        edge_gradient(state, data, prior, work, gradient)
 
     for i in range(len(point)):
         mean, precision = _prior_of(i, state, prior)
@@ -145,25 +171,24 @@ def stretch(
     σ² and μ, a factor for each of those two, and the likelihood.
     """
     log_factor = state.scalars.scale_step * rng.standard_normal()
-    factor, point = math.exp(log_factor), work.trajectory[0]
-    scale, intercept = state.scalars.tree_scale, state.scalars.intercept
-    for i in range(len(point)):
-        point[i] = math.sqrt(factor) * state.coordinates[i]
-    point[-1] = factor * intercept
-    place(point, state, prior)
-    log_ratio = edge_likelihood(state, data, prior, work, work.trajectory[2], True) - likelihood
+    factor, scale, intercept = (
+        math.exp(log_factor),
+        state.scalars.tree_scale,
+        state.scalars.intercept,
+    )
+    log_ratio = edge_likelihood(state, data, work, factor) - likelihood
     log_ratio += (1 - prior.tree_scale_shape) * log_factor
     log_ratio += prior.tree_scale_rate / scale * (1 - 1 / factor)
-    old, new = intercept - prior.intercept_mean, point[-1] - prior.intercept_mean
+    old, new = intercept - prior.intercept_mean, factor * intercept - prior.intercept_mean
     log_ratio += (old**2 - new**2) / (2 * prior.intercept_sd**2)
     accepted = _accepts(log_ratio, rng)
     if tune:
         state.scalars.scale_step *= math.exp(2 * _TUNING_RATE * (accepted - 0.4))
     if accepted:
         state.scalars.tree_scale = factor * scale
-        for i in range(len(point)):
-            state.coordinates[i] = point[i]
-    else:
+        for i in range(len(state.coordinates) - 1):
+            state.coordinates[i] *= math.sqrt(factor)
+        state.coordinates[-1] *= factor
         place(state.coordinates, state, prior)
 
 

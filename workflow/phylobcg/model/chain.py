@@ -16,6 +16,8 @@ from phylobcg.streams import derive_seed
 
 _REFRESH = 256
 """Sweeps between fresh inversions of Ω, which keep rounding error from building up in Σ."""
+_REFRESH_OFTEN = 16
+"""Rescaling magnifies that error in every sweep, and the collapsed update never forgets it."""
 
 
 class Chain:
@@ -35,10 +37,12 @@ class Chain:
     def advance(self, until: int) -> None:
         """Sweep until `self.draws` reaches `until`."""
         started = time.thread_time()
+        prior = self.problem.prior
+        period = _REFRESH_OFTEN if prior.rescale and prior.collapsed else _REFRESH
         while self.draws < until:
-            if self.draws % _REFRESH == 0:
+            if self.draws % period == 0:
                 self._refresh_covariance()
-            stop = min(until, (self.draws // _REFRESH + 1) * _REFRESH)
+            stop = min(until, (self.draws // period + 1) * period)
             self.draws = self.run(stop)
             if self.draws < stop:
                 raise self._divergence()

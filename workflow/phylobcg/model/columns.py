@@ -1,8 +1,10 @@
 """Two ways to draw the off-diagonal part u of column j of Ω, and that column's edges.
 
 Both find A = Ω₁₁⁻¹ in `state.covariance`, with zeros in row and column j. They leave u in
-`work.column`, and w = A u in `work.regression`. With c = s_jj + λ and v_k the variance of the
-spike or the slab, u has the density exp(−s₁₂ᵀu − c uᵀAu / 2) ∏ N(u_k | 0, v_k).
+`work.column`, and w = A u in `work.regression`.
+
+With c = s_jj + λ and v_k the variance of the spike or the slab, u has the density
+exp(−s₁₂ᵀu − c uᵀAu / 2) ∏ N(u_k | 0, v_k).
 """
 
 import math
@@ -67,7 +69,7 @@ def draw_collapsed(j: int, taxa: int, c: float, state: State, work: Work, rng: G
     With a = c A_kk and m = −s_jk − c w_k + a u_k, a variance v has the weight
     exp(m² / (2 (a + 1/v))) / sqrt(1 + a v), and then u_k ~ N(m / (a + 1/v), 1 / (a + 1/v)).
     Only m depends on the draws before it, so all else is worked out eight entries at a time.
-    Going from the last entry to the first reads each stored tile of A once.
+    Going from the last entry to the first visits each stored tile of A once.
     """
     spike, slab = state.scalars.spike_variance, state.scalars.slab_variance
     inverse, u, w = state.covariance, work.column, work.regression

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from functools import reduce
 
 import numpy as np
 
@@ -20,7 +21,7 @@ _SCALARS = {
     EdgePrior.ORACLE: ("edge_count", "spike_variance"),
     EdgePrior.DIST: ("edge_count", "spike_variance", "decay"),
     EdgePrior.PHYLOBCG: ("edge_count", "spike_variance", "tree_scale"),
-    EdgePrior.ADAPTIVE: ("edge_count", "spike_variance", "tree_scale", "intercept"),
+    EdgePrior.ADAPTIVE: ("edge_count", "slab_variance", "tree_scale", "intercept"),
 }
 
 
@@ -49,7 +50,7 @@ def _batches(chain: Chain) -> list[tuple[Floats, int]]:
 
 def edge_probabilities(chains: Sequence[Chain]) -> Floats:
     """By pair, from all of these chains."""
-    total = np.sum([sum(sums for sums, _ in _batches(chain)) for chain in chains], axis=0)
+    total = reduce(np.add, (sums for chain in chains for sums, _ in _batches(chain)))
     return np.clip(total / sum(chain.draws for chain in chains), 0, 1)
 
 

@@ -27,9 +27,14 @@ class Hyperparameters:
     tree_scale_rate: float = 0.001
     decay_rate: float = 1.0
     """`dist` has γ ~ Exp(decay_rate)."""
-    intercept_mean: float = -1.0
+    intercept_mean: float = 0.0
     """`adaptive` has μ ~ N(intercept_mean, intercept_sd²)."""
     intercept_sd: float = 1.0
+    spike_variance: float = 1e-5
+    """`adaptive` fixes v0² at this, and learns the slab's variance on its own."""
+    slab_shape: float = 2.0
+    """`adaptive`'s slab has a variance that is IG(slab_shape, slab_rate)."""
+    slab_rate: float = 0.5
     coefficient_precision: float = 0.1
     """κ, the weight in samples of `adaptive`'s prior on the covariates' effects."""
 

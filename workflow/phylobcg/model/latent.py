@@ -5,10 +5,11 @@ import math
 from numpy.random import Generator
 
 from phylobcg.jit import in_place
-from phylobcg.model.linalg import add_row, cholesky, clear_row, dot_rows, solve_upper
+from phylobcg.model.linalg import add_row, cholesky, clear_row, solve_upper
 from phylobcg.model.simd import LANES, load, store
 from phylobcg.model.special import fill_normal, fill_uniform, normal_below
 from phylobcg.model.state import Data, Prior, State, Work
+from phylobcg.model.tiles import add_scaled, filled_tile, gather_tile, row_totals
 
 
 @in_place
@@ -23,10 +24,13 @@ def impute_zeros(state: State, data: Data, work: Work, rng: Generator) -> None:
         threshold, variance = state.thresholds[j], 1 / state.precision[j, j]
         sd = math.sqrt(variance)
         for cell in range(start, stop):
-            i = data.zero_samples[cell]
-            batch[cell - start] = latent[i, j] - variance * dot_rows(
-                state.precision, j, residual, i
-            )
+            batch[cell - start] = latent[data.zero_samples[cell], j]
+        for k in range(0, stop - start, LANES):
+            sums = filled_tile(0.0)
+            for left in range(0, data.taxa, LANES):
+                rows = gather_tile(residual, data.zero_samples, start + k, left)
+                sums = add_scaled(sums, rows, load(state.precision, (j, left)))
+            store(batch, k, load(batch, k) - variance * row_totals(sums))
         fill_uniform(work.uniform, stop - start, rng)
         for k in range(0, stop - start, LANES):
             mean = load(batch, k)

@@ -8,15 +8,27 @@ import math
 
 from phylobcg.arrays import Floats
 from phylobcg.jit import in_place, in_place_inline
-from phylobcg.model.simd import LANES, Vector, lane, load, numbered, spread, store, total, where
+from phylobcg.model.simd import (
+    LANES,
+    Vector,
+    lane,
+    load,
+    numbered,
+    spread,
+    store,
+    total,
+    where,
+)
 from phylobcg.model.tiles import (
     add_outer,
     add_scaled,
+    as_column,
     combine_rows,
     filled_tile,
     load_tile,
     row_totals,
     store_tile,
+    transposed,
 )
 
 SAMPLE_BLOCK = 128
@@ -50,9 +62,22 @@ def mirror(matrix: Floats) -> None:
     """Complete a half-stored matrix."""
     for top in range(0, len(matrix), LANES):
         for left in range(top + LANES, len(matrix), LANES):
-            for i in range(LANES):
-                for k in range(LANES):
-                    matrix[left + i, top + k] = matrix[top + k, left + i]
+            store_tile(matrix, (left, top), transposed(load_tile(matrix, (top, left))))
+
+
+@in_place_inline
+def mirror_row(matrix: Floats, j: int, size: int) -> None:
+    """Copy row j to column j, for callers that go through the rows 0..size−1 in order.
+
+    Only the next rows of j's strip of tiles need it at once. The rest waits until the strip is
+    done, because a column touches a cache line for every entry.
+    """
+    top = j - j % LANES
+    for k in range(top, top + LANES):
+        matrix[k, j] = matrix[j, k]
+    if j + 1 == min(top + LANES, size):
+        for left in range(0, len(matrix), LANES):
+            store_tile(matrix, (left, top), transposed(load_tile(matrix, (top, left))))
 
 
 @in_place
@@ -63,7 +88,7 @@ def gram(rows: Floats, out: Floats) -> None:
             for left in range(top, len(out), LANES):
                 tile = load_tile(out, (top, left)) if first else filled_tile(0.0)
                 for i in range(first, min(first + SAMPLE_BLOCK, len(rows))):
-                    tile = add_outer(tile, rows, (i, top), load(rows, (i, left)))
+                    tile = add_outer(tile, as_column(rows, (i, top)), load(rows, (i, left)))
                 store_tile(out, (top, left), tile)
     mirror(out)
 
@@ -72,10 +97,10 @@ def gram(rows: Floats, out: Floats) -> None:
 def exchange_outer(matrix: Floats, added: Floats, removed: Floats) -> None:
     """matrix += added addedᵀ − removed removedᵀ, in one pass over a half-stored matrix."""
     for top in range(0, len(matrix), LANES):
+        plus, minus = as_column(added, top), as_column(removed, top)
         for left in range(top, len(matrix), LANES):
-            tile = add_outer(load_tile(matrix, (top, left)), added, top, load(added, left))
-            tile = add_outer(tile, removed, top, 0.0 - load(removed, left))
-            store_tile(matrix, (top, left), tile)
+            tile = add_outer(load_tile(matrix, (top, left)), plus, load(added, left))
+            store_tile(matrix, (top, left), add_outer(tile, minus, 0.0 - load(removed, left)))
 
 
 @in_place_inline
@@ -90,8 +115,9 @@ def product_beyond(matrix: Floats, top: int, x: Floats) -> Vector:
 @in_place_inline
 def add_product_from(matrix: Floats, top: int, x: Floats, out: Floats) -> None:
     """Add what the entries top..top+7 of x contribute to matrixᵀ x, from `top` on."""
+    weights = as_column(x, top)
     for left in range(top, len(matrix), LANES):
-        store(out, left, load(out, left) + combine_rows(x, top, load_tile(matrix, (top, left))))
+        store(out, left, load(out, left) + combine_rows(weights, load_tile(matrix, (top, left))))
 
 
 @in_place
@@ -113,19 +139,19 @@ def cholesky(matrix: Floats, inverse_pivots: Floats) -> None:
         for left in range(top, len(matrix), LANES):
             tile = load_tile(matrix, (top, left))
             for k in range(top):
-                tile = add_outer(tile, matrix, (k, top), 0.0 - load(matrix, (k, left)))
+                tile = add_outer(tile, as_column(matrix, (k, top)), 0.0 - load(matrix, (k, left)))
             if left == top:
                 for i in range(LANES):
                     scale = 1 / math.sqrt(lane(tile[i], i))
                     inverse_pivots[top + i] = scale
                     row = where(numbered(0) > i, tile[i] * scale, 0.0)
                     store(matrix, (top + i, top), row)
-                    tile = add_outer(tile, matrix, (top + i, top), 0.0 - row)
+                    tile = add_outer(tile, as_column(matrix, (top + i, top)), 0.0 - row)
             else:
                 for i in range(LANES):
                     row = tile[i] * inverse_pivots[top + i]
                     store(matrix, (top + i, left), row)
-                    tile = add_outer(tile, matrix, (top + i, top), 0.0 - row)
+                    tile = add_outer(tile, as_column(matrix, (top + i, top)), 0.0 - row)
 
 
 @in_place
@@ -136,8 +162,9 @@ def solve_lower(factor: Floats, inverse_pivots: Floats, x: Floats) -> None:
         for i in range(LANES):
             rest -= lane(rest, i) * (inverse_pivots[top + i] * load(factor, (top + i, top)))
         store(x, top, rest * load(inverse_pivots, top))
+        solved = as_column(x, top)
         for left in range(top + LANES, len(factor), LANES):
-            store(x, left, load(x, left) - combine_rows(x, top, load_tile(factor, (top, left))))
+            store(x, left, load(x, left) - combine_rows(solved, load_tile(factor, (top, left))))
 
 
 @in_place

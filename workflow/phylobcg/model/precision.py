@@ -6,7 +6,7 @@ from numpy.random import Generator
 
 from phylobcg.jit import in_place, in_place_inline
 from phylobcg.model.columns import draw_block, draw_collapsed
-from phylobcg.model.linalg import exchange_outer, gram, symmetric_product
+from phylobcg.model.linalg import exchange_outer, gram, mirror_row
 from phylobcg.model.simd import LANES, load, numbered, spread, store, total, where
 from phylobcg.model.special import inverse_gamma
 from phylobcg.model.state import Data, EdgePrior, Prior, State, Work
@@ -33,15 +33,12 @@ def draw_precision_and_graph(
 ) -> None:
     """Draw Ω and E column by column, and keep Σ = Ω⁻¹ current."""
     gram(state.residual, work.scatter)
-    for k in range(0, data.taxa, LANES):
-        store(work.added, k, 0.0)
+    for k in range(len(state.covariance)):
+        work.added[k], work.diagonal[k] = 0.0, state.covariance[k, k]
     for j in range(data.taxa):
         c = work.scatter[j, j] + prior.diagonal_rate
         _take_out_column(j, state, work)
         if prior.collapsed:
-            if prior.rescale:
-                # Rescaling magnifies any rounding gap between Σ and Ω, sweep after sweep.
-                symmetric_product(state.covariance, work.column, work.regression)
             draw_collapsed(j, data.taxa, c, state, work, rng)
         else:
             draw_block(j, data.taxa, c, state, work, rng)
@@ -69,10 +66,10 @@ def _take_out_column(j: int, state: State, work: Work) -> None:
         sigma = load(removed, k) + added[j] * load(added, k)
         store(removed, k, scale * sigma)
         store(work.regression, k, -scale * scale * sigma)
+        change = load(added, k) * load(added, k) - load(removed, k) * load(removed, k)
+        store(work.diagonal, k, load(work.diagonal, k) + change)
         store(work.column, k, where(numbered(k) == j, 0.0, load(state.precision, (j, k))))
     exchange_outer(covariance, added, removed)
-    for k in range(len(covariance)):
-        work.diagonal[k] = covariance[k, k]
 
 
 @in_place_inline
@@ -84,34 +81,39 @@ def _put_back_column(j: int, taxa: int, remainder: float, state: State, work: Wo
         explained += load(u, k) * load(w, k)
         store(work.added, k, scale * where(numbered(k) == j, -1.0, load(w, k)))
         store(state.precision, (j, k), load(u, k))
-    for k in range(taxa):
-        state.precision[k, j] = u[k]
-        state.edges[k, j] = state.edges[j, k]
     state.precision[j, j] = remainder + total(explained)
+    mirror_row(state.precision, j, taxa)
+    mirror_row(state.edges, j, taxa)
 
 
 @in_place
-def draw_spike_variance(state: State, data: Data, prior: Prior, rng: Generator) -> None:
-    """v0² ~ IG(p(p−1)/4 + a_v, Σ ω_jk² / (2 h^e_jk) + b_v)."""
-    spike, slab, edges = spread(0.0), spread(0.0), spread(0.0)
+def draw_spike_and_slab(state: State, data: Data, prior: Prior, rng: Generator) -> None:
+    """As published, v0² ~ IG(p(p−1)/4 + a_v, Σ ω_jk² / (2 h^e_jk) + b_v) sets both variances.
+
+    Adaptive holds the spike fixed, and draws the slab's variance from the edges alone.
+    """
+    in_spike, in_slab, edges = _sums_of_squares(state, data)
+    scalars = state.scalars
+    scalars.edge_count = edges
+    if prior.edge_prior == EdgePrior.ADAPTIVE:
+        shape, rate = prior.slab_shape + edges / 2, prior.slab_rate + in_slab / 2
+        scalars.slab_variance = inverse_gamma(shape, rate, rng)
+    else:
+        shape = prior.spike_shape + data.taxa * (data.taxa - 1) / 4
+        rate = prior.spike_rate + (in_spike + in_slab / prior.slab_ratio) / 2
+        scalars.spike_variance = inverse_gamma(shape, rate, rng)
+        scalars.slab_variance = prior.slab_ratio * scalars.spike_variance
+
+
+@in_place_inline
+def _sums_of_squares(state: State, data: Data) -> tuple[float, float, float]:
+    """Σ ω_jk² over the pairs without an edge and over those with one, and the number of edges."""
+    in_spike, in_slab, edges = spread(0.0), spread(0.0), spread(0.0)
     for j in range(data.taxa):
         for k in range(0, j, LANES):
             edge = where(numbered(k) < j, load(state.edges, (j, k)), 0.0)
             entry = where(numbered(k) < j, load(state.precision, (j, k)), 0.0)
-            spike += (1.0 - edge) * entry * entry
-            slab += edge * entry * entry
+            in_spike += (1.0 - edge) * entry * entry
+            in_slab += edge * entry * entry
             edges += edge
-    state.scalars.edge_count = total(edges)
-    pairs = data.taxa * (data.taxa - 1) / 2
-    if prior.slab_shape > 0:
-        state.scalars.spike_variance = inverse_gamma(
-            prior.spike_shape + (pairs - total(edges)) / 2, prior.spike_rate + total(spike) / 2, rng
-        )
-        state.scalars.slab_variance = inverse_gamma(
-            prior.slab_shape + total(edges) / 2, prior.slab_rate + total(slab) / 2, rng
-        )
-        return
-    squares = total(spike) + total(slab) / prior.slab_ratio
-    variance = inverse_gamma(prior.spike_shape + pairs / 2, prior.spike_rate + squares / 2, rng)
-    state.scalars.spike_variance = variance
-    state.scalars.slab_variance = prior.slab_ratio * variance
+    return total(in_spike), total(in_slab), total(edges)

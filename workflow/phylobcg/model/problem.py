@@ -8,7 +8,7 @@ from scipy.special import ndtri
 from phylobcg.arrays import Booleans, Floats
 from phylobcg.model.hyperparameters import Hyperparameters
 from phylobcg.model.linalg import SAMPLE_BLOCK
-from phylobcg.model.simd import padded, padded_copy
+from phylobcg.model.simd import LANES, padded, padded_copy
 from phylobcg.model.state import Data, EdgePrior, Prior
 
 _TREE_HEIGHT = 3.0  # of the tree on which the paper measures distances
@@ -51,7 +51,7 @@ def new_data(scores: Floats, zero: Booleans, design: Floats) -> Data:
                 samples.extend(first + found)
     return Data(
         taxa=scores.shape[1],
-        zero_samples=np.array(samples, dtype=np.int64),
+        zero_samples=np.array(samples + [0] * LANES, dtype=np.int64),
         zero_runs=np.array(runs, dtype=np.int64).reshape(-1, 3),
         lowest_score=np.where(zero, np.inf, scores).min(axis=0),
         design=np.ascontiguousarray(design.T),
@@ -84,7 +84,9 @@ def tree_for(edge_prior: EdgePrior, correlation: Floats) -> Floats:
     if edge_prior == EdgePrior.PHYLOBCG:
         return padded_copy(np.linalg.inv(separate_twins(correlation)))
     if edge_prior == EdgePrior.ADAPTIVE:
-        variances, directions = np.linalg.eigh(correlation)
+        # Uncentred, the positions' common part would act as a second intercept.
+        centring = np.eye(len(correlation)) - 1 / len(correlation)
+        variances, directions = np.linalg.eigh(centring @ correlation @ centring)
         varies = variances > 1e-9
         return padded_copy((directions[:, varies] * np.sqrt(variances[varies])).T)
     return padded(0, len(correlation))
@@ -100,13 +102,4 @@ def new_prior(
 ) -> Prior:
     constants = {k: float(v) for k, v in asdict(hyperparameters).items() if k in Prior._fields}
     tree = tree_for(edge_prior, correlation)
-    return Prior(
-        int(edge_prior),
-        collapsed,
-        rescale,
-        tree=tree,
-        slab_shape=0.0,
-        slab_rate=0.0,
-        leapfrogs=4,
-        **constants,
-    )
+    return Prior(int(edge_prior), collapsed, rescale, tree=tree, **constants)

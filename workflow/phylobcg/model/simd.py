@@ -37,7 +37,7 @@ def padded(*shape: int) -> Floats:
     return memory[start : start + math.prod(shape)].reshape(shape)
 
 
-def padded_copy(matrix: Floats) -> Floats:
+def padded_copy(matrix: np.ndarray) -> Floats:
     copy = padded(*matrix.shape)
     copy[..., : matrix.shape[-1]] = matrix
     return copy
@@ -46,7 +46,10 @@ def padded_copy(matrix: Floats) -> Floats:
 _DOUBLES = ir.VectorType(ir.DoubleType(), LANES)
 _INTEGERS = ir.VectorType(ir.IntType(64), LANES)
 _FLAGS = ir.VectorType(ir.IntType(1), LANES)
-_FUSE = ("contract",)
+_FUSE = (
+    "contract",
+    "nsz",
+)  # but no reordering, which would undo the rounding tricks of exp and log
 
 
 class _LanesType(types.Type):
@@ -62,7 +65,7 @@ class _LanesModel(models.PrimitiveModel):
 _vector = _LanesType("phylobcg.Vector")
 _mask = _LanesType("phylobcg.Mask")
 _tile = types.UniTuple(_vector, LANES)
-_RESULTS = {"vector": _vector, "mask": _mask, "tile": _tile, "float": types.float64}
+_RESULTS = {"vector": _vector, "tile": _tile, "float": types.float64, "bool": types.boolean}
 
 
 class Emitter:
@@ -211,13 +214,10 @@ def where(e: Emitter, mask: Any, chosen: Vector, otherwise: Vector) -> Vector:
     return e.select(mask, e.spread(chosen), e.spread(otherwise))
 
 
-@intrinsic
-def anywhere(context: Any, mask: Any) -> Any:
-    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        bits = builder.bitcast(values[0], ir.IntType(LANES))
-        return builder.icmp_unsigned("!=", bits, bits.type(0))
-
-    return types.boolean(mask), generate
+@operation("bool")
+def anywhere(e: Emitter, mask: Any) -> Any:
+    bits = e.bitcast(mask, ir.IntType(LANES))
+    return e.icmp_unsigned("!=", bits, bits.type(0))
 
 
 @operation("vector")

@@ -1,6 +1,7 @@
 """exp, log and the normal distribution, on vectors and to near double precision."""
 
 import math
+from typing import Any
 
 import numpy as np
 from numpy.polynomial import chebyshev
@@ -31,7 +32,8 @@ _ATANH_SERIES = tuple(2 / (2 * k + 1) for k in range(10))
 _MILLS_CENTRE = 5.0
 
 
-def _scaled_mills(y: Floats) -> Floats:
+def _scaled_mills(y: Any) -> Any:
+    """A form of Mills's ratio that is smooth on −1 ≤ y ≤ 1, so that a polynomial fits it."""
     x = _MILLS_CENTRE * (1 + y) / (1 - y)
     return (x + _MILLS_CENTRE) * math.sqrt(math.pi / 2) * erfcx(x / math.sqrt(2))
 

@@ -65,13 +65,14 @@ def _start_adaptive(state: State, problem: Problem, full: bool, rng: np.random.G
     state.coordinates[:] = [*coordinates.ravel(), state.scalars.intercept]
     # Each pair carries about half a unit of information. Burn-in refines these guesses.
     state.curvature[:] = [*np.tile(p / 2 * (root**2).sum(axis=1), dimension), p * p / 4]
+    state.scalars.spike_variance, state.scalars.slab_variance = problem.prior.spike_variance, 0.5
     state.scalars.leapfrog_step = 0.3
     state.scalars.scale_step = min(5 / p, 1.0)
 
 
 def _shrunk_correlation(scores: Floats) -> Floats:
     """The scores' correlation matrix, moved towards I only if it is all but singular."""
-    correlation = np.corrcoef(scores, rowvar=False)
+    correlation = np.atleast_2d(np.corrcoef(scores, rowvar=False))
     if np.linalg.eigvalsh(correlation)[0] > 1e-3:
         return correlation
     return 0.9 * correlation + 0.1 * np.eye(len(correlation))

@@ -23,7 +23,7 @@ class EdgePrior(IntEnum):
 class Data(NamedTuple):
     taxa: int
     zero_samples: Integers
-    """The sample of each zero cell."""
+    """The sample of each zero cell, and then a vector's worth of padding."""
     zero_runs: Integers
     """(taxon, start, stop): stretches of `zero_samples` in one taxon and one block of samples."""
     lowest_score: Floats
@@ -50,16 +50,16 @@ class Prior(NamedTuple):
     coefficient_precision: float
     slab_shape: float
     slab_rate: float
-    leapfrogs: int
+    spike_variance: float
     tree: Floats
     """The tree as the edge prior needs it: distances (dist), H⁻¹ (phylobcg), or (adaptive) a
-    root R of H = RᵀR with a row for each direction in which positions can vary."""
+    root R of the centred H = RᵀR, with a row for each direction in which positions can vary."""
 
 
 SCALARS = np.dtype(
     [
         ("spike_variance", float),  # v0²
-        ("slab_variance", float),  # h v0²
+        ("slab_variance", float),  # h v0² in the published model
         ("tree_scale", float),  # σ²
         ("decay", float),  # γ
         ("intercept", float),  # μ
@@ -103,6 +103,7 @@ class Work(NamedTuple):
     scatter: Floats
     """S, the residuals' sums of squares and products."""
     factor: Floats
+    """A Cholesky factor, or whatever other matrix a step needs for a while."""
     inverse_pivots: Floats
     column: Floats
     """u, the off-diagonal part of Ω's current column."""

@@ -12,7 +12,7 @@ from phylobcg.model.edge_priors import (
     set_probit_odds,
 )
 from phylobcg.model.latent import draw_coefficients, draw_thresholds, impute_zeros
-from phylobcg.model.precision import draw_precision_and_graph, draw_spike_variance, rescale
+from phylobcg.model.precision import draw_precision_and_graph, draw_spike_and_slab, rescale
 from phylobcg.model.record import Record, keep
 from phylobcg.model.state import Data, EdgePrior, Prior, State, Work
 
@@ -29,7 +29,7 @@ def sweep(state: State, data: Data, prior: Prior, work: Work, tune: bool, rng: G
     if len(data.design):
         draw_coefficients(state, data, prior, work, rng)
     draw_precision_and_graph(state, data, prior, work, rng)
-    draw_spike_variance(state, data, prior, rng)
+    draw_spike_and_slab(state, data, prior, rng)
     draw_edge_prior(state, data, prior, work, tune, rng)
 
 
@@ -58,7 +58,7 @@ def is_sound(state: State, data: Data) -> bool:
     for j in range(data.taxa):
         if not 0 < state.precision[j, j] < LARGEST_PRECISION:
             return False
-    return state.scalars.spike_variance < 1e300 and state.scalars.tree_scale < 1e300
+    return state.scalars.slab_variance < 1e300 and state.scalars.tree_scale < 1e300
 
 
 @in_place

@@ -4,6 +4,8 @@ from typing import Any
 
 from phylobcg.model.simd import LANES, Emitter, Tile, Vector, operation
 
+_EVEN, _ODD = list(range(0, 2 * LANES, 2)), list(range(1, 2 * LANES, 2))
+
 
 @operation("tile")
 def filled_tile(e: Emitter, value: Any) -> Tile:
@@ -15,6 +17,13 @@ def load_tile(e: Emitter, matrix: Any, corner: Any) -> Tile:
     return [e.read(e.address(matrix, corner, down=row)) for row in range(LANES)]
 
 
+@operation("tile")
+def gather_tile(e: Emitter, matrix: Any, rows: Any, first: Any, column: Any) -> Tile:
+    """A tile from the rows `rows[first : first + 8]`."""
+    chosen = [e.load(e.address(rows, first, right=i)) for i in range(LANES)]
+    return [e.read(e.address(matrix, [row, column])) for row in chosen]
+
+
 @operation(None)
 def store_tile(e: Emitter, matrix: Any, corner: Any, tile: Tile) -> None:
     for row in range(LANES):
@@ -22,9 +31,14 @@ def store_tile(e: Emitter, matrix: Any, corner: Any, tile: Tile) -> None:
 
 
 @operation("tile")
-def add_outer(e: Emitter, tile: Tile, array: Any, index: Any, y: Vector) -> Tile:
-    """tile + x yᵀ, x being the eight entries of `array` from `index` on."""
-    x = [e.load(e.address(array, index, right=row)) for row in range(LANES)]
+def as_column(e: Emitter, array: Any, index: Any) -> Tile:
+    """The eight entries from `index` on, each spread over one row of a tile."""
+    return [e.spread(e.load(e.address(array, index, right=row))) for row in range(LANES)]
+
+
+@operation("tile")
+def add_outer(e: Emitter, tile: Tile, x: Tile, y: Vector) -> Tile:
+    """tile + x yᵀ, with x from `as_column`."""
     return [e.multiply_add(x[row], y, tile[row]) for row in range(LANES)]
 
 
@@ -36,18 +50,24 @@ def add_scaled(e: Emitter, sums: Tile, tile: Tile, x: Vector) -> Tile:
 
 @operation("vector")
 def row_totals(e: Emitter, rows: Tile) -> Vector:
-    even, odd = list(range(0, 2 * LANES, 2)), list(range(1, 2 * LANES, 2))
     while len(rows) > 1:
         pairs = zip(rows[::2], rows[1::2], strict=True)
-        rows = [e.fadd(e.pick(a, b, even), e.pick(a, b, odd)) for a, b in pairs]
+        rows = [e.fadd(e.pick(a, b, _EVEN), e.pick(a, b, _ODD)) for a, b in pairs]
     return rows[0]
 
 
 @operation("vector")
-def combine_rows(e: Emitter, array: Any, index: Any, tile: Tile) -> Vector:
-    """xᵀ tile, x being the eight entries of `array` from `index` on."""
-    sums = [e.spread(0.0)] * 2
-    for row in range(LANES):
-        x = e.load(e.address(array, index, right=row))
-        sums[row % 2] = e.multiply_add(x, tile[row], sums[row % 2])
+def combine_rows(e: Emitter, x: Tile, tile: Tile) -> Vector:
+    """xᵀ tile, with x from `as_column`."""
+    sums = [e.fmul(x[row], tile[row]) for row in range(2)]
+    for row in range(2, LANES):
+        sums[row % 2] = e.multiply_add(x[row], tile[row], sums[row % 2])
     return e.fadd(*sums)
+
+
+@operation("tile")
+def transposed(e: Emitter, rows: Tile) -> Tile:
+    for _ in range(3):  # each round moves one bit of the column number to the row number
+        pairs = list(zip(rows[::2], rows[1::2], strict=True))
+        rows = [e.pick(a, b, half) for half in (_EVEN, _ODD) for a, b in pairs]
+    return rows

@@ -1,0 +1,115 @@
+"""Each compiled update against its plain version, given the same random numbers."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+from scipy.optimize import approx_fprime
+
+from phylobcg.model import adaptive, edge_priors, latent, precision
+from phylobcg.simulate.kinds import simulate
+from tests.model import reference
+from tests.model.chains import new_chain
+
+# Compiled function, and the parts of a chain that it takes besides a generator.
+UPDATES = {
+    "impute_zeros": (latent.impute_zeros, "state data work"),
+    "draw_thresholds": (latent.draw_thresholds, "state data work"),
+    "draw_coefficients": (latent.draw_coefficients, "state data prior work"),
+    "draw_precision_and_graph": (precision.draw_precision_and_graph, "state data prior work"),
+    "draw_spike_and_slab": (precision.draw_spike_and_slab, "state data prior"),
+    "draw_positions": (edge_priors.draw_positions, "state data prior work"),
+    "draw_tree_scale": (edge_priors.draw_tree_scale, "state data prior"),
+    "draw_decay": (edge_priors.draw_decay, "state data prior work"),
+}
+COMPARED = (
+    *("latent", "coefficients", "thresholds", "precision", "edges", "positions"),
+    *("spike_variance", "slab_variance", "tree_scale", "decay", "edge_count"),
+)
+
+
+def warm_chain(method, taxa=19, samples=150, **settings):
+    """Neither size is a whole number of vectors, and the samples span two blocks."""
+    dataset, _ = simulate("dense", 1, taxa=taxa, samples=samples)
+    dataset = replace(dataset, covariates=np.random.default_rng(0).normal(size=(samples, 2)))
+    chain = new_chain(dataset, method, burn_in=30, **settings)
+    chain.advance(0)
+    return chain
+
+
+def assert_same(chain, expected):
+    found, p = reference.plain(chain.state, chain.problem), expected.p
+    for name in COMPARED:
+        assert_allclose(getattr(found, name), getattr(expected, name), 1e-7, 1e-9, err_msg=name)
+    covariance = np.linalg.inv(expected.precision)
+    assert_allclose(np.triu(chain.state.covariance[:p, :p]), np.triu(covariance), atol=1e-8)
+
+
+@pytest.mark.parametrize(
+    ("name", "method", "settings"),
+    [
+        ("impute_zeros", "phylobcg", {}),
+        ("impute_zeros", "adaptive", {}),
+        ("draw_thresholds", "phylobcg", {}),
+        ("draw_coefficients", "adaptive", {}),
+        ("draw_precision_and_graph", "phylobcg", {"sampler": "block"}),
+        ("draw_precision_and_graph", "phylobcg", {"sampler": "collapsed"}),
+        ("draw_precision_and_graph", "adaptive", {"sampler": "block"}),
+        ("draw_precision_and_graph", "adaptive", {"sampler": "collapsed"}),
+        ("draw_spike_and_slab", "phylobcg", {}),
+        ("draw_spike_and_slab", "adaptive", {}),
+        ("draw_positions", "phylobcg", {"hyperparameters": {"latent_dimension": 1}}),
+        ("draw_positions", "phylobcg", {"hyperparameters": {"latent_dimension": 11}}),
+        ("draw_tree_scale", "phylobcg", {}),
+        ("draw_decay", "dist", {}),
+    ],
+)
+def test_an_update_equals_its_plain_version(name, method, settings):
+    chain = warm_chain(method, **settings)
+    expected = reference.plain(chain.state, chain.problem)
+    getattr(reference, name)(expected, np.random.default_rng(5))
+
+    update, takes = UPDATES[name]
+    parts = vars(chain) | vars(chain.problem)
+    update(*(parts[part] for part in takes.split()), np.random.default_rng(5))
+
+    assert_same(chain, expected)
+    if name == "draw_precision_and_graph":
+        assert_allclose(chain.work.inclusion[:19, :19], expected.inclusion, atol=1e-8)
+
+
+@pytest.mark.parametrize("taxa", [2, 8, 19])
+@pytest.mark.parametrize("sampler", ["block", "collapsed"])
+@pytest.mark.parametrize("method", ["phylobcg", "dist", "oracle"])
+def test_whole_sweeps_equal_plain_ones(method, sampler, taxa):
+    chain = warm_chain(method, taxa, sampler=sampler)
+    expected, rng = reference.plain(chain.state, chain.problem), np.random.default_rng(6)
+    for _ in range(3):
+        reference.sweep(expected, rng)
+    chain.rng = np.random.default_rng(6)
+    chain.advance(3)
+    assert_same(chain, expected)
+
+
+@pytest.mark.parametrize("scale", [1, 6])
+def test_the_edge_likelihood_and_its_gradient(scale):
+    chain = warm_chain("adaptive", taxa=43)
+    state, data, prior = chain.state, chain.problem.data, chain.problem.prior
+    point, gradient = scale * state.coordinates, np.zeros_like(state.coordinates)
+    plain = reference.plain(state, chain.problem)
+
+    adaptive.place(point, state, prior)
+    value = adaptive.edge_likelihood(state, data, chain.work, 1.0)
+    adaptive.edge_gradient(state, data, prior, chain.work, gradient)
+
+    assert value == pytest.approx(reference.edge_likelihood(plain, point), rel=1e-10)
+    numerical = approx_fprime(point, lambda x: reference.edge_likelihood(plain, x), 1e-6)
+    assert_allclose(gradient, numerical, atol=1e-5 * np.abs(numerical).max())
+
+
+@pytest.mark.parametrize("method", ["phylobcg", "adaptive"])
+def test_the_covariance_stays_the_inverse_of_the_precision(method):
+    chain = warm_chain(method, sampler="collapsed")
+    chain.advance(255)
+    assert_same(chain, reference.plain(chain.state, chain.problem))
