@@ -1,0 +1,77 @@
+"""Wall time and peak memory of whole commands, and the gain from a second core."""
+
+import json
+import os
+import statistics
+import subprocess
+import sys
+import time
+
+import pandas as pd
+
+import phylobcg
+from phylobcg.bayesian import compile_kernels
+
+_SWEEP = """
+from phylobcg.simulate.kinds import simulate
+import phylobcg
+dataset, _ = simulate("dense", 0, taxa=54)
+network = phylobcg.fit(dataset, "phylobcg", sampler="collapsed", chains=1, burn_in=0, draws=2000)
+print(network.sampling_seconds / 2)
+"""
+
+
+def run(*arguments, **environment):
+    """Wall seconds, peak memory in MB and the output of one Python process."""
+    started = time.perf_counter()
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT, "text": True}
+    command = [sys.executable, *map(str, arguments)]
+    with subprocess.Popen(command, env=os.environ | environment, **pipes) as process:
+        output = process.stdout.read()
+        _, status, usage = os.wait4(process.pid, 0)
+    if status:
+        raise RuntimeError(output)
+    megabytes = usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
+    return time.perf_counter() - started, megabytes, output
+
+
+def help_seconds():
+    return statistics.median(run("-m", "phylobcg", "--help")[0] for _ in range(5))
+
+
+def compile_seconds(folder):
+    """All that a default fit compiles."""
+    program = """
+import phylobcg.bayesian, phylobcg.network.communities
+phylobcg.bayesian.compile_kernels(), phylobcg.network.communities.compile_kernels()
+"""
+    return run("-c", program, NUMBA_CACHE_DIR=str(folder / "cache"))[0]
+
+
+def avx2_sweep_ms():
+    """A collapsed sweep at QMP's size, compiled for a CPU without AVX-512."""
+    return float(run("-c", _SWEEP, NUMBA_CPU_NAME="haswell", NUMBA_CPU_FEATURES="")[2].split()[-1])
+
+
+def fit_command(dataset, folder, *flags):
+    """Wall seconds, peak memory and summary.json of `phylobcg fit` on two cores."""
+    table, tree, out = folder / "table.csv", folder / "tree.nwk", folder / "out"
+    pd.DataFrame(dataset.abundance, dataset.samples, dataset.taxa).to_csv(table)
+    tree.write_text(dataset.newick)
+    inputs = table, "--tree", tree, "--abundance", "absolute"
+    seconds, megabytes, _ = run(
+        "-m", "phylobcg", "fit", *inputs, "--cores", 2, "--out", out, *flags
+    )
+    return seconds, megabytes, json.loads((out / "summary.json").read_text())
+
+
+def two_core_gain(dataset):
+    """Throughput of four chains on two cores over that on one: the median of three pairs."""
+
+    def seconds(cores):
+        started = time.perf_counter()
+        phylobcg.fit(dataset, burn_in=0, draws=6000, cores=cores)
+        return time.perf_counter() - started
+
+    compile_kernels()
+    return statistics.median(seconds(1) / seconds(2) for _ in range(3))
