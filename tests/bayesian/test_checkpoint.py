@@ -1,0 +1,120 @@
+import re
+import signal
+import subprocess
+import sys
+import time
+from dataclasses import replace
+
+import pandas as pd
+import pytest
+from numpy.testing import assert_array_equal
+
+import phylobcg
+from phylobcg.bayesian import checkpoint as checkpoint_module
+from phylobcg.errors import StorageError
+from phylobcg.simulate.kinds import simulate
+
+SETTINGS = {"chains": 2, "burn_in": 300, "max_draws": 5000}
+
+
+@pytest.fixture(scope="module")
+def dataset():
+    return simulate("dense", 0, taxa=20)[0]
+
+
+def interrupted_fit(dataset, path, after, **settings):
+    def interrupt(progress):
+        if progress.done >= after:
+            raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt):
+        phylobcg.fit(dataset, checkpoint=path, progress=interrupt, **SETTINGS | settings)
+
+
+@pytest.mark.parametrize("method", ["adaptive", "phylobcg"])
+def test_a_fit_resumes_exactly_from_burn_in_sampling_and_a_later_round(dataset, method, tmp_path):
+    whole = phylobcg.fit(dataset, method, **SETTINGS)
+    for after in 100, 1000, 4700:
+        path, reports = tmp_path / f"{after}.npz", []
+        interrupted_fit(dataset, path, after, method=method)
+        resumed = phylobcg.fit(
+            dataset, method, checkpoint=path, progress=reports.append, **SETTINGS
+        )
+        assert reports[0].done >= after
+        assert_array_equal(resumed.probability, whole.probability)
+        assert_array_equal(resumed.partial_correlation, whole.partial_correlation)
+        assert_array_equal(resumed.posterior.upper, whole.posterior.upper)
+        assert resumed.posterior.diagnostics == whole.posterior.diagnostics
+
+
+@pytest.mark.parametrize("change", ["values", "tree", "seed", "prior", "code", "fdr"])
+def test_only_the_same_fit_uses_a_checkpoint(dataset, change, tmp_path, monkeypatch):
+    path, reports, settings = tmp_path / "chains.npz", [], SETTINGS | {"max_draws": 100}
+    interrupted_fit(dataset, path, 100, **settings)
+    if change == "values":
+        dataset = replace(dataset, values=dataset.values[::-1])
+    elif change == "tree":
+        dataset = replace(dataset, tree_correlation=None)
+    elif change == "code":
+        monkeypatch.setattr(checkpoint_module, "source_digest", lambda folder: "edited")
+    else:
+        others = {"seed": {"seed": 1}, "prior": {"hyperparameters": {"slab_rate": 1}}}
+        settings |= others.get(change, {"fdr": 0.2})
+    phylobcg.fit(dataset, checkpoint=path, progress=reports.append, **settings)
+    assert (reports[0].done > 0) == (change == "fdr")
+    assert ("Resuming" if change == "fdr" else "starting afresh") in reports[0].message
+
+
+@pytest.mark.parametrize("share", [0, 0.01, 0.5, 0.999])
+def test_a_truncated_checkpoint_is_named_and_left_alone(dataset, share, tmp_path):
+    path = tmp_path / "chains.npz"
+    interrupted_fit(dataset, path, 100)
+    stump = path.read_bytes()[: int(share * path.stat().st_size)]
+    path.write_bytes(stump)
+    with pytest.raises(StorageError, match=r"chains\.npz.*truncated.*Delete it"):
+        phylobcg.fit(dataset, checkpoint=path, **SETTINGS)
+    assert path.read_bytes() == stump
+
+
+def test_the_command_survives_three_kills(dataset, tmp_path):
+    pd.DataFrame(dataset.abundance, dataset.samples, dataset.taxa).to_csv(tmp_path / "table.csv")
+    (tmp_path / "tree.nwk").write_text(dataset.newick)
+    # Saves after every leg, and waits there once, so that each signal finds the fit unfinished.
+    program = """
+import os, signal, time
+from phylobcg.bayesian.checkpoint import Checkpoint
+from phylobcg.cli import main
+
+signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job inherits "ignore"
+save, saves = Checkpoint.save, []
+
+def save_and_wait(*arguments):
+    save(*arguments)
+    saves.append(1)
+    if len(saves) == 4 and "WAIT" in os.environ:
+        open("waiting", "w").close()
+        time.sleep(60)
+
+Checkpoint.is_due, Checkpoint.save = lambda self: True, save_and_wait
+main()
+"""
+    flags = ["fit", "table.csv", "--tree", "tree.nwk", "--burn-in", "100", "--draws", "1000"]
+    options = {"cwd": tmp_path, "stderr": subprocess.PIPE, "text": True}
+    messages = ""
+    for number in signal.SIGKILL, signal.SIGINT, signal.SIGTERM:
+        command = ["env", "WAIT=1", sys.executable, "-c", program, *flags, "--out", "killed"]
+        with subprocess.Popen(command, **options) as process:
+            while not (tmp_path / "waiting").exists():
+                assert process.poll() is None, process.stderr.read()
+                time.sleep(0.02)
+            process.send_signal(number)
+            messages += process.stderr.read()
+        (tmp_path / "waiting").unlink()
+    for out in "killed", "whole":
+        command = [sys.executable, "-m", "phylobcg", *flags, "--out", out]
+        messages += subprocess.run(command, check=True, **options).stderr
+
+    resumed = [int(n.replace(",", "")) for n in re.findall(r"after ([\d,]+) sweeps", messages)]
+    assert 0 < resumed[0] < resumed[1] < resumed[2] < 4400
+    killed, whole = ((tmp_path / out / "edges.tsv").read_bytes() for out in ("killed", "whole"))
+    assert killed == whole
