@@ -2,7 +2,7 @@
 
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
-from typing import Literal, Self
+from typing import Any, Literal, Self
 
 from phylobcg.arrays import Floats
 from phylobcg.storage import read_archive, write_archive
@@ -17,6 +17,8 @@ class Provenance:
 
     inputs: dict[str, dict[str, str]] = field(default_factory=dict)
     """For each role (table, tree, taxonomy, metadata): its `path` and `sha256`."""
+    options: dict[str, Any] = field(default_factory=dict)
+    """The `rank`, `min_prevalence`, `max_taxa` and `taxa_in` that were asked for."""
     read: dict[str, float] = field(default_factory=dict)
     """The `samples`, `taxa` and `total` before any filter."""
     tree: dict[str, int] = field(default_factory=dict)

@@ -101,7 +101,13 @@ def check(
 ) -> CheckResult:
     """As `load`, but a table that is too small or too large to fit is described, not refused."""
     _refuse_bad_options(abundance, min_prevalence, max_taxa, taxa_in)
-    provenance = Provenance(tree={"tips": 0, "matched": 0})
+    options = {
+        "rank": rank,
+        "min_prevalence": float(min_prevalence),
+        "max_taxa": max_taxa and int(max_taxa),
+        "taxa_in": taxa_in,
+    }
+    provenance = Provenance(options=options, tree={"tips": 0, "matched": 0})
     axis = cast(Axis | None, taxa_in)
     try:
         matched = read_and_match(table, tree, taxonomy, metadata, rank, axis, provenance)

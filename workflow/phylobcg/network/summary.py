@@ -66,6 +66,7 @@ def summarise(network: Network, nodes: pd.DataFrame) -> dict[str, Any]:
         "versions": {"phylobcg": __version__, "python": platform.python_version()}
         | {name: version(name) for name in ("numpy", "scipy", "numba")},
         "inputs": provenance.inputs,
+        "input_options": provenance.options,
         "dropped_taxa": provenance.dropped_taxa,
         "dropped_samples": provenance.dropped_samples,
     }
