@@ -5,7 +5,9 @@ from phylobcg.arrays import to_pairs
 from phylobcg.settings import Settings
 from phylobcg.simulate.kinds import simulate
 from phylobcg.study.batches import Estimate, Replicate, read_estimates, write_estimates
+from phylobcg.study.calibration import draw_kinds
 from phylobcg.study.estimates import estimate
+from phylobcg.study.replicates import study_marginals
 from phylobcg.study.tables import score_table, summary_table
 
 TRUTH = np.array([True, True, False, False])
@@ -36,6 +38,14 @@ def test_each_replicate_has_a_stream_of_its_own():
         estimate(replicate("dense", number, taxa=6), settings).probability for number in (1, 1, 2)
     )
     assert (first == again).all() and (first != second).any()
+
+
+def test_a_calibration_replicate_is_the_same_in_any_batch():
+    marginals = study_marginals([], 0, 6)
+    *others, last = draw_kinds(marginals, 0, ["independent", "clades"], [1, 2])
+    (alone,) = draw_kinds(marginals, 0, ["clades"], [2])
+    assert (alone.dataset.values == last.dataset.values).all()
+    assert all((alone.dataset.values != other.dataset.values).any() for other in others)
 
 
 def test_a_level_selects_from_probabilities_and_leaves_a_chosen_graph_alone():

@@ -108,17 +108,11 @@ def test_more_replicates_leave_the_full_batches_alone(folder):
 
 
 def test_one_core_and_other_batches_give_the_same_tables(folder, tmp_path):
-    tables = ["simulation/scores.tsv", "calibration/scores.tsv"]
     edges = "results/datasets/example/adaptive/edges.tsv"
-    overlay = {
-        "batch_size": 1,
-        "simulation": {"methods": ["phylobcg"]},
-        "calibration": {"methods": ["spring"]},
-    }
-    run(tmp_path, edges, *(f"results/{table}" for table in tables), "--cores", 1, overlay=overlay)
+    overlay = {"batch_size": 1, "simulation": {"methods": ["phylobcg"]}}
+    run(tmp_path, edges, "results/simulation/scores.tsv", "--cores", 1, overlay=overlay)
 
     assert (tmp_path / edges).read_bytes() == (folder / edges).read_bytes()
-    for table, method in zip(tables, ["phylobcg", "spring"], strict=True):
-        whole = read_table(folder, table)
-        expected = whole[whole["method"] == method].reset_index(drop=True)
-        assert_frame_equal(read_table(tmp_path, table), expected)
+    whole = read_table(folder, "simulation/scores.tsv")
+    expected = whole[whole["method"] == "phylobcg"].reset_index(drop=True)
+    assert_frame_equal(read_table(tmp_path, "simulation/scores.tsv"), expected)
