@@ -3,7 +3,7 @@
 marginals: qmp
 
 method_settings:
-  adaptive: {burn_in: 1000, draws: 5000}
+  adaptive: {burn_in: 500, draws: 5000}
   phylobcg: {burn_in: 500, draws: 5000}
   dist: {burn_in: 500, draws: 5000}
   oracle: {burn_in: 500, draws: 5000}

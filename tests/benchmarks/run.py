@@ -20,6 +20,7 @@ from phylobcg.simulate.graphs import draw_graph, edge_probabilities
 from phylobcg.simulate.scenario import Scenario, numbered
 from phylobcg.simulate.trees import coalescent_tree, to_newick
 from tests.benchmarks import baselines, processes, sweeps
+from tests.conftest import REFERENCE_DATA
 from tests.model.chains import new_chain
 
 AUTHORS_MS = 150
@@ -40,8 +41,7 @@ def generated(samples, taxa):
 
 
 def qmp_or_stand_in():
-    default = Path(__file__).parents[3] / "shared" / "data"
-    folder = Path(os.environ.get("PHYLOBCG_REFERENCE_DATA", default)) / "qmp"
+    folder = REFERENCE_DATA / "qmp"
     if not folder.is_dir():
         print("No reference data, so generated data of the same size stand in for QMP.\n")
         return generated(106, 54)

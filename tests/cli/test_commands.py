@@ -148,6 +148,13 @@ def test_chains_that_have_not_converged_are_reported(command, fit_by):
     assert "edges selected at an FDR of 0.05" in output
 
 
+@pytest.mark.parametrize(
+    ("flag", "advice"), [("--draws", "Leave out --draws"), ("--max-draws", "with --max-draws")]
+)
+def test_the_advice_names_the_flag_that_cut_the_chains_short(command, flag, advice):
+    assert advice in command(*FIT, "--burn-in", "0", flag, "20")[2]
+
+
 @pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGTERM])
 def test_a_stopped_fit_keeps_its_checkpoint_until_it_finishes(command, fit_by, tmp_path, stop):
     def interrupted(_dataset, _settings, runtime):

@@ -16,7 +16,7 @@ from phylobcg.streams import derive_seed
 
 _REFRESH = 256
 """Sweeps between fresh inversions of Ω, which keep rounding error from building up in Σ."""
-_REFRESH_OFTEN = 16
+_REFRESH_OFTEN = 32
 """Rescaling magnifies that error in every sweep, and the collapsed update never forgets it."""
 
 

@@ -85,9 +85,12 @@ def fit_notes(network: Network) -> list[str]:
 
 def convergence_advice(network: Network) -> str:
     """What to do about chains that have not converged."""
-    longer = "Run longer chains with --draws"
+    capped = network.details.get("max_draws") is not None
+    longer = f"Run longer chains with {'--max-draws' if capped else '--draws'}"
     if network.settings.chains < 2:
         longer += " and several of them with --chains"
+    if network.method == "adaptive" and not capped:
+        return "Leave out --draws, and the chains run until they converge."
     if network.method == "adaptive":
         return f"{longer}, or fit fewer taxa with --max-taxa."
     return f"{longer}, or use --method adaptive, which samples until it converges."
