@@ -19,20 +19,23 @@ dataset, _ = simulate("dense", 0, taxa=54)
 network = phylobcg.fit(dataset, "phylobcg", sampler="collapsed", chains=1, burn_in=0, draws=2000)
 print(network.sampling_seconds / 2)
 """
+# A process's peak memory starts at its parent's, so a small one stands in between.
+_MEASURE = """
+import resource, subprocess, sys, time
+started = time.perf_counter()
+subprocess.run([sys.executable, *sys.argv[1:]], check=True)
+print(time.perf_counter() - started, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
+"""
 
 
 def run(*arguments, **environment):
-    """Wall seconds, peak memory in MB and the output of one Python process."""
-    started = time.perf_counter()
-    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT, "text": True}
-    command = [sys.executable, *map(str, arguments)]
-    with subprocess.Popen(command, env=os.environ | environment, **pipes) as process:
-        output = process.stdout.read()
-        _, status, usage = os.wait4(process.pid, 0)
-    if status:
-        raise RuntimeError(output)
-    megabytes = usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
-    return time.perf_counter() - started, megabytes, output
+    """Wall seconds, peak memory in MB and the words printed by one Python process."""
+    command = [sys.executable, "-c", _MEASURE, *map(str, arguments)]
+    done = subprocess.run(command, env=os.environ | environment, capture_output=True, text=True)
+    if done.returncode:
+        raise RuntimeError(done.stderr)
+    *output, seconds, peak = done.stdout.split()
+    return float(seconds), int(peak) * (1 if sys.platform == "darwin" else 1024) / 1e6, output
 
 
 def help_seconds():
@@ -50,7 +53,7 @@ phylobcg.bayesian.compile_kernels(), phylobcg.network.communities.compile_kernel
 
 def avx2_sweep_ms():
     """A collapsed sweep at QMP's size, compiled for a CPU without AVX-512."""
-    return float(run("-c", _SWEEP, NUMBA_CPU_NAME="haswell", NUMBA_CPU_FEATURES="")[2].split()[-1])
+    return float(run("-c", _SWEEP, NUMBA_CPU_NAME="haswell", NUMBA_CPU_FEATURES="")[2][-1])
 
 
 def fit_command(dataset, folder, *flags):
