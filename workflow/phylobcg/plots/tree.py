@@ -29,9 +29,17 @@ def draw_tree(
     """
     colours = [_BRANCH] * len(tree.tips) if colours is None else colours
     shared = [set(colours[first:end]) for first, end in tree.clades]
-    elbows = [[(x0, y0), (x0, y1), (x1, y1)] for x0, y0, x1, y1 in tree.branches]
-    shades = [below.pop() if len(below) == 1 else _BRANCH for below in shared]
-    axes.add_collection(LineCollection(elbows, colors=shades, linewidths=width, clip_on=False))
+    # The upright of a fork belongs to all of its children, so none of them may colour it alone.
+    forks: dict[tuple[float, float], set[str]] = {}
+    for (x0, y0, _, _), below in zip(tree.branches, shared, strict=True):
+        forks.setdefault((x0, y0), set()).update(below)
+    lines = [[(x0, y1), (x1, y1)] for x0, _, x1, y1 in tree.branches]
+    lines += [[(x0, y0), (x0, y1)] for x0, y0, _, y1 in tree.branches]
+    shared += [forks[x0, y0] for x0, y0, _, _ in tree.branches]
+    shades = [min(below) if len(below) == 1 else _BRANCH for below in shared]
+    axes.add_collection(
+        LineCollection(lines, colors=shades, linewidths=width, capstyle="projecting", clip_on=False)
+    )
     leaders = [[(depth, row), (1, row)] for row, depth in enumerate(tree.depths)]
     axes.add_collection(LineCollection(leaders, colors="#BBBBBB", linewidths=0.4, linestyles=":"))
     axes.set(xlim=(0, 1), ylim=(len(tree.tips) - 0.5, -0.5))
