@@ -1,4 +1,5 @@
 import os
+import signal
 from pathlib import Path
 
 import pytest
@@ -13,3 +14,9 @@ def reference_data():
     if not REFERENCE_DATA.is_dir():
         pytest.skip("no reference data: set PHYLOBCG_REFERENCE_DATA to their folder")
     return REFERENCE_DATA.resolve()
+
+
+@pytest.fixture(scope="session", autouse=True)
+def heed_ctrl_c():
+    """A shell's background job ignores SIGINT, and so would every process that a test starts."""
+    signal.signal(signal.SIGINT, signal.default_int_handler)

@@ -81,11 +81,10 @@ def test_the_command_survives_three_kills(dataset, tmp_path):
     (tmp_path / "tree.nwk").write_text(dataset.newick)
     # Saves after every leg, and waits there once, so that each signal finds the fit unfinished.
     program = """
-import os, signal, time
+import os, time
 from phylobcg.bayesian.checkpoint import Checkpoint
 from phylobcg.cli import main
 
-signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job inherits "ignore"
 save, saves = Checkpoint.save, []
 
 def save_and_wait(*arguments):
