@@ -1,7 +1,8 @@
 """The sampler in plain NumPy and SciPy, straight from its equations.
 
-Each update takes its random numbers in the order of the compiled one, so with equal generators
-the two must agree to rounding. Nothing is updated by rank one: every inverse is taken afresh.
+Each update takes its random numbers in the order of the compiled one, so given a `Batched` twin of
+its generator it must agree to rounding.
+Nothing is updated by rank one: every inverse is taken afresh.
 """
 
 from types import SimpleNamespace
@@ -10,6 +11,30 @@ import numpy as np
 from scipy.special import expit, log_ndtr, ndtri_exp
 
 from phylobcg.model.state import SCALARS, EdgePrior
+
+
+def splitmix(seed, count):
+    bits = np.uint64(seed) + np.arange(1, count + 1, dtype=np.uint64) * 0x9E3779B97F4A7C15
+    bits = (bits ^ bits >> 30) * 0xBF58476D1CE4E5B9
+    bits = (bits ^ bits >> 27) * 0x94D049BB133111EB
+    return bits ^ bits >> 31
+
+
+class Batched:
+    """A generator that draws arrays as the compiled code does, and single numbers as NumPy does."""
+
+    def __init__(self, rng):
+        self.rng, self.gamma, self.uniform = rng, rng.gamma, rng.uniform
+
+    def random(self, count):
+        return ((splitmix(int(self.rng.random() * 2**53), count) >> 12) + 0.5) / 2**52
+
+    def standard_normal(self, count=None):
+        if count is None:
+            return self.rng.standard_normal()
+        length, turn = self.random(-(-count // 16) * 16).reshape(-1, 2, 8).transpose(1, 0, 2)
+        point = np.sqrt(-2 * np.log(length)) * np.exp(2j * np.pi * (turn - 0.5))
+        return np.hstack([point.real, point.imag]).ravel()[:count]
 
 
 def plain(state, problem):
@@ -51,6 +76,8 @@ def impute_zeros(s, rng):
     for first in range(0, s.n, 128):
         for j in range(s.p):
             rows, rest = first + np.flatnonzero(s.zero[first : first + 128, j]), np.arange(s.p) != j
+            if not len(rows):
+                continue
             residual = (s.latent[rows] - fitted[rows])[:, rest]
             mean = fitted[rows, j] - residual @ s.precision[rest, j] / s.precision[j, j]
             sd = s.precision[j, j] ** -0.5
@@ -66,9 +93,8 @@ def draw_thresholds(s, rng):
 
 def draw_coefficients(s, rng):
     information = s.design.T @ s.design + s.prior.coefficient_precision * np.eye(s.design.shape[1])
-    noise = rng.standard_normal(s.coefficients.shape) @ np.linalg.inv(
-        np.linalg.cholesky(s.precision)
-    )
+    noise = np.array([rng.standard_normal(s.p) for _ in s.coefficients])
+    noise = noise @ np.linalg.inv(np.linalg.cholesky(s.precision))
     s.coefficients = np.linalg.solve(information, s.design.T @ s.latent)
     s.coefficients += np.linalg.solve(np.linalg.cholesky(information).T, noise)
 
@@ -135,7 +161,7 @@ def draw_positions(s, rng):
         prior_mean = -others @ s.tree[rest, j] / s.tree[j, j]
         prior_variance = s.tree_scale / s.tree[j, j]
         information = others @ others.T + np.eye(len(others)) / prior_variance
-        noise = rng.standard_normal(len(others))[::-1]
+        noise = [rng.standard_normal() for _ in others][::-1]
         s.positions[:, j] = np.linalg.solve(information, others @ y + prior_mean / prior_variance)
         s.positions[:, j] += np.linalg.solve(np.linalg.cholesky(information).T, noise)
 
@@ -152,7 +178,7 @@ def set_probit_odds(s):
 
 def draw_decay(s, rng):
     below = np.tril_indices(s.p, -1)
-    distance, uniform = s.tree[below], rng.random(len(below[0]))
+    distance, uniform = s.tree[below], np.concatenate([rng.random(j) for j in range(s.p)])
     rate = s.decay * distance
     above_one = 1 - np.log(uniform) / rate
     below_one = -np.log1p((1 - uniform) * np.expm1(-rate)) / rate

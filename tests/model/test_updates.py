@@ -1,11 +1,11 @@
 """Each compiled update against its plain version, given the same random numbers."""
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
-from scipy.optimize import approx_fprime
 
 from phylobcg.model import adaptive, edge_priors, latent, precision
 from phylobcg.simulate.kinds import simulate
@@ -68,7 +68,7 @@ def assert_same(chain, expected):
 def test_an_update_equals_its_plain_version(name, method, settings):
     chain = warm_chain(method, **settings)
     expected = reference.plain(chain.state, chain.problem)
-    getattr(reference, name)(expected, np.random.default_rng(5))
+    getattr(reference, name)(expected, reference.Batched(np.random.default_rng(5)))
 
     update, takes = UPDATES[name]
     parts = vars(chain) | vars(chain.problem)
@@ -84,7 +84,8 @@ def test_an_update_equals_its_plain_version(name, method, settings):
 @pytest.mark.parametrize("method", ["phylobcg", "dist", "oracle"])
 def test_whole_sweeps_equal_plain_ones(method, sampler, taxa):
     chain = warm_chain(method, taxa, sampler=sampler)
-    expected, rng = reference.plain(chain.state, chain.problem), np.random.default_rng(6)
+    expected = reference.plain(chain.state, chain.problem)
+    rng = reference.Batched(np.random.default_rng(6))
     for _ in range(3):
         reference.sweep(expected, rng)
     chain.rng = np.random.default_rng(6)
@@ -104,7 +105,8 @@ def test_the_edge_likelihood_and_its_gradient(scale):
     adaptive.edge_gradient(state, data, prior, chain.work, gradient)
 
     assert value == pytest.approx(reference.edge_likelihood(plain, point), rel=1e-10)
-    numerical = approx_fprime(point, lambda x: reference.edge_likelihood(plain, x), 1e-6)
+    likelihood, steps = partial(reference.edge_likelihood, plain), 1e-6 * np.eye(len(point))
+    numerical = [(likelihood(point + step) - likelihood(point - step)) / 2e-6 for step in steps]
     assert_allclose(gradient, numerical, atol=1e-5 * np.abs(numerical).max())
 
 

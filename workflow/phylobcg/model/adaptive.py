@@ -10,6 +10,7 @@ from numpy.random import Generator
 
 from phylobcg.arrays import Floats
 from phylobcg.jit import in_place, in_place_inline
+from phylobcg.model.draws import inverse_gamma
 from phylobcg.model.edge_priors import affinity
 from phylobcg.model.linalg import add_row, clear_row, dot_rows
 from phylobcg.model.simd import (
@@ -23,7 +24,7 @@ from phylobcg.model.simd import (
     total,
     where,
 )
-from phylobcg.model.special import exp, inverse_gamma, log, mills_ratio, normal_log_density
+from phylobcg.model.special import exp, log, mills_ratio, normal_log_density
 from phylobcg.model.state import Data, Prior, State, Work
 
 _LEAPFROGS = 5

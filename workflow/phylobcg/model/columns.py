@@ -1,7 +1,8 @@
 """Two ways to draw the off-diagonal part u of column j of Ω, and that column's edges.
 
-Both find A = Ω₁₁⁻¹ in `state.covariance`, with zeros in row and column j. They leave u in
-`work.column`, and w = A u in `work.regression`.
+Both turn `state.covariance` into A = Ω₁₁⁻¹, with zeros in row and column j, by exchanging the outer
+products of `work.added` and `work.removed`. They leave u in `work.column`, and w = A u in
+`work.regression`.
 
 With c = s_jj + λ and v_k the variance of the spike or the slab, u has the density
 exp(−s₁₂ᵀu − c uᵀAu / 2) ∏ N(u_k | 0, v_k).
@@ -12,17 +13,22 @@ import math
 from numpy.random import Generator
 
 from phylobcg.jit import in_place, in_place_inline
+from phylobcg.model.draws import fill_normal, fill_uniform
 from phylobcg.model.linalg import (
     add_product_from,
     cholesky,
+    exchange_outer,
+    exchange_strip,
     product_beyond,
     solve_lower,
     solve_upper,
     symmetric_product,
 )
 from phylobcg.model.simd import LANES, Vector, lane, load, numbered, sqrt, store, where
-from phylobcg.model.special import exp, fill_normal, fill_uniform, log
+from phylobcg.model.special import exp, log
 from phylobcg.model.state import State, Work
+
+_ODDS, _GAIN, _HURDLE, _SPIKE_SLOPE, _SPIKE_REST, _SLAB_SLOPE, _SLAB_REST = range(7)
 
 
 @in_place_inline
@@ -36,6 +42,7 @@ def draw_block(j: int, taxa: int, c: float, state: State, work: Work, rng: Gener
     """u ~ N(−C s₁₂, C) with C⁻¹ = c A + diag(1/v); then each e_jk given u_k."""
     spike, slab = state.scalars.spike_variance, state.scalars.slab_variance
     factor, u = work.factor, work.column
+    exchange_outer(state.covariance, work.added, work.removed)
     for row in range(len(factor)):
         for k in range(row - row % LANES, len(factor), LANES):
             store(factor, (row, k), c * load(state.covariance, (row, k)))
@@ -62,40 +69,64 @@ def draw_block(j: int, taxa: int, c: float, state: State, work: Work, rng: Gener
         store(state.edges, (j, k), where(load(work.uniform, k) < probability, 1.0, 0.0))
 
 
-@in_place
+@in_place_inline
 def draw_collapsed(j: int, taxa: int, c: float, state: State, work: Work, rng: Generator) -> None:
     """Each (e_jk, u_k) in turn given the rest of u, with u_k integrated out of the draw of e_jk.
 
     With a = c A_kk and m = −s_jk − c w_k + a u_k, a variance v has the weight
     exp(m² / (2 (a + 1/v))) / sqrt(1 + a v), and then u_k ~ N(m / (a + 1/v), 1 / (a + 1/v)).
-    Only m depends on the draws before it, so all else is worked out eight entries at a time.
-    Going from the last entry to the first visits each stored tile of A once.
+    Going from the last entry to the first, each strip of A is made and used in one visit.
     """
-    spike, slab = state.scalars.spike_variance, state.scalars.slab_variance
-    inverse, u, w = state.covariance, work.column, work.regression
-    fill_normal(work.normal, taxa, rng)
-    fill_uniform(work.uniform, taxa, rng)
+    inverse, u, w, terms = state.covariance, work.column, work.regression, work.terms
+    _prepare_entries(j, taxa, c, state, work, rng)
     for top in range(len(inverse) - LANES, -1, -LANES):
-        others, old = _others(top, j, taxa), load(u, top)
-        a = c * load(work.diagonal, top)
-        spike_sd, slab_sd = sqrt(spike / (1.0 + a * spike)), sqrt(slab / (1.0 + a * slab))
-        odds = load(state.prior_odds, (j, top)) * math.sqrt(spike / slab) * slab_sd / spike_sd
-        gain = 0.5 * (slab_sd * slab_sd - spike_sd * spike_sd)
-        # The edge's odds are odds·exp(gain m²), so it is drawn when m² passes this hurdle.
-        uniform = load(work.uniform, top)
-        hurdle = log(uniform / ((1.0 - uniform) * odds)) / gain
-        spike_sd, slab_sd, noise = others * spike_sd, others * slab_sd, load(work.normal, top)
-        spike_slope, spike_rest = spike_sd * spike_sd, spike_sd * noise - old
-        slab_slope, slab_rest = slab_sd * slab_sd, slab_sd * noise - old
-
+        exchange_strip(inverse, top, work.added, work.removed)
         store(w, top, load(w, top) + product_beyond(inverse, top, work.change))
-        m = a * old - load(work.scatter, (j, top)) - c * load(w, top)
+        m = c * (load(work.diagonal, top) * load(u, top) - load(w, top))
+        m -= load(work.scatter, (j, top))
+        hurdle = load(terms, (_HURDLE, top))
         for i in range(LANES - 1, -1, -1):
-            change = where(m * m > hurdle, slab_slope * m + slab_rest, spike_slope * m + spike_rest)
+            in_slab = load(terms, (_SLAB_SLOPE, top)) * m + load(terms, (_SLAB_REST, top))
+            in_spike = load(terms, (_SPIKE_SLOPE, top)) * m + load(terms, (_SPIKE_REST, top))
+            change = where(m * m > hurdle, in_slab, in_spike)
             m -= lane(change, i) * where(numbered(0) < i, c * load(inverse, (top + i, top)), 0.0)
         store(work.change, top, change)
+        store(work.batch, top, m * m)
         add_product_from(inverse, top, work.change, w)
 
-        store(u, top, old + change)
-        store(state.edges, (j, top), where(m * m > hurdle, others, 0.0))
-        store(work.inclusion, (j, top), others * odds / (odds + exp(0.0 - gain * m * m)))
+    for k in range(0, taxa, LANES):
+        others, square, odds = _others(k, j, taxa), load(work.batch, k), load(terms, (_ODDS, k))
+        against = exp(0.0 - load(terms, (_GAIN, k)) * square)
+        store(u, k, load(u, k) + load(work.change, k))
+        store(state.edges, (j, k), where(square > load(terms, (_HURDLE, k)), others, 0.0))
+        store(work.inclusion, (j, k), others * odds / (odds + against))
+
+
+@in_place_inline
+def _prepare_entries(j: int, taxa: int, c: float, state: State, work: Work, rng: Generator) -> None:
+    """Fill `work.terms` with all that the collapsed update can know before it knows m.
+
+    An edge's odds are odds·exp(gain m²), so it is drawn when m² passes a hurdle. Then u_k changes
+    by slope·m + rest, of the slab or else of the spike.
+    """
+    spike, slab, terms = state.scalars.spike_variance, state.scalars.slab_variance, work.terms
+    fill_normal(work.normal, taxa, rng)
+    fill_uniform(work.uniform, taxa, rng)
+    for k in range(0, taxa, LANES):
+        a = c * load(work.diagonal, k)
+        spike_root, slab_root = sqrt(a + 1 / spike), sqrt(a + 1 / slab)
+        both = 1.0 / (spike_root * slab_root)
+        spike_sd, slab_sd = both * slab_root, both * spike_root
+        odds = load(state.prior_odds, (j, k)) * math.sqrt(spike / slab) * slab_sd * spike_root
+        store(terms, (_ODDS, k), odds)
+        store(terms, (_GAIN, k), 0.5 * (slab_sd * slab_sd - spike_sd * spike_sd))
+
+        others, noise, old = _others(k, j, taxa), load(work.normal, k), load(work.column, k)
+        store(terms, (_SPIKE_SLOPE, k), others * spike_sd * spike_sd)
+        store(terms, (_SPIKE_REST, k), others * spike_sd * noise - old)
+        store(terms, (_SLAB_SLOPE, k), others * slab_sd * slab_sd)
+        store(terms, (_SLAB_REST, k), others * slab_sd * noise - old)
+    for k in range(0, taxa, LANES):
+        uniform = load(work.uniform, k)
+        log_odds = log(uniform / ((1.0 - uniform) * load(terms, (_ODDS, k))))
+        store(terms, (_HURDLE, k), log_odds / load(terms, (_GAIN, k)))

@@ -6,9 +6,10 @@ from numpy.random import Generator
 
 from phylobcg.arrays import Floats
 from phylobcg.jit import in_place, in_place_inline
+from phylobcg.model.draws import fill_uniform, inverse_gamma
 from phylobcg.model.linalg import dot_rows, mirror
 from phylobcg.model.simd import LANES, Vector, load, numbered, spread, store, total, where
-from phylobcg.model.special import exp, fill_uniform, inverse_gamma, log, normal_below, probit_odds
+from phylobcg.model.special import exp, log, normal_below, probit_odds
 from phylobcg.model.state import Data, Prior, State, Work
 
 

@@ -5,9 +5,10 @@ import math
 from numpy.random import Generator
 
 from phylobcg.jit import in_place
+from phylobcg.model.draws import fill_normal, fill_uniform
 from phylobcg.model.linalg import add_row, cholesky, clear_row, solve_upper
 from phylobcg.model.simd import LANES, load, store
-from phylobcg.model.special import fill_normal, fill_uniform, normal_below
+from phylobcg.model.special import normal_below
 from phylobcg.model.state import Data, Prior, State, Work
 from phylobcg.model.tiles import add_scaled, filled_tile, gather_tile, row_totals
 

@@ -93,14 +93,20 @@ def gram(rows: Floats, out: Floats) -> None:
     mirror(out)
 
 
+@in_place_inline
+def exchange_strip(matrix: Floats, top: int, added: Floats, removed: Floats) -> None:
+    """`exchange_outer` for the rows top..top+7."""
+    plus, minus = as_column(added, top), as_column(removed, top)
+    for left in range(top, len(matrix), LANES):
+        tile = add_outer(load_tile(matrix, (top, left)), plus, load(added, left))
+        store_tile(matrix, (top, left), add_outer(tile, minus, 0.0 - load(removed, left)))
+
+
 @in_place
 def exchange_outer(matrix: Floats, added: Floats, removed: Floats) -> None:
     """matrix += added addedᵀ − removed removedᵀ, in one pass over a half-stored matrix."""
     for top in range(0, len(matrix), LANES):
-        plus, minus = as_column(added, top), as_column(removed, top)
-        for left in range(top, len(matrix), LANES):
-            tile = add_outer(load_tile(matrix, (top, left)), plus, load(added, left))
-            store_tile(matrix, (top, left), add_outer(tile, minus, 0.0 - load(removed, left)))
+        exchange_strip(matrix, top, added, removed)
 
 
 @in_place_inline

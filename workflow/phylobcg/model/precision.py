@@ -6,9 +6,9 @@ from numpy.random import Generator
 
 from phylobcg.jit import in_place, in_place_inline
 from phylobcg.model.columns import draw_block, draw_collapsed
+from phylobcg.model.draws import inverse_gamma
 from phylobcg.model.linalg import exchange_outer, gram, mirror_row
 from phylobcg.model.simd import LANES, load, numbered, spread, store, total, where
-from phylobcg.model.special import inverse_gamma
 from phylobcg.model.state import Data, EdgePrior, Prior, State, Work
 
 
@@ -51,9 +51,10 @@ def draw_precision_and_graph(
 
 @in_place_inline
 def _take_out_column(j: int, state: State, work: Work) -> None:
-    """Turn Σ into Ω₁₁⁻¹ = Σ₁₁ − σ₁₂σ₁₂ᵀ/σ_jj, and find u and w = Ω₁₁⁻¹u = −σ₁₂/σ_jj.
+    """Find u, w = Ω₁₁⁻¹u = −σ₁₂/σ_jj, and r = σ₁₂/√σ_jj for Ω₁₁⁻¹ = Σ₁₁ − r rᵀ.
 
-    Σ still lacks the outer product of `work.added` from the column before: one pass does both.
+    r goes to `work.removed`. Σ still lacks the outer product of `work.added` from the column
+    before, so that the column's draw can apply both in one pass.
     """
     covariance, added, removed = state.covariance, work.added, work.removed
     corner = j - j % LANES
@@ -69,7 +70,6 @@ def _take_out_column(j: int, state: State, work: Work) -> None:
         change = load(added, k) * load(added, k) - load(removed, k) * load(removed, k)
         store(work.diagonal, k, load(work.diagonal, k) + change)
         store(work.column, k, where(numbered(k) == j, 0.0, load(state.precision, (j, k))))
-    exchange_outer(covariance, added, removed)
 
 
 @in_place_inline

@@ -43,8 +43,8 @@ def padded_copy(matrix: np.ndarray) -> Floats:
     return copy
 
 
-_DOUBLES = ir.VectorType(ir.DoubleType(), LANES)
-_INTEGERS = ir.VectorType(ir.IntType(64), LANES)
+DOUBLES = ir.VectorType(ir.DoubleType(), LANES)
+INTEGERS = ir.VectorType(ir.IntType(64), LANES)
 _FLAGS = ir.VectorType(ir.IntType(1), LANES)
 _FUSE = (
     "contract",
@@ -59,7 +59,7 @@ class _LanesType(types.Type):
 @register_model(_LanesType)
 class _LanesModel(models.PrimitiveModel):
     def __init__(self, manager: Any, kind: _LanesType) -> None:
-        super().__init__(manager, kind, _DOUBLES if kind == _vector else _FLAGS)
+        super().__init__(manager, kind, DOUBLES if kind == _vector else _FLAGS)
 
 
 _vector = _LanesType("phylobcg.Vector")
@@ -92,8 +92,8 @@ class Emitter:
     def spread(self, value: Any) -> Any:
         """A number in every lane. A vector stays as it is."""
         if isinstance(value, float):
-            return ir.Constant(_DOUBLES, [value] * LANES)
-        if value.type == _DOUBLES:
+            return ir.Constant(DOUBLES, [value] * LANES)
+        if value.type == DOUBLES:
             return value
         if isinstance(value.type, ir.IntType):
             value = self.sitofp(value, ir.DoubleType())
@@ -104,7 +104,7 @@ class Emitter:
         return self.function("fmuladd", a, b, c)
 
     def function(self, name: str, *vectors: Any) -> Any:
-        kind = ir.FunctionType(_DOUBLES, [_DOUBLES] * len(vectors))
+        kind = ir.FunctionType(DOUBLES, [DOUBLES] * len(vectors))
         callee = cgutils.get_or_insert_function(self.module, kind, f"llvm.{name}.v{LANES}f64")
         return self.call(callee, [self.spread(vector) for vector in vectors])
 
@@ -116,10 +116,10 @@ class Emitter:
         return self.gep(array.data, [self.add(index, index.type(right))], inbounds=True)
 
     def read(self, address: Any) -> Any:
-        return self.load(self.bitcast(address, _DOUBLES.as_pointer()), align=8)
+        return self.load(self.bitcast(address, DOUBLES.as_pointer()), align=8)
 
     def write(self, address: Any, vector: Any) -> None:
-        self.store(self.spread(vector), self.bitcast(address, _DOUBLES.as_pointer()), align=8)
+        self.store(self.spread(vector), self.bitcast(address, DOUBLES.as_pointer()), align=8)
 
 
 def operation(result: str | None) -> Callable[[Callable[..., Any]], Callable[..., Any]]:
@@ -194,7 +194,7 @@ def spread(e: Emitter, number: Any) -> Vector:
 @operation("vector")
 def numbered(e: Emitter, first: Any) -> Vector:
     """first, first + 1, …, first + 7."""
-    return e.fadd(e.spread(first), ir.Constant(_DOUBLES, [float(i) for i in range(LANES)]))
+    return e.fadd(e.spread(first), ir.Constant(DOUBLES, [float(i) for i in range(LANES)]))
 
 
 @operation("float")
@@ -242,15 +242,15 @@ def polynomial(e: Emitter, x: Vector, terms: list) -> Vector:
 @operation("vector")
 def shift_bits(e: Emitter, vector: Vector, places: Any) -> Vector:
     """Shift each double's 64 bits to the left, or for negative `places` to the right."""
-    bits = e.bitcast(vector, _INTEGERS)
-    by = e.fptosi(e.function("fabs", places), _INTEGERS)
+    bits = e.bitcast(vector, INTEGERS)
+    by = e.fptosi(e.function("fabs", places), INTEGERS)
     left = e.icmp_signed(">", places, places.type(0))
-    return e.bitcast(e.select(left, e.shl(bits, by), e.lshr(bits, by)), _DOUBLES)
+    return e.bitcast(e.select(left, e.shl(bits, by), e.lshr(bits, by)), DOUBLES)
 
 
 @operation("vector")
 def splice_bits(e: Emitter, exponent: Vector, fraction: Vector) -> Vector:
     """The doubles with the sign and exponent of one argument and the fraction of the other."""
-    low = ir.Constant(_INTEGERS, [2**52 - 1] * LANES)
-    high, rest = (e.bitcast(e.spread(part), _INTEGERS) for part in (exponent, fraction))
-    return e.bitcast(e.or_(e.and_(high, e.not_(low)), e.and_(rest, low)), _DOUBLES)
+    low = ir.Constant(INTEGERS, [2**52 - 1] * LANES)
+    high, rest = (e.bitcast(e.spread(part), INTEGERS) for part in (exponent, fraction))
+    return e.bitcast(e.or_(e.and_(high, e.not_(low)), e.and_(rest, low)), DOUBLES)

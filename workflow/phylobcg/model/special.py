@@ -1,13 +1,11 @@
-"""exp, log and the normal distribution, on vectors and to near double precision."""
+"""exp, log, the circle and the normal distribution, on vectors and to near double precision."""
 
 import math
 from typing import Any
 
-import numpy as np
 from numpy.polynomial import chebyshev
 from scipy.special import erfcx
 
-from phylobcg.arrays import Floats
 from phylobcg.jit import in_place_inline
 from phylobcg.model.simd import (
     Vector,
@@ -28,6 +26,8 @@ _WHOLE = 2.0**52  # from here on, a double's fraction bits count in ones
 _BIAS = 1023.0  # of a double's exponent bits
 _EXP_SERIES = tuple(1 / math.factorial(k) for k in range(13))
 _ATANH_SERIES = tuple(2 / (2 * k + 1) for k in range(10))
+_COSINE_SERIES = tuple((-1) ** k / math.factorial(2 * k) for k in range(10))
+_SINE_SERIES = tuple((-1) ** k / math.factorial(2 * k + 1) for k in range(10))
 
 _MILLS_CENTRE = 5.0
 
@@ -92,6 +92,15 @@ def log(x: Vector) -> Vector:
 
 
 @in_place_inline
+def on_circle(turn: Vector) -> tuple[Vector, Vector]:
+    """cos and sin of 2π turn, for |turn| ≤ 1/2, from those of half the angle."""
+    half = math.pi * turn
+    cosine = polynomial(half * half, _COSINE_SERIES)
+    sine = half * polynomial(half * half, _SINE_SERIES)
+    return cosine * cosine - sine * sine, 2.0 * sine * cosine
+
+
+@in_place_inline
 def mills_ratio(x: Vector) -> Vector:
     """Φ(−x) / φ(x) for x ≥ 0."""
     scale = 1.0 / (x + _MILLS_CENTRE)
@@ -141,21 +150,3 @@ def normal_below(bound: Vector, uniform: Vector) -> Vector:
         far = sqrt(square - 2.0 * log(uniform) * (1.0 - 1.0 / square))
         draw = where(bound < -FAR, 0.0 - far, draw)
     return where(draw < bound, draw, bound)
-
-
-@in_place_inline
-def fill_uniform(out: Floats, count: int, rng: np.random.Generator) -> None:
-    """Uniform draws strictly between 0 and 1."""
-    for i in range(count):
-        out[i] = max(rng.random(), 2.0**-54)
-
-
-@in_place_inline
-def fill_normal(out: Floats, count: int, rng: np.random.Generator) -> None:
-    for i in range(count):
-        out[i] = rng.standard_normal()
-
-
-@in_place_inline
-def inverse_gamma(shape: float, rate: float, rng: np.random.Generator) -> float:
-    return rate / rng.standard_gamma(shape)

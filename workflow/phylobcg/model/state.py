@@ -116,6 +116,8 @@ class Work(NamedTuple):
     uniform: Floats
     normal: Floats
     batch: Floats
+    terms: Floats
+    """Seven rows that the collapsed update works out ahead of its draws."""
     by_dimension: Floats
     """L x p."""
     small_system: Floats
@@ -138,9 +140,10 @@ def new_work(data: Data, state: State) -> Work:
         added=padded(width),
         removed=padded(width),
         diagonal=padded(width),
-        uniform=padded(batch) + 0.5,
+        uniform=padded(batch),
         normal=padded(batch),
         batch=padded(batch),
+        terms=padded(7, width),
         by_dimension=padded(dimension, width),
         small_system=np.zeros((dimension, dimension + 1)),
         trajectory=np.zeros((4, len(state.coordinates))),

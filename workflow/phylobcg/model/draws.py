@@ -1,0 +1,84 @@
+"""Random numbers, eight at a time.
+
+A call to NumPy's generator costs more than most of what a sweep does with its result. So a batch
+takes one number from it, as the seed of SplitMix64, whose outputs do not wait on one another.
+"""
+
+from typing import Any
+
+from llvmlite import ir
+from numpy.random import Generator
+
+from phylobcg.arrays import Floats
+from phylobcg.jit import in_place_inline
+from phylobcg.model.simd import (
+    DOUBLES,
+    INTEGERS,
+    LANES,
+    Emitter,
+    Vector,
+    numbered,
+    operation,
+    shift_bits,
+    splice_bits,
+    sqrt,
+    store,
+    where,
+)
+from phylobcg.model.special import log, on_circle
+
+_INCREMENT = 0x9E3779B97F4A7C15
+_ROUNDS = ((30, 0xBF58476D1CE4E5B9), (27, 0x94D049BB133111EB), (31, 1))
+"""Each is z = (z xor z >> shift) × factor."""
+
+
+@operation("vector")
+def _splitmix(e: Emitter, seed: Any, first: Any) -> Vector:
+    """The bits of outputs first..first+7, counted from 0."""
+
+    def each(value: int) -> Any:
+        return ir.Constant(INTEGERS, [value] * LANES)
+
+    state = e.add(seed, e.mul(first, first.type(_INCREMENT)))
+    states = e.insert_element(each(0), state, ir.IntType(32)(0))
+    steps = ir.Constant(INTEGERS, [(i + 1) * _INCREMENT % 2**64 for i in range(LANES)])
+    bits = e.add(e.pick(states, states, [0] * LANES), steps)
+    for shift, factor in _ROUNDS:
+        bits = e.mul(e.xor(bits, e.lshr(bits, each(shift))), each(factor))
+    return e.bitcast(bits, DOUBLES)
+
+
+@in_place_inline
+def _new_seed(rng: Generator) -> int:
+    return int(rng.random() * 2.0**53)
+
+
+@in_place_inline
+def _uniform(seed: int, first: int) -> Vector:
+    """Midpoints of 2⁵² equal parts of (0, 1), so never 0 or 1."""
+    return splice_bits(1.0, shift_bits(_splitmix(seed, first), -12)) - (1.0 - 2.0**-53)
+
+
+@in_place_inline
+def fill_uniform(out: Floats, count: int, rng: Generator) -> None:
+    """`count` draws, and more up to a whole vector."""
+    seed = _new_seed(rng)
+    for k in range(0, count, LANES):
+        store(out, k, _uniform(seed, k))
+
+
+@in_place_inline
+def fill_normal(out: Floats, count: int, rng: Generator) -> None:
+    """`count` draws by Box and Muller's method, and zeros up to a whole vector."""
+    seed = _new_seed(rng)
+    for k in range(0, count, 2 * LANES):
+        radius = sqrt(-2.0 * log(_uniform(seed, k)))
+        x, y = on_circle(_uniform(seed, k + LANES) - 0.5)
+        store(out, k, where(numbered(k) < count, radius * x, 0.0))
+        if k + LANES < count:
+            store(out, k + LANES, where(numbered(k + LANES) < count, radius * y, 0.0))
+
+
+@in_place_inline
+def inverse_gamma(shape: float, rate: float, rng: Generator) -> float:
+    return rate / rng.standard_gamma(shape)
