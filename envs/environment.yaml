@@ -11,6 +11,7 @@ dependencies:
   - jinja2>=3.1
   - jsonschema>=4.20
   - matplotlib>=3.10
+  - natsort>=8.4
   - networkx>=3.4
   - numba>=0.61
   - numpy>=2

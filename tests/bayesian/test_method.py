@@ -82,6 +82,20 @@ def test_a_diverging_chain_stops_with_advice_that_works():
     assert np.isfinite(phylobcg.fit(dataset, "phylobcg", rescale=False, **SHORT).probability).all()
 
 
+@pytest.mark.parametrize(
+    ("kind", "method", "warned"),
+    [
+        ("tied_counts", "dist", True),
+        ("tied_counts", "adaptive", False),
+        ("dense", "dist", False),
+        ("uneven_depth", "dist", False),
+    ],
+)
+def test_a_published_method_warns_of_ties_that_would_mislead_it(kind, method, warned):
+    network = phylobcg.fit(simulate(kind, 0)[0], method, rescale=False, **SHORT)
+    assert any("tied" in note for note in network.notes) == warned
+
+
 @pytest.mark.parametrize("method", ["adaptive", "phylobcg", "dist"])
 @pytest.mark.parametrize("tree", [None, np.ones((20, 20)), np.kron(np.eye(10), np.ones((2, 2)))])
 def test_more_taxa_than_samples_on_degenerate_trees(method, tree):

@@ -139,6 +139,19 @@ def test_a_diverged_fit_writes_no_network(command, fit_by, tmp_path):
     assert not (tmp_path / "out").exists()
 
 
+def test_the_published_sampler_stops_on_the_reference_tied_counts(
+    command, reference_data, tmp_path
+):
+    folder = reference_data / "tied_counts"
+    inputs = str(folder / "table.csv"), "--tree", str(folder / "tree.nwk")
+    flags = "--abundance", "absolute", "--method", "phylobcg", "--out", "out"
+    code, _, errors = command("fit", *inputs, *flags)
+    assert code == 2
+    assert "diverged at sweep" in errors
+    assert "--no-rescale" in errors
+    assert not (tmp_path / "out").exists()
+
+
 def test_chains_that_have_not_converged_are_reported(command, fit_by):
     fit_by(lambda *_: make_network(problems=["R-hat is 1.3"]))
     code, output, errors = command(*FIT)

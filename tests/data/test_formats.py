@@ -11,6 +11,7 @@ import pytest
 
 from phylobcg.data.loading import check, load
 from phylobcg.errors import InputError
+from phylobcg.order import in_order
 from tests.data import study
 from tests.data.study import COUNTS, LINEAGES, METADATA, NEWICK, RANKS, assert_same, notes_of
 
@@ -35,9 +36,9 @@ WITH_TAXONOMY_INSIDE = {
 
 
 def test_the_reference_holds_the_study(with_both):
-    assert with_both.taxa == tuple(sorted(COUNTS.columns))
+    assert with_both.taxa == tuple(in_order(COUNTS.columns))
     assert with_both.samples == tuple(COUNTS.index)
-    np.testing.assert_array_equal(with_both.abundance, COUNTS[sorted(COUNTS.columns)])
+    np.testing.assert_array_equal(with_both.abundance, COUNTS[in_order(COUNTS.columns)])
     assert with_both.lineages == tuple(LINEAGES[taxon] for taxon in with_both.taxa)
 
 
@@ -170,7 +171,7 @@ def test_metaphlan_gives_one_rank(version, write):
 
 def test_a_collapsed_qiime_table_is_not_taken_for_a_stack():
     names = ["k__B;p__F;c__C", "k__B;p__F", "k__B;p__F;c__D", "k__B;p__G;__", "k__A;__;__", "k__B"]
-    assert check(COUNTS.set_axis(names, axis=1)).taxa == tuple(sorted(names))
+    assert check(COUNTS.set_axis(names, axis=1)).taxa == tuple(in_order(names))
 
 
 @pytest.mark.parametrize(

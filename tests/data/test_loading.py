@@ -26,6 +26,13 @@ def test_order_and_orientation_change_no_bit(seed, rank, tree):
     assert_same(load(shuffled, taxonomy=RANKS[::-1], **options), expected)
 
 
+@pytest.mark.parametrize("step", [1, -1])
+def test_numbers_in_names_are_sorted_as_numbers(step):
+    names = ["007", "7", "OTU02", "OTU2", "OTU10", "x²"]
+    table = COUNTS.set_axis(names, axis=1).iloc[:, ::step]
+    assert load(table, taxa_in="columns").taxa == tuple(names)
+
+
 def test_orientation_is_asked_for_when_nothing_shows_it():
     with pytest.raises(InputError, match="Pass --taxa-in"):
         load(COUNTS)

@@ -4,6 +4,7 @@ import dendropy
 import numpy as np
 import pandas as pd
 import pytest
+from natsort import natsorted
 
 from phylobcg.data.loading import load
 from phylobcg.data.phylogeny import parse_newick, tree_correlation
@@ -26,7 +27,7 @@ def random_tree(seed):
 
 def correlation_from_distances(tree):
     """Two tips share half of what their depths exceed the distance between them by."""
-    tips = sorted(tree.leaf_node_iter(), key=lambda tip: tip.taxon.label)
+    tips = natsorted(tree.leaf_node_iter(), key=lambda tip: tip.taxon.label)
     depths = np.array([tip.distance_from_root() for tip in tips])
     distance = tree.phylogenetic_distance_matrix().patristic_distance
     distances = np.array([[distance(a.taxon, b.taxon) for b in tips] for a in tips])

@@ -60,13 +60,13 @@ def test_faulty_taxonomy(text, message, write):
 
 
 def test_the_taxonomy_as_a_tree_counts_shared_ranks(with_taxonomy):
-    assert with_taxonomy.taxa == ("007", "1e3", "Blautia b", "Blautia_a", "Müller's", "NA")
+    assert with_taxonomy.taxa == ("1e3", "007", "Blautia b", "Blautia_a", "Müller's", "NA")
     # The two Clostridium are in different families, so they share only four ranks.
     shared = [
-        [7, 4, 4, 4, 1, 0],
-        [4, 7, 5, 5, 1, 0],
-        [4, 5, 7, 6, 1, 0],
-        [4, 5, 6, 7, 1, 0],
+        [7, 4, 5, 5, 1, 0],
+        [4, 7, 4, 4, 1, 0],
+        [5, 4, 7, 6, 1, 0],
+        [5, 4, 6, 7, 1, 0],
         [1, 1, 1, 1, 7, 0],
         [0, 0, 0, 0, 0, 7],
     ]
@@ -76,7 +76,7 @@ def test_the_taxonomy_as_a_tree_counts_shared_ranks(with_taxonomy):
 
 def test_a_taxon_without_a_lineage_is_kept_and_named():
     dataset = load(COUNTS, taxonomy=RANKS.drop("1e3"))
-    np.testing.assert_array_equal(dataset.tree_correlation[1], [0, 1, 0, 0, 0, 0])
+    np.testing.assert_array_equal(dataset.tree_correlation[0], [1, 0, 0, 0, 0, 0])
     assert "no lineage for '1e3'" in notes_of(dataset)
 
 

@@ -11,6 +11,7 @@ from hypothesis import strategies as st
 from phylobcg.data import sheets, source
 from phylobcg.data.loading import check, load
 from phylobcg.errors import InputError
+from phylobcg.order import in_order
 from tests.data.study import COUNTS, METADATA, assert_same, delimited, notes_of, rows_of, zipped
 
 ROWS = rows_of(COUNTS)
@@ -164,8 +165,8 @@ def test_any_names_and_numbers_come_back(names, seed, delimiter, encoding, trans
     text = delimited(zip(*rows, strict=True) if transposed else rows, delimiter)
     path = write("table", text.encode(encoding))
     dataset = load(path, taxa_in="rows" if transposed else "columns")
-    assert dataset.taxa == tuple(sorted(names))
-    np.testing.assert_array_equal(dataset.abundance, values[:, np.argsort(names)])
+    assert dataset.taxa == tuple(in_order(names))
+    np.testing.assert_array_equal(dataset.abundance, values[:, [*map(names.index, dataset.taxa)]])
 
 
 @settings(seeded, max_examples=150)

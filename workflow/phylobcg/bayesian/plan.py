@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from phylobcg.arrays import Floats
 from phylobcg.data.dataset import Dataset
 from phylobcg.errors import InputError
 from phylobcg.model.hyperparameters import Hyperparameters
@@ -102,12 +103,28 @@ def make_problem(dataset: Dataset, settings: Settings, plan: Plan) -> Problem:
     )
 
 
+def _ties_mislead(values: Floats) -> bool:
+    """Whether the largest rank among ties shifts the scores enough to pass for an association.
+
+    A shift s of every taxon adds p s² to one eigenvalue of their covariance, and that stands out
+    from sampling noise once it exceeds √(p/n).
+    """
+    raised = normal_scores(values, mid_ranks=False) - normal_scores(values, mid_ranks=True)
+    shifts = np.where(values == 0, 0, raised).mean(axis=0)
+    return bool(np.sum(shifts**2) > np.sqrt(values.shape[1] / len(values)))
+
+
 def notes_on(dataset: Dataset, settings: Settings) -> list[str]:
     """Where this method makes less or other use of the input than a user might assume."""
     method, correlation, notes = settings.method, dataset.tree_correlation, []
     if method != "adaptive" and dataset.covariate_names:
         names = ", ".join(dataset.covariate_names)
         notes.append(f"{method} takes no covariates, so it does not adjust for {names}.")
+    if method != "adaptive" and _ties_mislead(dataset.values):
+        notes.append(
+            f"Many non-zero values are tied. {method} gives ties their largest rank, which links "
+            "unrelated taxa, so expect false edges. The method adaptive is free of this."
+        )
     if method != "oracle" and settings.density is not None:
         notes.append(f"{method} learns the density of the network, so the one given is not used.")
     if unused := sorted(settings.hyperparameters.keys() - HYPERPARAMETERS_OF[method]):

@@ -11,6 +11,7 @@ from phylobcg.bayesian.plan import Plan
 from phylobcg.model.chain import Chain
 from phylobcg.model.diagnostics import diagnose, shortfall
 from phylobcg.settings import Progress, Runtime
+from phylobcg.wording import duration
 
 _FIRST_LOOK = 2000
 """Draws of each chain before convergence is first judged."""
@@ -20,12 +21,6 @@ _LONG_SECONDS = 20
 
 def usable_cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-
-
-def in_words(seconds: float) -> str:
-    if seconds < 100:
-        return f"{max(seconds, 2):.0f} seconds"
-    return f"{seconds / 60:.0f} minutes" if seconds < 6000 else f"{seconds / 3600:.1f} hours"
 
 
 class Sampling:
@@ -93,10 +88,10 @@ class Sampling:
         if most < _LONG_SECONDS:
             return None
         if self.goal == self.most:
-            return f"Expected time: about {in_words(most)}."
+            return f"Expected time: about {duration(most)}."
         return (
-            f"Expected time: at least {in_words(least)}, and at most {in_words(most)} if the "
-            f"chains need all {self.most:,} draws to converge."
+            f"Expected time: at least {duration(max(least, 1))}, and at most {duration(most)} if "
+            f"the chains need all {self.most:,} draws to converge."
         )
 
     def _done(self) -> int:

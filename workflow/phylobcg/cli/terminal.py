@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 from phylobcg.settings import Progress
-from phylobcg.wording import printable
+from phylobcg.wording import duration, printable
 
 
 def tell(text: str) -> None:
@@ -61,9 +61,4 @@ class ProgressLog:
 def _describe(progress: Progress) -> str:
     sweeps = f"{progress.done:,} of {progress.planned:,} sweeps"
     seconds = progress.seconds_left
-    if seconds is None:
-        return sweeps
-    if seconds < 100:
-        return f"{sweeps}, about {seconds:.0f} s left"
-    left = f"{seconds / 60:.0f} min" if seconds < 6000 else f"{seconds / 3600:.1f} h"
-    return f"{sweeps}, about {left} left"
+    return sweeps if seconds is None else f"{sweeps}, about {duration(seconds)} left"

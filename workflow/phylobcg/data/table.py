@@ -13,6 +13,7 @@ from phylobcg.data.names import shown, tidy
 from phylobcg.data.phylogeny import Phylogeny
 from phylobcg.data.sheets import Sheet
 from phylobcg.errors import InputError
+from phylobcg.order import in_order
 
 Axis = Literal["rows", "columns"]
 
@@ -67,7 +68,7 @@ class Table:
 
         Rows, columns and cells come out sorted, so that no later sum depends on a file's order.
         """
-        rows, columns = sorted(self.rows), sorted(set(new_names.values()))
+        rows, columns = in_order(self.rows), in_order(set(new_names.values()))
         row_of = _positions(self.rows, rows)[self.row_of]
         column_of = _positions([new_names.get(c) for c in self.columns], columns)[self.column_of]
         kept = column_of >= 0

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from phylobcg.arrays import Floats
 from phylobcg.errors import InputError
+from phylobcg.order import in_order
 from phylobcg.storage import write_text
 
 
@@ -31,7 +32,7 @@ def read_columns(path: Path, taxa: Sequence[str]) -> Floats:
 def read_square(path: Path, taxa: Sequence[str] | None = None) -> tuple[tuple[str, ...], Floats]:
     """A matrix of taxa by taxa, in the order of `taxa` or else sorted by name."""
     rows, columns, values = _read(path)
-    taxa = tuple(sorted(columns) if taxa is None else taxa)
+    taxa = tuple(in_order(columns) if taxa is None else taxa)
     order = np.ix_(_order(path, "row", rows, taxa), _order(path, "column", columns, taxa))
     return taxa, values[order]
 

@@ -7,6 +7,7 @@ from typing import Any
 
 from phylobcg.errors import InputError
 from phylobcg.model.hyperparameters import Hyperparameters
+from phylobcg.order import in_order
 from phylobcg.settings import Settings
 from phylobcg.study.config import Config, checked_settings, merge
 
@@ -140,7 +141,7 @@ def _find_scenarios(folder: Path) -> list[Path]:
             f"config, simulation.scenarios: {folder} is missing or has no folders. Give it one "
             "for each scenario, with tree.nwk, graph.csv and replicate1.csv."
         )
-    return sorted(found, key=lambda path: re.sub(r"\d+", lambda n: n[0].zfill(20), path.name))
+    return [found[0].with_name(name) for name in in_order(path.name for path in found)]
 
 
 def _find_replicates(folder: Path) -> dict[int, Path]:
