@@ -83,7 +83,7 @@ def qmp_sweeps(qmp, folder):
         print("| BDgraph gcgm iteration, QMP | skipped | | needs R and its BDgraph package |")
     for sampler, most, of_lapack in ("block", 0.5, 0.9), ("collapsed", 0.2, 0.36):
         spent, chain = sweep_row("QMP", qmp, "phylobcg", sampler, most)
-        row("  over LAPACK", spent / lapack, most=of_lapack)
+        row("  over LAPACK", sweeps.over_lapack(chain), most=of_lapack)
         row("  times faster than plain NumPy", sweeps.numpy_ms(chain) / spent)
         if bdgraph:
             row("  times faster than BDgraph", bdgraph / spent)
@@ -98,10 +98,12 @@ def growth():
     for samples, taxa in (106, 54), (300, 200), (300, 500):
         for n in samples, 10 * samples:
             most = 35 if (n, taxa) == (300, 500) else None
-            spent[n, taxa], _ = sweep_row(None, generated(n, taxa), "adaptive", "collapsed", most)
+            dataset = generated(n, taxa)
+            spent[n, taxa], chain = sweep_row(None, dataset, "adaptive", "collapsed", most)
+            if n == samples:
+                row("  over LAPACK", sweeps.over_lapack(chain))
         row("  growth for ten times the samples", spent[n, taxa] / spent[samples, taxa], most=10)
         if taxa > 100:
-            row(f"  {samples} x {taxa} over LAPACK", spent[samples, taxa] / sweeps.lapack_ms(taxa))
             sweep_row(None, generated(samples, taxa), "phylobcg", "block")
     power = math.log(spent[300, 500] / spent[300, 200]) / math.log(500 / 200)
     row("collapsed: power of p from 200 to 500", power, most=3)

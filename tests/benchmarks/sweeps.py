@@ -48,11 +48,11 @@ def median_ms(function, repeats=7):
     return 1e3 * statistics.median(cpu_seconds(function)[0] for _ in range(repeats))
 
 
-def sweep_ms(chain):
-    """After burn-in and with the recording of draws: the median of seven stretches."""
+def sweep_ms(chain, stretches=7):
+    """After burn-in and with the recording of draws: the median of some stretches."""
     chain.advance(0)
     count = int(np.clip(0.2e3 / median_ms(lambda: chain.advance(chain.draws + 1), 3), 2, 500))
-    return median_ms(lambda: chain.advance(chain.draws + count)) / count
+    return median_ms(lambda: chain.advance(chain.draws + count), stretches) / count
 
 
 def shares(chain, sweeps):
@@ -86,7 +86,7 @@ def shares(chain, sweeps):
     return {step: spent / sum(totals.values()) for step, spent in totals.items()}
 
 
-def lapack_ms(taxa):
+def lapack_ms(taxa, repeats=7):
     """p Cholesky factorisations of size p."""
     root = np.random.default_rng(0).normal(size=(2 * taxa, taxa))
     matrix, calls = np.asfortranarray(root.T @ root), max(20_000 // taxa, 1)
@@ -95,7 +95,13 @@ def lapack_ms(taxa):
         for _ in range(calls):
             dpotrf(matrix, lower=1, clean=0)
 
-    return median_ms(factorise) * taxa / calls
+    return median_ms(factorise, repeats) * taxa / calls
+
+
+def over_lapack(chain):
+    """The two take turns, because the speed of a shared machine changes from second to second."""
+    taxa = chain.problem.data.taxa
+    return statistics.median(sweep_ms(chain, 1) / lapack_ms(taxa, 1) for _ in range(15))
 
 
 def numpy_ms(chain):

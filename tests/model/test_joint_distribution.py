@@ -38,7 +38,7 @@ def hamiltonian_moves(state, data, prior, work, rng):
 
 def stretches(state, data, prior, work, rng):
     for _ in range(SWEEPS):
-        likelihood = adaptive.edge_likelihood(state, data, work, 1.0)
+        likelihood = adaptive.edge_likelihood(state, data, work)
         adaptive.stretch(likelihood, state, data, prior, work, False, rng)
 
 

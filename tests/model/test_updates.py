@@ -101,7 +101,7 @@ def test_the_edge_likelihood_and_its_gradient(scale):
     plain = reference.plain(state, chain.problem)
 
     adaptive.place(point, state, prior)
-    value = adaptive.edge_likelihood(state, data, chain.work, 1.0)
+    value = adaptive.edge_likelihood(state, data, chain.work)
     adaptive.edge_gradient(state, data, prior, chain.work, gradient)
 
     assert value == pytest.approx(reference.edge_likelihood(plain, point), rel=1e-10)

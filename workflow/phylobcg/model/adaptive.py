@@ -44,8 +44,8 @@ def place(coordinates: Floats, state: State, prior: Prior) -> None:
 
 
 @in_place
-def edge_likelihood(state: State, data: Data, work: Work, factor: float) -> float:
-    """log p(E) under π_jk = Φ(factor (μ + t_jᵀt_k)).
+def edge_likelihood(state: State, data: Data, work: Work) -> float:
+    """log p(E | T, μ).
 
     Leaves its slope in each pair's argument of Φ below the diagonal of `work.factor`.
     """
@@ -54,7 +54,7 @@ def edge_likelihood(state: State, data: Data, work: Work, factor: float) -> floa
     for j in range(data.taxa):
         for k in range(0, j, LANES):
             sign, pair = 2.0 * load(state.edges, (j, k)) - 1.0, numbered(k) < j
-            x = factor * sign * affinity(state.positions, state.scalars.intercept, j, k)
+            x = sign * affinity(state.positions, state.scalars.intercept, j, k)
             # Φ(x) = φ(x) ratio below zero, where φ may underflow, and 1 − φ(x) ratio above.
             log_density, ratio = normal_log_density(x), mills_ratio(magnitude(x))
             density = exp(log_density)
@@ -107,6 +107,16 @@ def _accepts(log_ratio: float, rng: Generator) -> bool:
     return -rng.standard_exponential() < log_ratio
 
 
+@in_place_inline
+def _settle(accepted: bool, point: Floats, state: State, prior: Prior) -> None:
+    """Keep the proposal at which T and μ now stand, or put them back."""
+    if accepted:
+        for i in range(len(point)):
+            state.coordinates[i] = point[i]
+    else:
+        place(state.coordinates, state, prior)
+
+
 @in_place
 def draw_positions_and_intercept(
     state: State, data: Data, prior: Prior, work: Work, tune: bool, rng: Generator
@@ -118,7 +128,7 @@ def draw_positions_and_intercept(
     """
     point, momentum = work.trajectory[0], work.trajectory[1]
     gradient, mass = work.trajectory[2], work.trajectory[3]
-    before = after = edge_likelihood(state, data, work, 1.0)
+    before = after = edge_likelihood(state, data, work)
     edge_gradient(state, data, prior, work, gradient)
     # Short steps now and then get the chain through regions that are stiffer than it was tuned for.
     step = state.scalars.leapfrog_step * (0.2 + rng.random())
@@ -138,7 +148,7 @@ def draw_positions_and_intercept(
             momentum[i] += (step if leap else step / 2) * force
             point[i] += step * momentum[i] / mass[i]
         place(point, state, prior)
-        after = edge_likelihood(state, data, work, 1.0)
+        after = edge_likelihood(state, data, work)
         edge_gradient(state, data, prior, work, gradient)
 
     for i in range(len(point)):
@@ -148,12 +158,8 @@ def draw_positions_and_intercept(
     accepted = _accepts(after - before + energy, rng)
     if tune:
         state.scalars.leapfrog_step *= math.exp(2 * _TUNING_RATE * (accepted - 0.75))
-    if not accepted:
-        place(state.coordinates, state, prior)
-        return before
-    for i in range(len(point)):
-        state.coordinates[i] = point[i]
-    return after
+    _settle(accepted, point, state, prior)
+    return after if accepted else before
 
 
 @in_place
@@ -166,31 +172,41 @@ def stretch(
     tune: bool,
     rng: Generator,
 ) -> None:
-    """The joint scale move: multiply σ², μ and every t_jᵀt_k by one factor.
+    """The joint scale move: multiply σ² and every t_jᵀt_k by one factor, and keep the density.
 
-    The prior of T given σ² cancels against its part of the Jacobian, which leaves the priors of
-    σ² and μ, a factor for each of those two, and the likelihood.
+    If t_jᵀt_k has the mean square V, about Φ(μ / √(1 + V)) of the pairs are edges, so μ follows
+    √(1 + V). The prior of T given σ² cancels against its part of the Jacobian, which leaves the
+    priors of σ² and μ, the factor of each, and the likelihood.
     """
-    log_factor = state.scalars.scale_step * rng.standard_normal()
-    factor, scale, intercept = (
-        math.exp(log_factor),
-        state.scalars.tree_scale,
-        state.scalars.intercept,
-    )
-    log_ratio = edge_likelihood(state, data, work, factor) - likelihood
-    log_ratio += (1 - prior.tree_scale_shape) * log_factor
-    log_ratio += prior.tree_scale_rate / scale * (1 - 1 / factor)
-    old, new = intercept - prior.intercept_mean, factor * intercept - prior.intercept_mean
-    log_ratio += (old**2 - new**2) / (2 * prior.intercept_sd**2)
-    accepted = _accepts(log_ratio, rng)
+    scalars, point = state.scalars, work.trajectory[0]
+    log_factor = scalars.scale_step * rng.standard_normal()
+    factor, square = math.exp(log_factor), _mean_square_affinity(state.positions, data.taxa)
+    intercept_factor = math.sqrt((1 + factor**2 * square) / (1 + square))
+    for i in range(len(point) - 1):
+        point[i] = math.sqrt(factor) * state.coordinates[i]
+    point[-1] = intercept_factor * state.coordinates[-1]
+    place(point, state, prior)
+
+    log_ratio = edge_likelihood(state, data, work) - likelihood
+    log_ratio += prior.tree_scale_rate / scalars.tree_scale * (1 - 1 / factor)
+    log_ratio += math.log(intercept_factor) - prior.tree_scale_shape * log_factor
+    old, new = state.coordinates[-1] - prior.intercept_mean, point[-1] - prior.intercept_mean
+    accepted = _accepts(log_ratio + (old**2 - new**2) / (2 * prior.intercept_sd**2), rng)
     if tune:
-        state.scalars.scale_step *= math.exp(2 * _TUNING_RATE * (accepted - 0.4))
+        scalars.scale_step *= math.exp(2 * _TUNING_RATE * (accepted - 0.4))
     if accepted:
-        state.scalars.tree_scale = factor * scale
-        for i in range(len(state.coordinates) - 1):
-            state.coordinates[i] *= math.sqrt(factor)
-        state.coordinates[-1] *= factor
-        place(state.coordinates, state, prior)
+        scalars.tree_scale *= factor
+    _settle(accepted, point, state, prior)
+
+
+@in_place_inline
+def _mean_square_affinity(positions: Floats, taxa: int) -> float:
+    """The mean of (t_jᵀt_k)² over all j and k, which is ‖T Tᵀ‖² / p²."""
+    squares = 0.0
+    for axis in range(len(positions)):
+        for other in range(len(positions)):
+            squares += dot_rows(positions, axis, positions, other) ** 2
+    return squares / taxa**2
 
 
 @in_place

@@ -67,7 +67,7 @@ def _start_adaptive(state: State, problem: Problem, full: bool, rng: np.random.G
     state.curvature[:] = [*np.tile(p / 2 * (root**2).sum(axis=1), dimension), p * p / 4]
     state.scalars.spike_variance, state.scalars.slab_variance = problem.prior.spike_variance, 0.5
     state.scalars.leapfrog_step = 0.3
-    state.scalars.scale_step = min(5 / p, 1.0)
+    state.scalars.scale_step = 0.2
 
 
 def _shrunk_correlation(scores: Floats) -> Floats:
