@@ -82,6 +82,14 @@ def test_a_diverging_chain_stops_with_advice_that_works():
     assert np.isfinite(phylobcg.fit(dataset, "phylobcg", rescale=False, **SHORT).probability).all()
 
 
+def test_the_collapsed_sampler_rescales_only_when_asked_since_that_diverges():
+    dataset, _ = simulate("dense", 2, taxa=54)
+    settings = {"sampler": "collapsed", **LONGER}
+    assert phylobcg.fit(dataset, "phylobcg", **settings).details["rescale"] is False
+    with pytest.raises(phylobcg.DivergenceError):
+        phylobcg.fit(dataset, "phylobcg", rescale=True, **settings)
+
+
 @pytest.mark.parametrize(
     ("kind", "method", "warned"),
     [

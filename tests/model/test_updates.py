@@ -83,7 +83,7 @@ def test_an_update_equals_its_plain_version(name, method, settings):
 @pytest.mark.parametrize("sampler", ["block", "collapsed"])
 @pytest.mark.parametrize("method", ["phylobcg", "dist", "oracle"])
 def test_whole_sweeps_equal_plain_ones(method, sampler, taxa):
-    chain = warm_chain(method, taxa, sampler=sampler)
+    chain = warm_chain(method, taxa, sampler=sampler, rescale=True)
     expected = reference.plain(chain.state, chain.problem)
     rng = reference.Batched(np.random.default_rng(6))
     for _ in range(3):
@@ -112,6 +112,6 @@ def test_the_edge_likelihood_and_its_gradient(scale):
 
 @pytest.mark.parametrize("method", ["phylobcg", "adaptive"])
 def test_the_covariance_stays_the_inverse_of_the_precision(method):
-    chain = warm_chain(method, sampler="collapsed")
+    chain = warm_chain(method, sampler="collapsed", rescale=method != "adaptive")
     chain.advance(255)
     assert_same(chain, reference.plain(chain.state, chain.problem))

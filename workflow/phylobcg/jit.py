@@ -84,3 +84,11 @@ def in_place(function: Function) -> Function:
 def in_place_inline(function: Function) -> Function:
     """An `in_place` kernel that is merged into its callers. Python cannot call it."""
     return _compile(function, _nrt=False, forceinline=True, no_cpython_wrapper=True, cache=False)
+
+
+def outline(function: Function) -> Function:
+    """An `in_place` kernel that only calls others, and is written out in its one caller.
+
+    Numba compiles a kernel's callees afresh with it, so this saves compiling them all once more.
+    """
+    return _compile(function, _nrt=False, inline="always", cache=False)

@@ -68,9 +68,12 @@ def make_plan(settings: Settings) -> Plan:
         )
     # A cap asks for sampling until convergence, whichever the method.
     draws = settings.draws or (None if settings.max_draws else default.draws)
+    sampler = settings.sampler or default.sampler
+    # With the collapsed update, rescaling diverges on most dense networks.
+    rescale = default.rescale and sampler == "block"
     return Plan(
-        sampler=settings.sampler or default.sampler,
-        rescale=default.rescale if settings.rescale is None else settings.rescale,
+        sampler=sampler,
+        rescale=rescale if settings.rescale is None else settings.rescale,
         burn_in=default.burn_in if settings.burn_in is None else settings.burn_in,
         draws=draws,
         max_draws=None if draws else settings.max_draws or default.max_draws,

@@ -3,6 +3,7 @@
 import math
 import os
 import time
+from collections import deque
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 
@@ -16,11 +17,25 @@ from phylobcg.wording import duration
 _FIRST_LOOK = 2000
 """Draws of each chain before convergence is first judged."""
 _LEG_SECONDS = 0.5
+_TURNS = 16
+"""That a chain takes in a leg."""
 _LONG_SECONDS = 20
 
 
 def usable_cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def _take_turns(waiting: deque[Chain], turn: int, stop: int) -> None:
+    """Advance whichever chain is next, so that a fast core never idles while a slow one works."""
+    while True:
+        try:
+            chain = waiting.popleft()
+        except IndexError:
+            return
+        chain.advance(min(chain.draws + turn, stop))
+        if chain.draws < stop:
+            waiting.append(chain)
 
 
 class Sampling:
@@ -69,8 +84,9 @@ class Sampling:
     def _run_leg(self, pool: ThreadPoolExecutor) -> None:
         start, started = self._reached(), time.monotonic()
         stop = min(start + self._leg, self.goal)
-        for leg in [pool.submit(chain.advance, stop) for chain in self.chains]:
-            leg.result()
+        waiting, turn = deque(self.chains), math.ceil((stop - start) / _TURNS)
+        for worker in [pool.submit(_take_turns, waiting, turn, stop) for _ in self.chains]:
+            worker.result()
         self._timed_sweeps += stop - start
         self._timed_seconds += time.monotonic() - started
         self._leg = min(4 * self._leg, math.ceil(_LEG_SECONDS / self._seconds_for(1)))

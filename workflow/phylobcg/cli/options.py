@@ -54,7 +54,7 @@ MaxDraws = Annotated[int | None, _chain("N", "Where sampling until converged giv
 Sampler = Annotated[str | None, _chain("NAME", "block or collapsed.")]
 Rescale = Annotated[
     bool | None,
-    _chain(None, "Rescale in each sweep, as the published methods do.", "--rescale/--no-rescale"),
+    _chain(None, "Rescale in each sweep, as the published sampler does.", "--rescale/--no-rescale"),
 ]
 Density = Annotated[float | None, _chain("X", "For oracle: the share of pairs with an edge.")]
 Prior = Annotated[list[str] | None, _chain("NAME=VALUE", "Set a hyperparameter. Repeatable.")]

@@ -2,7 +2,7 @@
 
 from numpy.random import Generator
 
-from phylobcg.jit import in_place, in_place_inline
+from phylobcg.jit import in_place, in_place_inline, outline
 from phylobcg.model.adaptive import draw_coordinate_scale, draw_positions_and_intercept, stretch
 from phylobcg.model.edge_priors import (
     draw_decay,
@@ -20,7 +20,7 @@ LARGEST_PRECISION = 1e7
 """Scores have a variance near 1, so a diagonal entry of Ω beyond this is a runaway chain."""
 
 
-@in_place_inline
+@outline
 def sweep(state: State, data: Data, prior: Prior, work: Work, tune: bool, rng: Generator) -> None:
     if prior.rescale:
         rescale(state, data, work)
@@ -33,7 +33,7 @@ def sweep(state: State, data: Data, prior: Prior, work: Work, tune: bool, rng: G
     draw_edge_prior(state, data, prior, work, tune, rng)
 
 
-@in_place_inline
+@outline
 def draw_edge_prior(
     state: State, data: Data, prior: Prior, work: Work, tune: bool, rng: Generator
 ) -> None:
