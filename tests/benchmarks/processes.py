@@ -69,7 +69,7 @@ def fit_command(dataset, folder, *flags):
 
 
 def two_core_gain(dataset):
-    """Throughput of four chains on two cores over that on one: the median of three pairs."""
+    """Throughput of four chains on two cores over that on one: the median of five pairs."""
 
     def seconds(cores):
         started = time.perf_counter()
@@ -77,4 +77,4 @@ def two_core_gain(dataset):
         return time.perf_counter() - started
 
     compile_kernels()
-    return statistics.median(seconds(1) / seconds(2) for _ in range(3))
+    return statistics.median(seconds(1) / seconds(2) for _ in range(5))
