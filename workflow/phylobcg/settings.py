@@ -93,3 +93,10 @@ class Runtime:
     def __post_init__(self) -> None:
         if self.cores is not None and self.cores < 1:
             raise _refusal("cores", self.cores, "a whole number of at least 1")
+
+
+def duration(seconds: float) -> str:
+    """A time in a report of `Progress`, such as "30 s", "5 min" or "1.7 h"."""
+    if seconds < 100:
+        return f"{seconds:.0f} s"
+    return f"{seconds / 60:.0f} min" if seconds < 6000 else f"{seconds / 3600:.1f} h"

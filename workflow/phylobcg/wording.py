@@ -10,13 +10,6 @@ def counted(count: int, one: str, many: str | None = None) -> str:
     return f"{count:,} {one if count == 1 else many or one + 's'}"
 
 
-def duration(seconds: float) -> str:
-    """Such as "30 s", "5 min" or "1.7 h"."""
-    if seconds < 100:
-        return f"{seconds:.0f} s"
-    return f"{seconds / 60:.0f} min" if seconds < 6000 else f"{seconds / 3600:.1f} h"
-
-
 def printable(text: str) -> str:
     """Spell out control characters, which a terminal would obey and XML cannot hold."""
     return _CONTROL.sub(lambda match: ascii(match[0])[1:-1], text)

@@ -11,8 +11,7 @@ from phylobcg.bayesian.checkpoint import Checkpoint
 from phylobcg.bayesian.plan import Plan
 from phylobcg.model.chain import Chain
 from phylobcg.model.diagnostics import diagnose, shortfall
-from phylobcg.settings import Progress, Runtime
-from phylobcg.wording import duration
+from phylobcg.settings import Progress, Runtime, duration
 
 _FIRST_LOOK = 2000
 """Draws of each chain before convergence is first judged."""

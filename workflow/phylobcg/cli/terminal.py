@@ -6,8 +6,8 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
-from phylobcg.settings import Progress
-from phylobcg.wording import duration, printable
+from phylobcg.settings import Progress, duration
+from phylobcg.wording import printable
 
 
 def tell(text: str) -> None:

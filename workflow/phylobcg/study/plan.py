@@ -135,13 +135,13 @@ def _in_full(settings: Settings) -> Settings:
 
 def _find_scenarios(folder: Path) -> list[Path]:
     """Every folder in `folder`, with tree2 before tree10."""
-    found = [path for path in folder.expanduser().glob("[!.]*") if path.is_dir()]
+    found = {path.name: path for path in folder.expanduser().glob("[!.]*") if path.is_dir()}
     if not found:
         raise InputError(
             f"config, simulation.scenarios: {folder} is missing or has no folders. Give it one "
             "for each scenario, with tree.nwk, graph.csv and replicate1.csv."
         )
-    return [found[0].with_name(name) for name in in_order(path.name for path in found)]
+    return [found[name] for name in in_order(found)]
 
 
 def _find_replicates(folder: Path) -> dict[int, Path]:
