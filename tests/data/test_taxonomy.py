@@ -1,10 +1,10 @@
 import numpy as np
 import pytest
 
-from phylobcg.data.lineages import parse_lineage
 from phylobcg.data.loading import load
-from phylobcg.data.phylogeny import parse_newick
 from phylobcg.errors import InputError
+from phylobcg.formats.lineages import parse_lineage
+from phylobcg.formats.phylogeny import parse_newick
 from tests.data.study import COUNTS, LINEAGES, RANKS, assert_same, delimited, notes_of, rows_of
 
 PAIRS = [[taxon, lineage] for taxon, lineage in LINEAGES.items()]

@@ -8,9 +8,9 @@ import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
-from phylobcg.data import sheets, source
 from phylobcg.data.loading import check, load
 from phylobcg.errors import InputError
+from phylobcg.formats import sheets, source
 from phylobcg.order import in_order
 from tests.data.study import COUNTS, METADATA, assert_same, delimited, notes_of, rows_of, zipped
 

@@ -3,8 +3,8 @@ import numpy as np
 import pytest
 
 from phylobcg.arrays import to_pairs
-from phylobcg.data.phylogeny import tree_correlation
 from phylobcg.errors import InputError
+from phylobcg.formats.phylogeny import tree_correlation
 from phylobcg.simulate.graphs import clustering_coefficient, edge_probabilities
 from phylobcg.simulate.scenario import Scenario, draw_scenario
 from phylobcg.simulate.trees import coalescent_tree, diffuse

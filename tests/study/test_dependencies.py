@@ -40,13 +40,13 @@ def test_a_study_declares_no_reader_plot_report_or_other_method(method, foreign)
     steps = [f"phylobcg.study.{step}" for step in ("replicates", "calibration", "estimates")]
     declared = names(source_files(METHODS[method].module, *steps))
     assert not [
-        name for name in declared if name.startswith((foreign, "plots/", "report/", "cli/"))
+        name for name in declared if name.startswith((foreign, "plots/", "outputs/", "cli/"))
     ]
-    data = {name.removeprefix("data/") for name in declared if name.startswith("data/")}
+    data = {name.split("/")[1] for name in declared if name.startswith(("data/", "formats/"))}
     assert data == {"__init__.py", "dataset.py", "phylogeny.py", "transform.py"}
 
 
 def test_the_outputs_of_a_fit_depend_on_the_templates_of_its_page():
-    assert names((PACKAGE / "report/assets").iterdir()) <= names(
-        source_files("phylobcg.network.export")
+    assert names((PACKAGE / "outputs/report/assets").iterdir()) <= names(
+        source_files("phylobcg.outputs.export")
     )

@@ -53,9 +53,14 @@ def test_a_method_in_the_table_joins_the_studies(project):
 
 def test_only_an_edit_that_can_change_a_fit_refits(project):
     package = project / "workflow/phylobcg"
-    for name in ("plots/style.py", "data/loading.py", "data/newick.py", "report/page.py"):
+    for name in (
+        "plots/style.py",
+        "data/loading.py",
+        "formats/newick.py",
+        "outputs/report/page.py",
+    ):
         append(package / name, "# edited")
-    for name in ("methods.py", "model/chain.py", "network/export.py", "study/plan.py"):
+    for name in ("methods.py", "model/chain.py", "outputs/report/page.py", "study/plan.py"):
         append(package / name, "# edited")
     assert "Nothing to be done" in snakemake(project, SCORES, "-n", overlay=ONLY_NEW)
 

@@ -42,7 +42,7 @@ rule write_network:
     input:
         fit="results/fits/{dataset}/{fit}/fit.npz",
         compiled="results/compiled/phylobcg.network.communities",
-        code=code("network.export"),
+        code=code("outputs.export"),
     output:
         network="results/datasets/{dataset}/{fit}/network.npz",
         edges=report(

@@ -12,9 +12,9 @@ from phylobcg.cli.terminal import progress_display, tell
 from phylobcg.data.loading import load
 from phylobcg.fitting import fit_with
 from phylobcg.methods import find_method
-from phylobcg.network.folder import check_folder, remove_scratch
 from phylobcg.network.result import Network
-from phylobcg.network.summary import convergence_advice, fit_notes
+from phylobcg.outputs.folder import check_folder, remove_scratch
+from phylobcg.outputs.summary import convergence_advice, fit_notes
 from phylobcg.settings import Runtime, Settings
 from phylobcg.wording import counted
 

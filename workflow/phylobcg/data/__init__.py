@@ -1,1 +1,1 @@
-"""From files to a `Dataset`: read, match, filter and transform."""
+"""From what was read to a `Dataset`: match, select, filter and transform."""

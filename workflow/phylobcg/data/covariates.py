@@ -5,11 +5,11 @@ from collections.abc import Sequence
 import numpy as np
 
 from phylobcg.arrays import Floats
-from phylobcg.data import headings
-from phylobcg.data.names import listed, match_names, plain_spelling, shown
-from phylobcg.data.numerals import is_missing, is_number, read_numbers
-from phylobcg.data.sheets import TYPES_ROW, Sheet, extent, fitted
 from phylobcg.errors import InputError
+from phylobcg.formats import headings
+from phylobcg.formats.names import listed, match_names, plain_spelling, shown
+from phylobcg.formats.numerals import is_missing, is_number, read_numbers
+from phylobcg.formats.sheets import TYPES_ROW, Sheet, extent, fitted
 
 LOG_DEPTH = "log depth"
 

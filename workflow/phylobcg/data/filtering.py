@@ -7,8 +7,8 @@ import numpy as np
 
 from phylobcg.arrays import Booleans, Floats
 from phylobcg.data.matching import Matched
-from phylobcg.data.names import listed
-from phylobcg.data.table import Table
+from phylobcg.formats.names import listed
+from phylobcg.formats.table import Table
 
 MIN_SAMPLES = 10
 FEW_SAMPLES = 30

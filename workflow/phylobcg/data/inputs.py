@@ -6,20 +6,20 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any, TypeVar
 
-from phylobcg.data.biom_tables import read_biom_hdf5, read_biom_json
 from phylobcg.data.dataset import Provenance
-from phylobcg.data.lineages import Taxonomy
-from phylobcg.data.names import tidy
-from phylobcg.data.newick import read_tree_text
-from phylobcg.data.numerals import is_number
-from phylobcg.data.phylogeny import Phylogeny
-from phylobcg.data.r_tables import read_r_sheet, read_r_table, read_r_tree
-from phylobcg.data.sheets import Sheet, read_sheets
-from phylobcg.data.source import Source, read_source
-from phylobcg.data.table import TableFile
-from phylobcg.data.taxonomy import names_ranks, read_taxonomy
-from phylobcg.data.text_tables import table_of_sheet
 from phylobcg.errors import InputError
+from phylobcg.formats.biom_tables import read_biom_hdf5, read_biom_json
+from phylobcg.formats.lineages import Taxonomy
+from phylobcg.formats.names import tidy
+from phylobcg.formats.newick import read_tree_text
+from phylobcg.formats.numerals import is_number
+from phylobcg.formats.phylogeny import Phylogeny
+from phylobcg.formats.r_tables import read_r_sheet, read_r_table, read_r_tree
+from phylobcg.formats.sheets import Sheet, read_sheets
+from phylobcg.formats.source import Source, read_source
+from phylobcg.formats.table import TableFile
+from phylobcg.formats.taxonomy import names_ranks, read_taxonomy
+from phylobcg.formats.text_tables import table_of_sheet
 
 Result = TypeVar("Result")
 

@@ -13,14 +13,14 @@ from phylobcg.data.covariates import Covariate, depth_covariate, design, metadat
 from phylobcg.data.dataset import Dataset, Provenance
 from phylobcg.data.filtering import keep_samples, keep_taxa, size_problem
 from phylobcg.data.inputs import from_first_usable
-from phylobcg.data.lineages import lineage_text, taxonomy_tree
 from phylobcg.data.matching import Matched, read_and_match
-from phylobcg.data.newick import write_newick
-from phylobcg.data.phylogeny import Phylogeny
-from phylobcg.data.source import NOT_UTF8
-from phylobcg.data.table import Axis
 from phylobcg.data.transform import mclr_of_cells
 from phylobcg.errors import InputError
+from phylobcg.formats.lineages import lineage_text, taxonomy_tree
+from phylobcg.formats.newick import write_newick
+from phylobcg.formats.phylogeny import Phylogeny
+from phylobcg.formats.source import NOT_UTF8
+from phylobcg.formats.table import Axis
 
 if TYPE_CHECKING:
     import dendropy

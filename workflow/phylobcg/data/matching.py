@@ -6,17 +6,17 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from phylobcg.data import inputs
-from phylobcg.data.clade_names import are_lineages, read_clades
 from phylobcg.data.dataset import Provenance
-from phylobcg.data.headings import rank_name
-from phylobcg.data.lineages import Taxonomy, groups_at, with_one_spelling
-from phylobcg.data.names import listed, match_names, shown
 from phylobcg.data.orientation import find_taxa_axis
-from phylobcg.data.phylogeny import Phylogeny
-from phylobcg.data.sheets import Sheet
-from phylobcg.data.table import Axis, Table
-from phylobcg.data.taxonomy import embedded_taxonomy, read_taxonomy
 from phylobcg.errors import InputError
+from phylobcg.formats.clade_names import are_lineages, read_clades
+from phylobcg.formats.headings import rank_name
+from phylobcg.formats.lineages import Taxonomy, groups_at, with_one_spelling
+from phylobcg.formats.names import listed, match_names, shown
+from phylobcg.formats.phylogeny import Phylogeny
+from phylobcg.formats.sheets import Sheet
+from phylobcg.formats.table import Axis, Table
+from phylobcg.formats.taxonomy import embedded_taxonomy, read_taxonomy
 
 
 @dataclass

@@ -3,13 +3,13 @@
 import re
 from collections.abc import Collection, Iterator, Sequence
 
-from phylobcg.data import headings
-from phylobcg.data.clade_names import are_lineages
-from phylobcg.data.names import listed, match_names
-from phylobcg.data.sheets import Sheet
-from phylobcg.data.table import Axis, TableFile
-from phylobcg.data.taxonomy import names_ranks
 from phylobcg.errors import InputError
+from phylobcg.formats import headings
+from phylobcg.formats.clade_names import are_lineages
+from phylobcg.formats.names import listed, match_names
+from phylobcg.formats.sheets import Sheet
+from phylobcg.formats.table import Axis, TableFile
+from phylobcg.formats.taxonomy import names_ranks
 
 _FEATURE_NAME = re.compile(r"[ACGTUN]{30,}|(z?otu|asv|esv)[ _.-]?\d+|[a-z]__.+", re.IGNORECASE)
 

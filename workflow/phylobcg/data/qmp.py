@@ -11,9 +11,9 @@ import urllib.request
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from phylobcg.data.robjects import read_r_objects
-from phylobcg.data.source import read_source
 from phylobcg.errors import InputError
+from phylobcg.formats.robjects import read_r_objects
+from phylobcg.formats.source import read_source
 from phylobcg.storage import atomic_path
 
 if TYPE_CHECKING:

@@ -80,19 +80,19 @@ class Network:
 
     def edges(self) -> "pd.DataFrame":
         """Every pair, best first, as in edges.tsv."""
-        from phylobcg.network.tables import edge_table
+        from phylobcg.outputs.tables import edge_table
 
         return edge_table(self)
 
     def nodes(self) -> "pd.DataFrame":
         """Every taxon, as in nodes.tsv."""
-        from phylobcg.network.tables import node_table
+        from phylobcg.outputs.tables import node_table
 
         return node_table(self)
 
     def write(self, folder: str | Path) -> None:
         """Write the tables, the GraphML file, the summary, the draws and the report."""
-        from phylobcg.network.export import write_outputs
+        from phylobcg.outputs.export import write_outputs
 
         write_outputs(self, Path(folder))
 

@@ -9,7 +9,7 @@ from phylobcg.arrays import Floats
 from phylobcg.errors import InputError
 from phylobcg.network.labels import taxon_labels
 from phylobcg.network.result import Network
-from phylobcg.network.tables import node_table
+from phylobcg.outputs.tables import node_table
 from phylobcg.plots.marks import NAME_SIZE, community_legend, draw_taxa, name_widths
 from phylobcg.plots.style import PAGE_WIDTH, fixed_figure, journal_style, mark_generated
 

@@ -5,13 +5,13 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
-from phylobcg.network.folder import POSTERIOR, check_folder, replace_files
-from phylobcg.network.graphml import write_graphml
-from phylobcg.network.netcdf import write_posterior
 from phylobcg.network.result import Network
-from phylobcg.network.summary import identity, summarise
-from phylobcg.network.tables import edge_table, node_table
-from phylobcg.report.page import render_report
+from phylobcg.outputs.folder import POSTERIOR, check_folder, replace_files
+from phylobcg.outputs.graphml import write_graphml
+from phylobcg.outputs.netcdf import write_posterior
+from phylobcg.outputs.report.page import render_report
+from phylobcg.outputs.summary import identity, summarise
+from phylobcg.outputs.tables import edge_table, node_table
 from phylobcg.spreadsheet import write_tsv
 
 

@@ -1,12 +1,12 @@
 """Finding a taxonomy in a sheet: one column of lineages, or one column for each rank."""
 
-from phylobcg.data import headings
-from phylobcg.data.headings import RANKS
-from phylobcg.data.lineages import Taxonomy, bare_name, parse_lineage, trimmed
-from phylobcg.data.names import shown
-from phylobcg.data.numerals import is_number
-from phylobcg.data.sheets import Sheet, extent, fitted
 from phylobcg.errors import InputError
+from phylobcg.formats import headings
+from phylobcg.formats.headings import RANKS
+from phylobcg.formats.lineages import Taxonomy, bare_name, parse_lineage, trimmed
+from phylobcg.formats.names import shown
+from phylobcg.formats.numerals import is_number
+from phylobcg.formats.sheets import Sheet, extent, fitted
 
 
 def read_taxonomy(sheet: Sheet) -> Taxonomy:

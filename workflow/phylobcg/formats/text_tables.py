@@ -8,13 +8,13 @@ from itertools import chain
 import numpy as np
 
 from phylobcg.arrays import Booleans, Floats, Integers
-from phylobcg.data import headings
-from phylobcg.data.layout import Layout, find_layout, one_mothur_label
-from phylobcg.data.names import listed, shown
-from phylobcg.data.numerals import is_missing, is_number, read_numbers
-from phylobcg.data.sheets import Sheet
-from phylobcg.data.table import Table, TableFile
 from phylobcg.errors import InputError
+from phylobcg.formats import headings
+from phylobcg.formats.layout import Layout, find_layout, one_mothur_label
+from phylobcg.formats.names import listed, shown
+from phylobcg.formats.numerals import is_missing, is_number, read_numbers
+from phylobcg.formats.sheets import Sheet
+from phylobcg.formats.table import Table, TableFile
 
 # A row or column of nothing but these is a failed measurement, not an annotation.
 _NO_READING = re.compile(r"[-–—.?]+|n\.?d\.?|none|[-+]?inf(inity)?|<.*", re.IGNORECASE)

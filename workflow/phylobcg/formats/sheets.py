@@ -10,10 +10,10 @@ from dataclasses import dataclass, replace
 from itertools import islice
 from typing import TYPE_CHECKING, Any, Self
 
-from phylobcg.data.headings import is_id
-from phylobcg.data.names import tidy
-from phylobcg.data.source import Source
 from phylobcg.errors import InputError
+from phylobcg.formats.headings import is_id
+from phylobcg.formats.names import tidy
+from phylobcg.formats.source import Source
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -14,7 +14,7 @@ from phylobcg.network.labels import taxon_labels
 from phylobcg.network.layout import arrange_taxa, spring_layout
 from phylobcg.network.result import Network
 from phylobcg.network.selection import select_edges
-from phylobcg.network.tables import edge_ends
+from phylobcg.outputs.tables import edge_ends
 
 MOST_PAIRS = 50_000
 """The page lists this many of the best pairs, or all selected ones: every pair up to 316 taxa."""

@@ -2,7 +2,7 @@
 
 import re
 
-from phylobcg.data.names import keyword
+from phylobcg.formats.names import keyword
 
 RANKS = ("kingdom", "phylum", "class", "order", "family", "genus", "species", "strain")
 _OTHER_RANK_NAMES = {"domain": "kingdom", "superkingdom": "kingdom", "sgb": "strain"}

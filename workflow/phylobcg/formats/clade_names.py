@@ -4,9 +4,9 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from phylobcg.data.headings import RANKS, rank_name
-from phylobcg.data.lineages import Taxonomy, parse_lineage, prefix_level, split_lineage
-from phylobcg.data.names import listed
+from phylobcg.formats.headings import RANKS, rank_name
+from phylobcg.formats.lineages import Taxonomy, parse_lineage, prefix_level, split_lineage
+from phylobcg.formats.names import listed
 
 _SPECIES = RANKS.index("species")
 

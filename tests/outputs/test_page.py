@@ -5,7 +5,7 @@ import shutil
 import numpy as np
 import pytest
 
-from phylobcg.report import payload
+from phylobcg.outputs.report import payload
 from tests.networks import AWKWARD_NAMES, make_network
 
 

@@ -9,9 +9,9 @@ import pandas as pd
 from phylobcg import palette
 from phylobcg.methods import find_method
 from phylobcg.network.result import Network
-from phylobcg.network.summary import convergence_advice
-from phylobcg.report.citations import Bibliography
-from phylobcg.report.payload import page_data
+from phylobcg.outputs.report.citations import Bibliography
+from phylobcg.outputs.report.payload import page_data
+from phylobcg.outputs.summary import convergence_advice
 from phylobcg.wording import counted
 
 _ASSETS = Path(__file__).with_name("assets")

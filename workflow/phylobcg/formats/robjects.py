@@ -12,9 +12,9 @@ from typing import Any
 import numpy as np
 
 from phylobcg.arrays import Floats
-from phylobcg.data.phylogeny import Phylogeny
-from phylobcg.data.source import Source
 from phylobcg.errors import InputError
+from phylobcg.formats.phylogeny import Phylogeny
+from phylobcg.formats.source import Source
 
 
 @dataclass(frozen=True)

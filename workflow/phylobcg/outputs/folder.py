@@ -11,8 +11,8 @@ from contextlib import ExitStack
 from pathlib import Path
 
 from phylobcg.errors import InputError, StorageError
-from phylobcg.network.summary import GENERATOR
-from phylobcg.network.tables import EDGE_COLUMNS, NODE_COLUMNS
+from phylobcg.outputs.summary import GENERATOR
+from phylobcg.outputs.tables import EDGE_COLUMNS, NODE_COLUMNS
 from phylobcg.storage import atomic_path
 
 POSTERIOR = "posterior.nc"

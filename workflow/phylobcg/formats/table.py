@@ -9,10 +9,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from phylobcg.arrays import Floats, Integers
-from phylobcg.data.names import shown, tidy
-from phylobcg.data.phylogeny import Phylogeny
-from phylobcg.data.sheets import Sheet
 from phylobcg.errors import InputError
+from phylobcg.formats.names import shown, tidy
+from phylobcg.formats.phylogeny import Phylogeny
+from phylobcg.formats.sheets import Sheet
 from phylobcg.order import in_order
 
 Axis = Literal["rows", "columns"]

@@ -3,14 +3,14 @@
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
-from phylobcg.data.names import listed
-from phylobcg.data.phylogeny import Phylogeny
-from phylobcg.data.robjects import RObject, read_r_objects
-from phylobcg.data.sheets import Sheet
-from phylobcg.data.source import Source
-from phylobcg.data.table import Axis, Table, TableFile
-from phylobcg.data.text_tables import table_of_sheet
 from phylobcg.errors import InputError
+from phylobcg.formats.names import listed
+from phylobcg.formats.phylogeny import Phylogeny
+from phylobcg.formats.robjects import RObject, read_r_objects
+from phylobcg.formats.sheets import Sheet
+from phylobcg.formats.source import Source
+from phylobcg.formats.table import Axis, Table, TableFile
+from phylobcg.formats.text_tables import table_of_sheet
 
 _SLOTS = {"table": "otu_table", "tree": "phy_tree", "taxonomy": "tax_table", "metadata": "sam_data"}
 _FITS: dict[str, Callable[[RObject], bool]] = {

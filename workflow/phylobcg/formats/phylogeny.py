@@ -197,6 +197,6 @@ def tree_correlation(tree: "dendropy.Tree", taxa: Sequence[str]) -> Floats:
 
 def parse_newick(text: str) -> "dendropy.Tree":
     """A Newick tree of any depth, with its labels exactly as written, underscores included."""
-    from phylobcg.data.newick import read_tree_text
+    from phylobcg.formats.newick import read_tree_text
 
     return read_tree_text(text, "the tree", []).to_dendropy()

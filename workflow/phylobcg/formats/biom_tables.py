@@ -8,11 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from phylobcg.data.names import keyword
-from phylobcg.data.sheets import Sheet
-from phylobcg.data.source import Source, refuse_if_too_large
-from phylobcg.data.table import Table, TableFile
 from phylobcg.errors import InputError
+from phylobcg.formats.names import keyword
+from phylobcg.formats.sheets import Sheet
+from phylobcg.formats.source import Source, refuse_if_too_large
+from phylobcg.formats.table import Table, TableFile
 
 
 def read_biom_json(source: Source, notes: list[str]) -> TableFile:

@@ -3,9 +3,9 @@
 import re
 from collections.abc import Callable, Sequence
 
-from phylobcg.data.names import shown
-from phylobcg.data.sheets import Sheet
 from phylobcg.errors import InputError
+from phylobcg.formats.names import shown
+from phylobcg.formats.sheets import Sheet
 
 
 def _number(decimal: str, groups: str) -> re.Pattern[str]:

@@ -9,8 +9,8 @@ import re
 from collections.abc import Iterator
 from dataclasses import replace
 
-from phylobcg.data.phylogeny import Phylogeny
 from phylobcg.errors import InputError
+from phylobcg.formats.phylogeny import Phylogeny
 
 MAX_NODES = 5_000_000
 

@@ -3,11 +3,11 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from phylobcg.data import headings
-from phylobcg.data.names import keyword, listed, shown
-from phylobcg.data.numerals import is_number
-from phylobcg.data.sheets import Sheet, extent, fitted
 from phylobcg.errors import InputError
+from phylobcg.formats import headings
+from phylobcg.formats.names import keyword, listed, shown
+from phylobcg.formats.numerals import is_number
+from phylobcg.formats.sheets import Sheet, extent, fitted
 
 
 @dataclass(frozen=True)

@@ -5,10 +5,10 @@ from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
-from phylobcg.data.headings import RANKS, rank_name
-from phylobcg.data.names import listed, plain_spelling, shown
-from phylobcg.data.phylogeny import Phylogeny
 from phylobcg.errors import InputError
+from phylobcg.formats.headings import RANKS, rank_name
+from phylobcg.formats.names import listed, plain_spelling, shown
+from phylobcg.formats.phylogeny import Phylogeny
 
 Lineage = tuple[str, ...]
 """A name for each rank down to the last known one, with "" for a rank that is skipped."""
