@@ -32,9 +32,10 @@ _OPTIONS: dict[str, Any] = {
 
 @cache
 def source_digest(folder: Path) -> str:
-    """A hash of this file and the Python files in `folder`."""
+    """A hash of this file and the Python files in `folder`, and in a subpackage that holds it."""
     digest = hashlib.sha256()
-    for path in [Path(__file__), *sorted(folder.glob("*.py"))]:
+    shared = folder.parent.glob("*.py") if folder.parent.parent == Path(__file__).parent else ()
+    for path in [Path(__file__), *sorted(shared), *sorted(folder.glob("*.py"))]:
         digest.update(path.read_bytes())
     return digest.hexdigest()[:16]
 

@@ -15,6 +15,7 @@ _LEAST = {
     "burn_in": 0,
     "draws": 1,
     "max_draws": 1,
+    "hidden_factors": 0,
     "penalties": 2,
     "subsamples": 2,
 }
@@ -45,6 +46,10 @@ class Settings:
     penalty_ratio: float | None = None
     subsamples: int = 20
     stars_threshold: float = 0.1
+
+    # adaptive. They come last, so that the fields above keep their positions.
+    hidden_factors: int | None = None
+    strict: bool = False
 
     def __post_init__(self) -> None:
         for name, least in _LEAST.items():

@@ -15,7 +15,8 @@ from numpy.typing import NDArray
 
 from phylobcg.errors import StorageError
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
+"""Version 2 only adds to version 1: subjects, metadata, several tables, factors and strengths."""
 _HEADER = "__header__"
 
 

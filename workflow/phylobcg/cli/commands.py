@@ -71,6 +71,8 @@ def fit(
     rescale: options.Rescale = None,
     density: options.Density = None,
     prior: options.Prior = None,
+    hidden_factors: options.HiddenFactors = None,
+    strict: options.Strict = False,
     penalties: options.Penalties = Settings.penalties,
     penalty_max: options.PenaltyMax = None,
     penalty_ratio: options.PenaltyRatio = None,

@@ -51,13 +51,19 @@ Draws = Annotated[
     int | None, _chain("N", "Sweeps of each chain after burn-in. Adaptive: until converged.")
 ]
 MaxDraws = Annotated[int | None, _chain("N", "Where sampling until converged gives up.")]
-Sampler = Annotated[str | None, _chain("NAME", "block or collapsed.")]
+Sampler = Annotated[str | None, _chain("NAME", "sparse (adaptive only), block or collapsed.")]
 Rescale = Annotated[
     bool | None,
     _chain(None, "Rescale in each sweep, as the published sampler does.", "--rescale/--no-rescale"),
 ]
 Density = Annotated[float | None, _chain("X", "For oracle: the share of pairs with an edge.")]
 Prior = Annotated[list[str] | None, _chain("NAME=VALUE", "Set a hyperparameter. Repeatable.")]
+HiddenFactors = Annotated[
+    int | None, _flag("N", "(adaptive) At most this many hidden factors. 0 leaves only the scale.")
+]
+Strict = Annotated[
+    bool, _flag(None, "(adaptive) Sample until every scalar has converged too.", "--strict")
+]
 
 Penalties = Annotated[int, _stars("N", "The number of penalties on the path.")]
 PenaltyMax = Annotated[float | None, _stars("X", "The largest penalty. Default: from the data.")]

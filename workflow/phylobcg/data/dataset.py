@@ -8,6 +8,8 @@ from phylobcg.arrays import Floats
 from phylobcg.storage import read_archive, write_archive
 
 _ARRAYS = ("abundance", "values", "tree_correlation", "covariates")
+Scale = Literal["relative", "absolute", "continuous"]
+
 _NAMES = ("samples", "taxa", "lineages", "covariate_names")
 
 
@@ -31,6 +33,16 @@ class Provenance:
     """Simulated data, which every output must label as such."""
 
 
+@dataclass(frozen=True)
+class Part:
+    """The taxa `start` to `stop` − 1 of a data set, which come from one table."""
+
+    name: str
+    scale: Scale
+    start: int
+    stop: int
+
+
 @dataclass(frozen=True, eq=False)
 class Dataset:
     """n samples of p taxa, ready to fit."""
@@ -40,8 +52,8 @@ class Dataset:
     abundance: Floats = field(repr=False)
     """n x p, in the table's own units."""
     values: Floats = field(repr=False)
-    """n x p, what the copula methods rank: mclr for relative data, else `abundance`."""
-    scale: Literal["relative", "absolute"] = "absolute"
+    """n x p, what the published methods rank: mclr for relative data, else `abundance`."""
+    scale: Scale = "absolute"
     tree_correlation: Floats | None = field(default=None, repr=False)
     """H, p x p. Tips at distance zero make it singular. None without a tree or taxonomy."""
     newick: str | None = field(default=None, repr=False)
@@ -52,17 +64,34 @@ class Dataset:
     """n x q, of full rank with a constant, which it does not hold. Includes log depth."""
     covariate_names: tuple[str, ...] = ()
     provenance: Provenance = field(default_factory=Provenance, repr=False)
+    subjects: tuple[str, ...] = field(default=(), repr=False)
+    """One for each sample; those that share one are not independent. Empty if none is named."""
+    metadata: dict[str, tuple[str, ...]] = field(default_factory=dict, repr=False)
+    """Each column of the samples' metadata as text, with "" where a value is missing."""
+    combined: tuple[Part, ...] = ()
+    """The tables that `combine` joined. Empty for a single table."""
+
+    @property
+    def tables(self) -> tuple[Part, ...]:
+        """Where each table's taxa are, and how it was measured."""
+        return self.combined or (Part("table", self.scale, 0, len(self.taxa)),)
 
     def to_parts(self) -> tuple[dict, dict]:
         """A JSON header and named arrays, from which `from_parts` rebuilds the data set."""
         header = {name: getattr(self, name) for name in (*_NAMES, "scale", "newick")}
         header["provenance"] = asdict(self.provenance)
+        header["subjects"], header["metadata"] = self.subjects, self.metadata
+        header["combined"] = [asdict(part) for part in self.combined]
         return header, {name: getattr(self, name) for name in _ARRAYS}
 
     @classmethod
     def from_parts(cls, header: dict, arrays: dict) -> Self:
         parts: dict = {name: tuple(header[name]) for name in _NAMES}
         parts |= {name: arrays.get(name) for name in _ARRAYS}
+        # Format 1 has none of these three.
+        parts["subjects"] = tuple(header.get("subjects", ()))
+        parts["metadata"] = {k: tuple(v) for k, v in header.get("metadata", {}).items()}
+        parts["combined"] = tuple(Part(**part) for part in header.get("combined", ()))
         provenance = Provenance(**header["provenance"])
         return cls(scale=header["scale"], newick=header["newick"], provenance=provenance, **parts)
 

@@ -28,6 +28,23 @@ class Diagnostics:
 
 
 @dataclass(frozen=True, eq=False)
+class Factors:
+    """What moves many taxa at once: each relative table's scale, and then the hidden factors.
+
+    The hidden ones are aligned across draws and chains, and the largest comes first.
+    """
+
+    scales: int
+    """How many of the factors are scales."""
+    loadings: Floats = field(repr=False)
+    """p x K: by how many standard deviations a taxon's score moves for one of the factor."""
+    scores: Floats = field(repr=False)
+    """n x K, each sample's posterior mean, in standard deviations of the factor."""
+    variance_share: Floats
+    """K: the share of the variance of all taxa's scores that each explains."""
+
+
+@dataclass(frozen=True, eq=False)
 class Posterior:
     """Uncertainty and thinned draws. Pairs are in the order of `arrays.to_pairs`."""
 
@@ -48,6 +65,10 @@ class Posterior:
     trace_step: int
     partial_correlation_draws: NDArray = field(repr=False)
     """chains x kept x pairs in single precision, thinned further than the traces."""
+    factors: Factors | None = field(default=None, repr=False)
+    """None for a model without any."""
+    strength_draws: NDArray | None = field(default=None, repr=False)
+    """draws x p: each taxon's sum of absolute partial correlations. None in format 1."""
 
     @property
     def sweeps(self) -> int:

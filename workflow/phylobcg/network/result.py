@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, Self
 
 from phylobcg.arrays import Booleans, Floats, from_pairs, to_pairs
 from phylobcg.data.dataset import Dataset
-from phylobcg.model.posterior import Diagnostics, Posterior
+from phylobcg.model.posterior import Diagnostics, Factors, Posterior
 from phylobcg.network.selection import select_edges
 from phylobcg.settings import Settings
 from phylobcg.storage import read_archive, write_archive
@@ -23,7 +23,9 @@ _POSTERIOR_ARRAYS = (
     "monte_carlo_error",
     "positions",
     "partial_correlation_draws",
+    "strength_draws",
 )
+_FACTOR_ARRAYS = ("loadings", "scores", "variance_share")
 
 
 @dataclass(frozen=True, eq=False)
@@ -113,6 +115,9 @@ class Network:
             header["traces"] = list(posterior.traces)
             arrays |= {name: getattr(posterior, name) for name in _POSTERIOR_ARRAYS}
             arrays |= {f"trace_{name}": trace for name, trace in posterior.traces.items()}
+            if factors := posterior.factors:
+                header["scales"] = factors.scales
+                arrays |= {f"factor_{name}": getattr(factors, name) for name in _FACTOR_ARRAYS}
         write_archive(path, "network", header, arrays)
 
     @classmethod
@@ -122,6 +127,9 @@ class Network:
         posterior = None
         if "posterior" in header:
             parts: dict[str, Any] = {name: arrays.get(name) for name in _POSTERIOR_ARRAYS}
+            if "scales" in header:
+                found = {name: arrays[f"factor_{name}"] for name in _FACTOR_ARRAYS}
+                parts["factors"] = Factors(header["scales"], **found)
             posterior = Posterior(
                 diagnostics=Diagnostics(**header["diagnostics"]),
                 traces={name: arrays[f"trace_{name}"] for name in header["traces"]},
