@@ -8,7 +8,7 @@ from phylobcg.formats.phylogeny import parse_newick
 from phylobcg.simulate.kinds import KINDS, simulate
 
 
-@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("kind", [name for name, kind in KINDS.items() if not kind.reads])
 def test_a_kind_is_reproducible_and_is_what_a_user_would_load(kind):
     dataset, graph = simulate(kind, 1, taxa=15)
     assert dataset.provenance.generated

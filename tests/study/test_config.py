@@ -117,7 +117,7 @@ def test_the_schema_and_the_page_know_every_setting_and_kind():
     fit_keys = entry["fits"]["additionalProperties"]["properties"]
     kinds = SCHEMA["properties"]["calibration"]["properties"]["kinds"]["items"]["enum"]
     assert set(fit_keys) == {field.name for field in fields(Settings)}
-    assert kinds == list(KINDS)
+    assert kinds == [name for name, kind in KINDS.items() if not kind.reads]
     page = (ROOT / "config/README.md").read_text()
     keys = [*SCHEMA["properties"], *entry, *fit_keys, *kinds, *DEFAULTS["simulation"]]
     assert [key for key in keys if f"`{key}`" not in page] == []

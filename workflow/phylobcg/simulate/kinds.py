@@ -16,6 +16,7 @@ from phylobcg.simulate.abundances import (
     draw_uneven_counts,
     generated_marginals,
 )
+from phylobcg.simulate.reads import READ_TAXA, draw_reads
 from phylobcg.simulate.scenario import Scenario, draw_scenario, numbered
 from phylobcg.simulate.trees import coalescent_tree, to_newick
 from phylobcg.streams import generator
@@ -90,6 +91,15 @@ class Kind:
     draw: Callable[[Floats, int, Rng], Simulated]
     has_edges: bool
     samples: int = PAPER_SAMPLES
+    reads: bool = False
+    """Sequenced and filtered, so it has marginals of its own and may lose some taxa."""
+
+
+def _reads(name: str, label: str) -> Kind:
+    def draw(marginals: Floats, samples: int, rng: Rng) -> Simulated:
+        return draw_reads(name, marginals.shape[1], samples, rng)
+
+    return Kind(label, draw, has_edges=True, samples=300, reads=True)
 
 
 KINDS = {
@@ -100,6 +110,15 @@ KINDS = {
     "tied_counts": Kind("Tied counts", _tied_counts, has_edges=False, samples=300),
     "uneven_depth": Kind("Uneven depth", _uneven_depth, has_edges=False, samples=150),
     "dense": Kind("Dense, as in the paper", _dense, has_edges=True),
+    "plain": _reads("plain", "Plain reads"),
+    "hidden": _reads("hidden", "Hidden gradients"),
+    "habitats": _reads("habitats", "Two habitats"),
+    "heavy": _reads("heavy", "Heavy tails"),
+    "bloom": _reads("bloom", "A blooming taxon"),
+    "runs": _reads("runs", "Runs of unequal depth"),
+    "subjects": _reads("subjects", "Repeated subjects"),
+    "dropout": _reads("dropout", "Taxa drop out"),
+    "richness": _reads("richness", "Uneven richness"),
 }
 
 
@@ -108,14 +127,17 @@ def simulate(
     seed: int,
     *,
     samples: int | None = None,
-    taxa: int = PAPER_TAXA,
+    taxa: int | None = None,
     marginals: Floats | None = None,
 ) -> Simulated:
     """A data set of one of the `KINDS`, with a tree of its own, and its true graph.
 
-    `marginals` decide the number of taxa. Without them, `taxa` marginals are generated.
+    `marginals` decide the number of taxa. Without them, `taxa` marginals are generated: 50 by
+    default. Reads take no marginals, and have 80 taxa by default.
     """
     rng = generator(seed, "simulate", kind)
-    if marginals is None:
-        marginals = generated_marginals(taxa, rng)
+    if KINDS[kind].reads:
+        marginals = np.empty((0, taxa or READ_TAXA))
+    elif marginals is None:
+        marginals = generated_marginals(taxa or PAPER_TAXA, rng)
     return KINDS[kind].draw(marginals, samples or KINDS[kind].samples, rng)

@@ -20,6 +20,15 @@ def coalescent_tree(taxa: Sequence[str], rng: np.random.Generator) -> dendropy.T
     return tree
 
 
+def yule_tree(taxa: Sequence[str], rng: np.random.Generator) -> dendropy.Tree:
+    """A tree in which every lineage splits at one rate."""
+    namespace = dendropy.TaxonNamespace(list(taxa))
+    tree = treesim.uniform_pure_birth_tree(namespace, rng=random.Random(int(rng.integers(2**63))))
+    tree.is_rooted = True
+    tree.seed_node.edge.length = None
+    return tree
+
+
 def diffuse(
     tree: dendropy.Tree, variance: float, dimension: int, rng: np.random.Generator
 ) -> dict[dendropy.Node, Floats]:

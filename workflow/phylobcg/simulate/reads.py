@@ -1,0 +1,128 @@
+"""Sequencing reads of a known network, made in ways that no method here assumes."""
+
+from dataclasses import dataclass, replace
+from typing import Self
+
+import dendropy
+import numpy as np
+from scipy.optimize import brentq
+
+from phylobcg.arrays import Booleans, Floats, from_pairs, to_pairs
+from phylobcg.data.dataset import Dataset
+from phylobcg.data.transform import mclr
+from phylobcg.simulate.graphs import draw_graph
+from phylobcg.simulate.scenario import Scenario, numbered
+from phylobcg.simulate.trees import to_newick, yule_tree
+
+Rng = np.random.Generator
+
+READ_TAXA = 80
+MIN_PREVALENCE = 0.2
+"""The default filter of `load`."""
+_MEAN_DEGREE = 4
+_SMALLEST_EIGENVALUE = 0.15
+_VISITS = 8
+
+
+def draw_network(taxa: int, rng: Rng) -> Scenario:
+    """A Yule tree, and a sparse graph whose edges have a chance proportional to exp(4 H_jk)."""
+    names = numbered("t", taxa)
+    scenario = Scenario(names, to_newick(yule_tree(names, rng)), np.zeros((taxa, taxa), dtype=bool))
+    weights = np.exp(4 * to_pairs(scenario.tree_correlation))
+    edges = min(_MEAN_DEGREE * taxa, len(weights)) / 2
+    factor = brentq(lambda x: np.minimum(x * weights, 0.9).sum() - edges, 0, 1)
+    graph = draw_graph(from_pairs(np.minimum(factor * weights, 0.9), taxa), rng)
+    return replace(scenario, graph=graph, precision=draw_precision(graph, rng))
+
+
+def draw_precision(graph: Booleans, rng: Rng) -> Floats:
+    """Entries that shrink with their taxa's degrees, most of them positive associations."""
+    pairs, root_degree = len(to_pairs(graph)), np.sqrt(np.maximum(graph.sum(axis=0), 1))
+    entries = rng.uniform(0.5, 1, pairs) * np.where(rng.random(pairs) < 0.7, -1, 1)
+    precision = graph * from_pairs(entries, len(graph)) / np.outer(root_degree, root_degree)
+    diagonal = _SMALLEST_EIGENVALUE - np.linalg.eigvalsh(precision)[0]
+    return precision + diagonal * np.eye(len(graph))
+
+
+def draw_latent(precision: Floats, samples: int, rng: Rng) -> Floats:
+    """Normal rows with the correlations of Ω⁻¹."""
+    covariance = np.linalg.inv(precision)
+    latent = rng.standard_normal((samples, len(precision))) @ np.linalg.cholesky(covariance).T
+    return latent / np.sqrt(np.diag(covariance))
+
+
+@dataclass(frozen=True, eq=False)
+class Marginals:
+    """Taxon j has the abundance exp(mean_j + sd_j z_ij)."""
+
+    mean: Floats
+    sd: Floats
+
+    @classmethod
+    def draw(cls, taxa: int, rng: Rng) -> Self:
+        return cls(rng.normal(0, 1.8, taxa), rng.uniform(1.2, 2.5, taxa))
+
+    def abundance(self, latent: Floats) -> Floats:
+        return np.exp(self.mean + self.sd * latent)
+
+
+def sequence(abundance: Floats, rng: Rng, effort: Floats | float = 1.0) -> Floats:
+    """Multinomial reads at a depth of about 10,000 times `effort`."""
+    depths = effort * (200 + 10_000 * rng.lognormal(0, 0.7, len(abundance)))
+    shares = abundance / abundance.sum(axis=1, keepdims=True)
+    return rng.multinomial(depths.astype(int), shares).astype(float)
+
+
+def is_prevalent(counts: Floats) -> Booleans:
+    return (counts > 0).mean(axis=0) >= MIN_PREVALENCE
+
+
+def as_loaded(scenario: Scenario, counts: Floats, kept: Booleans) -> tuple[Dataset, Booleans]:
+    """What `load` makes of these counts if it keeps these taxa, and their true graph."""
+    names = tuple(name for name, keep in zip(scenario.taxa, kept, strict=True) if keep)
+    tree = dendropy.Tree.get(data=scenario.newick, schema="newick")
+    tree.retain_taxa_with_labels(names)
+    tree.seed_node.edge.length = None
+    pruned = Scenario(names, to_newick(tree), scenario.graph[np.ix_(kept, kept)])
+    dataset = replace(
+        pruned.dataset(counts[:, kept]),
+        scale="relative",
+        values=mclr(counts)[:, kept],
+        covariates=np.log(counts.sum(axis=1, keepdims=True)),
+        covariate_names=("log depth",),
+    )
+    return dataset, pruned.graph
+
+
+def draw_reads(kind: str, taxa: int, samples: int, rng: Rng) -> tuple[Dataset, Booleans]:
+    """Reads with the complication that `kind` names, or with none if it is "plain"."""
+    scenario, marginals = draw_network(taxa, rng), Marginals.draw(taxa, rng)
+    assert scenario.precision is not None
+    latent = _disturbed(kind, scenario.precision, samples, rng)
+    abundance = marginals.abundance(latent)
+    if kind == "bloom":
+        taxon = rng.integers(taxa)
+        abundance[:, taxon] = abundance.sum(axis=1).mean() * np.exp(2 * latent[:, taxon])
+    elif kind in ("dropout", "richness"):
+        lost = rng.uniform(0, 0.4, (1, taxa) if kind == "dropout" else (samples, 1))
+        abundance *= rng.random(abundance.shape) >= lost
+    effort = np.where(np.arange(samples) % 2, 10, 0.3) if kind == "runs" else 1.0
+    counts = sequence(abundance, rng, effort)
+    dataset, graph = as_loaded(scenario, counts, is_prevalent(counts))
+    if kind == "subjects":
+        dataset = replace(dataset, subjects=tuple(f"h{i // _VISITS + 1}" for i in range(samples)))
+    return dataset, graph
+
+
+def _disturbed(kind: str, precision: Floats, samples: int, rng: Rng) -> Floats:
+    latent, taxa = draw_latent(precision, samples, rng), len(precision)
+    if kind == "hidden":
+        return latent + rng.standard_normal((samples, 3)) @ rng.normal(0, 0.4, (3, taxa))
+    if kind == "habitats":
+        return latent + np.outer(np.arange(samples) % 2, rng.standard_normal(taxa))
+    if kind == "heavy":
+        return latent / np.sqrt(rng.chisquare(6, (samples, 1)) / 6)
+    if kind == "subjects":
+        own = draw_latent(precision, samples // _VISITS + 1, rng)[np.arange(samples) // _VISITS]
+        return np.sqrt(0.6) * own + np.sqrt(0.4) * latent
+    return latent
