@@ -19,6 +19,7 @@ dependencies:
   - pandas>=2.2
   - platformdirs>=4
   - psutil>=6
+  - pyarrow>=17
   - pygments>=2.18
   - pyyaml>=6
   - rdata>=1
