@@ -8,7 +8,8 @@ from natsort import natsorted
 
 from phylobcg.data.loading import load
 from phylobcg.errors import InputError
-from phylobcg.formats.phylogeny import parse_newick, tree_correlation
+from phylobcg.formats.newick import parse_newick
+from phylobcg.formats.phylogeny import tree_correlation
 from tests.data.study import COUNTS, NEWICK, artifact, assert_same, notes_of
 
 ABCD = COUNTS.iloc[:, :4].set_axis(list("ABCD"), axis=1)

@@ -2,7 +2,7 @@ import numpy as np
 from scipy.spatial.distance import pdist
 
 from phylobcg.arrays import to_pairs
-from phylobcg.formats.phylogeny import parse_newick
+from phylobcg.formats.newick import parse_newick
 from phylobcg.network.communities import communities
 from phylobcg.network.layout import dendrogram, spring_layout
 from tests.networks import make_network

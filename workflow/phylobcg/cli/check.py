@@ -16,11 +16,13 @@ _EXAMPLES = 10
 def check_files(table: Path, input_options: dict[str, Any], *, as_json: bool) -> None:
     """Print the counts. Data that can be read but not fitted are a finding, not a failure."""
     result = check(table, **input_options)
-    facts = result.to_json()
+    facts, table_file = result.to_json(), result.provenance.inputs["table"]
     if as_json:
+        facts |= {key: table_file[key] for key in ("format", "taxa_in")}
         print(json.dumps(facts, indent=2))
     else:
         read, kept, tree = facts["read"], facts["kept"], facts["tree"]
+        print(f"Format: {table_file['format']}, with taxa in {table_file['taxa_in']}")
         print(f"Read: {_size(read)}, total {read['total']:,.12g}")
         if tree and tree["tips"]:
             print(f"Tree: {counted(tree['tips'], 'tip')}, {tree['matched']:,} matched by name")

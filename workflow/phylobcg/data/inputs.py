@@ -31,15 +31,26 @@ def name_of(argument: Any, role: str) -> str:
     return str(argument) if _is_path(argument) else f"the {role}"
 
 
-def read_table(table: Any, taxonomy_name: str, provenance: Provenance) -> TableFile:
+def read_table(
+    table: Any, taxonomy_name: str, provenance: Provenance, continuous: bool = False
+) -> TableFile:
+    file = _read_table(table, taxonomy_name, provenance, continuous)
+    if not continuous:
+        file.table.refuse_negative(file.name)
+    return file
+
+
+def _read_table(
+    table: Any, taxonomy_name: str, provenance: Provenance, continuous: bool
+) -> TableFile:
     notes = provenance.notes
     if not _is_path(table):
-        return table_of_sheet(_sheet_of_frame(table, "table"), notes)
+        return table_of_sheet(_sheet_of_frame(table, "table"), notes, continuous=continuous)
     source = _open(table, "table", provenance)
     if source.is_hdf5:
         return read_biom_hdf5(source)
     if source.is_r:
-        return read_r_table(source, notes)
+        return read_r_table(source, notes, continuous)
     if _JSON_OBJECT.match(source.content):
         return read_biom_json(source, notes)
     sheets = read_sheets(source, notes)
@@ -47,7 +58,7 @@ def read_table(table: Any, taxonomy_name: str, provenance: Provenance) -> TableF
     if len(sheets) > 1:
         sheet = max(sheets, key=lambda s: sum(is_number(cell) for row in s.rows for cell in row))
         notes.append(f"{sheet.name} was read: of {len(sheets)} sheets it has the most numbers.")
-    return table_of_sheet(sheet, notes, taxonomy_name)
+    return table_of_sheet(sheet, notes, taxonomy_name, continuous)
 
 
 def read_tree(tree: Any, provenance: Provenance) -> Phylogeny:

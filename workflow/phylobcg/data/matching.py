@@ -44,9 +44,16 @@ def read_and_match(
     rank: str | None,
     taxa_in: Axis | None,
     provenance: Provenance,
+    *,
+    continuous: bool = False,
+    samples: Collection[str] = (),
 ) -> Matched:
+    """A `continuous` table holds measurements of any sign, to which no rule of counts applies.
+
+    `samples` are names known from elsewhere, such as another table. They help to orient this one.
+    """
     notes = provenance.notes
-    file = inputs.read_table(table, inputs.name_of(taxonomy, "taxonomy"), provenance)
+    file = inputs.read_table(table, inputs.name_of(taxonomy, "taxonomy"), provenance, continuous)
     phylogeny = file.tree if tree is None else inputs.read_tree(tree, provenance)
     tree_name = f"the tree in {file.name}" if tree is None else inputs.name_of(tree, "tree")
     tips = inputs.tips_by_name(phylogeny) if phylogeny else {}
@@ -58,9 +65,12 @@ def read_and_match(
 
     known_taxa: dict[str, Collection[str]] = {tree_name: tips} if tips else {}
     known_taxa |= {lineages.name: lineages.lineages} if lineages else {}
-    known_samples = {row[0] for sheet in sheets for row in sheet.rows}
+    known_samples = {row[0] for sheet in sheets for row in sheet.rows} | set(samples)
     about_taxa, about_samples, oriented = file.about_columns, file.about_rows, file.table
-    if (taxa_in or find_taxa_axis(file, known_taxa, known_samples, notes)) == "rows":
+    taxa_in = taxa_in or find_taxa_axis(file, known_taxa, known_samples, notes)
+    if "table" in provenance.inputs:
+        provenance.inputs["table"].update(format=file.format, taxa_in=taxa_in)
+    if taxa_in == "rows":
         about_taxa, about_samples, oriented = about_samples, about_taxa, oriented.transposed()
     if not sheets and about_samples and len(about_samples.rows[0]) > 1:
         sheets = [about_samples]

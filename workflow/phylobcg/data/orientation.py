@@ -56,7 +56,7 @@ def _evidence(
         yield _share(rows, names), _share(columns, names), ""
     yield are_lineages(rows), are_lineages(columns), ""
     yield _has_taxonomy(file.about_rows), _has_taxonomy(file.about_columns), ""
-    yield _share(columns, known_samples), _share(rows, known_samples), "the metadata's samples"
+    yield _share(columns, known_samples), _share(rows, known_samples), "the samples' names"
     yield _are_features(rows), _are_features(columns), "their names"
     heads_taxa = headings.is_taxon_id(file.corner) or headings.is_annotation(file.corner)
     yield heads_taxa, False, f"the heading {file.corner!r}"

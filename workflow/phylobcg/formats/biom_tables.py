@@ -77,7 +77,9 @@ def _as_input_error(source: Source) -> Iterator[None]:
 def _table_file(name: str, table: Table, of_rows: Any, of_columns: Any) -> TableFile:
     about_rows = _annotations(name, table.rows, of_rows, unnamed="taxonomy")
     about_columns = _annotations(name, table.columns, of_columns, unnamed="metadata")
-    return TableFile(name, table, "rows", about_rows=about_rows, about_columns=about_columns)
+    return TableFile(
+        name, table, "rows", about_rows=about_rows, about_columns=about_columns, format="BIOM"
+    )
 
 
 def _annotations(name: str, ids: Sequence[str], entries: Any, unnamed: str) -> Sheet:

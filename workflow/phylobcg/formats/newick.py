@@ -8,9 +8,13 @@ import math
 import re
 from collections.abc import Iterator
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 from phylobcg.errors import InputError
 from phylobcg.formats.phylogeny import Phylogeny
+
+if TYPE_CHECKING:
+    import dendropy
 
 MAX_NODES = 5_000_000
 
@@ -36,6 +40,11 @@ def read_tree_text(text: str, name: str, notes: list[str]) -> Phylogeny:
     elif following:
         raise _syntax_error(text, following.start(), name, "text follows the tree's closing ';'")
     return tree
+
+
+def parse_newick(text: str) -> "dendropy.Tree":
+    """A Newick tree of any depth, with its labels exactly as written, underscores included."""
+    return read_tree_text(text, "the tree", []).to_dendropy()
 
 
 def write_newick(tree: Phylogeny) -> str:

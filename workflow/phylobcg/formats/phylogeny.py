@@ -193,10 +193,3 @@ def tree_correlation(tree: "dendropy.Tree", taxa: Sequence[str]) -> Floats:
         if taxon not in tips:
             raise InputError(f"the tree: has no tip {taxon!r}. Use the names of its tips.")
     return phylogeny.pruned({tips[taxon]: taxon for taxon in taxa}).correlation(taxa)
-
-
-def parse_newick(text: str) -> "dendropy.Tree":
-    """A Newick tree of any depth, with its labels exactly as written, underscores included."""
-    from phylobcg.formats.newick import read_tree_text
-
-    return read_tree_text(text, "the tree", []).to_dendropy()

@@ -21,12 +21,12 @@ _FITS: dict[str, Callable[[RObject], bool]] = {
 }
 
 
-def read_r_table(source: Source, notes: list[str]) -> TableFile:
+def read_r_table(source: Source, notes: list[str], continuous: bool) -> TableFile:
     name = source.name
     with _as_input_error(source):
         item, phyloseq = _find(source, "table")
         if _is_frame(item):
-            return table_of_sheet(_sheet(item, name), notes)
+            return table_of_sheet(_sheet(item, name), notes, continuous=continuous)
         rows, columns = item.dimension_names()
         if not rows or not columns:
             raise InputError(f"{name}: the matrix lacks row or column names. Set its dimnames.")
@@ -47,6 +47,7 @@ def read_r_table(source: Source, notes: list[str]) -> TableFile:
             about_columns=about_samples if taxa_in == "rows" else None,
             taxonomy=_sheet(taxonomy, name) if taxonomy else None,
             tree=tree.phylogeny() if tree else None,
+            format="phyloseq" if phyloseq else "R matrix",
         )
 
 

@@ -36,22 +36,21 @@ class Table:
         columns: Sequence[str],
         cells: tuple[ArrayLike, ArrayLike, ArrayLike],
     ) -> Self:
-        """From each cell's row, column and amount, refusing what cannot be an abundance."""
+        """From each cell's row, column and amount, refusing what is no number."""
         rows, columns = _distinct(rows, name, "row"), _distinct(columns, name, "column")
         row_of, column_of = np.asarray(cells[0], np.int64), np.asarray(cells[1], np.int64)
         amounts = np.asarray(cells[2], float)
-        # The upper limit keeps every sum finite.
-        for cell in np.flatnonzero(~((amounts >= 0) & (amounts < 1e290)))[:1]:
-            amount = amounts[cell]
-            fault = "the value is missing" if np.isnan(amount) else f"{amount:g} is "
-            fault += "negative" if amount < 0 else "too large" if amount > 0 else ""
+        present = amounts != 0
+        table = cls(rows, columns, row_of[present], column_of[present], amounts[present])
+        # The limit keeps every sum finite.
+        for cell in np.flatnonzero(~(np.abs(table.amounts) < 1e290))[:1]:
+            amount = table.amounts[cell]
+            fault = "the value is missing" if np.isnan(amount) else f"{amount:g} is too large"
             raise InputError(
-                f"{name}, row {shown(rows[row_of[cell]])}, column "
-                f"{shown(columns[column_of[cell]])}: {fault}. Give counts or proportions that are "
-                "not transformed, with 0 for an absent taxon."
+                f"{name}, {table.place(cell)}: {fault}. Give a number in every cell, with 0 for "
+                "an absent taxon."
             )
-        present = amounts > 0
-        return cls(rows, columns, row_of[present], column_of[present], amounts[present])
+        return table
 
     @classmethod
     def of_matrix(
@@ -59,6 +58,17 @@ class Table:
     ) -> Self:
         row_of, column_of = np.nonzero(matrix)
         return cls.of_cells(name, rows, columns, (row_of, column_of, matrix[row_of, column_of]))
+
+    def place(self, cell: int) -> str:
+        row, column = self.rows[self.row_of[cell]], self.columns[self.column_of[cell]]
+        return f"row {shown(row)}, column {shown(column)}"
+
+    def refuse_negative(self, name: str) -> None:
+        for cell in np.flatnonzero(self.amounts < 0)[:1]:
+            raise InputError(
+                f"{name}, {self.place(cell)}: {self.amounts[cell]:g} is negative. Give counts or "
+                "proportions that are not transformed."
+            )
 
     def transposed(self) -> Self:
         return type(self)(self.columns, self.rows, self.column_of, self.row_of, self.amounts)
@@ -109,6 +119,7 @@ class TableFile:
     about_columns: Sheet | None = None
     taxonomy: Sheet | None = None
     tree: Phylogeny | None = None
+    format: str = "plain table"
 
 
 def _positions(names: Sequence[str | None], among: Sequence[str]) -> Integers:

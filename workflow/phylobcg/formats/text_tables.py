@@ -20,11 +20,13 @@ from phylobcg.formats.table import Table, TableFile
 _NO_READING = re.compile(r"[-–—.?]+|n\.?d\.?|none|[-+]?inf(inity)?|<.*", re.IGNORECASE)
 
 
-def table_of_sheet(sheet: Sheet, notes: list[str], taxonomy_name: str = "") -> TableFile:
+def table_of_sheet(
+    sheet: Sheet, notes: list[str], taxonomy_name: str = "", continuous: bool = False
+) -> TableFile:
     if shared := one_mothur_label(sheet, taxonomy_name, notes):
-        return replace(table_of_sheet(shared, notes), taxa_in="columns")
+        return replace(table_of_sheet(shared, notes), taxa_in="columns", format="mothur shared")
     layout = find_layout(sheet, notes)
-    rows, columns, matrix = _read_cells(sheet, layout)
+    rows, columns, matrix = _read_cells(sheet, layout, continuous)
     if _ends_in_totals(matrix):
         rows, matrix = rows[:-1], matrix[:-1]
     if _ends_in_totals(matrix.T):
@@ -58,7 +60,9 @@ def table_of_sheet(sheet: Sheet, notes: list[str], taxonomy_name: str = "") -> T
     )
 
 
-def _read_cells(sheet: Sheet, layout: Layout) -> tuple[Integers, Integers, Floats]:
+def _read_cells(
+    sheet: Sheet, layout: Layout, continuous: bool
+) -> tuple[Integers, Integers, Floats]:
     """The layout's rows and columns that hold abundances, and their values."""
     # Each distinct text is examined once: a table of counts has few.
     texts = list(dict.fromkeys(chain.from_iterable(layout.cells)))
@@ -84,7 +88,7 @@ def _read_cells(sheet: Sheet, layout: Layout) -> tuple[Integers, Integers, Float
     used = np.unique(block)
     values = np.zeros(len(texts))
     values[used] = read_numbers([texts[code] for code in used], sheet, place)
-    if (values < 0).any():
+    if not continuous and (values < 0).any():
         raise _bad_cell(texts[block[values[block] < 0][0]], place)
     return rows, columns, values[block]
 

@@ -56,7 +56,7 @@ def arrange_taxa(dataset: "Dataset", community: Integers) -> tuple[Integers, Den
     """An order that keeps related taxa together: the tree's, or else by community."""
     if dataset.newick is None:
         return np.lexsort((community, community == 0)), None
-    from phylobcg.formats.phylogeny import parse_newick
+    from phylobcg.formats.newick import parse_newick
 
     tree = dendrogram(parse_newick(dataset.newick))
     place = {name: index for index, name in enumerate(dataset.taxa)}
