@@ -1,5 +1,7 @@
 import json
 from dataclasses import replace
+from itertools import groupby
+from xml.etree import ElementTree
 
 import networkx as nx
 import numpy as np
@@ -52,6 +54,15 @@ def test_nodes_and_graphml_agree_with_the_edges(tmp_path):
         stored = graph.edges[edge.source, edge.target]
         sign = {"positive": 1, "negative": -1}[stored["sign"]]
         assert sign * stored["weight"] == pytest.approx(edge.partial_correlation, 1e-5)
+
+
+def test_graphml_gives_the_graphs_own_data_before_any_node(tmp_path):
+    """Cytoscape gives later data to the last node or edge that it has read."""
+    make_network().write(tmp_path)
+    graph = ElementTree.parse(tmp_path / "network.graphml").find("{*}graph")
+    runs = [tag.rpartition("}")[2] for tag, _ in groupby(child.tag for child in graph)]
+    assert runs == ["data", "node", "edge"]
+    assert nx.read_graphml(tmp_path / "network.graphml").graph["method"] == "adaptive"
 
 
 def test_summary(tmp_path):

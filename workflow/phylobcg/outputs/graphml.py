@@ -25,8 +25,12 @@ def write_graphml(
         graph.add_edge(
             *ends, sign="negative" if value < 0 else "positive", weight=abs(value), **edge
         )
+    writer = nx.GraphMLWriter(graph, named_key_ids=True)
+    # Cytoscape gives data to the last node or edge that it has met, so the graph's own go first.
+    element = writer.xml.find("graph")
+    element[:] = sorted(element, key=lambda child: child.tag != "data")
     with path.open("wb") as stream:
-        nx.write_graphml_xml(graph, stream, named_key_ids=True)
+        writer.dump(stream)
 
 
 def _legal(value: Any) -> Any:
