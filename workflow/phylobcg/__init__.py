@@ -4,13 +4,14 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from phylobcg.data.combining import combine
     from phylobcg.data.dataset import Dataset
     from phylobcg.data.loading import load
     from phylobcg.errors import DivergenceError, InputError
     from phylobcg.fitting import fit
     from phylobcg.network.result import Network
 
-__all__ = ["Dataset", "DivergenceError", "InputError", "Network", "fit", "load"]
+__all__ = ["Dataset", "DivergenceError", "InputError", "Network", "combine", "fit", "load"]
 __version__ = "0.1.0"
 
 _HOMES = {
@@ -18,6 +19,7 @@ _HOMES = {
     "DivergenceError": "errors",
     "InputError": "errors",
     "Network": "network.result",
+    "combine": "data.combining",
     "fit": "fitting",
     "load": "data.loading",
 }

@@ -18,9 +18,10 @@ class Provenance:
     """What was read, and what became of it."""
 
     inputs: dict[str, dict[str, str]] = field(default_factory=dict)
-    """For each role (table, tree, taxonomy, metadata): its `path` and `sha256`."""
+    """For each role (table, tree, taxonomy, metadata, table 2, …): its `path` and `sha256`."""
     options: dict[str, Any] = field(default_factory=dict)
-    """The `rank`, `min_prevalence`, `max_taxa` and `taxa_in` that were asked for."""
+    """The `rank`, `min_prevalence`, `max_taxa` and `taxa_in` that were asked for and, if they were,
+    `where` (the values of each column), `subject`, `group` and `drop_missing`."""
     read: dict[str, float] = field(default_factory=dict)
     """The `samples`, `taxa` and `total` before any filter."""
     tree: dict[str, int] = field(default_factory=dict)
@@ -31,6 +32,10 @@ class Provenance:
     notes: list[str] = field(default_factory=list)
     generated: bool = False
     """Simulated data, which every output must label as such."""
+    one_group_taxa: dict[str, dict[str, float]] = field(default_factory=dict)
+    """For each taxon that is common in only one of two groups, its prevalence in each."""
+    tables: dict[str, dict[str, Any]] = field(default_factory=dict)
+    """For each of several tables, its own `options`, `read` and `tree`."""
 
 
 @dataclass(frozen=True)

@@ -1,107 +1,170 @@
-"""Which samples and taxa go into a fit, and whether they are enough or too many."""
+"""Which taxa go into a fit, and whether the samples and taxa are enough or too many."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
 from phylobcg.arrays import Booleans, Floats
-from phylobcg.data.matching import Matched
-from phylobcg.formats.names import listed
+from phylobcg.data.dataset import Provenance, Scale
+from phylobcg.formats.names import listed, shown
 from phylobcg.formats.table import Table
+from phylobcg.order import in_order
+from phylobcg.wording import counted
 
 MIN_SAMPLES = 10
 FEW_SAMPLES = 30
 MIN_TAXA = 2
 MAX_TAXA = 2_000
 
+_ONE_GROUP = "common in only one group"
 
-def keep_samples(matched: Matched) -> tuple[str, ...]:
-    table, provenance = matched.table, matched.provenance
-    empty = [name for name, total in zip(table.rows, table.row_totals(), strict=True) if not total]
-    provenance.dropped_samples.update(dict.fromkeys(empty, "is empty: every taxon is zero"))
-    if empty:
-        provenance.notes.append(f"Dropped as empty: the samples {listed(empty)}.")
-    samples = tuple(name for name in table.rows if name not in provenance.dropped_samples)
-    if MIN_SAMPLES <= len(samples) < FEW_SAMPLES:
-        provenance.notes.append(
-            f"Warning: with only {len(samples)} samples (fewer than {FEW_SAMPLES}), expect few "
+
+@dataclass(frozen=True)
+class _Tally:
+    """How each taxon occurs in some of the samples."""
+
+    samples: int
+    seen: list[int]
+    constant: list[bool]
+
+    @classmethod
+    def of(cls, table: Table, values: Floats, rows: Booleans) -> "_Tally":
+        cells, size = rows[table.row_of], len(table.columns)
+        taxon_of = table.column_of[cells]
+        seen, is_level = np.bincount(taxon_of, minlength=size), np.zeros(size, dtype=bool)
+        for measure in values, table.amounts:
+            lowest, highest = np.full(size, np.inf), np.full(size, -np.inf)
+            np.minimum.at(lowest, taxon_of, measure[cells])
+            np.maximum.at(highest, taxon_of, measure[cells])
+            is_level |= lowest == highest
+        constant = (seen == 0) | ((seen == rows.sum()) & is_level)
+        return cls(int(rows.sum()), seen.tolist(), constant.tolist())
+
+    def is_common(self, taxon: int, share: float) -> bool:
+        # The margin keeps 7 of 100 at 0.07, although 0.07 * 100 rounds to more than 7.
+        return self.seen[taxon] >= max(share * self.samples - 1e-9, 1)
+
+
+@dataclass(frozen=True)
+class TaxonFilter:
+    min_prevalence: float
+    max_taxa: int | None = None
+    groups: Sequence[str] = ()
+    """One for each sample, if a taxon must pass in each group."""
+
+    def keep(
+        self,
+        table: Table,
+        values: Floats,
+        scale: Scale,
+        provenance: Provenance,
+        without_tip: Mapping[str, str] | None = None,
+    ) -> tuple[str, ...]:
+        """`values` are the table's cells as the published model will see them."""
+        whole = _Tally.of(table, values, np.ones(len(table.rows), dtype=bool))
+        groups = {
+            level: _Tally.of(table, values, np.array([own == level for own in self.groups]))
+            for level in in_order(set(self.groups))
+        }
+        faults: dict[str, tuple[str, str]] = {}
+        for index, taxon in enumerate(table.columns):
+            if without_tip and taxon in without_tip:
+                faults[taxon] = "not in the tree", without_tip[taxon]
+            elif scale != "continuous" and (fault := self._rarity(index, whole, groups)):
+                faults[taxon] = fault
+                if fault[0] == _ONE_GROUP:
+                    shares = {level: own.seen[index] / own.samples for level, own in groups.items()}
+                    provenance.one_group_taxa[taxon] = shares
+            elif whole.constant[index]:
+                faults[taxon] = "constant", "is constant: the same in every sample"
+            elif level := next((name for name, own in groups.items() if own.constant[index]), None):
+                faults[taxon] = "constant in a group", f"is the same throughout {shown(level)}"
+        if (most := self.max_taxa) is not None:
+            ranked, quality = _ranked(table, whole, scale)
+            reason = f"is not among the {most} most {quality} (--max-taxa)"
+            surplus = [taxon for taxon in ranked if taxon not in faults][most:]
+            faults |= dict.fromkeys(surplus, (f"beyond --max-taxa {most}", reason))
+        _record(faults, len(table.columns), provenance)
+        return tuple(taxon for taxon in table.columns if taxon not in faults)
+
+    def _rarity(
+        self, taxon: int, whole: _Tally, groups: Mapping[str, _Tally]
+    ) -> tuple[str, str] | None:
+        """The cause and the reason, if the taxon is too rare."""
+        common = [own.is_common(taxon, self.min_prevalence) for own in groups.values() or [whole]]
+        if all(common):
+            return None
+        if not whole.seen[taxon]:
+            return "absent from every sample", "is zero in every sample"
+        if any(common):
+            counts = (f"{g.seen[taxon]} of {g.samples} in {shown(n)}" for n, g in groups.items())
+            return _ONE_GROUP, f"is {_ONE_GROUP}: {', '.join(counts)}"
+        rare = f"below --min-prevalence {self.min_prevalence:g}"
+        return rare, f"is in {whole.seen[taxon]} of {whole.samples} samples, {rare}"
+
+
+def warn_of_few_samples(samples: int, notes: list[str]) -> None:
+    if MIN_SAMPLES <= samples < FEW_SAMPLES:
+        notes.append(
+            f"Warning: with only {samples} samples (fewer than {FEW_SAMPLES}), expect few "
             "edges, and results that lean on the prior."
         )
-    return samples
 
 
-def keep_taxa(
-    matched: Matched, values: Floats, samples: int, min_prevalence: float, max_taxa: int | None
-) -> tuple[str, ...]:
-    """`values` are the table's cells as the model will see them."""
-    table = matched.table
-    seen = np.bincount(table.column_of, minlength=len(table.columns))
-    constant = (seen == samples) & (_is_level(table, values) | _is_level(table, table.amounts))
-    dropped: dict[str, str] = {}
-    causes: Counter[str] = Counter()
-
-    def drop(taxon: str, cause: str, reason: str) -> None:
-        dropped[taxon] = reason
-        causes[cause] += 1
-
-    rare = f"below --min-prevalence {min_prevalence:g}"
-    for taxon, count, is_constant in zip(table.columns, seen.tolist(), constant, strict=True):
-        if taxon in matched.without_tip:
-            drop(taxon, "not in the tree", matched.without_tip[taxon])
-        elif count == 0:
-            drop(taxon, "absent from every sample", "is zero in every sample")
-        # The margin keeps 7 of 100 at 0.07, although 0.07 * 100 rounds to more than 7.
-        elif count < min_prevalence * samples - 1e-9:
-            drop(taxon, rare, f"is in {count} of {samples} samples, {rare}")
-        elif is_constant:
-            drop(taxon, "constant", "is constant: the same in every sample")
-    if max_taxa is not None:
-        # Nine digits, so that totals which are equal but for rounding are left to the name.
-        totals = [-float(f"{total:.9g}") for total in table.column_totals()]
-        ranked = sorted(zip((-seen).tolist(), totals, table.columns, strict=True))
-        surplus = [taxon for *_, taxon in ranked if taxon not in dropped][max_taxa:]
-        for taxon in surplus:
-            reason = f"is not among the {max_taxa} most prevalent (--max-taxa)"
-            drop(taxon, f"beyond --max-taxa {max_taxa}", reason)
-
-    notes = matched.provenance.notes
-    if matched.without_tip:
-        absent = sorted(matched.without_tip)
-        notes.append(f"Warning: not in {matched.tree_name}, and so dropped: {listed(absent, 10)}.")
+def too_few_samples(name: str, samples: int, dropped: int) -> str | None:
+    if samples >= MIN_SAMPLES:
+        return None
+    remedy = "Add samples, or check --taxa-in if it has more."
     if dropped:
+        remedy = f"`phylobcg check` lists the {dropped:,} that were dropped, and why."
+    return (
+        f"{name}: has too few samples: {samples}{' remain' if dropped else ''}, and a network "
+        f"needs at least {MIN_SAMPLES} samples. {remedy}"
+    )
+
+
+def too_few_taxa(name: str, taxa: int, read: int, *, alone: bool = True) -> str | None:
+    """Beside another table, one measurement is enough."""
+    if taxa >= (MIN_TAXA if alone else 1):
+        return None
+    need = f"a network needs at least {MIN_TAXA}" if alone else "so the table is left empty"
+    return (
+        f"{name}: only {taxa} of its {read:,} taxa would be kept, and {need}. Lower "
+        "--min-prevalence, sum to a --rank, or see from `phylobcg check` why they are dropped."
+    )
+
+
+def too_many_taxa(name: str, taxa: int) -> str | None:
+    if taxa <= MAX_TAXA:
+        return None
+    return (
+        f"{name}: {taxa:,} taxa remain after filtering, and the limit is {MAX_TAXA:,}. "
+        "Set --max-taxa, raise --min-prevalence, or sum to a --rank."
+    )
+
+
+def _ranked(table: Table, tally: _Tally, scale: Scale) -> tuple[list[str], str]:
+    """The taxa from best to worst, and what makes the best."""
+    if scale == "continuous":
+        spread = table.dense(table.amounts, table.rows, table.columns).std(axis=0)
+        seen, sizes, quality = [0] * len(spread), spread, "variable"
+    else:
+        seen, sizes, quality = tally.seen, table.column_totals(), "prevalent"
+    # Nine digits, so that sizes which are equal but for rounding are left to the name.
+    keys = ((-n, -float(f"{size:.9g}")) for n, size in zip(seen, sizes, strict=True))
+    return [taxon for _, taxon in sorted(zip(keys, table.columns, strict=True))], quality
+
+
+def _record(faults: dict[str, tuple[str, str]], read: int, provenance: Provenance) -> None:
+    causes = Counter(cause for cause, _ in faults.values())
+    if faults:
         tally = ", ".join(f"{count:,} {cause}" for cause, count in causes.most_common())
-        notes.append(f"Dropped {len(dropped):,} of {len(table.columns):,} taxa: {tally}.")
-    matched.provenance.dropped_taxa.update(sorted(dropped.items()))
-    return tuple(taxon for taxon in table.columns if taxon not in dropped)
-
-
-def size_problem(matched: Matched, samples: Sequence[str], taxa: Sequence[str]) -> str | None:
-    """Why a table of this size cannot be fitted, if it cannot."""
-    name = matched.name
-    if len(samples) < MIN_SAMPLES:
-        which = " that are not empty" if matched.provenance.dropped_samples else ""
-        return (
-            f"{name}: has too few samples: {len(samples)}{which}, and a network needs at least "
-            f"{MIN_SAMPLES} samples. Add samples, or check --taxa-in if it has more."
+        provenance.notes.append(f"Dropped {len(faults):,} of {read:,} taxa: {tally}.")
+    if lopsided := [taxon for taxon, (cause, _) in faults.items() if cause == _ONE_GROUP]:
+        provenance.notes.append(
+            f"A finding of its own: {counted(len(lopsided), 'taxon is', 'taxa are')} {_ONE_GROUP}, "
+            f"so no edges can be compared for {listed(lopsided, 10)}."
         )
-    if len(taxa) < MIN_TAXA:
-        return (
-            f"{name}: only {len(taxa)} of its {len(matched.table.columns):,} taxa would be kept, "
-            f"and a network needs at least {MIN_TAXA}. Lower --min-prevalence, sum to a --rank, "
-            "or see from `phylobcg check` why they are dropped."
-        )
-    if len(taxa) > MAX_TAXA:
-        return (
-            f"{name}: {len(taxa):,} taxa remain after filtering, and the limit is {MAX_TAXA:,}. "
-            "Set --max-taxa, raise --min-prevalence, or sum to a --rank."
-        )
-    return None
-
-
-def _is_level(table: Table, values: Floats) -> Booleans:
-    """For each taxon, whether its non-zero cells are all the same."""
-    lowest, highest = np.full(len(table.columns), np.inf), np.zeros(len(table.columns))
-    np.minimum.at(lowest, table.column_of, values)
-    np.maximum.at(highest, table.column_of, values)
-    return lowest == highest
+    provenance.dropped_taxa.update((taxon, faults[taxon][1]) for taxon in sorted(faults))

@@ -1,26 +1,30 @@
 """From a user's files to a `Dataset`."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
-from numbers import Integral, Real
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from os import PathLike
-from typing import TYPE_CHECKING, Any, TypeAlias, cast
+from typing import TYPE_CHECKING, Any, TypeAlias
 
-import numpy as np
-
-from phylobcg.arrays import Floats
-from phylobcg.data.covariates import Covariate, depth_covariate, design, metadata_covariates
-from phylobcg.data.dataset import Dataset, Provenance
-from phylobcg.data.filtering import keep_samples, keep_taxa, size_problem
-from phylobcg.data.inputs import from_first_usable
+from phylobcg.data import filtering
+from phylobcg.data.building import Filtered, filled_samples
+from phylobcg.data.combining import join
+from phylobcg.data.covariates import as_matrix, columns_of, design, encode
+from phylobcg.data.dataset import Dataset, Provenance, Scale
+from phylobcg.data.groups import split, two_levels
 from phylobcg.data.matching import Matched, read_and_match
-from phylobcg.data.transform import mclr_of_cells
+from phylobcg.data.options import Options
+from phylobcg.data.samples import (
+    describe_subjects,
+    find_metadata,
+    labels,
+    refuse_one_subject,
+    select_samples,
+)
+from phylobcg.data.sources import merge_provenance, names_apart, shared_samples, table_names
 from phylobcg.errors import InputError
-from phylobcg.formats.lineages import lineage_text, taxonomy_tree
-from phylobcg.formats.newick import write_newick
-from phylobcg.formats.phylogeny import Phylogeny
+from phylobcg.formats.metadata import Metadata
 from phylobcg.formats.source import NOT_UTF8
-from phylobcg.formats.table import Axis
 
 if TYPE_CHECKING:
     import dendropy
@@ -43,12 +47,13 @@ class CheckResult:
     """Unless there is a problem."""
 
     def to_json(self) -> dict[str, Any]:
-        return {
+        facts = {
             "read": self.provenance.read,
             "kept": {"samples": len(self.samples), "taxa": len(self.taxa)},
             "tree": self.provenance.tree,
             "notes": self.provenance.notes + ([self.problem] if self.problem else []),
         }
+        return facts | ({"tables": self.provenance.tables} if self.provenance.tables else {})
 
 
 def load(
@@ -63,148 +68,152 @@ def load(
     taxa_in: str | None = None,
     metadata: "TableLike | None" = None,
     covariates: Sequence[str] = (),
+    where: Mapping[str, Any] | Sequence[str] | None = None,
+    subject: str | None = None,
+    group: str | None = None,
+    drop_missing: bool = False,
+    with_table: "TableLike | None" = None,
+    with_tree: "TreeLike | None" = None,
+    with_taxonomy: "TableLike | None" = None,
+    with_abundance: str = "relative",
 ) -> Dataset:
     """Read, match, filter and transform. The keywords mirror the flags of `phylobcg fit`.
+
+    `where` is as in {"site": "gut", "day": [0, 7]}, or a list such as ["site=gut"]. With `group`,
+    the taxa are those that are prevalent enough in both groups of that column.
 
     Samples and taxa come out sorted by name, so the order and format of the files have no effect
     on a fit. Raises `InputError` for data that cannot be read or fitted.
     """
-    result = check(
-        table,
-        tree=tree,
-        taxonomy=taxonomy,
-        abundance=abundance,
-        rank=rank,
-        min_prevalence=min_prevalence,
-        max_taxa=max_taxa,
-        taxa_in=taxa_in,
-        metadata=metadata,
-        covariates=covariates,
-    )
+    result = check(**locals())
     if result.dataset is None:
         raise InputError(result.problem)
     return result.dataset
 
 
-def check(
-    table: TableLike,
-    *,
-    tree: "TreeLike | None" = None,
-    taxonomy: "TableLike | None" = None,
-    abundance: str = "relative",
-    rank: str | None = None,
-    min_prevalence: float = 0.2,
-    max_taxa: int | None = None,
-    taxa_in: str | None = None,
-    metadata: "TableLike | None" = None,
-    covariates: Sequence[str] = (),
-) -> CheckResult:
+def check(table: TableLike, **keywords: Any) -> CheckResult:
     """As `load`, but a table that is too small or too large to fit is described, not refused."""
-    _refuse_bad_options(abundance, min_prevalence, max_taxa, taxa_in)
-    options = {
-        "rank": rank,
-        "min_prevalence": float(min_prevalence),
-        "max_taxa": max_taxa and int(max_taxa),
-        "taxa_in": taxa_in,
-    }
-    provenance = Provenance(options=options, tree={"tips": 0, "matched": 0})
-    axis = cast(Axis | None, taxa_in)
+    options = Options(**keywords)
+    first, second = (
+        Provenance(options=options.to_record(), tree={"tips": 0, "matched": 0}) for _ in range(2)
+    )
     try:
-        matched = read_and_match(table, tree, taxonomy, metadata, rank, axis, provenance)
-        return _prepare(matched, abundance == "relative", min_prevalence, max_taxa, covariates)
+        tables = [(_read(table, options, first), options.abundance)]
+        if options.with_table is not None:
+            tables.append((_read_second(options, tables[0][0], second), options.with_abundance))
+        return _prepare(tables, options)
     except InputError as error:
         # A wrong guess at an encoding shows as names that fail to match.
-        if guesses := [note for note in provenance.notes if NOT_UTF8 in note]:
+        if guesses := [note for note in first.notes + second.notes if NOT_UTF8 in note]:
             raise InputError(" ".join([str(error), *guesses])) from error
         raise
 
 
-def _prepare(
-    matched: Matched,
-    is_relative: bool,
-    min_prevalence: float,
-    max_taxa: int | None,
-    covariates: Sequence[str],
-) -> CheckResult:
-    cells, provenance = matched.table, matched.provenance
-    # Before any taxon is dropped: a sample's centre and depth belong to all that it holds.
-    values = mclr_of_cells(cells.row_of, cells.amounts) if is_relative else cells.amounts
-    samples = keep_samples(matched)
-    taxa = keep_taxa(matched, values, len(samples), min_prevalence, max_taxa)
-    if problem := size_problem(matched, samples, taxa):
+def _read(table: TableLike, options: Options, provenance: Provenance) -> Matched:
+    rank = None if options.abundance == "continuous" else options.rank
+    provenance.options.update(rank=rank, taxa_in=options.taxa_in)
+    files = table, options.tree, options.taxonomy, options.metadata
+    return read_and_match(*files, rank, options.taxa_in, provenance)
+
+
+def _read_second(options: Options, first: Matched, provenance: Provenance) -> Matched:
+    import pandas as pd
+
+    own = replace(
+        options,
+        tree=options.with_tree,
+        taxonomy=options.with_taxonomy,
+        abundance=options.with_abundance,
+        with_abundance=options.abundance,
+        taxa_in=None,
+        metadata=pd.DataFrame({"in the first table": "yes"}, first.table.rows),
+    )
+    try:
+        return _read(options.with_table, own, provenance)
+    except InputError as error:
+        message = re.sub(r"--(tree|taxonomy|abundance)\b", r"--with-\1", str(error))
+        raise InputError(message) from error
+
+
+def _prepare(tables: list[tuple[Matched, Scale]], options: Options) -> CheckResult:
+    first, alone = tables[0][0], len(tables) == 1
+    provenances = [matched.provenance for matched, _ in tables]
+    names, common = table_names(provenances), first.provenance if alone else Provenance()
+
+    filled = [filled_samples(*table) for table in tables]
+    partners = [{s: s for s in filled[0]}] if alone else shared_samples(filled, names, common)
+    samples = tuple(partners[0])
+    metadata = find_metadata(first.metadata, first.name, samples, options, common.notes)
+    groups: Sequence[str] = ()
+    if metadata:
+        samples = select_samples(metadata, samples, options, common)
+        if options.group is not None and samples:
+            groups = _groups(metadata, options.group, samples, provenances)
+    filtering.warn_of_few_samples(len(samples), common.notes)
+
+    rule = filtering.TaxonFilter(options.min_prevalence, options.max_taxa, groups)
+    parts = [
+        Filtered.of(matched, scale, {own[sample]: sample for sample in samples}, rule)
+        for (matched, scale), own in zip(tables, partners, strict=True)
+    ]
+    if problem := _size_problem(parts, len(samples), len(common.dropped_samples)):
+        new_names = names_apart([part.taxa for part in parts], names)
+        provenance = common if alone else merge_provenance(provenances, names, new_names, common)
+        taxa = tuple(name for own in new_names for name in own.values())
         return CheckResult(provenance, samples, taxa, problem)
 
-    phylogeny = _tree_of(matched, taxa)
-    matrix, names = _covariates_of(matched, samples, covariates, with_depth=is_relative)
-    lineages = matched.taxonomy.lineages if matched.taxonomy else {}
-    dataset = Dataset(
-        samples,
-        taxa,
-        abundance=cells.dense(cells.amounts, samples, taxa),
-        values=cells.dense(values, samples, taxa),
-        scale="relative" if is_relative else "absolute",
-        # Rounded, or the last bits would depend on the tips that were pruned from each branch.
-        tree_correlation=phylogeny.correlation(taxa).round(12) if phylogeny else None,
-        newick=write_newick(phylogeny) if phylogeny else None,
-        lineages=tuple(lineage_text(lineages[taxon]) for taxon in taxa if lineages),
-        covariates=matrix,
-        covariate_names=names,
-        provenance=provenance,
+    datasets = [part.dataset() for part in parts]
+    dataset = datasets[0] if alone else join(datasets, names, common)
+    if metadata:
+        dataset = _described(dataset, metadata, options)
+    if groups:
+        split(dataset, dataset.provenance.options["group"])  # For its refusals.
+    return CheckResult(dataset.provenance, samples, dataset.taxa, None, dataset)
+
+
+def _groups(
+    metadata: Metadata, name: str, samples: Sequence[str], provenances: list[Provenance]
+) -> tuple[str, ...]:
+    """Each sample's group, as `Dataset.metadata` will have it."""
+    column = metadata.column(name, "--group", samples)
+    column.refuse_misspelt_levels()
+    groups = column.as_text()
+    two_levels(column.name, groups, samples)
+    for provenance in provenances:
+        provenance.options["group"] = column.name
+    return groups
+
+
+def _size_problem(parts: list[Filtered], samples: int, dropped: int) -> str | None:
+    name, alone = " with ".join(part.matched.name for part in parts), len(parts) == 1
+    problems = [
+        filtering.too_few_samples(name, samples, dropped),
+        *(
+            filtering.too_few_taxa(p.matched.name, len(p.taxa), len(p.cells.columns), alone=alone)
+            for p in parts
+        ),
+        filtering.too_many_taxa(name, sum(len(part.taxa) for part in parts)),
+    ]
+    return next(filter(None, problems), None)
+
+
+def _described(dataset: Dataset, metadata: Metadata, options: Options) -> Dataset:
+    """With its metadata, and the covariates and subjects that are named in them."""
+    samples, notes = dataset.samples, dataset.provenance.notes
+    named = (metadata.column(name, "--covariates", samples) for name in options.covariates)
+    columns = {column.name: column for column in named}
+    covariates = {name: {name: values} for name, values in columns_of(dataset).items()}
+    covariates |= {name: encode(columns[name], notes) for name in sorted(columns)}
+    matrix = design(covariates, len(samples))
+    subjects: tuple[str, ...] = ()
+    if options.subject is not None:
+        subjects = labels(metadata, options.subject, "--subject", samples)
+        refuse_one_subject(subjects)
+        notes.append(describe_subjects(subjects, options.subject))
+    return replace(
+        dataset,
+        covariates=as_matrix(matrix),
+        covariate_names=tuple(matrix),
+        subjects=subjects,
+        metadata=metadata.as_text(samples),
     )
-    return CheckResult(provenance, samples, taxa, None, dataset)
-
-
-def _refuse_bad_options(abundance: Any, min_prevalence: Any, max_taxa: Any, taxa_in: Any) -> None:
-    if abundance not in ("relative", "absolute"):
-        raise InputError(f"--abundance: is {abundance!r}. Choose relative or absolute.")
-    if taxa_in not in (None, "rows", "columns"):
-        raise InputError(f"--taxa-in: is {taxa_in!r}. Choose rows or columns.")
-    if not (isinstance(min_prevalence, Real) and 0 <= float(min_prevalence) <= 1):
-        raise InputError(
-            f"--min-prevalence: is {min_prevalence!r}. Give a share of the samples from 0 to 1."
-        )
-    if max_taxa is not None and not (isinstance(max_taxa, Integral) and int(max_taxa) >= 2):
-        raise InputError(f"--max-taxa: is {max_taxa!r}. Give a whole number of at least 2.")
-
-
-def _tree_of(matched: Matched, taxa: Sequence[str]) -> Phylogeny | None:
-    """The rooted tree of just these taxa, from the tree or else from the taxonomy."""
-    notes, name = matched.provenance.notes, matched.tree_name
-    if tree := matched.tree:
-        tips = {matched.tips[taxon]: taxon for taxon in taxa}
-        pruned = tree.with_usable_lengths(name, notes).pruned(tips)
-        if tree.has_root():
-            return pruned
-        notes.append(f"{name}: is unrooted, so it was rooted at the midpoint of the kept taxa.")
-        return _named_tips_only(pruned.midpoint_rooted())
-    if matched.taxonomy and any(matched.taxonomy.lineages[taxon] for taxon in taxa):
-        notes.append("There is no tree, so the taxonomy serves as one, with one step a rank.")
-        lineages = matched.taxonomy.lineages
-        return _named_tips_only(taxonomy_tree({taxon: lineages[taxon] for taxon in taxa}))
-    notes.append("There is neither a tree nor a taxonomy, so the fit uses no phylogeny.")
-    return None
-
-
-def _named_tips_only(tree: Phylogeny) -> Phylogeny:
-    return tree.pruned({node: label for node, label in enumerate(tree.labels) if label})
-
-
-def _covariates_of(
-    matched: Matched, samples: Sequence[str], wanted: Sequence[str], with_depth: bool
-) -> tuple[Floats | None, tuple[str, ...]]:
-    notes = matched.provenance.notes
-    names = wanted.split(",") if isinstance(wanted, str) else map(str, wanted or ())
-    wanted = [name.strip() for name in names if name.strip()]
-    covariates: dict[str, Covariate] = {}
-    if with_depth:
-        depths = matched.table.row_totals()
-        covariates = depth_covariate(depths[np.nonzero(depths)], matched.table.amounts, notes)
-    if wanted and not matched.metadata:
-        raise InputError(f"--covariates: {matched.name} holds no sample metadata. Pass --metadata.")
-    if wanted:
-        covariates |= from_first_usable(
-            matched.metadata, lambda s: metadata_covariates(s, wanted, samples, notes), notes
-        )
-    elif "metadata" in matched.provenance.inputs:
-        notes.append("Warning: the metadata is not used until --covariates names its columns.")
-    return design(covariates, len(samples))

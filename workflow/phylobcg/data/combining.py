@@ -1,0 +1,170 @@
+"""Several tables of the same samples as one data set."""
+
+from collections import Counter
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+from typing import TypeVar
+
+import numpy as np
+
+from phylobcg.arrays import Floats
+from phylobcg.data import filtering
+from phylobcg.data.covariates import LOG_DEPTH, as_matrix, columns_of, of_full_rank
+from phylobcg.data.dataset import Dataset, Part, Provenance, Scale
+from phylobcg.data.samples import refuse_one_subject
+from phylobcg.data.sources import merge_provenance, names_apart, shared_samples, table_names
+from phylobcg.data.subsets import filtered, tree_of, with_samples
+from phylobcg.errors import InputError
+from phylobcg.formats.newick import write_newick
+from phylobcg.formats.phylogeny import Phylogeny
+
+Values = TypeVar("Values")
+_SCALES: tuple[Scale, ...] = ("relative", "absolute", "continuous")
+
+
+def combine(*datasets: Dataset, names: Sequence[str] | None = None) -> Dataset:
+    """One data set of the samples that all of these share, with their taxa side by side.
+
+    The tables are called after their files, unless `names` has one for each. A table that loses
+    samples is filtered again as it was loaded. Raises `InputError` if too little remains.
+    """
+    if not datasets or not all(isinstance(dataset, Dataset) for dataset in datasets):
+        raise InputError("combine: give data sets from phylobcg.load, as in combine(one, other).")
+    if names is None:
+        names = table_names([dataset.provenance for dataset in datasets])
+    elif isinstance(names, str) or not len(set(names)) == len(names) == len(datasets):
+        raise InputError(f"combine: names is {names!r}. Give each data set a different name.")
+    if len(datasets) == 1:
+        return datasets[0]
+
+    common = Provenance()
+    partners = shared_samples([dataset.samples for dataset in datasets], names, common)
+    label, samples = " with ".join(names), tuple(partners[0])
+    if problem := filtering.too_few_samples(label, len(samples), len(common.dropped_samples)):
+        raise InputError(problem)
+    if len(samples) < min(len(dataset.samples) for dataset in datasets):
+        filtering.warn_of_few_samples(len(samples), common.notes)
+    parts = [_on_shared(*each) for each in zip(datasets, partners, names, strict=True)]
+    combined = join(parts, names, common)
+    if problem := filtering.too_many_taxa(label, len(combined.taxa)):
+        raise InputError(problem)
+    return combined
+
+
+def join(datasets: Sequence[Dataset], names: Sequence[str], common: Provenance) -> Dataset:
+    """Of data sets with the same samples. `common` is what was done to all of them."""
+    new_names = names_apart([dataset.taxa for dataset in datasets], names)
+    provenance = merge_provenance([d.provenance for d in datasets], names, new_names, common)
+    parts, samples = _parts(datasets, names), datasets[0].samples
+    covariates = _merged([columns_of(d) for d in datasets], names, _same_numbers, LOG_DEPTH)
+    covariates = of_full_rank(covariates, len(samples), provenance.notes)
+    lineages = [line for d in datasets for line in d.lineages or [""] * len(d.taxa)]
+    return Dataset(
+        samples,
+        tuple(name for own in new_names for name in own.values()),
+        abundance=np.hstack([dataset.abundance for dataset in datasets]),
+        values=np.hstack([dataset.values for dataset in datasets]),
+        scale=min((part.scale for part in parts), key=_SCALES.index),
+        tree_correlation=_block_diagonal(datasets),
+        newick=_joined_tree(datasets, new_names),
+        lineages=tuple(lineages) if any(lineages) else (),
+        covariates=as_matrix(covariates),
+        covariate_names=tuple(covariates),
+        provenance=provenance,
+        subjects=_subjects(datasets, names),
+        metadata=_merged([dataset.metadata for dataset in datasets], names, _same_text),
+        combined=parts,
+    )
+
+
+def _on_shared(dataset: Dataset, partners: Mapping[str, str], name: str) -> Dataset:
+    row_of = {sample: row for row, sample in enumerate(dataset.samples)}
+    part = with_samples(dataset, [row_of[sample] for sample in partners.values()])
+    if len(partners) < len(dataset.samples):
+        rule = filtering.TaxonFilter(dataset.provenance.options.get("min_prevalence", 0))
+        part = filtered(part, rule, f"{name}, in the shared samples", alone=False)
+    return replace(part, samples=tuple(partners))
+
+
+def _parts(datasets: Sequence[Dataset], names: Sequence[str]) -> tuple[Part, ...]:
+    parts: list[Part] = []
+    for dataset, name in zip(datasets, names, strict=True):
+        start = parts[-1].stop if parts else 0
+        own = dataset.combined or [replace(dataset.tables[0], name=name)]
+        parts += [replace(p, start=start + p.start, stop=start + p.stop) for p in own]
+    name, count = Counter(part.name for part in parts).most_common(1)[0]
+    if count > 1:
+        raise InputError(f"combine: two tables are called {name!r}. Give other names.")
+    return tuple(parts)
+
+
+def _merged(
+    tables: Sequence[Mapping[str, Values]],
+    names: Sequence[str],
+    reconcile: Callable[[Values, Values], Values | None],
+    always_apart: str = "",
+) -> dict[str, Values]:
+    """Each column once or, where the tables disagree on it, once for each under its name."""
+    merged: dict[str, Values] = {}
+    for heading in dict.fromkeys(heading for table in tables for heading in table):
+        own = {n: table[heading] for n, table in zip(names, tables, strict=True) if heading in table}
+        agreed: Values | None = None if heading == always_apart else next(iter(own.values()))
+        for values in own.values():
+            agreed = None if agreed is None else reconcile(agreed, values)
+        if agreed is None:
+            merged |= {f"{heading} ({name})": values for name, values in own.items()}
+        else:
+            merged[heading] = agreed
+    return merged
+
+
+def _same_numbers(first: Floats, second: Floats) -> Floats | None:
+    return first if np.array_equal(first, second) else None
+
+
+def _same_text(first: tuple[str, ...], second: tuple[str, ...]) -> tuple[str, ...] | None:
+    pairs = list(zip(first, second, strict=True))
+    return None if any(a and b and a != b for a, b in pairs) else tuple(a or b for a, b in pairs)
+
+
+def _subjects(datasets: Sequence[Dataset], names: Sequence[str]) -> tuple[str, ...]:
+    named = [(name, d.subjects) for name, d in zip(names, datasets, strict=True) if d.subjects]
+    if not named:
+        return ()
+    first, subjects = named[0]
+    for name, others in named[1:]:
+        if not len(set(zip(subjects, others, strict=True))) == len({*subjects}) == len({*others}):
+            raise InputError(
+                f"combine: {first} and {name} disagree on which samples share a subject. Load "
+                "them with the same column as subject, or only one of them with it."
+            )
+    refuse_one_subject(subjects, " that the tables share")
+    return subjects
+
+
+def _block_diagonal(datasets: Sequence[Dataset]) -> Floats | None:
+    """Taxa of different tables are unrelated, as are those of a table without a tree."""
+    if all(dataset.tree_correlation is None for dataset in datasets):
+        return None
+    correlation, start = np.eye(sum(len(dataset.taxa) for dataset in datasets)), 0
+    for dataset in datasets:
+        span = slice(start, start := start + len(dataset.taxa))
+        if dataset.tree_correlation is not None:
+            correlation[span, span] = dataset.tree_correlation
+    return correlation
+
+
+def _joined_tree(datasets: Sequence[Dataset], new_names: Sequence[dict[str, str]]) -> str | None:
+    """The trees at one height on one root, from which a table without a tree fans out."""
+    if all(dataset.newick is None for dataset in datasets):
+        return None
+    parents, lengths, labels = [-1], [0.0], [""]
+    for dataset, names in zip(datasets, new_names, strict=True):
+        tree = tree_of(dataset, names) or Phylogeny(
+            [-1] + [0] * len(names), [0.0] + [1.0] * len(names), ["", *names.values()]
+        )
+        root, height = len(parents), max(tree.depths()) or 1.0
+        parents += [0, *(root + parent for parent in tree.parents[1:])]
+        lengths += [length / height for length in tree.lengths]
+        labels += tree.labels
+    return write_newick(Phylogeny(parents, lengths, labels, rooted=True))

@@ -1,0 +1,77 @@
+"""Part of a data set: some of its samples, or the taxa that pass a filter."""
+
+from collections.abc import Mapping, Sequence
+from copy import deepcopy
+from dataclasses import replace
+
+import numpy as np
+
+from phylobcg.data.covariates import as_matrix, columns_of, of_full_rank
+from phylobcg.data.dataset import Dataset, Part
+from phylobcg.data.filtering import TaxonFilter, too_few_taxa
+from phylobcg.errors import InputError
+from phylobcg.formats.newick import read_tree_text, write_newick
+from phylobcg.formats.phylogeny import Phylogeny
+from phylobcg.formats.table import Table
+
+
+def with_samples(dataset: Dataset, rows: Sequence[int]) -> Dataset:
+    """These rows, with the covariates that still tell them apart."""
+    rows, provenance = list(rows), deepcopy(dataset.provenance)
+    columns = {name: values[rows] for name, values in columns_of(dataset).items()}
+    columns = of_full_rank(columns, len(rows), provenance.notes)
+    return replace(
+        dataset,
+        samples=_pick(dataset.samples, rows),
+        abundance=dataset.abundance[rows],
+        values=dataset.values[rows],
+        covariates=as_matrix(columns),
+        covariate_names=tuple(columns),
+        subjects=_pick(dataset.subjects, rows),
+        metadata={name: _pick(values, rows) for name, values in dataset.metadata.items()},
+        provenance=provenance,
+    )
+
+
+def filtered(dataset: Dataset, rule: TaxonFilter, name: str, *, alone: bool = True) -> Dataset:
+    """The taxa that pass in each table. `name` is what a refusal calls a single table."""
+    provenance, parts, columns = deepcopy(dataset.provenance), list[Part](), list[int]()
+    for part in dataset.tables:
+        span = slice(part.start, part.stop)
+        taxa, cells = dataset.taxa[span], np.nonzero(dataset.abundance[:, span])
+        table = Table(dataset.samples, taxa, cells[0], cells[1], dataset.abundance[:, span][cells])
+        kept = set(rule.keep(table, dataset.values[:, span][cells], part.scale, provenance))
+        label, is_alone = (part.name, False) if dataset.combined else (name, alone)
+        if problem := too_few_taxa(label, len(kept), len(taxa), alone=is_alone):
+            raise InputError(problem)
+        parts.append(replace(part, start=len(columns), stop=len(columns) + len(kept)))
+        columns += [index for index, taxon in enumerate(taxa, part.start) if taxon in kept]
+    if len(columns) == len(dataset.taxa):
+        return dataset
+    taxa, correlation = _pick(dataset.taxa, columns), dataset.tree_correlation
+    tree = tree_of(dataset, {taxon: taxon for taxon in taxa})
+    return replace(
+        dataset,
+        taxa=taxa,
+        abundance=dataset.abundance.take(columns, axis=1),
+        values=dataset.values.take(columns, axis=1),
+        tree_correlation=None if correlation is None else correlation[np.ix_(columns, columns)],
+        newick=write_newick(tree) if tree else None,
+        lineages=_pick(dataset.lineages, columns),
+        combined=tuple(parts) if dataset.combined else (),
+        provenance=provenance,
+    )
+
+
+def tree_of(dataset: Dataset, names: Mapping[str, str]) -> Phylogeny | None:
+    """The tree of the taxa in `names`, so relabelled."""
+    if dataset.newick is None:
+        return None
+    if len(dataset.taxa) == 1:  # A lone tip is written without the brackets that a reader needs.
+        return Phylogeny([-1, 0], [0.0, 1.0], ["", *names.values()], rooted=True)
+    tree = read_tree_text(dataset.newick, "the data set's tree", [])
+    return tree.pruned({n: names[label] for n, label in enumerate(tree.labels) if label in names})
+
+
+def _pick(items: Sequence[str], positions: Sequence[int]) -> tuple[str, ...]:
+    return tuple(items[position] for position in positions) if items else ()
