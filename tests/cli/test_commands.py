@@ -84,7 +84,7 @@ def test_every_setting_has_a_flag(command, fit_by):
     flags = """--method oracle --fdr 0.2 --seed 7 --sampler collapsed --no-rescale --chains 3
         --burn-in 5 --draws 6 --max-draws 9 --density 0.3 --prior slab_ratio=12.5
         --prior latent_dimension=3 --penalties 11 --penalty-max 0.9 --penalty-ratio 0.4
-        --subsamples 13 --stars-threshold 0.15 --cores 1"""
+        --subsamples 13 --stars-threshold 0.15 --cores 1 --hidden-factors 2 --strict"""
     assert command(*FIT, *flags.split())[0] == 0
 
     settings, runtime = received

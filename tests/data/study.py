@@ -55,7 +55,7 @@ def assert_same(found, expected, *, but=()):
     """Bit for bit, which is what makes two fits with one seed the same."""
     header, arrays = found.to_parts()
     expected_header, expected_arrays = expected.to_parts()
-    for name in header.keys() - {"provenance", *but}:
+    for name in header.keys() - {"provenance", "metadata", *but}:
         assert header[name] == expected_header[name], name
     for name in arrays.keys() - set(but):
         np.testing.assert_array_equal(

@@ -75,9 +75,20 @@ class Baseline:
                     "instability": selection.instability,
                     "edges": selection.edges,
                 },
+                **_warnings(dataset, settings.method),
             },
             notes=notes,
         )
+
+
+def _warnings(dataset: Dataset, method: str) -> dict[str, list[str]]:
+    if len(set(dataset.subjects)) == len(dataset.subjects):
+        return {}
+    warning = (
+        f"{method} ignores the subjects and counts all samples as independent, so expect false "
+        "edges. The method adaptive allows for subjects."
+    )
+    return {"notes": [warning]}
 
 
 def _path_notes(selection: Selection, threshold: float) -> list[str]:

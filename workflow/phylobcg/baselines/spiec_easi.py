@@ -7,7 +7,8 @@ import numpy as np
 
 from phylobcg.arrays import Floats
 from phylobcg.baselines.procedure import Baseline
-from phylobcg.data.dataset import Dataset
+from phylobcg.data.dataset import Dataset, Part
+from phylobcg.errors import InputError
 from phylobcg.network.result import Network
 from phylobcg.settings import Runtime, Settings
 
@@ -46,15 +47,29 @@ SPIEC_EASI = Baseline(pearson, penalty_ratio=0.001, subsample_share=subsample_sh
 
 
 def fit(dataset: Dataset, settings: Settings, runtime: Runtime) -> Network:
-    """Fit the untransformed abundances, whether they are relative or absolute."""
+    """Fit the untransformed abundances, relative or absolute, with log-ratios within each table."""
     abundance = np.asarray(dataset.abundance, dtype=float)
-    pseudocount = choose_pseudocount(abundance)
-    network = SPIEC_EASI.fit(clr(abundance, pseudocount), dataset, settings)
-    notes = list(network.notes)
-    if pseudocount < 1:
-        notes.append(
-            "SPIEC-EASI adds one read to every cell before taking logs. This table has values "
-            f"below 1, so its smallest positive value, {pseudocount:.3g}, stood for one read. "
-            "Give counts to get the method exactly as published."
+    ratios, pseudocounts, notes = np.empty_like(abundance), {}, []
+    for part in dataset.tables:
+        name, span = part.name if dataset.combined else "this table", slice(part.start, part.stop)
+        _refuse_without_ratios(part, name)
+        pseudocount = pseudocounts[part.name] = choose_pseudocount(abundance[:, span])
+        ratios[:, span] = clr(abundance[:, span], pseudocount)
+        if pseudocount < 1:
+            notes.append(
+                f"SPIEC-EASI adds one read to every cell before taking logs. As {name} has values "
+                f"below 1, its smallest positive value, {pseudocount:.3g}, stood for one read. "
+                "Give counts to get the method exactly as published."
+            )
+    network = SPIEC_EASI.fit(ratios, dataset, settings)
+    details = {**network.details, "pseudocount": pseudocounts if dataset.combined else pseudocount}
+    return replace(network, details=details, notes=[*network.notes, *notes])
+
+
+def _refuse_without_ratios(part: Part, name: str) -> None:
+    if part.scale == "continuous" or part.stop - part.start < 2:
+        cause = "is continuous" if part.scale == "continuous" else "has a single taxon"
+        raise InputError(
+            f"--method: spiec-easi takes log-ratios of the abundances in each table, but {name} "
+            f"{cause}. Use adaptive or spring."
         )
-    return replace(network, details={**network.details, "pseudocount": pseudocount}, notes=notes)

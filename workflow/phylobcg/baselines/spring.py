@@ -73,5 +73,11 @@ SPRING = Baseline(latent_correlation, penalty_ratio=0.01, subsample_share=lambda
 
 
 def fit(dataset: Dataset, settings: Settings, runtime: Runtime) -> Network:
-    """Fit the mclr of relative abundances, or absolute abundances as they are."""
-    return SPRING.fit(dataset.values, dataset, settings)
+    """Fit each table's mclr if it is relative, and else its values as they are."""
+    table = dataset.values.copy(order="K")
+    for part in dataset.tables:
+        if part.scale == "continuous":
+            # Only ranks count, and these hold no zero that would pass for a truncated value.
+            for column in table.T[part.start : part.stop]:
+                column[:] = np.unique(column, return_inverse=True)[1] + 1
+    return SPRING.fit(table, dataset, settings)

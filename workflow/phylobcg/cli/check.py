@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
+from phylobcg.cli.notes import taxa_by_table, tell_notes
 from phylobcg.cli.terminal import tell
 from phylobcg.data.dataset import Provenance
 from phylobcg.data.loading import check
@@ -16,23 +17,32 @@ _EXAMPLES = 10
 def check_files(table: Path, input_options: dict[str, Any], *, as_json: bool) -> None:
     """Print the counts. Data that can be read but not fitted are a finding, not a failure."""
     result = check(table, **input_options)
-    facts, table_file = result.to_json(), result.provenance.inputs["table"]
+    provenance, facts = result.provenance, result.to_json()
     if as_json:
-        facts |= {key: table_file[key] for key in ("format", "taxa_in")}
+        facts |= {key: provenance.inputs["table"][key] for key in ("format", "taxa_in")}
         print(json.dumps(facts, indent=2))
     else:
-        read, kept, tree = facts["read"], facts["kept"], facts["tree"]
-        print(f"Format: {table_file['format']}, with taxa in {table_file['taxa_in']}")
-        print(f"Read: {_size(read)}, total {read['total']:,.12g}")
-        if tree and tree["tips"]:
-            print(f"Tree: {counted(tree['tips'], 'tip')}, {tree['matched']:,} matched by name")
-        print(f"Kept: {_size(kept)}")
-        for line in _dropped_lines(result.provenance):
-            print(line)
-        for note in result.provenance.notes:
-            tell(f"Note: {note}")
+        split = taxa_by_table(result.dataset) if result.dataset else ""
+        kept = f"Kept: {_size(facts['kept'])}{split}"
+        for line in *_read_lines(provenance), kept, *_dropped_lines(provenance):
+            print(printable(line))
+        tell_notes(provenance.notes)
     if result.problem:
         tell(f"Warning: these data cannot be fitted. {result.problem}")
+
+
+def _read_lines(provenance: Provenance) -> Iterator[str]:
+    tables = provenance.tables or {"": {"read": provenance.read, "tree": provenance.tree}}
+    files = (file for role, file in provenance.inputs.items() if role.startswith("table"))
+    for (name, facts), file in zip(tables.items(), files, strict=True):
+        read, tree, indent = facts["read"], facts["tree"], "  " if name else ""
+        if name:
+            yield f"{name}:"
+        yield f"{indent}Format: {file['format']}, with taxa in {file['taxa_in']}"
+        yield f"{indent}Read: {_size(read)}, total {read['total']:,.12g}"
+        if tree["tips"]:
+            tips = counted(tree["tips"], "tip")
+            yield f"{indent}Tree: {tips}, {tree['matched']:,} matched by name"
 
 
 def _dropped_lines(provenance: Provenance) -> Iterator[str]:
@@ -44,7 +54,7 @@ def _dropped_lines(provenance: Provenance) -> Iterator[str]:
         if reasons:
             yield f"Dropped {counted(len(reasons), *nouns)}:"
             for name, reason in list(reasons.items())[:_EXAMPLES]:
-                yield printable(f"  {name}: {reason}")
+                yield f"  {name}: {reason}"
             if len(reasons) > _EXAMPLES:
                 yield f"  and {len(reasons) - _EXAMPLES:,} more, which the report of a fit lists"
 

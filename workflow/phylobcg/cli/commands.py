@@ -25,6 +25,11 @@ _INPUT_FLAGS = (
     "max_taxa",
     "taxa_in",
     "metadata",
+    "where",
+    "drop_missing",
+    "with_tree",
+    "with_taxonomy",
+    "with_abundance",
 )
 
 
@@ -59,6 +64,13 @@ def fit(
     taxa_in: options.TaxaIn = None,
     metadata: options.Metadata = None,
     covariates: options.Covariates = None,
+    where: options.Where = None,
+    subject: options.Subject = None,
+    drop_missing: options.DropMissing = False,
+    with_table: options.WithTable = None,
+    with_tree: options.WithTree = None,
+    with_taxonomy: options.WithTaxonomy = None,
+    with_abundance: options.WithAbundance = "relative",
     method: options.Method = Settings.method,
     seed: options.Seed = Settings.seed,
     cores: options.Cores = None,
@@ -101,6 +113,13 @@ def check(
     taxa_in: options.TaxaIn = None,
     metadata: options.Metadata = None,
     covariates: options.Covariates = None,
+    where: options.Where = None,
+    subject: options.Subject = None,
+    drop_missing: options.DropMissing = False,
+    with_table: options.WithTable = None,
+    with_tree: options.WithTree = None,
+    with_taxonomy: options.WithTaxonomy = None,
+    with_abundance: options.WithAbundance = "relative",
     as_json: options.Json = False,
 ) -> None:
     """Show what was read and what would be kept, without fitting."""
@@ -119,5 +138,12 @@ def run() -> None:
 
 def _input_options(flags: dict[str, Any]) -> dict[str, Any]:
     """The keywords of `load`."""
-    covariates = options.split_names(flags["covariates"])
-    return {name: flags[name] for name in _INPUT_FLAGS} | {"covariates": covariates}
+    return {name: flags[name] for name in _INPUT_FLAGS} | {
+        "covariates": options.split_names(flags["covariates"]),
+        "subject": options.only_one(
+            flags["subject"], "--subject", "Name the widest unit, such as the cage, not the mouse."
+        ),
+        "with_table": options.only_one(
+            flags["with_table"], "--with-table", "For more tables, use phylobcg.combine in Python."
+        ),
+    }

@@ -8,6 +8,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from phylobcg.cli.notes import taxa_by_table, tell_notes
 from phylobcg.cli.terminal import progress_display, tell
 from phylobcg.data.loading import load
 from phylobcg.fitting import fit_with
@@ -33,10 +34,9 @@ def fit_files(
         check_folder(out, files, with_posterior=bayesian)
 
         dataset = load(table, **input_options)
-        for note in dataset.provenance.notes:
-            tell(f"Note: {note}")
-        size = f"{len(dataset.taxa):,} taxa in {len(dataset.samples):,} samples"
-        tell(f"Fitting {settings.method} to {size}.")
+        tell_notes(dataset.provenance.notes)
+        taxa = f"{len(dataset.taxa):,} taxa{taxa_by_table(dataset)}"
+        tell(f"Fitting {settings.method} to {taxa} in {len(dataset.samples):,} samples.")
 
         if unused := _unused_flags(settings, bayesian):
             tell(f"Note: {settings.method} does not use {', '.join(unused)}.")
@@ -83,8 +83,10 @@ def _stopping_cleanly(checkpoint: Path) -> Iterator[None]:
 
 
 def _announce(network: Network, out: Path) -> None:
-    for note in fit_notes(network):
-        tell(f"Note: {note}")
+    warnings = network.details.get("notes", [])
+    tell_notes(note for note in fit_notes(network) if note not in warnings)
+    for sentence in warnings:
+        tell(f"Warning: {sentence}")
     if network.converged:
         tell("The chains converged.")
     elif network.posterior is not None:

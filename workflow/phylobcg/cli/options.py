@@ -32,13 +32,29 @@ Json = Annotated[bool, typer.Option("--json", help="Print JSON.")]
 
 Tree = Annotated[Path | None, _flag("FILE", "A phylogeny: Newick, Nexus or QIIME 2.")]
 Taxonomy = Annotated[Path | None, _flag("FILE", "Lineages, also used in place of a tree.")]
-Abundance = Annotated[str, _flag("KIND", "relative (reads, proportions) or absolute.")]
+Abundance = Annotated[str, _flag("KIND", "relative (reads, proportions), absolute or continuous.")]
 Rank = Annotated[str | None, _flag("NAME", "Sum the taxa to this rank, such as genus.")]
 MinPrevalence = Annotated[float, _flag("X", "Keep taxa that are in this share of samples.")]
 MaxTaxa = Annotated[int | None, _flag("N", "Keep at most this many taxa.")]
 TaxaIn = Annotated[str | None, _flag("AXIS", "rows or columns, if that cannot be told.")]
 Metadata = Annotated[Path | None, _flag("FILE", "A table with a row for each sample.")]
 Covariates = Annotated[list[str] | None, _flag("A,B", "Metadata columns to adjust for.")]
+Where = Annotated[
+    list[str] | None,
+    _flag("COLUMN=VALUE", 'Keep these samples. Repeat a column for "or", name another for "and".'),
+]
+Subject = Annotated[
+    list[str] | None, _flag("COLUMN", "Samples with one value are not independent.")
+]
+DropMissing = Annotated[
+    bool, _flag(None, "Drop and list samples that lack a covariate or subject.", "--drop-missing")
+]
+WithTable = Annotated[
+    list[Path] | None, _flag("FILE", "A second table of the same samples, such as fungi.")
+]
+WithTree = Annotated[Path | None, _flag("FILE", "The second table's phylogeny.")]
+WithTaxonomy = Annotated[Path | None, _flag("FILE", "The second table's lineages.")]
+WithAbundance = Annotated[str, _flag("KIND", "As --abundance, for the second table.")]
 
 Method = Annotated[str, _flag("NAME", f"One of {', '.join(METHODS)}.")]
 Seed = Annotated[int, _flag("N", "The same seed gives the same result.")]
@@ -75,6 +91,13 @@ StarsThreshold = Annotated[float, _stars("X", "The instability that StARS accept
 def split_names(values: list[str] | None) -> list[str]:
     """The names in `--covariates a,b --covariates c`."""
     return [name.strip() for value in values or () for name in value.split(",") if name.strip()]
+
+
+def only_one(values: list[Any] | None, flag: str, remedy: str) -> Any:
+    """For a flag that people repeat, where the parser would keep the last in silence."""
+    if values and len(values) > 1:
+        raise InputError(f"{flag}: is given {len(values)} times, but takes one value. {remedy}")
+    return values[0] if values else None
 
 
 def parse_priors(assignments: list[str] | None) -> dict[str, float]:

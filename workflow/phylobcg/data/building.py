@@ -61,6 +61,10 @@ class Filtered:
         """With log depth as its only covariate."""
         matched, cells, taxa = self.matched, self.cells, self.taxa
         phylogeny, depth = _tree_of(matched, taxa), {}
+        if not phylogeny and self.scale != "continuous":
+            matched.provenance.notes.append(
+                "There is neither a tree nor a taxonomy, so these taxa count as equally unrelated."
+            )
         if self.scale == "relative":
             depth = depth_covariate(cells.row_totals(), cells.amounts, matched.provenance.notes)
         lineages = matched.taxonomy.lineages if matched.taxonomy else {}
@@ -94,7 +98,6 @@ def _tree_of(matched: Matched, taxa: Sequence[str]) -> Phylogeny | None:
         notes.append("There is no tree, so the taxonomy serves as one, with one step a rank.")
         lineages = matched.taxonomy.lineages
         return _named_tips_only(taxonomy_tree({taxon: lineages[taxon] for taxon in taxa}))
-    notes.append("There is neither a tree nor a taxonomy, so the fit uses no phylogeny.")
     return None
 
 

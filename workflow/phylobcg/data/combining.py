@@ -107,7 +107,9 @@ def _merged(
     """Each column once or, where the tables disagree on it, once for each under its name."""
     merged: dict[str, Values] = {}
     for heading in dict.fromkeys(heading for table in tables for heading in table):
-        own = {n: table[heading] for n, table in zip(names, tables, strict=True) if heading in table}
+        own = {
+            n: table[heading] for n, table in zip(names, tables, strict=True) if heading in table
+        }
         agreed: Values | None = None if heading == always_apart else next(iter(own.values()))
         for values in own.values():
             agreed = None if agreed is None else reconcile(agreed, values)

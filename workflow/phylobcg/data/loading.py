@@ -24,6 +24,7 @@ from phylobcg.data.samples import (
 from phylobcg.data.sources import merge_provenance, names_apart, shared_samples, table_names
 from phylobcg.errors import InputError
 from phylobcg.formats.metadata import Metadata
+from phylobcg.formats.names import listed
 from phylobcg.formats.source import NOT_UTF8
 
 if TYPE_CHECKING:
@@ -110,29 +111,32 @@ def check(table: TableLike, **keywords: Any) -> CheckResult:
 
 
 def _read(table: TableLike, options: Options, provenance: Provenance) -> Matched:
-    rank = None if options.abundance == "continuous" else options.rank
-    provenance.options.update(rank=rank, taxa_in=options.taxa_in)
+    continuous = options.abundance == "continuous"
+    rank = provenance.options["rank"] = None if continuous else options.rank
     files = table, options.tree, options.taxonomy, options.metadata
-    return read_and_match(*files, rank, options.taxa_in, provenance)
+    return read_and_match(*files, rank, options.taxa_in, provenance, continuous=continuous)
 
 
 def _read_second(options: Options, first: Matched, provenance: Provenance) -> Matched:
-    import pandas as pd
-
-    own = replace(
-        options,
-        tree=options.with_tree,
-        taxonomy=options.with_taxonomy,
-        abundance=options.with_abundance,
-        with_abundance=options.abundance,
-        taxa_in=None,
-        metadata=pd.DataFrame({"in the first table": "yes"}, first.table.rows),
-    )
+    """The first table's samples show which way round it is."""
+    continuous = options.with_abundance == "continuous"
+    rank = None if continuous else options.rank
+    provenance.options.update(rank=rank, taxa_in=None)
+    files = options.with_table, options.with_tree, options.with_taxonomy, None
+    samples = first.table.rows
     try:
-        return _read(options.with_table, own, provenance)
+        return read_and_match(
+            *files, rank, None, provenance, continuous=continuous, samples=samples
+        )
     except InputError as error:
-        message = re.sub(r"--(tree|taxonomy|abundance)\b", r"--with-\1", str(error))
-        raise InputError(message) from error
+        raise InputError(_about_second(str(error), samples)) from error
+
+
+def _about_second(message: str, samples: Sequence[str]) -> str:
+    """A reader's advice, in the flags that the second table has."""
+    remedy = f"Give its samples the names that they have in the first table: {listed(samples, 2)}."
+    message = re.sub(r"Pass --taxa-in [^.]*\.", lambda _: remedy, message)
+    return re.sub(r"--(tree|taxonomy|abundance)\b", r"--with-\1", message)
 
 
 def _prepare(tables: list[tuple[Matched, Scale]], options: Options) -> CheckResult:
@@ -143,7 +147,8 @@ def _prepare(tables: list[tuple[Matched, Scale]], options: Options) -> CheckResu
     filled = [filled_samples(*table) for table in tables]
     partners = [{s: s for s in filled[0]}] if alone else shared_samples(filled, names, common)
     samples = tuple(partners[0])
-    metadata = find_metadata(first.metadata, first.name, samples, options, common.notes)
+    sheets = first.metadata or tables[-1][0].metadata
+    metadata = find_metadata(sheets, first.name, samples, options, common.notes)
     groups: Sequence[str] = ()
     if metadata:
         samples = select_samples(metadata, samples, options, common)

@@ -60,7 +60,9 @@ class Options:
     def _refuse_bad_values(self) -> None:
         for flag, scale in ("abundance", self.abundance), ("with-abundance", self.with_abundance):
             if scale not in get_args(Scale):
-                raise InputError(f"--{flag}: is {scale!r}. Choose relative, absolute or continuous.")
+                raise InputError(
+                    f"--{flag}: is {scale!r}. Choose relative, absolute or continuous."
+                )
         for flag, name in ("subject", self.subject), ("group", self.group):
             if name is not None and not (isinstance(name, str) and name):
                 raise InputError(f"--{flag}: is {name!r}. Name one column of the metadata.")

@@ -83,7 +83,9 @@ def merge_provenance(
 ) -> Provenance:
     """`new_names` are those of the kept taxa, and `common` is what was done to all the tables."""
     merged = Provenance(generated=any(own.generated for own in provenances))
-    everyone = [[*kept, *own.dropped_taxa] for kept, own in zip(new_names, provenances, strict=True)]
+    everyone = [
+        [*kept, *own.dropped_taxa] for kept, own in zip(new_names, provenances, strict=True)
+    ]
     labels = names_apart(everyone, names)
     for own, name, label in zip(provenances, names, labels, strict=True):
         _add_inputs(merged, own, len(merged.tables) + 1)
