@@ -3,7 +3,7 @@ import os
 import signal
 import subprocess
 import sys
-from dataclasses import fields
+from dataclasses import fields, replace
 
 import numpy as np
 import pandas as pd
@@ -107,6 +107,7 @@ def test_a_flag_of_another_method_is_pointed_out(command, fit_by):
         ("--method glasso", "no 'glasso'"),
         ("--prior slab_ratio", "NAME=NUMBER"),
         ("--prior slab_ratio=1 --prior slab_ratio=2", "given twice"),
+        ("--with-table a.csv --with-table b.csv", "is given 2 times"),
         ("--tree missing.nwk", "missing.nwk"),
         ("--out counts.csv", "is not a folder"),
         pytest.param("--out " + "x" * 300, "cannot be used", id="long name"),
@@ -199,6 +200,29 @@ def test_check_counts_data_too_small_to_fit(command, counts):
 def test_check_in_words(command):
     _, output, _ = command("check", "counts.csv", "--tree", "tree.nwk", "--max-taxa", "6")
     assert "Kept: 40 samples, 6 taxa\nDropped 2 taxa:" in output
+
+
+def test_the_flags_about_samples_and_a_second_table_reach_the_data(command, fit_by, counts):
+    about = pd.DataFrame({"site": list("aabc") * 10, "cage": [None, *"xyz" * 13]}, counts.index)
+    about.to_csv("about.csv")
+    np.log(counts[::-1] + 0.5).T.to_csv("lipids.csv")
+    flags = """--metadata about.csv --where site=a --where site=b --subject cage --drop-missing
+        --with-table lipids.csv --with-abundance continuous --with-tree tree.nwk"""
+    fitted = []
+    fit_by(lambda dataset, *_: fitted.append(dataset) or make_network())
+    assert "16 taxa (8 of counts, 8 of lipids) in 29 samples" in command(*FIT, *flags.split())[2]
+    assert set(fitted[0].subjects) == set("xyz")
+    assert fitted[0].tree_correlation[8, 9] > 0
+    output = command("check", *FIT[1:4], *flags.split())[1]
+    assert "\nlipids:\n" in output
+    assert "Kept: 29 samples, 16 taxa (8 of counts, 8 of lipids)" in output
+
+
+def test_a_method_s_warnings_are_printed_once(command, fit_by):
+    fit_by(lambda *_: replace(make_network(), details={"notes": ["Samples look dependent."]}))
+    errors = command(*FIT)[2]
+    assert "Warning: Samples look dependent.\n" in errors
+    assert errors.count("dependent") == 1
 
 
 def test_run_hands_on_its_arguments_untouched(command, monkeypatch):

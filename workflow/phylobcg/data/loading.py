@@ -114,7 +114,10 @@ def _read(table: TableLike, options: Options, provenance: Provenance) -> Matched
     continuous = options.abundance == "continuous"
     rank = provenance.options["rank"] = None if continuous else options.rank
     files = table, options.tree, options.taxonomy, options.metadata
-    return read_and_match(*files, rank, options.taxa_in, provenance, continuous=continuous)
+    try:
+        return read_and_match(*files, rank, options.taxa_in, provenance, continuous=continuous)
+    except InputError as error:
+        raise InputError(_with_other_scale(str(error))) from error
 
 
 def _read_second(options: Options, first: Matched, provenance: Provenance) -> Matched:
@@ -129,7 +132,13 @@ def _read_second(options: Options, first: Matched, provenance: Provenance) -> Ma
             *files, rank, None, provenance, continuous=continuous, samples=samples
         )
     except InputError as error:
-        raise InputError(_about_second(str(error), samples)) from error
+        raise InputError(_about_second(_with_other_scale(str(error)), samples)) from error
+
+
+def _with_other_scale(message: str) -> str:
+    if "is negative" in message and "continuous" not in message:
+        return f"{message} For metabolites or measured traits, pass --abundance continuous."
+    return message
 
 
 def _about_second(message: str, samples: Sequence[str]) -> str:

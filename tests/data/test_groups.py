@@ -1,0 +1,93 @@
+import numpy as np
+import pytest
+
+from phylobcg import Dataset, InputError
+from phylobcg.data.groups import split
+from phylobcg.formats.newick import parse_newick
+from tests.data.cohort import ABOUT, BACTERIA, METABOLITES, SAMPLES, changed, loaded
+from tests.data.study import assert_same
+
+ARMS = ABOUT.assign(arm=["week 10"] * 24 + ["week 2"] * 24)
+LATE = np.arange(48) < 24
+TABLE = BACTERIA.assign(b2=100 * LATE + 7 * (np.arange(48) == 47), b7=5 * (np.arange(48) < 6))
+TREE = "(((b1:1,b2:2):1,b3:1):2,((b4:1,b5:1):3,(b6:1,b7:1):1):1);"
+
+
+def test_load_keeps_what_is_common_in_both_groups_and_stores_the_rest(tmp_path):
+    loaded(TABLE, ARMS, group="ARM", max_taxa=5).save(tmp_path / "data.npz")
+    dataset = Dataset.open(tmp_path / "data.npz")
+    assert dataset.taxa == ("b1", "b3", "b4", "b5", "b6")
+    assert dataset.provenance.one_group_taxa["b7"] == {"week 2": 0, "week 10": 0.25}
+    assert split(dataset, "arm").one_group_taxa == {"b2": (1 / 24, 1), "b7": (0, 0.25)}
+
+
+def test_split_does_the_same_for_a_data_set_loaded_without_a_group():
+    options = {"tree": parse_newick(TREE), "covariates": ["site"], "subject": "person"}
+    plain = loaded(TABLE, ARMS, **options)
+    groups = split(plain, "arm")
+    assert groups.levels == ("week 2", "week 10")
+    assert groups.one_group_taxa == {"b2": (1 / 24, 1)}
+    assert plain.provenance.one_group_taxa == {}
+    expected = split(loaded(TABLE, ARMS, group="arm", **options), "arm").datasets
+    for dataset, other, rows in zip(groups.datasets, expected, (~LATE, LATE), strict=True):
+        assert_same(dataset, other)
+        np.testing.assert_array_equal(dataset.abundance, TABLE.loc[rows, list(dataset.taxa)])
+        assert dataset.subjects == tuple(ARMS["person"][rows])
+        # Each arm has two of the three sites.
+        assert dataset.covariate_names == ("log depth", "site=skin")
+
+
+def test_several_tables_are_split_table_by_table():
+    options = {"with_table": METABOLITES.assign(m1=METABOLITES["m1"] * LATE)}
+    dataset = loaded(TABLE, ARMS, with_abundance="continuous", **options)
+    first = split(dataset, "arm").datasets[0]
+    assert [first.taxa[part.start : part.stop] for part in first.tables] == [
+        ("b1", "b3", "b4", "b5", "b6"),
+        ("m2", "m3"),
+    ]
+
+
+def test_where_picks_two_levels_and_drop_missing_covers_the_group():
+    about = changed(ARMS, "s1", "arm", None)
+    assert len(loaded(metadata=about, group="arm", drop_missing=True).samples) == 47
+    dataset = loaded(group="site", where={"site": ["tongue", "gut"]})
+    assert [len(group.samples) for group in split(dataset, "site").datasets] == [18, 12]
+
+
+REFUSED = {
+    r"3 levels: 'gut' \(18\), 'skin' \(18\), 'tongue' \(12\).*--where": ({}, "site"),
+    "only the level 'gut'": ({"where": "site=gut"}, "site"),
+    "missing": ({"metadata": changed(ARMS, "s3", "arm", None)}, "arm"),
+    r"too small to fit.*'a' \(9\)": ({"metadata": ARMS.assign(arm=[*"a" * 9, *"b" * 39])}, "arm"),
+    "'kit' only repeats the group": (
+        {"metadata": ARMS.assign(kit=np.where(LATE, "new", "old")), "covariates": ["kit", "age"]},
+        "arm",
+    ),
+    "'dose' only repeats the group": (
+        {"metadata": ARMS.assign(dose=2.5 * LATE), "covariates": ["dose"]},
+        "arm",
+    ),
+    "group 'a' is too small for --covariates": (
+        {
+            "metadata": ARMS.assign(arm=[*"a" * 10, *"b" * 38], plate=list("klmnopqr") * 6),
+            "covariates": ["plate"],
+        },
+        "arm",
+    ),
+    "subjects '0', '7', '14'.*--where": ({"subject": "day"}, "arm"),
+    "samples of the group 'week 10' are from 'p'": (
+        {"metadata": changed(ARMS, SAMPLES[:24], "person", "p"), "subject": "person"},
+        "arm",
+    ),
+    "no column 'diet'": ({}, "diet"),
+}
+
+
+@pytest.mark.parametrize("message", REFUSED)
+def test_load_and_split_refuse_alike(message):
+    options, column = {"metadata": ARMS} | REFUSED[message][0], REFUSED[message][1]
+    with pytest.raises(InputError, match=message):
+        loaded(group=column, **options)
+    dataset = loaded(**options)
+    with pytest.raises(InputError, match=message):
+        split(dataset, column)
