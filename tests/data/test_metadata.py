@@ -29,6 +29,11 @@ def test_the_header_is_found_among_comments(kind, covariates, write):
     np.testing.assert_array_equal(dataset.covariates, expected.covariates)
 
 
+def test_the_ids_need_not_be_in_the_first_column(write):
+    rows = [row[::-1] for row in [*OPENINGS["old header above"], *BODY]]
+    assert loaded(metadata=write("about.csv", delimited(rows))).metadata == loaded().metadata
+
+
 def test_a_column_of_the_old_header_alone_is_not_found(write):
     rows = [["#sample-id", "site", "person", "day", "weight"], ["sample-id", *NAMES], *BODY]
     with pytest.raises(InputError, match="has no column 'weight'"):

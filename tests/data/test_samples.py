@@ -82,6 +82,11 @@ REFUSED = {
         "metadata": changed(ABOUT, "s5", "site", "Gut"),
         "where": "site=gut",
     },
+    "would drop every sample. Do without 'age'": {
+        "metadata": ABOUT.assign(age=None),
+        "covariates": ["site", "age"],
+        "drop_missing": True,
+    },
     "Choose --subject from its columns": {"subject": "mouse"},
     "--where: the table holds no sample metadata": {"metadata": None, "where": "site=gut"},
     r"no sample has site 'nose'.*'gut' \(18\), 'skin'": {"where": ["site=gut", "site=nose"]},

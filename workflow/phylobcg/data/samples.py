@@ -61,6 +61,12 @@ def select_samples(
     }
     if reasons and not options.drop_missing:
         raise _missing(metadata, columns)
+    if len(reasons) == len(samples):
+        worst = min(columns, key=lambda column: sum(map(bool, column.values.values())))
+        raise InputError(
+            f"--drop-missing: would drop every sample. Do without {shown(worst.name)}, which is "
+            "missing most often, or fill it in."
+        )
     if reasons:
         provenance.notes.append(
             f"Dropped {counted(len(reasons), 'sample')} for a missing value (--drop-missing): "

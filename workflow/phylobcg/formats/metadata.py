@@ -226,9 +226,11 @@ def _find_header(sheet: Sheet, above: list[int], id_column: int, wanted: Sequenc
     below = sheet.rows[above[-1] + 1 :][:200] if above else []
     seen = {(column, cell) for row in below for column, cell in enumerate(row) if cell}
 
+    # A spreadsheet may have moved the IDs, and the # with them.
+    comments = {i for i in above for c in (0, id_column) if _cell(sheet.rows[i], c).startswith("#")}
+
     def merit(index: int) -> tuple[int, ...]:
-        row = sheet.rows[index]
-        is_open = not row[0].startswith("#")
+        row, is_open = sheet.rows[index], index not in comments
         has_id = headings.is_id(_cell(row, id_column))
         is_data = any(is_number(cell) or (column, cell) in seen for column, cell in enumerate(row))
         names = len(match_names(wanted, row).partners)
@@ -238,7 +240,7 @@ def _find_header(sheet: Sheet, above: list[int], id_column: int, wanted: Sequenc
             extent(row) > 1,
             is_open and has_id and (spans or names > 0),
             names if is_open and not is_data else 0,
-            row[0] in _HEADERS_WITH_HASH,
+            _cell(row, id_column) in _HEADERS_WITH_HASH,
             is_open and spans,
             names,
             has_id,
@@ -247,5 +249,5 @@ def _find_header(sheet: Sheet, above: list[int], id_column: int, wanted: Sequenc
         )
 
     # Of equals, the last that is commented out is the newest, and the first in the open the header.
-    candidates = sorted(above[:200], key=lambda i: -i if sheet.rows[i][0].startswith("#") else i)
+    candidates = sorted(above[:200], key=lambda i: -i if i in comments else i)
     return max(candidates, key=merit, default=0)
