@@ -92,9 +92,14 @@ def test_a_name_in_two_tables_stays_apart(write):
 
 
 def test_one_measurement_is_enough_beside_another_table():
-    options = {"with_table": METABOLITES[["m2"]], "with_abundance": "continuous"}
+    trait = METABOLITES[["m2"]].rename_axis("sample")
+    options = {"with_table": trait, "with_abundance": "continuous"}
     dataset = loaded(tree=parse_newick(TREE), **options)
     assert dataset.tables[1] == Part("table 2", "continuous", 6, 7)
+    assert (dataset.taxa[6], len(dataset.samples)) == ("m2", 48)
+    assert [part.name for part in combine(loaded(FUNGI), dataset).tables] == [
+        f"table {number}" for number in (3, 1, 2)
+    ]
 
 
 def test_columns_on_which_the_tables_disagree_are_both_kept():

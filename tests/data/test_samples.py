@@ -90,6 +90,7 @@ REFUSED = {
     "Choose --subject from its columns": {"subject": "mouse"},
     "--where: the table holds no sample metadata": {"metadata": None, "where": "site=gut"},
     r"no sample has site 'nose'.*'gut' \(18\), 'skin'": {"where": ["site=gut", "site=nose"]},
+    "'NA' counts as missing": {"metadata": ABOUT.assign(site="NA"), "where": "site=NA"},
     "no sample meets all of": {"where": {"site": "gut", "person": "p15"}},
     "Give COLUMN=VALUE": {"where": "gut"},
     "too few samples: 6 remain": {"where": {"site": "gut", "day": np.int64(7)}},

@@ -145,6 +145,7 @@ def _about_second(message: str, samples: Sequence[str]) -> str:
     """A reader's advice, in the flags that the second table has."""
     remedy = f"Give its samples the names that they have in the first table: {listed(samples, 2)}."
     message = re.sub(r"Pass --taxa-in [^.]*\.", lambda _: remedy, message)
+    message = re.sub(r"^the table\b", "the second table", message)
     return re.sub(r"--(tree|taxonomy|abundance)\b", r"--with-\1", message)
 
 

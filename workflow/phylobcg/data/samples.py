@@ -10,7 +10,7 @@ from phylobcg.errors import InputError
 from phylobcg.formats.metadata import Column, Metadata, read_metadata
 from phylobcg.formats.names import listed, match_names, shown
 from phylobcg.formats.numerals import is_missing, is_number
-from phylobcg.formats.sheets import Sheet
+from phylobcg.formats.sheets import TYPES_ROW, Sheet
 from phylobcg.order import in_order
 from phylobcg.wording import counted
 
@@ -167,6 +167,11 @@ def _levels_meant(value: str, column: Column) -> list[str]:
         except ValueError:
             target = None
         meant = [level for level, number in numbers.items() if number == target]
+    if not meant and is_missing(value):
+        raise InputError(
+            f"--where: {shown(value)} counts as missing in {shown(column.name)}. If it is a level, "
+            f"declare the column categorical in a {TYPES_ROW} row."
+        )
     if not meant:
         raise InputError(
             f"--where: no sample has {column.name} {shown(value)}. Choose from its values: "

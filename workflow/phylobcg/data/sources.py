@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Sequence
+from itertools import count
 from pathlib import PurePath
 
 from phylobcg.data.dataset import Provenance
@@ -15,14 +16,14 @@ _WARNING = "Warning: "
 
 def table_names(provenances: Sequence[Provenance]) -> list[str]:
     """After the files or, as for 16S/table.qza and ITS/table.qza, after their folders."""
-    paths = [PurePath(own.inputs.get("table", {}).get("path", "")) for own in provenances]
-    numbered = [f"table {number}" for number in range(1, len(paths) + 1)]
+    files = ({} if own.tables else own.inputs.get("table", {}) for own in provenances)
+    paths = [PurePath(file.get("path", "")) for file in files]
+    taken = {name for own in provenances for name in own.tables}
+    free = (name for number in count(1) if (name := f"table {number}") not in taken)
+    numbered = [" + ".join(own.tables) or next(free) for own in provenances]
     for words in [p.name.partition(".")[0] for p in paths], [p.parent.name for p in paths]:
-        names = [
-            " + ".join(own.tables) or word or fallback
-            for own, word, fallback in zip(provenances, words, numbered, strict=True)
-        ]
-        if len(set(names)) == len(names):
+        names = [word or fallback for word, fallback in zip(words, numbered, strict=True)]
+        if len({*names, *taken}) == len(names) + len(taken):
             return names
     return numbered
 
@@ -94,8 +95,8 @@ def merge_provenance(
         merged.options.update({k: v for k, v in own.options.items() if k not in merged.options})
         merged.dropped_taxa.update({label[t]: why for t, why in own.dropped_taxa.items()})
         merged.one_group_taxa.update({label[t]: found for t, found in own.one_group_taxa.items()})
-        for key, count in own.tree.items():
-            merged.tree[key] = merged.tree.get(key, 0) + count
+        for key, tips in own.tree.items():
+            merged.tree[key] = merged.tree.get(key, 0) + tips
     merged.dropped_samples.update(common.dropped_samples)
     # A table's own reason says more than that the others miss the sample there.
     for own, name in zip(provenances, names, strict=True):
