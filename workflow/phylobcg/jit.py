@@ -6,14 +6,18 @@ named after all of its source, the Numba version and the CPU.
 """
 
 import hashlib
+import logging
 import os
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
+from tempfile import TemporaryFile
 from typing import Any, TypeVar, cast
 
 import llvmlite.binding as llvm
 import numba
+from numba.core.caching import FunctionCache, NullCache
 from platformdirs import user_cache_path
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -22,7 +26,6 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 # meaning, because the divergence checks rely on them.
 _FAST_MATH = {"reassoc", "contract", "arcp", "nsz"}
 _OPTIONS: dict[str, Any] = {
-    "cache": True,
     "nogil": True,
     "error_model": "numpy",
     "fastmath": _FAST_MATH,
@@ -57,14 +60,69 @@ def cache_folder(source: Path) -> Path:
     return Path(root) / f"{source.name}-{source_digest(source)}-{machine}"
 
 
-def _compile(function: Function, **options: Any) -> Function:
-    config: Any = numba.config
-    previous = config.CACHE_DIR
-    config.CACHE_DIR = str(cache_folder(Path(function.__code__.co_filename).parent))
-    try:
-        return cast(Function, numba.njit(**(_OPTIONS | options))(function))
-    finally:
-        config.CACHE_DIR = previous
+@cache
+def _note_once(text: str) -> None:
+    logging.getLogger("phylobcg").warning("Note: %s", text)
+
+
+def _note_unsaved(root: Path) -> None:
+    _note_once(
+        f"Compiled code cannot be saved in {root}, so every run compiles afresh. Free some space "
+        "there, or name a folder that you can write to in NUMBA_CACHE_DIR."
+    )
+
+
+class _ForgivingCache(FunctionCache):
+    """Compiles again when a file is damaged, and carries on when it cannot save one."""
+
+    def __init__(self, function: Callable[..., Any], folder: Path) -> None:
+        self._root = folder.parent
+        # Without a folder of ours, Numba would fall back on its own, which can be out of date.
+        folder.mkdir(parents=True, exist_ok=True)
+        TemporaryFile(dir=folder).close()
+        config: Any = numba.config
+        previous, config.CACHE_DIR = config.CACHE_DIR, str(folder)
+        try:
+            super().__init__(function)
+        finally:
+            config.CACHE_DIR = previous
+
+    def load_overload(self, sig: Any, target_context: Any) -> Any:
+        try:
+            return super().load_overload(sig, target_context)
+        except Exception:  # a damaged pickle can raise almost anything
+            _note_once(f"Some compiled code in {self._root} was damaged, and is compiled again.")
+            for path in Path(self.cache_path).glob(f"{self._impl.filename_base}.*"):
+                with suppress(OSError):
+                    path.unlink()
+            return None
+
+    def save_overload(self, sig: Any, data: Any) -> None:
+        try:
+            super().save_overload(sig, data)
+        except Exception:  # saving first reads the index, which may be damaged and read-only
+            _note_unsaved(self._root)
+
+
+class _NoCache(NullCache):
+    """Says nothing until something has been compiled."""
+
+    def __init__(self, folder: Path) -> None:
+        self._root = folder.parent
+
+    def save_overload(self, sig: Any, cres: Any) -> None:
+        _note_unsaved(self._root)
+
+
+def _compile(function: Function, cache: bool = True, **options: Any) -> Function:
+    dispatcher: Any = numba.njit(**(_OPTIONS | options))(function)
+    if cache:
+        folder = cache_folder(Path(function.__code__.co_filename).parent)
+        try:
+            dispatcher._cache = _ForgivingCache(function, folder)
+        except (OSError, RuntimeError):  # the second is Numba's word for no place to write
+            dispatcher._cache = _NoCache(folder)
+    return cast(Function, dispatcher)
 
 
 def kernel(function: Function) -> Function:
