@@ -2,6 +2,7 @@
 
 import atexit
 import gc
+import io
 import sys
 
 from phylobcg.cli.terminal import tell
@@ -13,6 +14,9 @@ def main() -> None:
     # Searching the libraries for garbage, as they load and at exit, takes most of a second.
     gc.set_threshold(100_000)
     atexit.register(gc.freeze)
+    # On Windows, redirected output is in a code page that may lack the letters of a name.
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
     try:
         if sys.argv[1:2] == ["run"]:
             # Past the parser, which would swallow `--` and take `--help` for its own.

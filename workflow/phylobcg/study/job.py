@@ -2,7 +2,6 @@
 
 import json
 import math
-import resource
 import sys
 import time
 import traceback
@@ -21,7 +20,6 @@ if TYPE_CHECKING:
 
 _USAGE = "Finished: "
 _PROGRESS_SECONDS = 30
-_RSS_UNIT_BYTES = 1 if sys.platform == "darwin" else 1024
 
 
 @contextmanager
@@ -40,17 +38,31 @@ def job(snakemake: Any) -> Iterator[None]:
             print(message, file=log)
             print(f"{message}\n(rule {snakemake.rule}, log {snakemake.log[0]})", file=sys.stderr)
             sys.exit(2 if expected else 1)
-        used = [resource.getrusage(who) for who in (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN)]
+        cpu_seconds, peak_bytes = _used()
         usage = {
             "rule": snakemake.rule,
             "job": " ".join(snakemake.wildcards),
             "finished": datetime.now().isoformat(timespec="seconds"),
             "threads": snakemake.threads,
             "seconds": round(time.time() - psutil.Process().create_time(), 1),
-            "cpu_seconds": round(sum(part.ru_utime + part.ru_stime for part in used), 1),
-            "peak_mb": round(max(part.ru_maxrss for part in used) * _RSS_UNIT_BYTES / 1e6),
+            "cpu_seconds": round(cpu_seconds, 1),
+            "peak_mb": round(peak_bytes / 1e6),
         }
         print(f"{_USAGE}{json.dumps(usage)}", file=log)
+
+
+def _used() -> tuple[float, int]:
+    """CPU seconds and peak bytes of this process, and of its children where the system tells."""
+    try:
+        import resource
+    except ImportError:  # Windows
+        return time.process_time(), psutil.Process().memory_info().peak_wset
+    used = [resource.getrusage(who) for who in (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN)]
+    unit = 1 if sys.platform == "darwin" else 1024
+    return (
+        sum(part.ru_utime + part.ru_stime for part in used),
+        max(part.ru_maxrss for part in used) * unit,
+    )
 
 
 def warn(message: str) -> None:
@@ -61,7 +73,7 @@ def warn(message: str) -> None:
 
 def read_usage(logs: Path) -> list[dict[str, Any]]:
     """The record of every finished job that has a log in this folder, the earliest first."""
-    ends = (path.read_text(errors="replace").splitlines()[-1:] for path in logs.rglob("*.log"))
+    ends = (path.read_text("utf-8", "replace").splitlines()[-1:] for path in logs.rglob("*.log"))
     lines = [line for end in ends for line in end if line.startswith(_USAGE)]
     records = [json.loads(line.removeprefix(_USAGE)) for line in lines]
     return sorted(records, key=lambda record: record["finished"])
