@@ -1,4 +1,5 @@
-# The dependencies of pyproject.toml, for `--software-deployment-method conda`.
+# The dependencies of pyproject.toml, for `--software-deployment-method conda`. Snakemake is left
+# out: a job must import the one that started it, because it unpickles that version's objects.
 name: phylobcg
 channels: [conda-forge, bioconda, nodefaults]
 dependencies:
@@ -25,9 +26,6 @@ dependencies:
   - rdata>=1
   - rich>=13
   - scipy>=1.14
-  - snakemake>=9
-  - snakemake-executor-plugin-cluster-generic>=1
-  - snakemake-executor-plugin-slurm>=2
   - threadpoolctl>=3.5
-  - typer>=0.15
+  - typer>=0.16
   - xarray>=2025.1

@@ -3,10 +3,12 @@
 import json
 import os
 import re
+import shutil
 import subprocess
 import sys
 import tomllib
 
+import pytest
 import yaml
 from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
@@ -17,18 +19,57 @@ PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
 PINS = ROOT / "envs/requirements.txt"
 
 
-def test_the_conda_environment_lists_the_dependencies_of_the_package():
+def needed_on(machine, lines):
+    required = map(Requirement, lines)
+    return [line for line in required if not line.marker or line.marker.evaluate(machine)]
+
+
+def test_the_conda_environment_has_the_dependencies_but_no_second_snakemake():
     conda = yaml.safe_load((ROOT / "envs/environment.yaml").read_text())["dependencies"]
-    assert conda == [f"python{PROJECT['requires-python']}", *PROJECT["dependencies"]]
+    # A marker only picks a version with wheels, which conda has no use for.
+    wanted = [line for line in PROJECT["dependencies"] if not re.search("^snakemake|;", line)]
+    assert conda == [f"python{PROJECT['requires-python']}", *wanted]
+
+
+@pytest.mark.parametrize(
+    ("name", "version"), [("typer", "0.15.1"), ("snakemake-executor-plugin-slurm", "2.0.0")]
+)
+def test_a_version_that_is_known_to_fail_is_ruled_out(name, version):
+    (wanted,) = (line for line in map(Requirement, PROJECT["dependencies"]) if line.name == name)
+    assert version not in wanted.specifier
+
+
+@pytest.mark.parametrize("platform", ["x86_64-apple-darwin", "x86_64-pc-windows-msvc"])
+def test_the_pins_need_no_compiler(platform):
+    """Needs the package index. Snakemake's connection-pool has no wheel, but is plain Python."""
+    resolve = [sys.executable, "-m", "uv", "pip", "compile", PINS, "--quiet", "--no-deps"]
+    resolve += ["--only-binary", ":all:", "--no-binary", "connection-pool"]
+    resolve += ["--python-platform", platform, "--python-version", "3.13"]
+    subprocess.run(resolve, env=os.environ | {"MACOSX_DEPLOYMENT_TARGET": "14.0"}, check=True)
+
+
+def test_set_up_on_python_3_14_asks_for_the_compiler_that_it_needs(tmp_path):
+    python = tmp_path / "python3.14"
+    python.write_text(
+        f"#!{sys.executable}\nimport sys\nsys.version_info = (3, 14)\nexec(sys.argv[2])\n"
+    )
+    python.chmod(0o755)
+    make = [shutil.which("make"), "setup", f"PYTHON={python}", f"BIN={tmp_path}", "--always-make"]
+    ended = subprocess.run(make, cwd=ROOT, env={"PATH": tmp_path}, capture_output=True, text=True)
+    assert ended.returncode and "needs a C compiler on Python 3.14" in ended.stderr
 
 
 def test_the_pins_meet_every_dependency_and_name_no_index():
     lines = [line for line in PINS.read_text().splitlines() if not line.startswith("#")]
     assert all(re.fullmatch(r"[\w.-]+==[\w.]+( ; [^:/]+)?", line) for line in lines)
-    pinned = dict(line.split()[0].split("==") for line in lines)
-    for line in PROJECT["dependencies"] + PROJECT["optional-dependencies"]["dev"]:
-        wanted = Requirement(line)
-        assert pinned[canonicalize_name(wanted.name)] in wanted.specifier
+    for machine in (
+        {"sys_platform": "linux", "platform_machine": "x86_64"},
+        {"sys_platform": "darwin", "platform_machine": "x86_64"},
+    ):
+        pinned = {pin.name: str(pin.specifier)[2:] for pin in needed_on(machine, lines)}
+        listed = PROJECT["dependencies"] + PROJECT["optional-dependencies"]["dev"]
+        for wanted in needed_on(machine, listed):
+            assert pinned[canonicalize_name(wanted.name)] in wanted.specifier
 
 
 def test_a_wheel_fits_and_runs_in_an_empty_environment(tmp_path):
