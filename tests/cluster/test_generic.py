@@ -1,12 +1,14 @@
 """The generic profile, on stand-ins that answer as LSF, PBS and SGE do."""
 
 import os
+import shutil
+import signal
 import subprocess
 
 import pytest
 
 from phylobcg.study import cluster
-from tests.workflow.runs import read_table, run
+from tests.workflow.runs import ROOT, command, read_table, run, wait_for
 
 # What each prints for a job that it took, one that waits, one that ended, and when it is down.
 ANSWERS = {
@@ -85,6 +87,28 @@ def test_the_profile_runs_a_study_and_retries_a_lost_job_with_more(tmp_path):
     lost, retried, _ = map(int, (tmp_path / "minutes").read_text().split())
     assert retried == 2 * lost
     assert len(read_table(tmp_path, "simulation/scores.tsv")) == 2
+
+
+@pytest.mark.parametrize(
+    "bjobs",
+    ["echo RUN; (sleep 1; touch asked) >&- 2>&- &", "touch asked; sleep 5; echo RUN"],
+    ids=["between checks", "during a check"],
+)
+def test_ctrl_c_cancels_the_jobs_of_a_run_in_another_directory(tmp_path, bjobs):
+    install(tmp_path / "bin/bsub", "echo 'Job <41> is submitted'")
+    install(tmp_path / "bin/bjobs", bjobs)
+    install(tmp_path / "bin/bkill", 'echo "$@" > cancelled')
+    shutil.copytree(ROOT / "workflow/profiles", tmp_path / "workflow/profiles")
+    env = os.environ | {"PATH": f"{tmp_path / 'bin'}:{os.environ['PATH']}"}
+    profile = ["--profile", "workflow/profiles/generic", "--seconds-between-status-checks", 3]
+    target = "results/compiled/phylobcg.baselines.spring"
+    start = command(tmp_path, target, *profile, "--directory", "elsewhere")
+    with subprocess.Popen(start, cwd=tmp_path, env=env, start_new_session=True) as running:
+        try:
+            wait_for(tmp_path / "elsewhere/asked", running)
+        finally:
+            os.killpg(running.pid, signal.SIGINT)
+    assert (tmp_path / "elsewhere/cancelled").read_text() == "41\n"
 
 
 def test_a_name_that_a_cluster_would_misread_is_refused_before_any_job(tmp_path):

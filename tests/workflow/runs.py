@@ -2,8 +2,10 @@
 
 import json
 import re
+import shutil
 import subprocess
 import sys
+import time
 from pathlib import Path
 
 import pandas as pd
@@ -34,6 +36,23 @@ def run(folder, *arguments, status=0, env=None, **options):
     )
     assert finished.returncode == status, finished.stdout
     return finished.stdout
+
+
+def wait_for(path, process):
+    """Until the running `process` has made this file."""
+    deadline = time.monotonic() + 300
+    while not path.exists():
+        assert process.poll() is None and time.monotonic() < deadline, f"{path} was not made"
+        time.sleep(0.02)
+
+
+def copy_project(folder):
+    for name in ("workflow", "config", "envs", "profiles"):
+        if (ROOT / name).exists():
+            shutil.copytree(
+                ROOT / name, folder / name, ignore=shutil.ignore_patterns("__pycache__")
+            )
+    shutil.copy(ROOT / "Snakefile", folder)
 
 
 def job_counts(printed):

@@ -1,11 +1,10 @@
 """Adding a method, editing the source, and importing the workflow into another."""
 
-import shutil
 import sys
 
 import pytest
 
-from tests.workflow.runs import ROOT, job_counts, planned_fits, read_table, run
+from tests.workflow.runs import copy_project, job_counts, planned_fits, read_table, run
 
 THRESHOLD = """
 import numpy as np
@@ -32,9 +31,7 @@ def append(path, line):
 def project(tmp_path_factory):
     """A copy of the project with one more method, and a finished study of that method."""
     folder = tmp_path_factory.mktemp("extending") / "my copy"
-    for name in ("workflow", "config", "envs"):
-        shutil.copytree(ROOT / name, folder / name, ignore=shutil.ignore_patterns("__pycache__"))
-    shutil.copy(ROOT / "Snakefile", folder)
+    copy_project(folder)
     (folder / "workflow/phylobcg/threshold.py").write_text(THRESHOLD)
     append(folder / "workflow/phylobcg/methods.py", ENTRY)
     snakemake(folder, SCORES, overlay=ONLY_NEW)
@@ -43,7 +40,7 @@ def project(tmp_path_factory):
 
 def snakemake(folder, *arguments, **options):
     start = (sys.executable, "-m", "snakemake", "--cores", 1)
-    return run(folder, "--rerun-incomplete", *arguments, start=start, **options)
+    return run(folder, *arguments, start=start, **options)
 
 
 def test_a_method_in_the_table_joins_the_studies(project):

@@ -3,16 +3,35 @@
 import os
 import shlex
 import sys
+import uuid
 from collections import defaultdict
 from dataclasses import asdict
+from importlib.util import find_spec
 from pathlib import Path
 
 import yaml
 
+
+def refuse(message):
+    """Stop as `phylobcg fit` does for bad input: one message, no traceback and status 2."""
+    print(f"Error: {message}", file=sys.stderr)
+    sys.exit(2)
+
+
+# The package lies beside a local Snakefile, but Snakemake fetches only the rules of a remote one.
+if find_spec("phylobcg") is None:
+    refuse(
+        "this workflow needs its Python package, phylobcg, in the environment of Snakemake. Clone "
+        "the same version of the project and run `pip install .` there, or give `snakefile:` the "
+        "path of workflow/Snakefile in that clone."
+    )
+
 from phylobcg.errors import InputError
 from phylobcg.methods import METHODS
+from phylobcg.study.cluster import cancel_remaining
 from phylobcg.study.config import checked_settings, merge, resolve
 from phylobcg.study.dependencies import source_files
+from phylobcg.study.folder import check_replacement, note_own_lock, release_dead_lock
 from phylobcg.study.plan import CALIBRATION_GROUP, PUBLISHED_METHODS, Plan, tree_group
 from phylobcg.study.resources import Workload, memory_mb, runtime_minutes
 
@@ -23,18 +42,17 @@ if (WORKFLOW / "phylobcg").is_dir():
     search_path = filter(None, [str(WORKFLOW), os.getenv("PYTHONPATH")])
     os.environ.update(PYTHONPATH=os.pathsep.join(search_path))
 
-os.environ.update(PHYLOBCG_PYTHON=sys.executable)  # for the generic profile's commands
+# For the generic profile's commands, and the Snakemake that writes the report.
+os.environ.update(
+    PHYLOBCG_PYTHON=sys.executable,
+    PHYLOBCG_RUN=uuid.uuid4().hex[:12],
+    PATH=os.pathsep.join([*os.get_exec_path(), str(WORKFLOW / "profiles/generic/bin")]),
+)
 
 # Snakemake puts the interpreter's path into shell commands without quotes.
 if shlex.quote(sys.executable) != sys.executable:
     folder, sys.executable = os.path.split(sys.executable)
     os.environ.update(PATH=os.pathsep.join([folder, *os.get_exec_path()]))
-
-
-def refuse(message):
-    """Stop as `phylobcg fit` does for bad input: one message, no traceback and status 2."""
-    print(f"Error: {message}", file=sys.stderr)
-    sys.exit(2)
 
 
 # The defaults are not read with `configfile:`, which looks in the working folder and is skipped
@@ -103,9 +121,28 @@ def check_names_for_cluster():
             )
 
 
+def check_results_are_kept():
+    outputs = (str(file) for job in workflow.dag.needrun_jobs() for file in job.output)
+    if any(file.startswith("results/simulation/") for file in outputs):
+        try:
+            check_replacement(Path("results/simulation"), PLAN, OVERLAY.get("simulation", {}))
+        except InputError as error:
+            refuse(error)
+
+
+release_dead_lock()
+
+
 onstart:
+    check_results_are_kept()
     if workflow.non_local_exec:
         check_names_for_cluster()
+    else:
+        note_own_lock()
+
+
+onerror:
+    cancel_remaining()
 
 
 # Simulated data

@@ -100,7 +100,15 @@ def submit(threads: int, mb: int, minutes: int, jobscript: str) -> str:
             f"Error: the scheduler did not take the job: {shlex.join(command)}\n{answer.stdout}"
             "Give what your site requires, such as a queue, in PHYLOBCG_SUBMIT_OPTIONS."
         )
-    return f"{job_id[1]}@{name}"
+    handle = f"{job_id[1]}@{name}"
+    with _submitted().open("a") as handles:
+        print(handle, file=handles)
+    return handle
+
+
+def _submitted() -> Path:
+    """The handles of this run's jobs. Another run may share the folder."""
+    return _FOLDER / f"run-{os.environ.get('PHYLOBCG_RUN', 'unnamed')}.jobs"
 
 
 def status(handle: str) -> str:
@@ -120,6 +128,19 @@ def status(handle: str) -> str:
 def cancel(handles: list[str]) -> None:
     job_ids = [handle.rpartition("@")[0] for handle in handles]
     subprocess.run([find_scheduler().cancel, *job_ids], check=False)
+    for handle in handles:
+        (_FOLDER / f"{handle.rpartition('@')[2]}.seen").touch()
+
+
+def cancel_remaining() -> None:
+    """Cancel this run's jobs that have not ended.
+
+    Snakemake overlooks those whose status it is asking for at a Ctrl-C, often all of them.
+    """
+    handles = _submitted().read_text().split() if _submitted().exists() else []
+    ended = {path.stem for suffix in ("status", "seen") for path in _FOLDER.glob(f"*.{suffix}")}
+    if remaining := [handle for handle in handles if handle.rpartition("@")[2] not in ended]:
+        cancel(remaining)
 
 
 if __name__ == "__main__":

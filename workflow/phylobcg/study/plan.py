@@ -1,13 +1,13 @@
 """Which fits a configuration asks for, and in which batches. It runs while the DAG is built."""
 
 import re
+import unicodedata
 from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
 from phylobcg.errors import InputError
 from phylobcg.model.hyperparameters import Hyperparameters
-from phylobcg.order import in_order
 from phylobcg.settings import Settings
 from phylobcg.study.config import Config, checked_settings, merge
 
@@ -141,7 +141,13 @@ def _find_scenarios(folder: Path) -> list[Path]:
             f"config, simulation.scenarios: {folder} is missing or has no folders. Give it one "
             "for each scenario, with tree.nwk, graph.csv and replicate1.csv."
         )
-    return [found[name] for name in in_order(found)]
+    return [found[name] for name in sorted(sorted(found), key=_text_and_numbers)]
+
+
+def _text_and_numbers(name: str) -> list[str | int]:
+    """The order of `order.in_order`, whose library an environment of Snakemake alone lacks."""
+    parts = re.split(r"(\d+)", unicodedata.normalize("NFD", name))
+    return [int(part) if place % 2 else part for place, part in enumerate(parts)]
 
 
 def _find_replicates(folder: Path) -> dict[int, Path]:

@@ -1,7 +1,9 @@
 """The time and memory that a job asks a cluster for. docs/clusters.md has the measurements."""
 
 import math
+import re
 from typing import NamedTuple, Self
+from zipfile import ZipFile
 
 from phylobcg.methods import METHODS
 from phylobcg.settings import Settings
@@ -24,12 +26,17 @@ class Workload(NamedTuple):
     @classmethod
     def of(cls, settings: Settings, path: str) -> Self:
         """Of a stored data set, or a stored batch of replicates."""
-        import numpy as np
+        with ZipFile(path) as archive:
+            tables = [name for name in archive.namelist() if name.endswith("abundance.npy")]
+            samples, taxa = max(_shape(archive, name) for name in tables)
+        return cls(settings, samples, taxa, len(tables))
 
-        with np.load(path) as archive:
-            shapes = [archive[name].shape for name in archive.files if name.endswith("abundance")]
-        samples, taxa = max(shapes)
-        return cls(settings, samples, taxa, len(shapes))
+
+def _shape(archive: ZipFile, name: str) -> tuple[int, int]:
+    """From the array's header, because Snakemake's own environment may have no NumPy."""
+    with archive.open(name) as array:
+        (rows, columns), *_ = re.findall(rb"'shape': \((\d+), (\d+)\)", array.read(256))
+    return int(rows), int(columns)
 
 
 def runtime_minutes(work: Workload, threads: int, attempt: int) -> int:

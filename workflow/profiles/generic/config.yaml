@@ -4,7 +4,8 @@ cluster-generic-submit-cmd: >-
   "$PHYLOBCG_PYTHON" -m phylobcg.study.cluster submit {threads} {resources.mem_mb} {resources.runtime}
 cluster-generic-status-cmd: >-
   "$PHYLOBCG_PYTHON" -m phylobcg.study.cluster status
-cluster-generic-cancel-cmd: cancel.sh
+# In bin/, which the workflow puts on the PATH. A relative path would be lost under --directory.
+cluster-generic-cancel-cmd: phylobcg-cancel
 max-status-checks-per-second: 1
 
 jobs: 100
