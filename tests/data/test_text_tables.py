@@ -107,7 +107,7 @@ REFUSED = {
     "line 4: a quotation mark is never closed": TEXT.replace("\n003,", '\n"003,'),
     "has no table of abundances": delimited([HEADER]),
     "is empty": "\n",
-    "neither text nor": b"\xd0\xcf\x11\xe0\0\0\0\0",
+    "neither text nor": b"\xd0\xcf\0\0\0\0",
     "nested more than 3 deep": gzip.compress(zipped({"a": zipped({"b": RESAVED["gzip"]})})),
 }
 

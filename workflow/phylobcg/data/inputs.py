@@ -1,64 +1,39 @@
 """Each argument of `load`, read by the reader that its content calls for."""
 
 import os
-import re
 from collections.abc import Callable
 from dataclasses import replace
 from typing import Any, TypeVar
 
 from phylobcg.data.dataset import Provenance
 from phylobcg.errors import InputError
-from phylobcg.formats.biom_tables import read_biom_hdf5, read_biom_json
+from phylobcg.formats.files import read_table_file, sheets_of
 from phylobcg.formats.lineages import Taxonomy
 from phylobcg.formats.names import tidy
 from phylobcg.formats.newick import read_tree_text
-from phylobcg.formats.numerals import is_number
 from phylobcg.formats.phylogeny import Phylogeny
-from phylobcg.formats.r_tables import read_r_sheet, read_r_table, read_r_tree
-from phylobcg.formats.sheets import Sheet, read_sheets
+from phylobcg.formats.r.files import read_r_tree
+from phylobcg.formats.sheets import Sheet
 from phylobcg.formats.source import Source, read_source
-from phylobcg.formats.table import TableFile
+from phylobcg.formats.table import Reading, TableFile
 from phylobcg.formats.taxonomy import names_ranks, read_taxonomy
-from phylobcg.formats.text_tables import table_of_sheet
+from phylobcg.formats.tools import table_of_sheet
 
 Result = TypeVar("Result")
-
-# With or without a byte-order mark, and with the zero bytes of UTF-16.
-_JSON_OBJECT = re.compile(rb'[\xef\xbb\xbf\xfe\xff\0\s]*\{[\0\s]*"')
 
 
 def name_of(argument: Any, role: str) -> str:
     return str(argument) if _is_path(argument) else f"the {role}"
 
 
-def read_table(
-    table: Any, taxonomy_name: str, provenance: Provenance, continuous: bool = False
-) -> TableFile:
-    file = _read_table(table, taxonomy_name, provenance, continuous)
-    if not continuous:
+def read_table(table: Any, reading: Reading, provenance: Provenance) -> TableFile:
+    if _is_path(table):
+        file = read_table_file(_open(table, "table", provenance), reading)
+    else:
+        file = table_of_sheet(_sheet_of_frame(table, "table"), reading)
+    if not reading.continuous:
         file.table.refuse_negative(file.name)
     return file
-
-
-def _read_table(
-    table: Any, taxonomy_name: str, provenance: Provenance, continuous: bool
-) -> TableFile:
-    notes = provenance.notes
-    if not _is_path(table):
-        return table_of_sheet(_sheet_of_frame(table, "table"), notes, continuous=continuous)
-    source = _open(table, "table", provenance)
-    if source.is_hdf5:
-        return read_biom_hdf5(source)
-    if source.is_r:
-        return read_r_table(source, notes, continuous)
-    if _JSON_OBJECT.match(source.content):
-        return read_biom_json(source, notes)
-    sheets = read_sheets(source, notes)
-    sheet = sheets[0]
-    if len(sheets) > 1:
-        sheet = max(sheets, key=lambda s: sum(is_number(cell) for row in s.rows for cell in row))
-        notes.append(f"{sheet.name} was read: of {len(sheets)} sheets it has the most numbers.")
-    return table_of_sheet(sheet, notes, taxonomy_name, continuous)
 
 
 def read_tree(tree: Any, provenance: Provenance) -> Phylogeny:
@@ -91,8 +66,7 @@ def read_taxonomy_file(taxonomy: Any, provenance: Provenance) -> Taxonomy:
 def annotation_sheets(argument: Any, role: str, provenance: Provenance) -> list[Sheet]:
     if not _is_path(argument):
         return [_sheet_of_frame(argument, role)]
-    source = _open(argument, role, provenance)
-    return [read_r_sheet(source, role)] if source.is_r else read_sheets(source, provenance.notes)
+    return sheets_of(_open(argument, role, provenance), role, provenance.notes)
 
 
 def from_first_usable(

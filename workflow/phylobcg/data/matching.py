@@ -1,21 +1,29 @@
 """A user's files joined by name: one oriented table, with a tip and a lineage for its taxa."""
 
 import math
+from collections import Counter
 from collections.abc import Collection
 from dataclasses import dataclass, field, replace
 from typing import Any
 
 from phylobcg.data import inputs
 from phylobcg.data.dataset import Provenance
+from phylobcg.data.oddities import warnings_of
 from phylobcg.data.orientation import find_taxa_axis
+from phylobcg.data.stacks import count_once, stated_ranks
 from phylobcg.errors import InputError
-from phylobcg.formats.clade_names import are_lineages, read_clades
-from phylobcg.formats.headings import rank_name
-from phylobcg.formats.lineages import Taxonomy, groups_at, with_one_spelling
+from phylobcg.formats.lineages import Taxonomy, groups_at, split_lineage, with_one_spelling
 from phylobcg.formats.names import listed, match_names, shown
 from phylobcg.formats.phylogeny import Phylogeny
+from phylobcg.formats.ranks import out_of_step, with_ranks
 from phylobcg.formats.sheets import Sheet
-from phylobcg.formats.table import Axis, Table
+from phylobcg.formats.table import Axis, Reading, Table
+from phylobcg.formats.taxon_names import (
+    are_binomials,
+    are_lineages,
+    is_no_taxon,
+    taxonomy_of_binomials,
+)
 from phylobcg.formats.taxonomy import embedded_taxonomy, read_taxonomy
 
 
@@ -53,7 +61,8 @@ def read_and_match(
     `samples` are names known from elsewhere, such as another table. They help to orient this one.
     """
     notes = provenance.notes
-    file = inputs.read_table(table, inputs.name_of(taxonomy, "taxonomy"), provenance, continuous)
+    reading = Reading(notes, continuous, inputs.name_of(taxonomy, "taxonomy"))
+    file = inputs.read_table(table, reading, provenance)
     phylogeny = file.tree if tree is None else inputs.read_tree(tree, provenance)
     tree_name = f"the tree in {file.name}" if tree is None else inputs.name_of(tree, "tree")
     tips = inputs.tips_by_name(phylogeny) if phylogeny else {}
@@ -75,15 +84,16 @@ def read_and_match(
     if not sheets and about_samples and len(about_samples.rows[0]) > 1:
         sheets = [about_samples]
 
-    matched = Matched(file.name, oriented.sorted(), provenance, sheets)
-    matched.tree, matched.tree_name = phylogeny, tree_name
-    if not lineages and about_taxa:
-        lineages = embedded_taxonomy(about_taxa)
-    if lineages:
+    matched = Matched(file.name, oriented, provenance, sheets, tree=phylogeny, tree_name=tree_name)
+    if not continuous:
+        _leave_out_unassigned(matched)
+    if lineages := lineages or (about_taxa and embedded_taxonomy(about_taxa)):
         _match_taxonomy(matched, lineages)
-    old_names = {taxon: taxon for taxon in matched.table.columns}
-    if are_lineages(matched.table.columns):
-        old_names, rank = _name_by_clade(matched, rank)
+    old_names, rank = _count_once(matched, about_taxa, rank)
+    if not continuous:
+        notes += warnings_of(matched.table, file.name)
+    matched.table = matched.table.sorted()
+    _complete_taxonomy(matched, continuous)
     total = math.fsum(matched.table.amounts)
     provenance.read.update(
         samples=len(matched.table.rows),
@@ -102,30 +112,64 @@ def read_and_match(
     return matched
 
 
+def _leave_out_unassigned(matched: Matched) -> None:
+    taxa, provenance = matched.table.columns, matched.provenance
+    if dropped := dict.fromkeys(filter(is_no_taxon, taxa), "is not a clade"):
+        if len(dropped) == len(taxa):
+            raise InputError(f"{matched.name}: has no taxon but {listed(dropped)}. Check the file.")
+        matched.table = matched.table.only([taxon for taxon in taxa if taxon not in dropped])
+        provenance.dropped_taxa.update(dropped)
+        provenance.notes.append(
+            f"{matched.name}: left out {listed(dropped)}, which is not a clade."
+        )
+
+
 def _match_taxonomy(matched: Matched, taxonomy: Taxonomy) -> None:
-    taxa, notes = matched.table.columns, matched.provenance.notes
+    taxa = matched.table.columns
     matches = match_names(taxa, taxonomy.lineages)
     if not matches.partners:
         raise _nothing_in_common(matched, taxonomy.name, taxonomy.lineages, "or leave it out")
-    notes += matches.notes(taxonomy.name)
-    lineages = {taxon: taxonomy.lineages.get(matches.partners.get(taxon, ""), ()) for taxon in taxa}
-    if absent := [taxon for taxon in taxa if not lineages[taxon]]:
-        notes.append(f"{taxonomy.name}: has no lineage for {listed(absent)}, kept as unclassified.")
-    matched.taxonomy = replace(taxonomy, lineages=with_one_spelling(lineages, notes))
+    matched.provenance.notes.extend(matches.notes(taxonomy.name))
+    partners = {taxon: matches.partners.get(taxon, "") for taxon in taxa}
+    matched.taxonomy = with_ranks(taxonomy.renamed(partners))
 
 
-def _name_by_clade(matched: Matched, rank: str | None) -> tuple[dict[str, str], str | None]:
-    """Returns each taxon's name in the file, and the rank that is still to be summed to."""
-    clades = read_clades(matched.table.columns, rank, matched.name, matched.provenance.notes)
-    matched.table = matched.table.regrouped(clades.names)
-    matched.provenance.dropped_taxa.update(clades.dropped)
-    if given := matched.taxonomy:
-        renamed = {new: given.lineages[old] for old, new in clades.names.items()}
-        matched.taxonomy = replace(given, lineages=renamed)
-    else:
-        matched.taxonomy = clades.taxonomy
-    is_done = rank is not None and rank_name(rank) == clades.rank
-    return {new: old for old, new in clades.names.items()}, None if is_done else rank
+def _count_once(
+    matched: Matched, about_taxa: Sheet | None, rank: str | None
+) -> tuple[dict[str, str], str | None]:
+    """Take one rank of a stacked table, and shorten names that spell out a lineage.
+
+    Returns each taxon's name in the file, and the rank that is still to be summed to.
+    """
+    table, name = matched.table, matched.name
+    hierarchy, stated = matched.taxonomy, stated_ranks(table.columns, about_taxa)
+    if is_spelt_out := are_lineages(table.columns):
+        hierarchy = with_ranks(Taxonomy.of_texts(name, {taxon: taxon for taxon in table.columns}))
+    chosen = count_once(table, hierarchy, stated, rank, name, matched.provenance.notes)
+    old_names = {taxon: taxon for taxon in chosen.taxa}
+    if is_spelt_out and (chosen.is_stacked or any("|" in taxon for taxon in chosen.taxa)):
+        last = {taxon: split_lineage(taxon)[-1] for taxon in chosen.taxa}
+        uses = Counter(last.values())
+        old_names = {last[t] if uses[last[t]] == 1 and last[t] else t: t for t in chosen.taxa}
+    matched.table = replace(table.only(chosen.taxa), columns=list(old_names))
+    if taxonomy := matched.taxonomy or hierarchy:
+        matched.taxonomy = taxonomy.renamed(old_names)
+    return old_names, None if chosen.is_at_rank else rank
+
+
+def _complete_taxonomy(matched: Matched, continuous: bool) -> None:
+    taxa, taxonomy, notes = matched.table.columns, matched.taxonomy, matched.provenance.notes
+    if taxonomy:
+        if absent := [taxon for taxon in taxa if not taxonomy.lineages[taxon]]:
+            notes.append(
+                f"{taxonomy.name}: has no lineage for {listed(absent)}, kept as unclassified."
+            )
+        matched.taxonomy = replace(taxonomy, lineages=with_one_spelling(taxonomy.lineages, notes))
+    elif not continuous and are_binomials(taxa):
+        notes.append(
+            f"{matched.name}: has no taxonomy, so each species' genus is taken from its name."
+        )
+        matched.taxonomy = taxonomy_of_binomials(matched.name, taxa)
 
 
 def _match_tree(matched: Matched, tips: dict[str, list[int]], old_names: dict[str, str]) -> None:
@@ -150,6 +194,11 @@ def _sum_to_rank(matched: Matched, rank: str) -> None:
     if matched.taxonomy is None:
         raise InputError(f"--rank: {matched.name} has no taxonomy to sum by. Pass --taxonomy.")
     groups, lineages = groups_at(matched.taxonomy, matched.taxonomy.level(rank))
+    if strays := out_of_step(matched.taxonomy):
+        matched.provenance.notes.append(
+            f"Warning: {matched.taxonomy.name}: going by their endings, the lineages of "
+            f"{listed(strays)} have other ranks than the rest, and may be summed wrongly."
+        )
     note = f"Summed {len(groups):,} taxa to {len(lineages):,} at the rank of {rank.lower()}."
     if matched.tips:
         totals = dict(zip(matched.table.columns, matched.table.column_totals(), strict=True))

@@ -1,17 +1,14 @@
 """Whether a table has its taxa in rows or in columns."""
 
-import re
 from collections.abc import Collection, Iterator, Sequence
 
 from phylobcg.errors import InputError
 from phylobcg.formats import headings
-from phylobcg.formats.clade_names import are_lineages
 from phylobcg.formats.names import listed, match_names
 from phylobcg.formats.sheets import Sheet
 from phylobcg.formats.table import Axis, TableFile
+from phylobcg.formats.taxon_names import are_features, are_latin, are_lineages
 from phylobcg.formats.taxonomy import names_ranks
-
-_FEATURE_NAME = re.compile(r"[ACGTUN]{30,}|(z?otu|asv|esv)[ _.-]?\d+|[a-z]__.+", re.IGNORECASE)
 
 
 def find_taxa_axis(
@@ -57,17 +54,15 @@ def _evidence(
     yield are_lineages(rows), are_lineages(columns), ""
     yield _has_taxonomy(file.about_rows), _has_taxonomy(file.about_columns), ""
     yield _share(columns, known_samples), _share(rows, known_samples), "the samples' names"
-    yield _are_features(rows), _are_features(columns), "their names"
+    yield are_features(rows), are_features(columns), "their names"
     heads_taxa = headings.is_taxon_id(file.corner) or headings.is_annotation(file.corner)
     yield heads_taxa, False, f"the heading {file.corner!r}"
+    # Last, because samples can be named after their hosts.
+    yield are_latin(rows), are_latin(columns), "their Latin names"
 
 
 def _share(names: Sequence[str], known: Collection[str]) -> float:
     return len(match_names(names, known).partners) / len(names)
-
-
-def _are_features(names: Sequence[str]) -> bool:
-    return sum(bool(_FEATURE_NAME.fullmatch(name)) for name in names) > len(names) / 2
 
 
 def _has_taxonomy(about: Sheet | None) -> bool:

@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from phylobcg.errors import InputError
-from phylobcg.formats.robjects import read_r_objects
+from phylobcg.formats.r.serialization import read_r_objects
 from phylobcg.formats.source import read_source
 from phylobcg.storage import atomic_path
 

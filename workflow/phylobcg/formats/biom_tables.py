@@ -1,29 +1,45 @@
-"""BIOM tables: version 1 is JSON and version 2 is HDF5. Both have taxa in rows."""
+"""BIOM tables: version 1 is JSON and version 2 is HDF5. Both have taxa in rows.
 
-import io
+Both are read directly. The biom-format package refuses what other writers leave out, and closes
+up the blank ranks of a lineage.
+"""
+
 import json
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+import re
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
-from phylobcg.errors import InputError
+from phylobcg.formats import hdf5
+from phylobcg.formats.hdf5 import text_of
+from phylobcg.formats.headings import is_lineage
+from phylobcg.formats.lineages import with_prefixes
 from phylobcg.formats.names import keyword
 from phylobcg.formats.sheets import Sheet
-from phylobcg.formats.source import Source, refuse_if_too_large
-from phylobcg.formats.table import Table, TableFile
+from phylobcg.formats.source import Source
+from phylobcg.formats.table import Reading, Table, TableFile
+
+# With or without a byte-order mark, and with the zero bytes of UTF-16.
+_JSON_OBJECT = re.compile(rb'[\xef\xbb\xbf\xfe\xff\0\s]*\{[\0\s]*"')
 
 
-def read_biom_json(source: Source, notes: list[str]) -> TableFile:
-    """Read directly: R's writer strays from the specification in ways that biom-format refuses."""
-    with _as_input_error(source):
-        document = json.loads(source.text(notes))
+def is_biom_json(source: Source) -> bool:
+    return _JSON_OBJECT.match(source.content) is not None
+
+
+def is_biom_hdf5(source: Source) -> bool:
+    return hdf5.has_member(source, "observation")
+
+
+def read_biom_json(source: Source, reading: Reading) -> TableFile:
+    with hdf5.refusing_damage(source, "BIOM table"):
+        document = json.loads(source.text(reading.notes))
         rows, columns = (
-            [_text(entry["id"]) for entry in document[axis]] for axis in ("rows", "columns")
+            [text_of(entry["id"]) for entry in document[axis]] for axis in ("rows", "columns")
         )
         data = np.array(document["data"], dtype=float)
-        layout = _text(document["matrix_type"])
+        layout = text_of(document["matrix_type"])
         if keyword(layout) not in ("dense", "sparse"):
             raise ValueError(f"its matrix_type is {layout!r}, not dense or sparse")
         if keyword(layout) == "dense":
@@ -33,68 +49,60 @@ def read_biom_json(source: Source, notes: list[str]) -> TableFile:
             table = Table.of_matrix(source.name, rows, columns, matrix)
         else:
             row_of, column_of, amounts = data.reshape(len(data), 3).T
-            for index, names in ((row_of, rows), (column_of, columns)):
-                if not np.isin(index, np.arange(len(names))).all():
-                    raise ValueError("a cell lies outside its rows and columns")
             table = Table.of_cells(source.name, rows, columns, (row_of, column_of, amounts))
-        about = [[e.get("metadata") for e in document[axis]] for axis in ("rows", "columns")]
-        return _table_file(source.name, table, *about)
+        of_rows, of_columns = (
+            [entry.get("metadata") for entry in document[axis]] for axis in ("rows", "columns")
+        )
+        return _table_file(source.name, table, of_rows, of_columns)
 
 
-def read_biom_hdf5(source: Source) -> TableFile:
-    import biom
-    import h5py
-
-    with _as_input_error(source), h5py.File(io.BytesIO(source.content)) as file:
-        sizes: list[int] = []
-        file.visititems(lambda _, item: sizes.append(getattr(item, "nbytes", 0)))
-        refuse_if_too_large(sum(sizes), source.name)
-        # Duplicates are refused below, where the message can name them.
-        with biom.err.errstate(obsdup="ignore", sampdup="ignore"):
-            stored = biom.Table.from_hdf5(file)
-        cells = stored.matrix_data.tocoo()
-        rows, columns = stored.ids("observation"), stored.ids("sample")
-        table = Table.of_cells(source.name, rows, columns, (cells.row, cells.col, cells.data))
-        about = stored.metadata(axis="observation"), stored.metadata(axis="sample")
-        return _table_file(source.name, table, *about)
-
-
-@contextmanager
-def _as_input_error(source: Source) -> Iterator[None]:
-    try:
-        yield
-    except InputError:
-        raise
-    except Exception as error:  # Damage shows as almost any error of json, h5py or biom.
-        cause = f"it lacks {error}" if isinstance(error, KeyError) else error
-        if isinstance(error, RecursionError):
-            cause = "it is nested too deeply"
-        raise InputError(
-            f"{source.name}: is not a whole BIOM table ({cause}). Export it again."
-        ) from error
+def read_biom_hdf5(source: Source, reading: Reading) -> TableFile:
+    name = source.name
+    with hdf5.opened(source, "BIOM table") as file:
+        hdf5.refuse_if_huge(name, file)
+        taxa, samples = file["observation"], file["sample"]
+        rows, columns = (list(map(text_of, axis["ids"][()])) for axis in (taxa, samples))
+        # The matrix is stored twice, by row and by column.
+        if "matrix" in taxa:
+            table = Table.of_compressed(name, rows, columns, hdf5.compressed_arrays(taxa["matrix"]))
+        else:
+            arrays = hdf5.compressed_arrays(samples["matrix"])
+            table = Table.of_compressed(name, columns, rows, arrays).transposed()
+        of_rows = _records(taxa)
+        if "group-metadata/ranks" in taxa:
+            ranks = re.split("[;,]", text_of(taxa["group-metadata/ranks"][()]))
+            for record in of_rows:
+                for key in filter(is_lineage, record):
+                    record[key] = with_prefixes(text_of(record[key]).split(";"), ranks)
+        return _table_file(name, table, of_rows, _records(samples))
 
 
-def _table_file(name: str, table: Table, of_rows: Any, of_columns: Any) -> TableFile:
-    about_rows = _annotations(name, table.rows, of_rows, unnamed="taxonomy")
-    about_columns = _annotations(name, table.columns, of_columns, unnamed="metadata")
+def _records(axis: Any) -> list[Any]:
+    """Version 2.1 has an array for each key, and version 2.0 one text of JSON."""
+    stored = axis.get("metadata", {})
+    if not hasattr(stored, "keys"):
+        return json.loads(text_of(stored[()])) or []
+    keys = [key.replace("@@SLASH@@", "/") for key in stored]
+    values = zip(*(array[()].tolist() for array in stored.values()), strict=True)
+    return [dict(zip(keys, own, strict=True)) for own in values]
+
+
+def _table_file(name: str, table: Table, of_rows: list[Any], of_columns: list[Any]) -> TableFile:
     return TableFile(
-        name, table, "rows", about_rows=about_rows, about_columns=about_columns, format="BIOM"
+        name,
+        table,
+        "rows",
+        about_rows=_annotations(name, table.rows, of_rows, unnamed="taxonomy"),
+        about_columns=_annotations(name, table.columns, of_columns, unnamed="metadata"),
+        format="BIOM",
     )
 
 
-def _annotations(name: str, ids: Sequence[str], entries: Any, unnamed: str) -> Sheet:
+def _annotations(name: str, ids: Sequence[str], entries: list[Any], unnamed: str) -> Sheet:
     records = [
         entry if isinstance(entry, Mapping) else {unnamed: entry} if entry else {}
-        for entry in entries or ()
+        for entry in entries
     ]
     keys = dict.fromkeys(key for record in records for key in record)
-    columns = [(key, [_text(record.get(key)) for record in records]) for key in keys]
+    columns = [(key, [text_of(record.get(key)) for record in records]) for key in keys]
     return Sheet.of_columns(name, ids, columns)
-
-
-def _text(value: Any) -> str:
-    if isinstance(value, list | tuple | np.ndarray):
-        return "; ".join(map(_text, value))
-    if isinstance(value, bytes):
-        return value.decode("utf-8", "replace")
-    return "" if value is None else str(value)

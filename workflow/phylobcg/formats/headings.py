@@ -1,20 +1,32 @@
 """What the headings that pipelines and people write say about a row or column."""
 
 import re
+from collections.abc import Sequence
+from itertools import pairwise
 
 from phylobcg.formats.names import keyword
 
 RANKS = ("kingdom", "phylum", "class", "order", "family", "genus", "species", "strain")
 _OTHER_RANK_NAMES = {"domain": "kingdom", "superkingdom": "kingdom", "sgb": "strain"}
+_RANK_CODES = dict(zip("DKPCOFGS", ("domain", *RANKS), strict=False))
 
 _TAXON_ID = r"(z?otu|asv|esv|feature|clade|observation|taxon|taxa)s?(id|name|number)?s?"
 _SAMPLE_ID = r"sample(id|name)?s?|(row)?(id|name)s?|index"
 _LINEAGE = r"(consensus|full)?(taxonomy|lineage)|taxon|classification|taxonomicpath"
 _OTHER_RANK = r"(rank|level|tax|taxonomy|taxlevel)\d+|(sub|super)(phylum|class|order|family|group)"
 _TOTAL = r"(grand|row|col|column)?(total|sum)s?(reads|counts?|abundance)?"
+_TRAIT = r"size|length|depth"
 _OTHER_ANNOTATION = (
-    r"(ncbi|clade)?tax(onomy)?id|confidence|consensus|size|(seq|sequence|gene)?length|depth|"
-    r"lib(rary)?size|prevalence|mean|average|(rep)?seq(uence)?|(note|comment|remark)s?|description"
+    rf"(ncbi|clade)?tax(onomy)?id|confidence|consensus|{_TRAIT}|(seq|sequence|gene)length|"
+    r"lib(rary)?size|prevalence|(mean|average|avg|median)(abundance)?|stde?v|(rep)?seq(uence)?|"
+    r"(note|comment|remark)s?|description"
+)
+_OWN_RANK = r"(tax|taxon|taxonomy|taxonomic)?(rank|level|lvl)(code)?|lvltype"
+_COVARIATE = (
+    r"(host)?(age|bmi|sex|gender|weight|height|subject(id)?)(years|months|days|kg|cm)?|ph|"
+    r"temp(erature)?|salinity|moisture|lat(itude)?|lon(gitude)?|elevation|altitude|"
+    r"(day|week|month|year|hour)s?|time(point)?|visit(number)?|batch|plate|replicate|dose|"
+    r"treatment|diagnosis|(body)?site|shannon|simpson|chao1|richness"
 )
 
 
@@ -25,6 +37,52 @@ def rank_name(heading: str) -> str:
 
 def is_rank(heading: str) -> bool:
     return rank_name(heading) in RANKS or _means(_OTHER_RANK, heading)
+
+
+def rank_of_code(word: str) -> str:
+    """Kraken and Bracken write S for species, and S1 for the level below."""
+    return _RANK_CODES.get(word, word.casefold())
+
+
+def rank_columns(header: Sequence[str]) -> list[int]:
+    """From the first rank to the last, with any others between: PR2 has a Division."""
+    known = [column for column, name in enumerate(header) if is_rank(name)]
+    between = range(known[0], known[-1] + 1) if known else range(0)
+    others = (is_id, is_annotation, states_rank)
+    return [c for c in between if c in known or not any(test(header[c]) for test in others)]
+
+
+def from_top(ranks: Sequence[str]) -> list[int]:
+    """The places of these headings, from the highest rank down.
+
+    One that is no main rank stays after its neighbour.
+    """
+    order = ("domain", "superkingdom", *RANKS)
+    levels = {
+        i: order.index(keyword(name)) for i, name in enumerate(ranks) if keyword(name) in order
+    }
+    places = list(range(len(ranks)))
+    if sum(1 if a < b else -1 for a, b in pairwise(levels.values())) < 0:
+        places.reverse()
+    level = order.index("kingdom")
+    for place in places:
+        level = levels.setdefault(place, level)
+    return sorted(places, key=levels.__getitem__)
+
+
+def states_rank(heading: str) -> bool:
+    """It heads each row's own rank, such as genus."""
+    return _means(_OWN_RANK, heading)
+
+
+def is_covariate(heading: str) -> bool:
+    """A common name for something known about a sample."""
+    return _means(_COVARIATE, heading)
+
+
+def is_trait(heading: str) -> bool:
+    """An annotation in a table of counts, but a variable in one of measurements."""
+    return _means(_TRAIT, heading)
 
 
 def is_lineage(heading: str) -> bool:

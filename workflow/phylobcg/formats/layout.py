@@ -1,34 +1,74 @@
 """Where a sheet of abundances has its header and its row names."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from typing import Self
 
 from phylobcg.errors import InputError
 from phylobcg.formats import headings
-from phylobcg.formats.names import keyword, listed, shown
+from phylobcg.formats.names import keyword, listed
 from phylobcg.formats.numerals import is_number
 from phylobcg.formats.sheets import Sheet, extent, fitted
 
 
 @dataclass(frozen=True)
 class Layout:
+    sheet: Sheet
     header_row: int
     header: list[str]
     body: list[int]
-    """The sheet's rows below the header, less comments."""
+    """The sheet's rows that belong to the table, less the header and comments."""
     cells: list[list[str]]
     """Those rows, each as long as the header."""
     id_column: int
     ids: list[str]
+    side_rows: frozenset[int] = frozenset()
+    side_columns: frozenset[int] = frozenset()
+    """Known not to be abundances, whatever they hold."""
+    empty_is_zero: bool = False
+    """Even in a table that also has zeros."""
+
+    def column(self, index: int) -> list[str]:
+        return [row[index] for row in self.cells]
+
+    def find(self, *words: str) -> int | None:
+        """The column headed by the first of these keywords that heads one."""
+        keys = list(map(keyword, self.header))
+        return next((keys.index(word) for word in words if word in keys), None)
+
+    def headed(self, word: str) -> list[str]:
+        """The column under that keyword, or empty cells."""
+        index = self.find(word)
+        return [""] * len(self.cells) if index is None else self.column(index)
+
+    def named_by(self, column: int, ids: list[str] | None = None) -> Self:
+        return replace(self, id_column=column, ids=ids or self.column(column))
+
+    def with_columns(self, kept: Sequence[int]) -> Self:
+        return replace(
+            self,
+            header=[self.header[column] for column in kept],
+            cells=[[row[column] for column in kept] for row in self.cells],
+            id_column=kept.index(self.id_column),
+        )
+
+    def with_side_column(self, heading: str, cells: Sequence[str]) -> Self:
+        return replace(
+            self,
+            header=[*self.header, heading],
+            cells=[[*row, cell] for row, cell in zip(self.cells, cells, strict=True)],
+            side_columns=self.side_columns | {len(self.header)},
+        )
 
 
-def find_layout(sheet: Sheet, notes: list[str]) -> Layout:
-    top = _header_row(sheet)
-    if titles := [next(filter(None, row)) for row in sheet.rows[:top] if row[0][:1] != "#"]:
+def find_layout(sheet: Sheet, top: int, notes: list[str], above: Sequence[int] = ()) -> Layout:
+    """Of the table whose header is the row `top`. The rows `above` it describe its columns."""
+    skipped = (row for index, row in enumerate(sheet.rows[:top]) if index not in above)
+    if titles := [next(filter(None, row)) for row in skipped if row[0][:1] != "#"]:
         notes.append(f"{sheet.place(top)} is the header. Skipped above it: {listed(titles)}.")
-    body = [row for row in range(top + 1, len(sheet.rows)) if not _is_comment(sheet.rows[row])]
-    header = sheet.header(top)
-    if not body or len(header) - header.count("") < 2:
+    below = [row for row in range(top + 1, len(sheet.rows)) if not is_comment(sheet.rows[row])]
+    header, body = sheet.header(top), [*above, *below]
+    if not below or len(header) - header.count("") < 2:
         raise InputError(
             f"{sheet.name}: has no table of abundances. Give a header, then one row for each "
             "taxon or sample, with tabs, commas or semicolons between the cells."
@@ -36,73 +76,40 @@ def find_layout(sheet: Sheet, notes: list[str]) -> Layout:
     width = max(extent(header), *(extent(sheet.rows[row]) for row in body))
     cells = [fitted(sheet.rows[row], width) for row in body]
     header = fitted(header, width)
-    id_column = _id_column(header, cells)
-    return Layout(top, header, body, cells, id_column, [row[id_column] for row in cells])
+    layout = Layout(sheet, top, header, body, cells, 0, [], frozenset(range(len(above))))
+    return layout.named_by(_id_column(header, cells[len(above) :]))
 
 
-def one_mothur_label(sheet: Sheet, taxonomy_name: str, notes: list[str]) -> Sheet | None:
-    """A mothur .shared file as a plain table. None if the sheet is something else.
-
-    The file may stack several clusterings, whose OTUs share names but nothing else. mothur puts
-    the label in the name of the taxonomy file, so that decides.
-    """
-
-    def is_header(row: list[str]) -> bool:
-        first = [keyword(cell) for cell in row[:3]]
-        return len(row) > 3 and first[:2] == ["label", "group"] and first[2].startswith("num")
-
-    top = next((index for index, row in enumerate(sheet.rows[:50]) if is_header(row)), None)
-    if top is None:
-        return None
-    blocks: dict[str, list[int]] = {}
-    for index, row in enumerate(sheet.rows[top:], top):
-        if is_header(row):
-            top = index
-        elif not _is_comment(row):
-            if len(row) < 3 or not row[2].isdecimal() or int(row[2]) != extent(row) - 3:
-                raise InputError(
-                    f"{sheet.place(index)}: does not have the number of counts that its third "
-                    "column states. Export the .shared file again."
-                )
-            blocks.setdefault(row[0], [top]).append(index)
-    if not blocks:
-        raise InputError(f"{sheet.name}: has a header but no samples. Export it again.")
-    named = [label for label in blocks if f".{label}.cons." in taxonomy_name]
-    label = (named or list(blocks))[0]
-    if len(blocks) > 1:
-        notes.append(
-            f"{sheet.name}: has the labels {listed(blocks, 6)}, of which {shown(label)} was read. "
-            "For another, pass its .cons.taxonomy file as mothur named it."
-        )
-    block = blocks[label]
-    end = max(extent(sheet.rows[index]) for index in block[1:])
-    rows = [[sheet.rows[index][1], *sheet.rows[index][3:end]] for index in block]
-    rows[0][0] = "sample"
-    return Sheet(sheet.name, rows, [sheet.lines[index] for index in block], sheet.delimiter)
+def row_near_top(sheet: Sheet, is_header: Callable[[list[str]], bool]) -> int | None:
+    """The first that passes for a tool's header, of the rows around the end of any titles."""
+    near = range(
+        max(sheet.first_full_row() - 5, 0), min(sheet.first_full_row() + 5, len(sheet.rows))
+    )
+    return next((row for row in near if is_header(sheet.rows[row])), None)
 
 
-def _is_wordy(cells: Sequence[str]) -> bool:
+def is_wordy(cells: Sequence[str]) -> bool:
     filled = [cell for cell in cells if cell]
     return sum(map(is_number, filled)) * 2 < len(filled)
 
 
-def _is_comment(row: list[str]) -> bool:
+def is_comment(row: list[str]) -> bool:
     return row[0].startswith("#") and not any(map(is_number, row[1:]))
 
 
-def _header_row(sheet: Sheet) -> int:
+def header_row(sheet: Sheet) -> int:
     """Of the rows of words above the numbers, the first that names each column differently."""
     first, rows = sheet.first_full_row(), sheet.rows
     for index in range(first, len(rows)):
         labels = [cell for cell in rows[index][1:] if cell]
-        if not _is_wordy(labels):
+        if not is_wordy(labels):
             break
         if len(set(labels)) == len(labels) and not headings.is_annotation(rows[index][0]):
             return index
     # Rather refuse a header with gaps than take the first row of numbers for it.
     above = rows[first - 1]
     has_gaps = first > 0 and len(above) - above.count("") > 2 and not above[0].startswith("#")
-    is_data = not _is_wordy(rows[first][1:]) and not headings.is_id(rows[first][0])
+    is_data = not is_wordy(rows[first][1:]) and not headings.is_id(rows[first][0])
     return first - 1 if has_gaps and is_data else first
 
 
@@ -113,7 +120,7 @@ def _id_column(header: list[str], cells: list[list[str]]) -> int:
 
     def has_names(index: int) -> bool:
         names = [row[index] for row in cells]
-        return _is_wordy(names) and len(set(names)) == len(names)
+        return is_wordy(names) and len(set(names)) == len(names)
 
     def is_headed_id(index: int) -> bool:
         return headings.is_id(header[index]) and not headings.is_annotation(header[index])
@@ -131,7 +138,7 @@ def _id_column(header: list[str], cells: list[list[str]]) -> int:
     if headings.is_rank(header[first]):
         ranks = [index for index in (first, *others) if headings.is_rank(header[index])]
         return next((index for index in ranks if has_names(index)), first)
-    is_measured = not _is_wordy(column) and not (
+    is_measured = not is_wordy(column) and not (
         all(map(str.isdecimal, column)) and len(set(column)) == len(column)
     )
     return others[-1] if (is_measured or not header[-1]) and has_names(others[-1]) else first

@@ -2,8 +2,9 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Self
 
 from phylobcg.errors import InputError
 from phylobcg.formats.headings import RANKS, rank_name
@@ -13,8 +14,19 @@ from phylobcg.formats.phylogeny import Phylogeny
 Lineage = tuple[str, ...]
 """A name for each rank down to the last known one, with "" for a rank that is skipped."""
 
-_LEVEL_OF_PREFIX = {"d": 0, "sk": 0} | {letter: level for level, letter in enumerate("kpcofgst")}
-_PREFIX = re.compile(r"(?:D_(\d+)|(sk|[a-zA-Z]))__|([dkpcofgs]):|__")
+DOMAINS = {"bacteria", "archaea", "eukaryota", "eukarya", "viruses", "fungi", "metazoa", "animalia"}
+BETWEEN = -1
+"""The level of a clade at none of the main ranks, such as a subclass."""
+HOW_TO_GIVE_RANKS = "give --taxonomy with a column for each rank, or with prefixes such as g__"
+
+_LETTERS = "kpcofgst"
+_LEVEL_OF_PREFIX = {"d": 0, "sk": 0} | {letter: level for level, letter in enumerate(_LETTERS)}
+_RANK_WORD = "|".join(("domain", "superkingdom", *RANKS))
+_PREFIX = re.compile(
+    rf"D_(?P<depth>\d+)__|((?i:{_RANK_WORD}))(?:__|: ?)|([a-z]{{1,4}}|[A-Z])__|([dkpcofgst]):|"
+    r"([dkpcofgsx])_(?=[A-Z\[])|__"
+)
+_ROOTS = ("root", "cellular organisms", "cellular_organisms")
 _CONFIDENCE = re.compile(r" ?\([\d.]+\)$")
 _UNKNOWN = re.compile(
     r"na|n/a|nan|none|null|other|ambiguous.taxa|incertae.sedis|(.*[ _])?(unclassified|metagenome)|"
@@ -28,50 +40,127 @@ class Taxonomy:
     name: str
     lineages: Mapping[str, Lineage]
     ranks: Sequence[str] = RANKS
+    """Empty if the file does not say, until `ranks.with_ranks` has worked them out."""
+    paths: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    """The lineages as they were written, with their prefixes and the clades between ranks."""
+
+    @classmethod
+    def of_texts(cls, name: str, texts: Mapping[str, str]) -> Self:
+        parsed = {
+            text: (parse_lineage(text), path_of(split_lineage(text)))
+            for text in set(texts.values())
+        }
+        by_position = any(len(path) > 1 and not _states_rank(path) for _, path in parsed.values())
+        return cls(
+            name,
+            {taxon: parsed[text][0] for taxon, text in texts.items()},
+            () if by_position else RANKS,
+            {taxon: parsed[text][1] for taxon, text in texts.items()},
+        )
+
+    def renamed(self, old_names: Mapping[str, str]) -> Self:
+        """For just those taxa, each given with the name that it has here, if any."""
+        lineages = {new: self.lineages.get(old, ()) for new, old in old_names.items()}
+        paths = {new: self.paths.get(old, ()) for new, old in old_names.items()}
+        return replace(self, lineages=lineages, paths=paths)
 
     def level(self, rank: str) -> int:
         depth = max(map(len, self.lineages.values()), default=0)
         known = list(self.ranks[:depth])
-        for spelling in (rank.casefold(), rank_name(rank)):
+        for spelling in (str.casefold, rank_name):
             for level, name in enumerate(known):
-                if spelling in (name.casefold(), rank_name(name)):
+                if spelling(name) == spelling(rank):
                     return level
-        raise InputError(
-            f"--rank: {self.name} has no rank {rank!r}. Choose from {', '.join(known)}."
-        )
+        choice = f"Choose from {', '.join(known)}"
+        if any(re.fullmatch(r"(?i:level|rank).?\d+", name) for name in known):
+            example = lineage_text(max(self.lineages.values(), key=len))
+            raise InputError(
+                f"--rank: nothing in {self.name} shows which name is the {rank} in a lineage such "
+                f"as {example!r}. {choice}, or {HOW_TO_GIVE_RANKS}."
+            )
+        raise InputError(f"--rank: {self.name} has no rank {rank!r}. {choice}.")
 
 
 def split_lineage(text: str) -> list[str]:
-    separator = "|" if "|" in text else "," if re.match(r"[dk]:[^;]*,", text) else ";"
-    return [part.strip() for part in text.rstrip("; ").split(separator)]
+    text = text.rstrip("; ")
+    if "|" in text or ";" in text:
+        parts = text.split("|" if "|" in text else ";")
+    elif re.match(r"[dkpcofg]:", text):
+        parts = re.split(r",(?= ?[a-z]:)", text)
+    else:
+        # R and LEfSe put points for the separators.
+        parts = re.split(r"\.+(?=(?:[a-z]|D_\d+)?__)", text) if _PREFIX.match(text) else [text]
+    return [part.strip() for part in parts]
 
 
 def prefix_level(part: str) -> int | None:
     """The level of the rank that a prefix such as g__ or D_5__ states."""
     prefix = _PREFIX.match(part)
-    if prefix and prefix[1]:
-        return min(int(prefix[1]), 50)
-    return _LEVEL_OF_PREFIX.get((prefix[2] or prefix[3] or "").lower()) if prefix else None
+    if prefix is None or prefix.lastindex is None:
+        return None
+    if prefix["depth"]:
+        return min(int(prefix["depth"]), 50)
+    code = rank_name(prefix[prefix.lastindex])
+    return RANKS.index(code) if code in RANKS else _LEVEL_OF_PREFIX.get(code, BETWEEN)
+
+
+def without_prefix(part: str) -> str:
+    prefix = _PREFIX.match(part)
+    return _CONFIDENCE.sub("", part[prefix.end() if prefix else 0 :]).strip(' "')
 
 
 def bare_name(part: str) -> str:
     """Without prefix or confidence. Empty for the many ways of saying "unknown"."""
-    prefix = _PREFIX.match(part)
-    name = _CONFIDENCE.sub("", part[prefix.end() if prefix else 0 :]).strip(' "')
+    name = without_prefix(part)
     return "" if _UNKNOWN.fullmatch(name) else name
 
 
 def parse_lineage(text: str) -> Lineage:
+    parts = split_lineage(text)
+    levels = list(map(prefix_level, parts))
+    has_main_ranks = any(level not in (None, BETWEEN) for level in levels)
     names: list[str] = []
-    for part in split_lineage(text):
-        level = prefix_level(part)
-        if not names and bare_name(part).casefold() == "root":
+    for part, level in zip(parts, levels, strict=True):
+        if not names and bare_name(part).casefold() in _ROOTS:
             continue
         # A kingdom below a domain would push every later name down a rank.
-        if level != 0 or not names:
-            names += [""] * ((level or 0) - len(names))
-            names.append(bare_name(part))
+        if (level == 0 and names) or (level == BETWEEN and has_main_ranks):
+            continue
+        if level is not None and level != BETWEEN:
+            names = names[:level] + [""] * (level - len(names))
+        names.append(bare_name(part))
     return trimmed(names)
+
+
+def path_of(parts: Iterable[str]) -> tuple[str, ...]:
+    """From below the root down to the last part that has any name, if only "unclassified"."""
+    path = [_CONFIDENCE.sub("", part) for part in parts]
+    while path and without_prefix(path[0]).casefold() in _ROOTS:
+        del path[0]
+    while path and without_prefix(path[-1]) in ("", "NA"):
+        del path[-1]
+    return tuple(path)
+
+
+def with_prefixes(names: Iterable[str], ranks: Iterable[str]) -> str:
+    """A lineage whose ranks are known, in a spelling that keeps them. x__ is for other ranks."""
+    letter_of = dict(zip(RANKS, _LETTERS, strict=True))
+    parts = (
+        letter_of.get(rank_name(rank), "x")
+        + "__"
+        + re.sub("[;|]", ",", without_prefix(name.strip()))
+        for name, rank in zip(names, ranks, strict=False)
+        if name.strip()
+    )
+    return ";".join(parts)
+
+
+def _states_rank(path: Sequence[str]) -> bool:
+    """SILVA's D_5__ only numbers the place."""
+    levels = [prefix_level(part) for part in path if not part.startswith("D_")]
+    return any(level not in (None, 0, BETWEEN) for level in levels) or (
+        0 in levels and None not in levels
+    )
 
 
 def trimmed(names: Iterable[str]) -> Lineage:
@@ -134,9 +223,28 @@ def taxonomy_tree(lineages: Mapping[str, Lineage]) -> Phylogeny:
     return Phylogeny(parents, lengths, labels, rooted=True)
 
 
+def _with_gaps_filled(clades: Collection[Lineage]) -> dict[Lineage, Lineage]:
+    """A clade with a blank rank is the one that agrees with it in all others, if only one does."""
+    namesakes: dict[tuple[int, Lineage], list[Lineage]] = {}
+    for clade in clades:
+        namesakes.setdefault((len(clade), clade[-1:]), []).append(clade)
+
+    def fuller(clade: Lineage) -> list[Lineage]:
+        others = (other for other in namesakes[len(clade), clade[-1:]] if other != clade)
+        return [o for o in others if all(a in ("", b) for a, b in zip(clade, o, strict=True))]
+
+    # An epithet alone does not name a species.
+    with_gaps = (clade for clade in clades if "" in clade and not clade[-1][0].islower())
+    options = {clade: fuller(clade) for clade in with_gaps}
+    fullest = {clade: [o for o in own if not options.get(o)] for clade, own in options.items()}
+    return {clade: own[0] for clade, own in fullest.items() if len(own) == 1}
+
+
 def groups_at(taxonomy: Taxonomy, level: int) -> tuple[dict[str, str], dict[str, Lineage]]:
     """The name of each taxon's group at a rank, and the lineage of each group."""
     clades = {taxon: trimmed(lineage[: level + 1]) for taxon, lineage in taxonomy.lineages.items()}
+    fuller = _with_gaps_filled(set(clades.values()))
+    clades = {taxon: fuller.get(clade, clade) for taxon, clade in clades.items()}
     is_species = level < len(taxonomy.ranks) and rank_name(taxonomy.ranks[level]) == "species"
 
     def plain(clade: Lineage) -> str:

@@ -55,11 +55,17 @@ def _last_clade(name: str) -> str:
     return _caseless(re.sub(r"^[a-z]__", "", name.rpartition("|")[2]))
 
 
+def _unannotated(name: str) -> str:
+    """USEARCH appends ;size=12; to a sequence's label, but not in its table."""
+    return re.sub(r"(;\w+=[^;]*)+;?$", "", name)
+
+
 _SPELLINGS: dict[str, Callable[[str], str]] = {
     "underscores and spaces": _spaced,
     "letter case": _caseless,
     "R's changes to names": _unmangled,
     "lineage prefixes": _last_clade,
+    "USEARCH's annotations": _unannotated,
 }
 
 

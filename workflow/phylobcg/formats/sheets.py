@@ -6,7 +6,8 @@ import re
 import warnings
 from collections import Counter
 from collections.abc import Collection, Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 from itertools import islice
 from typing import TYPE_CHECKING, Any, Self
 
@@ -33,6 +34,8 @@ class Sheet:
     delimiter: str = ""
     stores_decimals: bool = False
     """Its source holds them as numbers, so the points in their text are decimal points."""
+    text: str = field(default="", repr=False)
+    """Of a text file, for a reader to which the spaces around a cell matter."""
 
     @classmethod
     def of_rows(
@@ -42,7 +45,7 @@ class Sheet:
         for line, raw in rows:
             row = list(map(tidy, raw))
             cells += len(row)
-            _refuse_if_too_many(cells, name)
+            refuse_if_too_many(cells, name)
             if any(row) and not row[0].startswith("```"):
                 sheet.rows.append(row)
                 sheet.lines.append(line)
@@ -86,6 +89,10 @@ class Sheet:
 
     def first_full_row(self) -> int:
         """Titles and comments fill fewer cells than the rows of the table below them."""
+        return self._first_full_row
+
+    @cached_property
+    def _first_full_row(self) -> int:
         filled = [len(row) - row.count("") for row in self.rows]
         least = max(_usual(filled) - 1, 2)
         return next((row for row, count in enumerate(filled) if count >= least), 0)
@@ -103,10 +110,6 @@ def fitted(row: list[str], width: int) -> list[str]:
 
 def read_sheets(source: Source, notes: list[str]) -> list[Sheet]:
     """The one sheet of a text file, or the visible sheets of a workbook that hold anything."""
-    if source.is_hdf5:
-        raise InputError(
-            f"{source.name}: is a BIOM table. Check which file goes with which option."
-        )
     sheets = _worksheets(source) if source.is_workbook else [_delimited(source, notes)]
     sheets = [sheet for sheet in sheets if sheet.rows]
     if not sheets:
@@ -114,7 +117,7 @@ def read_sheets(source: Source, notes: list[str]) -> list[Sheet]:
     return sheets
 
 
-def _refuse_if_too_many(cells: int, name: str) -> None:
+def refuse_if_too_many(cells: int, name: str) -> None:
     if cells > MAX_CELLS:
         raise InputError(
             f"{name}: has over {MAX_CELLS:,} cells, the limit. Remove rare taxa first, or save "
@@ -134,6 +137,8 @@ def _delimited(source: Source, notes: list[str]) -> Sheet:
     if declared:
         text = text[declared.end() - 1 :]
     delimiter = declared[1] if declared else _find_delimiter(text)
+    if delimiter != " ":
+        refuse_if_too_many(text.count(delimiter), source.name)
     reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
 
     def numbered() -> Iterable[tuple[int, list[str]]]:
@@ -145,7 +150,7 @@ def _delimited(source: Source, notes: list[str]) -> Sheet:
             line = reader.line_num + 1
 
     try:
-        return Sheet.of_rows(source.name, numbered(), delimiter)
+        return replace(Sheet.of_rows(source.name, numbered(), delimiter), text=text)
     except csv.Error as error:
         opening = text.count("\n", 0, text.rfind('"')) + 1
         raise InputError(
@@ -203,7 +208,7 @@ def _worksheet(page: Any, name: str) -> Sheet:
     page.reset_dimensions()
     sheet = Sheet.of_rows(name, enumerate(map(texts, page.iter_rows()), 1))
     width = max(map(len, sheet.rows), default=0)
-    _refuse_if_too_many(width * len(sheet.rows), name)
+    refuse_if_too_many(width * len(sheet.rows), name)
     rows = [fitted(row, width) for row in sheet.rows]
     return replace(sheet, rows=rows, stores_decimals=float in types)
 

@@ -27,11 +27,45 @@ _COMPRESSIONS: dict[bytes, Callable[[io.BytesIO], Any]] = {
     rb"\xfd7zXZ\x00": lzma.open,
 }
 _DAMAGE = (OSError, EOFError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, RuntimeError)
+_R_HEADER = re.compile(rb"RD[XAB][23]\r?\n|X\n\0\0\0[\2\3]|B\n[\2\3]\0\0\0|A\r?\n[23]\r?\n")
+_AS_TEXT = "Export the table from it as text."
+_UNPACK = "Unpack it, and name the file inside."
+_CHECK = "Check which file goes with which option."
+_READS = "Give a table of counts made from the reads."
+_OTHER_FILES = {
+    rb"\xd0\xcf\x11\xe0": ("an .xls or a password-protected workbook", "Save it as .xlsx or CSV."),
+    rb"\x89HDF\r\n": ("an HDF5 file", "Only a table can be one, as BIOM or AnnData."),
+    rb"PAR1\x15": ("a Parquet file", _CHECK),
+    rb"ARROW1\0|FEA1": ("an Arrow or Feather file", "Save it as Parquet or as text."),
+    rb"\x80[\2-\5]": ("a Python pickle", _AS_TEXT),
+    rb"\x93NUMPY": ("a NumPy array", "Export it as text, with the names of rows and columns."),
+    rb"SQLite format 3\0": ("an SQLite database", _AS_TEXT),
+    rb"MATLAB \d\.\d MAT-file": ("a MATLAB file", _AS_TEXT),
+    rb"\$FL[23]@": ("an SPSS file", _AS_TEXT),
+    rb"<stata_dta>": ("a Stata file", _AS_TEXT),
+    rb"CDF[\1\2\5]": ("a netCDF file", _AS_TEXT),
+    rb"\x0b\x0e\x0a[\x0c\xc1]": ("a file of R's qs package", "Save the object with saveRDS."),
+    rb"%PDF-": ("a PDF document", _AS_TEXT),
+    rb"\x89PNG|\xff\xd8\xff|GIF8[79]a": ("an image", _CHECK),
+    rb"BAM\x01|CRAM[\2-\4]": ("a BAM or CRAM alignment", _READS),
+    rb"@[^\n]*\n[ACGTN]+\r?\n\+": ("a FASTQ file", _READS),
+    rb">[^\n]*\n[ACGTUN.-]{20}": ("a FASTA file", _CHECK),
+    rb"\x28\xb5\x2f\xfd": ("compressed with Zstandard", _UNPACK),
+    rb"7z\xbc\xaf|Rar!\x1a": ("a 7-Zip or RAR archive", _UNPACK),
+    rb".{257}ustar[\0 ]": ("a tar archive", _UNPACK),
+}
+"""By their first bytes, with what to do instead."""
 _ARTIFACT_PAYLOADS = {
     "table": "feature-table.biom",
     "tree": "tree.nwk",
     "taxonomy": "taxonomy.tsv",
     "metadata": "metadata.tsv",
+}
+_OTHER_ARCHIVES = {
+    "content.xml": "an OpenDocument file",
+    "xl/workbook.bin": "an .xlsb workbook",
+    "word/document.xml": "a Word document",
+    "Index/Document.iwa": "an Apple Numbers file",
 }
 # UTF-32's little-endian mark begins with UTF-16's, so it is tried first.
 _BYTE_ORDER_MARKS = {
@@ -68,14 +102,21 @@ class Source:
 
     @property
     def is_r(self) -> bool:
-        return (
-            re.match(rb"RD[XAB][23]\r?\n|X\n\0\0\0[\2\3]|A\r?\n[23]\r?\n", self.content) is not None
-        )
+        return _R_HEADER.match(self.content) is not None
+
+    @property
+    def is_parquet(self) -> bool:
+        return self.content.startswith(b"PAR1\x15")
 
     def text(self, notes: list[str]) -> str:
         """The content as text, with every line ending in a line feed."""
+        for signature, (kind, remedy) in _OTHER_FILES.items():
+            if re.match(signature, self.content, re.DOTALL):
+                raise InputError(f"{self.name}: is {kind}, which cannot be read here. {remedy}")
+        encoding = self._wide_encoding()
+        if not encoding and b"\0" in self.content:
+            raise self._not_text()
         try:
-            encoding = self._wide_encoding()
             text = self.content.decode(encoding) if encoding else self._narrow_text(notes)
         except UnicodeDecodeError as error:
             raise InputError(
@@ -83,11 +124,13 @@ class Source:
                 "Save it again as UTF-8."
             ) from error
         if "\0" in text:
-            raise InputError(
-                f"{self.name}: is neither text nor a format that phylobcg reads. "
-                "Export it as text (from an .xls workbook, as .xlsx or CSV)."
-            )
+            raise self._not_text()
         return text.replace("\ufeff", "").replace("\r\n", "\n").replace("\r", "\n")
+
+    def _not_text(self) -> InputError:
+        return InputError(
+            f"{self.name}: is neither text nor a format that phylobcg reads. Export it as text."
+        )
 
     def _wide_encoding(self) -> str | None:
         for mark, encoding in _BYTE_ORDER_MARKS.items():
@@ -180,6 +223,9 @@ def _choose_member(archive: zipfile.ZipFile, name: str, role: str) -> tuple[str,
     members = [m for m in archive.namelist() if not m.endswith("/") and "__MACOSX/" not in m]
     manifest = next((m for m in members if re.fullmatch(r"[^/]+/metadata\.yaml", m)), None)
     if manifest is None:
+        for member, kind in _OTHER_ARCHIVES.items():
+            if member in members:
+                raise InputError(f"{name}: is {kind}, which cannot be read here. {_AS_TEXT}")
         if len(members) != 1:
             raise InputError(
                 f"{name}: is an archive of {len(members)} files, not a .qza or .xlsx file. "
@@ -190,6 +236,11 @@ def _choose_member(archive: zipfile.ZipFile, name: str, role: str) -> tuple[str,
         declared = re.search(r"^type: *(.+)$", stream.read(2**16).decode("latin-1"), re.MULTILINE)
     artifact_type = declared[1].strip() if declared else "unknown"
     payload = manifest.replace("metadata.yaml", f"data/{_ARTIFACT_PAYLOADS[role]}")
+    if artifact_type == "Visualization":
+        raise InputError(
+            f"{name}: is a QIIME 2 visualization, which holds no {role}. Give the .qza that it "
+            "was made from, or a bar plot's CSV file."
+        )
     if payload not in members:
         raise InputError(
             f"{name}: is a QIIME 2 artifact of type {artifact_type}, which holds no {role}. "

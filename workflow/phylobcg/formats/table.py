@@ -39,6 +39,9 @@ class Table:
         """From each cell's row, column and amount, refusing what is no number."""
         rows, columns = _distinct(rows, name, "row"), _distinct(columns, name, "column")
         row_of, column_of = np.asarray(cells[0], np.int64), np.asarray(cells[1], np.int64)
+        for index, given, names in ((row_of, cells[0], rows), (column_of, cells[1], columns)):
+            if not ((index == given) & (index >= 0) & (index < len(names))).all():
+                raise ValueError("a cell lies outside its rows and columns")
         amounts = np.asarray(cells[2], float)
         present = amounts != 0
         table = cls(rows, columns, row_of[present], column_of[present], amounts[present])
@@ -58,6 +61,19 @@ class Table:
     ) -> Self:
         row_of, column_of = np.nonzero(matrix)
         return cls.of_cells(name, rows, columns, (row_of, column_of, matrix[row_of, column_of]))
+
+    @classmethod
+    def of_compressed(
+        cls,
+        name: str,
+        rows: Sequence[str],
+        columns: Sequence[str],
+        arrays: tuple[ArrayLike, ArrayLike, ArrayLike],
+    ) -> Self:
+        """From compressed sparse rows: where each starts, and each cell's column and amount."""
+        starts, column_of, amounts = arrays
+        row_of = np.repeat(np.arange(len(rows)), np.diff(starts).astype(np.int64))
+        return cls.of_cells(name, rows, columns, (row_of, column_of, amounts))
 
     def place(self, cell: int) -> str:
         row, column = self.rows[self.row_of[cell]], self.columns[self.column_of[cell]]
@@ -86,6 +102,14 @@ class Table:
         amounts = np.bincount(cell_of, self.amounts[kept]).astype(float)
         return type(self)(rows, columns, *np.divmod(cells, max(len(columns), 1)), amounts)
 
+    def only(self, columns: Sequence[str]) -> Self:
+        """Those columns, in that order."""
+        column_of = _positions(self.columns, columns)[self.column_of]
+        kept = column_of >= 0
+        return type(self)(
+            self.rows, columns, self.row_of[kept], column_of[kept], self.amounts[kept]
+        )
+
     def sorted(self) -> Self:
         return self.regrouped({column: column for column in self.columns})
 
@@ -103,6 +127,16 @@ class Table:
         matrix = np.zeros((len(rows), len(columns)))
         matrix[row_of[kept], column_of[kept]] = values[kept]
         return matrix
+
+
+@dataclass(frozen=True)
+class Reading:
+    """What the reader of a table is told, and where it reports."""
+
+    notes: list[str]
+    continuous: bool = False
+    """The table holds measurements of any sign, to which no rule of counts applies."""
+    taxonomy_name: str = ""
 
 
 @dataclass(frozen=True)

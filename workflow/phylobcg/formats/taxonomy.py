@@ -1,20 +1,34 @@
 """Finding a taxonomy in a sheet: one column of lineages, or one column for each rank."""
 
+import re
+
 from phylobcg.errors import InputError
 from phylobcg.formats import headings
 from phylobcg.formats.headings import RANKS
-from phylobcg.formats.lineages import Taxonomy, bare_name, parse_lineage, trimmed
-from phylobcg.formats.names import shown
+from phylobcg.formats.lineages import (
+    Taxonomy,
+    bare_name,
+    path_of,
+    split_lineage,
+    trimmed,
+    with_prefixes,
+)
+from phylobcg.formats.names import keyword, shown
 from phylobcg.formats.numerals import is_number
 from phylobcg.formats.sheets import Sheet, extent, fitted
+from phylobcg.formats.sintax import is_sintax, read_sintax
+
+_SEPARATED = re.compile(r";|\|.*__|^[dk]:.*,[a-z]:")
 
 
 def read_taxonomy(sheet: Sheet) -> Taxonomy:
     """From a sheet that holds nothing else: failing all signs, its text columns are the ranks."""
+    if is_sintax(sheet):
+        return read_sintax(sheet)
     top = _header_row(sheet)
     header, body = _padded(sheet, top)
     columns = [list(cells) for cells in zip(*body.values(), strict=True)]
-    ranks, lineage_column = _rank_columns(header), _lineage_column(header, columns)
+    ranks, lineage_column = headings.rank_columns(header), _lineage_column(header, columns)
     taken = ranks if lineage_column is None else [lineage_column]
     free = [column for column, cells in enumerate(columns) if column not in taken and any(cells)]
     id_column = _id_column(header, columns, free) if free else None
@@ -47,7 +61,7 @@ def embedded_taxonomy(about_taxa: Sheet) -> Taxonomy | None:
     header = about_taxa.rows[0][1:]
     rows = {row[0]: row[1:] for row in about_taxa.rows[1:]}
     columns = [list(cells) for cells in zip(*rows.values(), strict=True)]
-    ranks, lineage_column = _rank_columns(header), _lineage_column(header, columns)
+    ranks, lineage_column = headings.rank_columns(header), _lineage_column(header, columns)
     if lineage_column is None and not ranks:
         return None
     return _taxonomy(about_taxa.name, header, rows, ranks, lineage_column)
@@ -56,7 +70,9 @@ def embedded_taxonomy(about_taxa: Sheet) -> Taxonomy | None:
 def names_ranks(sheet: Sheet) -> bool:
     """Whether its headings speak of lineages. One rank alone may be a host's species."""
     header = sheet.rows[max(_header_row(sheet), 0)]
-    return any(map(headings.is_lineage, header)) or sum(map(headings.is_rank, header)) > 1
+    # LEfSe's class and subclass are groups of samples.
+    ranks = [name for name in header if headings.is_rank(name) and keyword(name) != "subclass"]
+    return any(map(headings.is_lineage, header)) or len(ranks) > 1
 
 
 def _taxonomy(
@@ -67,13 +83,11 @@ def _taxonomy(
     lineage_column: int | None,
 ) -> Taxonomy:
     if lineage_column is not None:
-        return Taxonomy(name, {t: parse_lineage(row[lineage_column]) for t, row in rows.items()})
+        return Taxonomy.of_texts(name, _with_declared_ranks(header, rows, lineage_column))
     rank_names, slots = _slots(header, ranks)
-    lineages = {
-        taxon: trimmed("" if column is None else bare_name(row[column]) for column in slots)
-        for taxon, row in rows.items()
-    }
-    return Taxonomy(name, lineages, rank_names)
+    cells = {t: ["" if c is None else row[c] for c in slots] for t, row in rows.items()}
+    lineages = {taxon: trimmed(map(bare_name, own)) for taxon, own in cells.items()}
+    return Taxonomy(name, lineages, rank_names, {t: path_of(own) for t, own in cells.items()})
 
 
 def _padded(sheet: Sheet, top: int) -> tuple[list[str], dict[int, list[str]]]:
@@ -96,16 +110,20 @@ def _header_row(sheet: Sheet) -> int:
 
 
 def _holds_lineages(cells: list[str], share: float = 0.5) -> bool:
-    marked = sum(";" in cell or "__" in cell.partition("|")[2] for cell in cells)
+    marked = sum(_SEPARATED.search(cell) is not None for cell in cells)
     return marked > share * len(cells)
 
 
 def _lineage_column(header: list[str], columns: list[list[str]]) -> int | None:
-    spelt_out = [column for column, cells in enumerate(columns) if _holds_lineages(cells)]
+    spelt_out = [
+        column
+        for column, cells in enumerate(columns)
+        if _holds_lineages(cells) and keyword(header[column]) not in ("idlineage", "ranklineage")
+    ]
     headed = [column for column, name in enumerate(header) if headings.is_lineage(name)]
     # Beside rank columns, "Taxon" heads the IDs. The IDs themselves may be lineages too.
     ranked = [c for c in headed if c in spelt_out] or (
-        [] if _rank_columns(header) else spelt_out or headed
+        [] if headings.rank_columns(header) else spelt_out or headed
     )
     return ranked[-1] if ranked else None
 
@@ -119,21 +137,46 @@ def _id_column(header: list[str], columns: list[list[str]], free: list[int]) -> 
     return (unheaded or free)[0]
 
 
-def _rank_columns(header: list[str]) -> list[int]:
-    """From the first rank to the last, with any others between: PR2 has a Division."""
-    known = [column for column, name in enumerate(header) if headings.is_rank(name)]
-    between = range(known[0], known[-1] + 1) if known else range(0)
-    others = (headings.is_id, headings.is_annotation)
-    return [c for c in between if c in known or not any(test(header[c]) for test in others)]
-
-
 def _slots(header: list[str], columns: list[int]) -> tuple[list[str], list[int | None]]:
     """The names of the ranks from the top down, and the column that holds each."""
     names = [headings.rank_name(header[column]) for column in columns]
-    levels = [RANKS.index(name) for name in names if name in RANKS]
-    if len(set(levels)) == len(columns):
+    if len(set(names) & set(RANKS)) == len(columns):
         column_of = dict(zip(names, columns, strict=True))
         return list(RANKS), [column_of.get(rank) for rank in RANKS]
-    if levels and levels[0] > levels[-1]:
-        columns = columns[::-1]
+    columns = [columns[place] for place in headings.from_top([header[c] for c in columns])]
     return [header[column] for column in columns], list(columns)
+
+
+def _with_declared_ranks(
+    header: list[str], rows: dict[str, list[str]], column: int
+) -> dict[str, str]:
+    """The lineages, with prefixes if their heading or another column gives their ranks."""
+    texts = {taxon: row[column] for taxon, row in rows.items()}
+    keys = list(map(keyword, header))
+    if "ranklineage" in keys:
+        ranks = {taxon: row[keys.index("ranklineage")].split(";") for taxon, row in rows.items()}
+    elif sum(map(headings.is_rank, in_heading := split_lineage(header[column]))) > 2:
+        ranks = dict.fromkeys(rows, in_heading)
+    else:
+        ranks = _ranks_of_ancestors(header, rows, texts)
+    if not ranks:
+        return texts
+    return {
+        taxon: with_prefixes(split_lineage(text), ranks[taxon]) for taxon, text in texts.items()
+    }
+
+
+def _ranks_of_ancestors(
+    header: list[str], rows: dict[str, list[str]], texts: dict[str, str]
+) -> dict[str, list[str]]:
+    """Where each row states its own rank, and nearly every ancestor has a row."""
+    column = next((index for index, name in enumerate(header) if headings.states_rank(name)), None)
+    if column is None:
+        return {}
+    paths = {taxon: tuple(split_lineage(text)) for taxon, text in texts.items()}
+    rank_of = {paths[taxon]: headings.rank_of_code(row[column]) for taxon, row in rows.items()}
+    steps = {t: [path[: end + 1] for end in range(len(path))] for t, path in paths.items()}
+    clades = {step for own in steps.values() for step in own}
+    if len(rank_of) < 0.9 * len(clades) or not set(rank_of.values()) & set(RANKS):
+        return {}
+    return {taxon: [rank_of.get(step, "") for step in own] for taxon, own in steps.items()}

@@ -1,7 +1,7 @@
-"""From a sheet to a table: which cells are abundances, and which only describe them."""
+"""The general reader: which cells of a layout are abundances, and which only describe them."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from itertools import chain
 
@@ -10,28 +10,26 @@ import numpy as np
 from phylobcg.arrays import Booleans, Floats, Integers
 from phylobcg.errors import InputError
 from phylobcg.formats import headings
-from phylobcg.formats.layout import Layout, find_layout, one_mothur_label
+from phylobcg.formats.layout import Layout
 from phylobcg.formats.names import listed, shown
 from phylobcg.formats.numerals import is_missing, is_number, read_numbers
 from phylobcg.formats.sheets import Sheet
-from phylobcg.formats.table import Table, TableFile
+from phylobcg.formats.summaries import without_summaries
+from phylobcg.formats.table import Reading, Table, TableFile
+from phylobcg.formats.taxon_names import is_no_taxon
 
 # A row or column of nothing but these is a failed measurement, not an annotation.
 _NO_READING = re.compile(r"[-–—.?]+|n\.?d\.?|none|[-+]?inf(inity)?|<.*", re.IGNORECASE)
 
 
-def table_of_sheet(
-    sheet: Sheet, notes: list[str], taxonomy_name: str = "", continuous: bool = False
-) -> TableFile:
-    if shared := one_mothur_label(sheet, taxonomy_name, notes):
-        return replace(table_of_sheet(shared, notes), taxa_in="columns", format="mothur shared")
-    layout = find_layout(sheet, notes)
-    rows, columns, matrix = _read_cells(sheet, layout, continuous)
-    if _ends_in_totals(matrix):
-        rows, matrix = rows[:-1], matrix[:-1]
-    if _ends_in_totals(matrix.T):
-        columns, matrix = columns[:-1], matrix[:, :-1]
-    header, ids, cells = layout.header, layout.ids, layout.cells
+def table_of_layout(layout: Layout, reading: Reading) -> TableFile:
+    sheet, header, ids, cells = layout.sheet, layout.header, layout.ids, layout.cells
+    rows, columns, matrix = _read_cells(layout, reading)
+    if not reading.continuous:
+        kept = without_summaries(matrix)
+        rows, matrix = rows[kept], matrix[kept]
+        kept = without_summaries(matrix.T)
+        columns, matrix = columns[kept], matrix[:, kept]
     row_names, column_names = [ids[row] for row in rows], [header[column] for column in columns]
     table = Table.of_matrix(sheet.name, row_names, column_names, matrix)
 
@@ -44,36 +42,71 @@ def table_of_sheet(
         (ids[row] or f"row {sheet.lines[layout.body[row]]}", [cells[row][c] for c in columns])
         for row in np.setdiff1d(range(len(cells)), rows)
     ]
+    written = set(sheet.rows[layout.header_row])
     for kind, side in (("columns", side_columns), ("rows", side_rows)):
-        if side:
-            names = listed([name for name, _ in side], 10)
-            notes.append(f"{sheet.name}: {kind} not read as abundances: {names}.")
+        # A column that a tool's reader added is no omission.
+        if names := [n for n, _ in side if kind == "rows" or n in written or n not in header]:
+            reading.notes.append(
+                f"{sheet.name}: {kind} not read as abundances: {listed(names, 10)}."
+            )
     corner = header[layout.id_column]
     if headings.is_rank(corner) and any(headings.is_rank(name) for name, _ in side_columns):
-        side_columns.append((corner, row_names))
+        side_columns.append((corner, [cells[row][layout.id_column] for row in rows]))
     return TableFile(
         sheet.name,
         table,
         corner=corner,
-        about_rows=Sheet.of_columns(sheet.name, row_names, side_columns),
-        about_columns=Sheet.of_columns(sheet.name, column_names, side_rows),
+        about_rows=side_sheet(sheet, row_names, side_columns),
+        about_columns=side_sheet(sheet, column_names, side_rows),
     )
 
 
-def _read_cells(
-    sheet: Sheet, layout: Layout, continuous: bool
-) -> tuple[Integers, Integers, Floats]:
+def side_sheet(
+    sheet: Sheet, ids: Sequence[str], side: Sequence[tuple[str, Sequence[str]]]
+) -> Sheet:
+    """Annotations taken out of a sheet, whose numbers are as plain or as doubtful as its own."""
+    has_points = sheet.stores_decimals or sheet.delimiter == ","
+    return replace(Sheet.of_columns(sheet.name, ids, side), stores_decimals=has_points)
+
+
+def read_amounts(
+    texts: Sequence[str], sheet: Sheet, place: Callable[[str], str], reading: Reading
+) -> list[float]:
+    """The values of cells that must be abundances. `place` says where one is."""
+    for text in texts:
+        if is_missing(text):
+            fault = f"the value is missing ({shown(text) if text else 'the cell is empty'})"
+            remedy = "Fill it in" if reading.continuous else "Write 0 if the taxon is absent"
+            raise InputError(f"{place(text)}: {fault}. {remedy}, or remove the sample.")
+        if not is_number(text):
+            raise InputError(
+                f"{place(text)}: {shown(text)} is not a number. Correct it, or remove its row or "
+                "column."
+            )
+    values = read_numbers(texts, sheet, place)
+    for text, value in zip(texts, values, strict=True):
+        if value < 0 and not reading.continuous:
+            raise InputError(
+                f"{place(text)}: {text} is negative. Give counts or proportions, not transformed "
+                "values."
+            )
+    return values
+
+
+def _read_cells(layout: Layout, reading: Reading) -> tuple[Integers, Integers, Floats]:
     """The layout's rows and columns that hold abundances, and their values."""
+    sheet = layout.sheet
     # Each distinct text is examined once: a table of counts has few.
-    texts = list(dict.fromkeys(chain.from_iterable(layout.cells)))
+    texts = list(dict.fromkeys(chain([""], *layout.cells)))
     code_of = {text: code for code, text in enumerate(texts)}
-    codes = np.array([[code_of[cell] for cell in row] for row in layout.cells], dtype=np.int32)
+    in_order = map(code_of.__getitem__, chain.from_iterable(layout.cells))
+    codes = np.fromiter(in_order, np.int32).reshape(len(layout.cells), -1)
     numeric = np.array([is_number(text) for text in texts])
     wordy = ~numeric
     wordy[wordy] = [_is_word(texts[code]) for code in np.flatnonzero(wordy)]
 
-    rows, columns = _abundance_cells(layout, numeric[codes], wordy[codes])
-    _refuse_bad_names(sheet, layout, rows, columns)
+    rows, columns = _abundance_cells(layout, numeric[codes], wordy[codes], reading)
+    _refuse_bad_names(layout, rows, columns)
     block = codes[np.ix_(rows, columns)]
 
     def place(text: str) -> str:
@@ -83,21 +116,19 @@ def _read_cells(
             f"{sheet.place(layout.body[row])} ({shown(layout.ids[row])}), column {shown(heading)}"
         )
 
-    if not numeric[block].all():
-        raise _bad_cell(texts[block[~numeric[block]][0]], place)
-    used = np.unique(block)
-    values = np.zeros(len(texts))
-    values[used] = read_numbers([texts[code] for code in used], sheet, place)
-    if not continuous and (values < 0).any():
-        raise _bad_cell(texts[block[values[block] < 0][0]], place)
-    return rows, columns, values[block]
-
-
-def _ends_in_totals(matrix: Floats) -> bool:
-    """Whatever it is called, a last row that sums the others. It takes some cells to be sure."""
-    if len(matrix) < 4 or np.count_nonzero(matrix[-1]) < 4 or not np.isfinite(matrix).all():
-        return False
-    return np.allclose(matrix[:-1].sum(axis=0), matrix[-1], rtol=1e-6, atol=0)
+    uses = np.bincount(block.ravel(), minlength=len(texts))
+    used, values = np.flatnonzero(uses[1:]) + 1, np.zeros(len(texts))
+    values[used] = read_amounts([texts[code] for code in used], sheet, place, reading)
+    matrix = values[block]
+    if uses[0]:
+        is_taxon = [not is_no_taxon(layout.ids[row]) for row in rows]
+        has_zeros = ((matrix == 0) & (block != 0))[is_taxon].any()
+        if reading.continuous or (has_zeros and not layout.empty_is_zero):
+            read_amounts([""], sheet, place, reading)
+        _refuse_short_rows(layout, rows, columns)
+        reason = "" if has_zeros else "has no zeros, so "
+        reading.notes.append(f"{sheet.name}: {reason}its empty cells ({uses[0]:,}) were read as 0.")
+    return rows, columns, matrix
 
 
 def _is_word(text: str) -> bool:
@@ -105,23 +136,40 @@ def _is_word(text: str) -> bool:
 
 
 def _abundance_cells(
-    layout: Layout, numeric: Booleans, wordy: Booleans
+    layout: Layout, numeric: Booleans, wordy: Booleans, reading: Reading
 ) -> tuple[Integers, Integers]:
     """All rows and columns but the IDs, totals, known annotations and those that are all words."""
-    columns = np.array([not headings.is_annotation(name) for name in layout.header])
-    columns[layout.id_column] = False
-    rows = np.array([not headings.is_annotation(name) for name in layout.ids])
+
+    def may_be_data(name: str) -> bool:
+        return not headings.is_annotation(name) or (reading.continuous and headings.is_trait(name))
+
+    columns = np.array(list(map(may_be_data, layout.header)))
+    columns[[layout.id_column, *layout.side_columns]] = False
+    rows = np.array(list(map(may_be_data, layout.ids)))
+    rows[list(layout.side_rows)] = False
     mostly_numbers = columns & (numeric.sum(axis=0) >= wordy.sum(axis=0))
     rows &= numeric[:, mostly_numbers].any(axis=1) | ~wordy[:, mostly_numbers].any(axis=1)
     rows &= numeric.any(axis=1) | np.array([bool(name) for name in layout.ids])
     is_named = np.array([bool(name) for name in layout.header])
-    if layout.id_column == 1 and not is_named[0]:
+    if layout.id_column > 0 and not is_named[0]:
         columns[0] = False  # It only numbers the rows.
     columns &= numeric[rows].any(axis=0) | (is_named & ~wordy[rows].any(axis=0))
     return np.flatnonzero(rows), np.flatnonzero(columns)
 
 
-def _refuse_bad_names(sheet: Sheet, layout: Layout, rows: Integers, columns: Integers) -> None:
+def _refuse_short_rows(layout: Layout, rows: Integers, columns: Integers) -> None:
+    """A row that ends early has lost cells, unless all rows were trimmed of their empty ones."""
+    written = {row: layout.sheet.rows[layout.body[row]] for row in rows}
+    short = [row for row, cells in written.items() if len(cells) <= columns[-1]]
+    if short and (len(short) == 1 or not all(cells[-1] for cells in written.values())):
+        raise InputError(
+            f"{layout.sheet.place(layout.body[short[0]])}: has fewer cells than the header, so "
+            "the value is missing for its last column. Complete the row, or export the table again."
+        )
+
+
+def _refuse_bad_names(layout: Layout, rows: Integers, columns: Integers) -> None:
+    sheet = layout.sheet
     first_column: dict[str, int] = {}
     for column in columns:
         name = layout.header[column]
@@ -148,14 +196,3 @@ def _refuse_bad_names(sheet: Sheet, layout: Layout, rows: Integers, columns: Int
                 f"{place}: {shown(name)} is a duplicate of the ID in {earlier}. "
                 "Rename or merge them."
             )
-
-
-def _bad_cell(text: str, place: Callable[[str], str]) -> InputError:
-    if is_missing(text):
-        fault = f"the value is missing ({shown(text) if text else 'the cell is empty'})"
-        remedy = "Write 0 if the taxon is absent, or remove the sample."
-    elif is_number(text):
-        fault, remedy = f"{text} is negative", "Give counts or proportions, not transformed values."
-    else:
-        fault, remedy = f"{shown(text)} is not a number", "Correct it, or remove its row or column."
-    return InputError(f"{place(text)}: {fault}. {remedy}")

@@ -1,0 +1,69 @@
+"""Which of a table's rows or columns are the samples' metadata, although they may hold numbers."""
+
+import re
+from collections.abc import Callable, Sequence
+
+from phylobcg.formats import headings
+from phylobcg.formats.lineages import DOMAINS, prefix_level
+from phylobcg.formats.taxon_names import is_feature, is_latin, is_lineage, is_no_taxon
+
+_REMAINDER = re.compile(
+    r"others?|remainder|rare|(un(classified|known|cultured|assigned))\W.*", re.I
+)
+
+
+def metadata_among(names: Sequence[str], holds_words: Callable[[int], bool]) -> list[int]:
+    """Metadata stands before or after the taxa, never between them. Empty if none has numbers."""
+    is_ranked = [is_lineage(name) or ("__" in name and prefix_level(name) == 0) for name in names]
+    if block := _block(names, is_ranked):
+        # Lineages are written by a program, so whatever is not one was added.
+        tops = {re.split("[|;]", names[index])[0] for index in block}
+        outside = [*range(block.start), *range(block.stop, len(names))]
+        found = [i for i in outside if names[i] not in tops and not _may_be_taxon(names[i])]
+    else:
+        block = _block(names, [is_feature(name) or is_latin(name) for name in names])
+        forwards = range(block.start if block else len(names) // 2)
+        backwards = range(len(names) - 1, (block.stop if block else len(names) // 2 + 1) - 1, -1)
+        found = [
+            index
+            for end in (forwards, backwards)
+            for index in _run_of_metadata(names, end, holds_words, beside_taxa=bool(block))
+        ]
+    is_news = (names[i] and not (headings.is_annotation(names[i]) or holds_words(i)) for i in found)
+    return found if any(is_news) else []
+
+
+def _block(names: Sequence[str], is_taxon: list[bool]) -> range:
+    """From the first taxon to the last, if nearly all between are taxa too."""
+    places = [index for index, flag in enumerate(is_taxon) if flag]
+    if len(places) < 2:
+        return range(0)
+    block = range(places[0], places[-1] + 1)
+    others = sum(not is_taxon[index] and not _may_be_taxon(names[index]) for index in block)
+    return block if others <= len(block) / 5 else range(0)
+
+
+def _may_be_taxon(name: str) -> bool:
+    return bool(
+        is_no_taxon(name)
+        or is_feature(name)
+        or (is_latin(name) and not headings.is_covariate(name))
+        or name.casefold() in DOMAINS
+        or _REMAINDER.fullmatch(name)
+    )
+
+
+def _run_of_metadata(
+    names: Sequence[str], inwards: range, holds_words: Callable[[int], bool], beside_taxa: bool
+) -> list[int]:
+    """From one end of the table. A name like AGE could be a sample's, so it needs company."""
+
+    def is_sign(index: int) -> bool:
+        return headings.is_covariate(names[index]) or (bool(names[index]) and holds_words(index))
+
+    if beside_taxa:
+        signs = [place for place, index in enumerate(inwards) if is_sign(index)]
+        run = inwards[: max(signs, default=-1) + 1]
+        return [index for index in run if not _may_be_taxon(names[index])]
+    run = inwards[: next((p for p, i in enumerate(inwards) if not is_sign(i)), len(inwards))]
+    return list(run) if len(run) > 1 else []

@@ -1,0 +1,73 @@
+"""The kinds of file that hold a table or a sheet. A new one is a module and a line here."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+from phylobcg.errors import InputError
+from phylobcg.formats.anndata import is_anndata, read_anndata
+from phylobcg.formats.biom_tables import is_biom_hdf5, is_biom_json, read_biom_hdf5, read_biom_json
+from phylobcg.formats.numerals import is_number
+from phylobcg.formats.parquet import read_parquet
+from phylobcg.formats.r.files import read_r_sheet, read_r_table
+from phylobcg.formats.sheets import Sheet, read_sheets
+from phylobcg.formats.source import Source
+from phylobcg.formats.table import Reading, TableFile
+from phylobcg.formats.tools import table_of_sheet
+
+_TABLE_FILES: tuple[
+    tuple[Callable[[Source], bool], Callable[[Source, Reading], TableFile]], ...
+] = (
+    (is_biom_json, read_biom_json),
+    (is_biom_hdf5, read_biom_hdf5),
+    (is_anndata, read_anndata),
+    (lambda source: source.is_r, read_r_table),
+)
+
+
+def read_table_file(source: Source, reading: Reading) -> TableFile:
+    if not reading.continuous:
+        _check_artifact_type(source, reading.notes)
+    for recognise, read in _TABLE_FILES:
+        if recognise(source):
+            file = read(source, reading)
+            return (
+                replace(file, format=f"QIIME 2 {source.artifact_type}")
+                if source.artifact_type
+                else file
+            )
+    sheets = sheets_of(source, "table", reading.notes)
+    sheet = sheets[0]
+    if len(sheets) > 1:
+        sheet = max(sheets, key=lambda s: sum(is_number(cell) for row in s.rows for cell in row))
+        reading.notes.append(
+            f"{sheet.name} was read: of {len(sheets)} sheets it has the most numbers."
+        )
+    return table_of_sheet(sheet, reading)
+
+
+def sheets_of(source: Source, role: str, notes: list[str]) -> list[Sheet]:
+    if source.is_r:
+        return [read_r_sheet(source, role)]
+    if source.is_parquet:
+        return [read_parquet(source)]
+    if is_biom_hdf5(source) or is_anndata(source):
+        raise InputError(
+            f"{source.name}: is a BIOM or AnnData table. Check which file goes with which option."
+        )
+    return read_sheets(source, notes)
+
+
+def _check_artifact_type(source: Source, notes: list[str]) -> None:
+    """QIIME 2 keeps every FeatureTable as BIOM, whatever was done to its counts."""
+    content = source.artifact_type.partition("[")[2].partition("]")[0].partition(" ")[0]
+    about = f"{source.name}: is a {source.artifact_type}"
+    remedy = "Give the FeatureTable[Frequency] that it was made from."
+    if content == "PresenceAbsence":
+        raise InputError(f"{about}, which holds no abundances. {remedy}")
+    if content == "Composition":
+        notes.append(
+            f"Warning: {about}, whose zeros were replaced, so every taxon seems to be in every "
+            f"sample. {remedy}"
+        )
+    elif content not in ("", "Frequency", "RelativeFrequency"):
+        notes.append(f"Warning: {about}, which holds neither counts nor proportions. {remedy}")

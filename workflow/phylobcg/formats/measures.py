@@ -1,0 +1,104 @@
+"""Several measures of each sample, of which one is read: counts, if there are any."""
+
+import re
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+from functools import cache
+from typing import TypeVar
+
+import numpy as np
+
+from phylobcg.errors import InputError
+from phylobcg.formats.layout import Layout
+from phylobcg.formats.names import keyword, listed, shown
+from phylobcg.formats.table import Reading, Table
+
+Stored = TypeVar("Stored")
+
+_FILE_ENDINGS = re.compile(r"([._](bracken|kraken2?|k2?report2?|report|txt|tsv|out|output))+$")
+
+
+def table_of_counts(
+    stored: Mapping[str, Stored], read: Callable[[Stored], Table], name: str, reading: Reading
+) -> Table:
+    """Of a file's matrices, that named as counts, else one of whole numbers, else the first."""
+    named = [key for key in stored if re.fullmatch("(raw)?counts?", keyword(key))]
+    chosen = next(iter(stored))
+    if len(stored) > 1 and not reading.continuous:
+        whole = (key for key in stored if _holds_counts(stored[key], read))
+        chosen = named[0] if named else next(whole, chosen)
+    if len(stored) > 1:
+        reading.notes.append(
+            f"{name}: of the matrices {listed(stored, 6)}, {shown(chosen)} was read."
+        )
+    return read(stored[chosen])
+
+
+def split_measure(heading: str, measures: Sequence[str]) -> tuple[str, str] | None:
+    """The sample and the measure, if the heading is the one followed by the other."""
+    pattern, spelling = _pattern(tuple(measures))
+    match = pattern.fullmatch(heading)
+    return match and (match[1], spelling[match[2].lower()])
+
+
+@cache
+def _pattern(measures: tuple[str, ...]) -> tuple[re.Pattern[str], dict[str, str]]:
+    endings = "|".join(map(re.escape, measures))
+    pattern = re.compile(rf"(.+?)[ _.-]({endings})", re.IGNORECASE | re.ASCII)
+    return pattern, {measure.lower(): measure for measure in measures}
+
+
+def with_one_measure(
+    layout: Layout, usable: Sequence[str], others: Sequence[str], reading: Reading
+) -> Layout:
+    """With the columns of the first `usable` measure that it has, each headed by its sample.
+
+    Columns that are no measure are set aside.
+    """
+    name, measures = layout.sheet.name, [*usable, *others]
+    parts = {
+        column: part
+        for column, heading in enumerate(layout.header)
+        if column != layout.id_column and (part := split_measure(heading, measures))
+    }
+    present = dict.fromkeys(measure for _, measure in parts.values())
+    chosen = next((measure for measure in usable if measure in present), None)
+    if chosen is None:
+        raise InputError(
+            f"{name}: has only {listed(present, 6)}, and no abundance. Make it again with one of "
+            f"{listed(usable, 6)}."
+        )
+    samples = {column: sample for column, (sample, measure) in parts.items() if measure == chosen}
+    if lacking := sorted({sample for sample, _ in parts.values()} - set(samples.values())):
+        raise InputError(
+            f"{layout.sheet.place(layout.header_row)}: {shown(lacking[0])} has no column of "
+            f"{shown(chosen)}, as other samples do. Add it, or remove that sample's columns."
+        )
+    if unread := [measure for measure in present if measure != chosen]:
+        reading.notes.append(
+            f"{name}: each sample's {shown(chosen)} was read, and not {listed(unread, 6)}."
+        )
+    names = dict(zip(samples, without_file_endings(list(samples.values())), strict=True))
+    kept = [
+        column for column in range(len(layout.header)) if column in names or column not in parts
+    ]
+    header = [names.get(column, heading) for column, heading in enumerate(layout.header)]
+    side = frozenset(position for position, column in enumerate(kept) if column not in names)
+    return replace(replace(layout, header=header).with_columns(kept), side_columns=side)
+
+
+def without_file_endings(samples: list[str]) -> list[str]:
+    """Tools that are given no names for the samples use those of their files."""
+    bare = [_FILE_ENDINGS.sub("", sample) for sample in samples]
+    return bare if all(bare) and len(set(bare)) == len(bare) else samples
+
+
+def _holds_counts(matrix: Stored, read: Callable[[Stored], Table]) -> bool:
+    """A matrix of only 0 and 1 marks presence."""
+    try:
+        amounts = read(matrix).amounts
+    except InputError:  # Transformed values may be missing or infinite.
+        return False
+    return bool(
+        (amounts > 1).any() and (amounts > 0).all() and (amounts == np.round(amounts)).all()
+    )

@@ -1,0 +1,1 @@
+"""What R saves in .rds and .rda files, read without R."""

@@ -1,0 +1,152 @@
+"""The table, tree, taxonomy or metadata in a file from R."""
+
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+
+import numpy as np
+
+from phylobcg.errors import InputError
+from phylobcg.formats.measures import table_of_counts
+from phylobcg.formats.names import listed
+from phylobcg.formats.phylogeny import Phylogeny
+from phylobcg.formats.r.bundles import Bundle, as_bundle
+from phylobcg.formats.r.objects import RObject
+from phylobcg.formats.r.serialization import read_r_objects
+from phylobcg.formats.sheets import Sheet
+from phylobcg.formats.source import Source
+from phylobcg.formats.table import Reading, Table, TableFile
+from phylobcg.formats.tools import table_of_sheet
+
+_FITS: dict[str, Callable[[RObject], bool]] = {
+    "table": lambda item: item.is_frame() or _is_numeric_matrix(item),
+    "tree": lambda item: "phylo" in item.classes,
+    "taxonomy": lambda item: item.is_frame() or (item.is_matrix() and item.kind == "character"),
+    "metadata": lambda item: item.is_frame(),
+}
+
+
+def read_r_table(source: Source, reading: Reading) -> TableFile:
+    name = source.name
+    with _as_input_error(source):
+        found = _find(source, "table")
+        if isinstance(found, Bundle):
+            return _table_of_bundle(found, name, reading)
+        if found.is_frame():
+            return table_of_sheet(_sheet(found, name), reading)
+        return TableFile(name, _table(found, name), format="R matrix")
+
+
+def read_r_tree(source: Source) -> Phylogeny:
+    with _as_input_error(source):
+        found = _find(source, "tree")
+        tree = found.tree if isinstance(found, Bundle) else found
+        assert tree is not None
+        return tree.phylogeny()
+
+
+def read_r_sheet(source: Source, role: str) -> Sheet:
+    with _as_input_error(source):
+        found = _find(source, role)
+        if isinstance(found, Bundle):
+            return _sheet(getattr(found, role), source.name, found.names[role == "metadata"])
+        return _sheet(found, source.name)
+
+
+@contextmanager
+def _as_input_error(source: Source) -> Iterator[None]:
+    try:
+        yield
+    except InputError:
+        raise
+    except (KeyError, IndexError, TypeError, ValueError) as error:
+        raise InputError(
+            f"{source.name}: its R object is not laid out as its class says ({error!r}). "
+            "Export it as text."
+        ) from error
+
+
+def _find(source: Source, role: str) -> Bundle | RObject:
+    """The one bundle that has something for `role`, or else the one object that can play it."""
+    objects = read_r_objects(source)
+    found: dict[str, Bundle | RObject] = {
+        name: bundle
+        for name, item in objects.items()
+        if (bundle := as_bundle(item)) and getattr(bundle, "tables" if role == "table" else role)
+    }
+    # A workspace often holds a phyloseq object beside the table that it was made from.
+    whole = {name: found[name] for name in found if not objects[name].is_matrix()}
+    found = whole or found or {name: item for name, item in objects.items() if _FITS[role](item)}
+    if len(found) > 1:
+        raise InputError(
+            f"{source.name}: several objects could be the {role} ({listed(found, 6)}). "
+            "Save the one you mean with saveRDS."
+        )
+    if not found:
+        classes = {(item.classes or [item.kind])[0]: None for item in objects.values()}
+        raise InputError(
+            f"{source.name}: holds no {role}, only objects of class {listed(classes)}. Save a "
+            f"phyloseq or TreeSummarizedExperiment object that has one, or export it as text."
+        )
+    return next(iter(found.values()))
+
+
+def _table_of_bundle(bundle: Bundle, name: str, reading: Reading) -> TableFile:
+    table = table_of_counts(bundle.tables, lambda t: _table(t, name, bundle.names), name, reading)
+    taxa, samples = table.rows, table.columns
+    if bundle.taxa_in == "columns":
+        taxa, samples = samples, taxa
+    about_samples = _sheet(bundle.metadata, name, samples) if bundle.metadata else None
+    lineages = _sheet(bundle.taxonomy, name, taxa) if bundle.taxonomy else None
+    # An experiment's row data need not be a taxonomy.
+    is_row_data = bundle.taxonomy is not None and bundle.taxonomy.kind == "S4"
+    about_taxa = lineages if is_row_data else None
+    return TableFile(
+        name,
+        table,
+        bundle.taxa_in,
+        about_rows=about_taxa if bundle.taxa_in == "rows" else about_samples,
+        about_columns=about_samples if bundle.taxa_in == "rows" else about_taxa,
+        taxonomy=None if is_row_data else lineages,
+        tree=bundle.tree.phylogeny() if bundle.tree and "phylo" in bundle.tree.classes else None,
+        format=bundle.format,
+    )
+
+
+def _is_numeric_matrix(item: RObject) -> bool:
+    return item.is_sparse_matrix() or (item.is_matrix() and item.is_numeric)
+
+
+def _table(item: RObject, name: str, names: tuple[list[str], list[str]] = ([], [])) -> Table:
+    vectors = [vector for _, vector in item.frame_columns()] if item.is_frame() else []
+    if not (_is_numeric_matrix(item) or (vectors and all(v.is_numeric for v in vectors))):
+        raise InputError(
+            f"{name}: its table, of class {(item.classes or [item.kind])[0]}, is no matrix of "
+            "numbers. Convert it with as.matrix, and save it again."
+        )
+    rows, columns = (given or own for given, own in zip(names, item.dimension_names(), strict=True))
+    if not rows or not columns:
+        raise InputError(f"{name}: the matrix lacks row or column names. Set its dimnames.")
+    if item.is_sparse_matrix():
+        row_of, starts, amounts = (item.attributes[slot].numbers() for slot in "ipx")
+        return Table.of_compressed(name, columns, rows, (starts, row_of, amounts)).transposed()
+    by_column = np.array([vector.numbers() for vector in vectors]) if vectors else item.numbers()
+    return Table.of_matrix(name, rows, columns, by_column.reshape(len(columns), len(rows)).T)
+
+
+def _sheet(item: RObject, name: str, ids_if_none: Sequence[str] = ()) -> Sheet:
+    own_ids, headings = item.dimension_names()
+    if item.is_frame():
+        vectors = item.frame_columns()
+        columns = [(heading, vector.strings()) for heading, vector in vectors]
+        factors = [heading for heading, vector in vectors if "factor" in vector.classes]
+    else:
+        cells, factors, size = item.strings(), [], int(item.attributes["dim"].numbers()[0])
+        columns = [(h, cells[i * size : (i + 1) * size]) for i, h in enumerate(headings)]
+    count = max((len(cells) for _, cells in columns), default=0)
+    # Only Bioconductor's frames are bound to keep the order of their table.
+    ids = (
+        own_ids or (ids_if_none if item.kind == "S4" else ()) or [str(i + 1) for i in range(count)]
+    )
+    # A column that is itself a list or a matrix has no single value for a row.
+    columns = [(heading, cells) for heading, cells in columns if len(cells) == len(ids)]
+    return Sheet.of_columns(name, ids, columns, factors, corner="")

@@ -1,0 +1,115 @@
+"""R's objects, and the vectors, matrices, data frames and trees that they stand for."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from phylobcg.arrays import Floats
+from phylobcg.formats.phylogeny import Phylogeny
+
+NA_INTEGER = -(2**31)
+
+
+@dataclass(eq=False)
+class RObject:
+    kind: str
+    """logical, integer, double, character, list, pairlist, environment, symbol, S4 or other."""
+    value: Any = None
+    """An array or range of numbers, a list of texts or of objects, or named objects as a dict."""
+    attributes: dict[str, "RObject"] = field(default_factory=dict)
+
+    @property
+    def classes(self) -> list[str]:
+        classes = self.attribute("class")
+        return classes.strings() if classes else []
+
+    @property
+    def is_numeric(self) -> bool:
+        return self.kind in ("integer", "double") and "levels" not in self.attributes
+
+    def attribute(self, name: str) -> "RObject | None":
+        """An attribute or S4 slot. An empty slot is stored as a symbol."""
+        found = self.attributes.get(name)
+        return None if found is None or found.kind in ("symbol", "other") else found
+
+    def elements(self) -> list[tuple[str, "RObject"]]:
+        """Of a list, data frame or environment, each with its name."""
+        if self.kind == "environment":
+            return list(self.value.items())
+        if self.kind != "list":
+            return []
+        names = self.attribute("names")
+        return list(
+            zip(names.strings() if names else [""] * len(self.value), self.value, strict=True)
+        )
+
+    def part(self, *path: str) -> "RObject | None":
+        """What `@` or `$` leads to, with each name in turn."""
+        found = self.attribute(path[0]) or dict(self.elements()).get(path[0])
+        if found is None or found.kind == "other":
+            return None
+        return found.part(*path[1:]) if path[1:] else found
+
+    def numbers(self) -> Floats:
+        """Column by column, with NaN for NA."""
+        values = np.asarray(self.value, dtype=float)
+        return values if self.kind == "double" else np.where(values == NA_INTEGER, np.nan, values)
+
+    def strings(self) -> list[str]:
+        """Column by column, with "" for NA."""
+        if self.kind == "character":
+            return self.value
+        if self.kind not in ("integer", "double", "logical"):
+            return []
+        numbers = self.numbers().tolist()
+        if levels := self.attribute("levels"):
+            names = levels.strings()
+            return ["" if np.isnan(code) else names[int(code) - 1] for code in numbers]
+        if self.kind == "logical":
+            return ["" if np.isnan(flag) else str(bool(flag)).upper() for flag in numbers]
+        return ["" if np.isnan(x) else repr(x).removesuffix(".0") for x in numbers]
+
+    def is_frame(self) -> bool:
+        """Base R's data frame, or Bioconductor's."""
+        is_base = self.kind == "list" and "row.names" in self.attributes
+        return is_base or {"listData", "nrows"} <= self.attributes.keys()
+
+    def is_matrix(self) -> bool:
+        return "dim" in self.attributes and len(self.attributes["dim"].value) == 2
+
+    def is_sparse_matrix(self) -> bool:
+        return "dgCMatrix" in self.classes
+
+    def frame_columns(self) -> list[tuple[str, "RObject"]]:
+        return (self.attribute("listData") or self).elements()
+
+    def dimension_names(self) -> tuple[list[str], list[str]]:
+        """The row and column names of a matrix or data frame. Empty where it has none."""
+        if names := self.attribute("dimnames") or self.attribute("Dimnames"):
+            rows, columns = (axis.strings() for axis in names.value)
+            return rows, columns
+        row_names = self.attribute("row.names") or self.attribute("rownames")
+        rows = row_names.strings() if row_names else []
+        # R writes row names that merely count as NA and the count.
+        counted = len(rows) == 2 and not rows[0]
+        return [] if counted else rows, [heading for heading, _ in self.frame_columns()]
+
+    def phylogeny(self) -> Phylogeny:
+        """From ape's `phylo`, which numbers the tips from 1 and then the root."""
+        parts = {name: part for name, part in self.elements() if part.kind != "other"}
+        tips = parts["tip.label"].strings()
+        above, below = parts["edge"].numbers().astype(int).reshape(2, -1).tolist()
+        given = parts["edge.length"].numbers().tolist() if "edge.length" in parts else []
+        branches: dict[int, list[tuple[int, float]]] = {}
+        for parent, child, length in zip(above, below, given or [np.nan] * len(above), strict=True):
+            branches.setdefault(parent, []).append((child, length))
+        stem = float(parts["root.edge"].numbers()[0]) if "root.edge" in parts else np.nan
+        nodes, parents, lengths = [len(tips) + 1], [-1], [stem]
+        for position, node in enumerate(nodes):
+            for child, length in branches.pop(node, []):
+                nodes.append(child)
+                parents.append(position)
+                lengths.append(length)
+        labels = [tips[node - 1] if node <= len(tips) else "" for node in nodes]
+        return Phylogeny(parents, lengths, labels)

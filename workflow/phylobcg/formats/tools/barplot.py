@@ -1,0 +1,28 @@
+"""A sample's metadata in columns beside its taxa, as in the CSV files of a QIIME 2 bar plot."""
+
+from dataclasses import replace
+
+from phylobcg.formats.embedded import metadata_among
+from phylobcg.formats.layout import find_layout, header_row, is_wordy
+from phylobcg.formats.sheets import Sheet
+from phylobcg.formats.table import Reading, TableFile
+from phylobcg.formats.text_tables import table_of_layout
+
+
+def recognise(sheet: Sheet) -> int | None:
+    top = header_row(sheet)
+    return top if _metadata_columns(sheet, top) else None
+
+
+def read(sheet: Sheet, top: int, reading: Reading) -> TableFile:
+    layout = find_layout(sheet, top, reading.notes)
+    return table_of_layout(replace(layout, side_columns=_metadata_columns(sheet, top)), reading)
+
+
+def _metadata_columns(sheet: Sheet, top: int) -> frozenset[int]:
+    below = sheet.rows[top + 1 : top + 50]
+
+    def holds_words(index: int) -> bool:
+        return is_wordy([row[index + 1] for row in below if len(row) > index + 1])
+
+    return frozenset(index + 1 for index in metadata_among(sheet.header(top)[1:], holds_words))

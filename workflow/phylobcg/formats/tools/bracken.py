@@ -1,0 +1,30 @@
+"""Bracken's estimates, as joined by combine_bracken_outputs.py: _num and _frac for each sample."""
+
+from dataclasses import replace
+
+from phylobcg.errors import InputError
+from phylobcg.formats.layout import find_layout, row_near_top
+from phylobcg.formats.measures import with_one_measure
+from phylobcg.formats.sheets import Sheet
+from phylobcg.formats.table import Reading, TableFile
+from phylobcg.formats.text_tables import table_of_layout
+from phylobcg.formats.tools.taxpasta import named_by_taxid
+
+
+def recognise(sheet: Sheet) -> int | None:
+    def is_header(row: list[str]) -> bool:
+        has_measures = (cell.endswith(("_num", "_frac", "new_est_reads")) for cell in row)
+        return {"name", "taxonomy_lvl"} <= set(row) and any(has_measures)
+
+    return row_near_top(sheet, is_header)
+
+
+def read(sheet: Sheet, top: int, reading: Reading) -> TableFile:
+    if "new_est_reads" in sheet.rows[top]:
+        raise InputError(
+            f"{sheet.name}: is Bracken's output for one sample. Join those of all your samples "
+            "with combine_bracken_outputs.py."
+        )
+    layout = named_by_taxid(find_layout(sheet, top, reading.notes))
+    layout = with_one_measure(layout, ["num", "frac"], [], reading)
+    return replace(table_of_layout(layout, reading), taxa_in="rows")

@@ -1,0 +1,170 @@
+"""A row for each taxon in each sample: psmelt, taxpasta's --long, CoverM's sparse output."""
+
+import re
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from phylobcg.arrays import Integers
+from phylobcg.errors import InputError
+from phylobcg.formats import headings
+from phylobcg.formats.layout import Layout, find_layout, row_near_top
+from phylobcg.formats.names import keyword, listed, shown
+from phylobcg.formats.sheets import Sheet
+from phylobcg.formats.table import Reading, Table, TableFile
+from phylobcg.formats.taxon_names import is_no_taxon
+from phylobcg.formats.text_tables import read_amounts, side_sheet
+from phylobcg.formats.tools.taxpasta import taxon_names
+
+# For each role, the keywords that can head its column, the best first.
+_SAMPLE = ("sample", "sample(id|name)", "samplefile|query(name)?|group|variable|var2")
+_TAXON = (
+    "(z?otu|asv|esv|feature)(id)?|genome|contig|genomefile",
+    "tax(onomy)?id",
+    "taxon(name)?|taxa|cladename|name|lineage|taxonomy",
+    *reversed(headings.RANKS),
+    "metabolite|compound|var1",
+)
+_AMOUNT = (
+    "(read)?counts?|n?reads|newestreads|estimatedcounts",
+    "abundance|freq(uency)?|value|n",
+    "rel(ative)?abund(ance)?|taxonomicabundance|proportion|fraction|percent(age)?",
+    "tpm|rpkm|trimmedmean|mean",
+)
+_MOST_COLUMNS = 2_000
+
+
+class _Roles(NamedTuple):
+    sample: int
+    taxon: int
+    amount: int
+
+
+def recognise(sheet: Sheet) -> int | None:
+    top = row_near_top(sheet, lambda row: _roles(row) is not None)
+    roles = None if top is None else _roles(sheet.header(top))
+    if top is None or roles is None:
+        return None
+    # A wide table can have these headings too, but there one of the two names each row.
+    rows = [row for row in sheet.rows[top + 1 :] if len(row) > max(roles)]
+    repeats = (len({row[column] for row in rows}) < len(rows) for column in roles[:2])
+    return top if all(repeats) else None
+
+
+def read(sheet: Sheet, top: int, reading: Reading) -> TableFile:
+    layout = find_layout(sheet, top, reading.notes)
+    roles = _roles(layout.header)
+    assert roles is not None
+    names = layout.column(roles.taxon)
+    if re.fullmatch(_TAXON[1], keyword(layout.header[roles.taxon])):
+        names = taxon_names(layout.headed("name"), names)
+    taxa, taxon_of = _numbered(layout, names, roles.taxon)
+    samples, sample_of = _numbered(layout, layout.column(roles.sample), roles.sample)
+    _refuse_repeats(layout, roles, taxon_of * len(samples) + sample_of)
+    amounts = _amounts(layout, roles.amount, names, reading)
+    if absent := len(taxa) * len(samples) - len(amounts):
+        if reading.continuous:
+            raise InputError(
+                f"{sheet.name}: lacks a row for {absent:,} pairs of a sample and a measurement. "
+                "Fill them in, or remove those samples."
+            )
+        reading.notes.append(
+            f"{sheet.name}: a taxon without a row is 0 in that sample ({absent:,} times)."
+        )
+
+    of_taxa, of_samples, unread = _annotations(layout, roles, taxon_of, sample_of)
+    sample, taxon, amount = (shown(layout.header[column]) for column in roles)
+    reading.notes.append(
+        f"{sheet.name}: has a row for each {taxon} in each {sample}, whose {amount} was read"
+        + (f", and not {listed(unread, 6)}." if unread else ".")
+    )
+    return TableFile(
+        sheet.name,
+        Table.of_cells(sheet.name, taxa, samples, (taxon_of, sample_of, amounts)),
+        "rows",
+        about_rows=side_sheet(sheet, taxa, of_taxa),
+        about_columns=side_sheet(sheet, samples, of_samples),
+    )
+
+
+def _roles(header: list[str]) -> _Roles | None:
+    keys = list(map(keyword, header[:_MOST_COLUMNS]))
+    found = [
+        next(
+            (i for pattern in role for i, key in enumerate(keys) if re.fullmatch(pattern, key)), -1
+        )
+        for role in (_SAMPLE, _TAXON, _AMOUNT)
+    ]
+    return None if -1 in found else _Roles(*found)
+
+
+def _numbered(layout: Layout, names: Sequence[str], column: int) -> tuple[list[str], Integers]:
+    """The distinct names, and which of them each row has."""
+    if "" in names:
+        raise InputError(
+            f"{layout.sheet.place(layout.body[names.index('')])}: has no "
+            f"{shown(layout.header[column])}. Name it, or remove the row if it holds totals."
+        )
+    number = {name: index for index, name in enumerate(dict.fromkeys(names))}
+    return list(number), np.array([number[name] for name in names])
+
+
+def _refuse_repeats(layout: Layout, roles: _Roles, pairs: Integers) -> None:
+    order = np.argsort(pairs, kind="stable")
+    for place in np.flatnonzero(np.diff(pairs[order]) == 0)[:1]:
+        first, again = (layout.body[row] for row in order[place : place + 2])
+        sample, taxon = (shown(layout.cells[order[place]][column]) for column in roles[:2])
+        raise InputError(
+            f"{layout.sheet.place(again)}: {taxon} in {sample} is a duplicate of "
+            f"{layout.sheet.place(first).rpartition(', ')[2]}. Keep one row for each pair, or "
+            "add a column OTU that tells the taxa apart."
+        )
+
+
+def _amounts(layout: Layout, column: int, names: Sequence[str], reading: Reading) -> list[float]:
+    # CoverM has only some of its measures for the unmapped reads.
+    pairs = zip(layout.column(column), names, strict=True)
+    cells = ["0" if cell == "NA" and is_no_taxon(name) else cell for cell, name in pairs]
+
+    def place(text: str) -> str:
+        row = layout.body[cells.index(text)]
+        return f"{layout.sheet.place(row)}, column {shown(layout.header[column])}"
+
+    texts = list(dict.fromkeys(cells))
+    value_of = dict(zip(texts, read_amounts(texts, layout.sheet, place, reading), strict=True))
+    return [value_of[cell] for cell in cells]
+
+
+Columns = list[tuple[str, list[str]]]
+
+
+def _annotations(
+    layout: Layout, roles: _Roles, taxon_of: Integers, sample_of: Integers
+) -> tuple[Columns, Columns, list[str]]:
+    """The columns that go with the taxa, those that go with the samples, and the others' names."""
+    of_taxa: Columns = []
+    of_samples: Columns = []
+    unread = []
+    for column, heading in enumerate(layout.header):
+        is_rank = headings.is_rank(heading) or headings.is_lineage(heading)
+        if not heading or (column in roles and not is_rank):
+            continue
+        cells = layout.column(column)
+        by_taxon, by_sample = _one_each(cells, taxon_of), _one_each(cells, sample_of)
+        if by_taxon and (is_rank or not by_sample):
+            of_taxa.append((heading, by_taxon))
+        elif by_sample:
+            of_samples.append((heading, by_sample))
+        else:
+            unread.append(heading)
+    return of_taxa, of_samples, unread
+
+
+def _one_each(cells: list[str], owners: Integers) -> list[str]:
+    """Each owner's value, if all its rows agree."""
+    value_of: dict[int, str] = {}
+    for owner, cell in zip(owners.tolist(), cells, strict=True):
+        if value_of.setdefault(owner, cell) != cell:
+            return []
+    return list(value_of.values())

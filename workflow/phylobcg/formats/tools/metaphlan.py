@@ -1,0 +1,21 @@
+"""MetaPhlAn's merged profiles, and tables in its style, as from Kraken's mpa reports or sylph."""
+
+import re
+from dataclasses import replace
+
+from phylobcg.formats.layout import find_layout, header_row
+from phylobcg.formats.sheets import Sheet
+from phylobcg.formats.table import Reading, TableFile
+from phylobcg.formats.text_tables import table_of_layout
+
+_CLADE = re.compile(r"[dk]__?[^|]+\|[a-z]__?")
+
+
+def recognise(sheet: Sheet) -> int | None:
+    clades = sum(_CLADE.match(row[0]) is not None for row in sheet.rows)
+    return header_row(sheet) if clades > len(sheet.rows) / 2 else None
+
+
+def read(sheet: Sheet, top: int, reading: Reading) -> TableFile:
+    layout = find_layout(sheet, top, reading.notes).named_by(0)
+    return replace(table_of_layout(layout, reading), taxa_in="rows")

@@ -1,0 +1,33 @@
+"""Any table that gives each sample twice, as in gut_reads and gut_percent, or as Pavian does."""
+
+from collections import Counter
+
+from phylobcg.formats.layout import find_layout, row_near_top
+from phylobcg.formats.measures import split_measure, with_one_measure
+from phylobcg.formats.sheets import Sheet
+from phylobcg.formats.table import Reading, TableFile
+from phylobcg.formats.text_tables import table_of_layout
+
+_MEASURES = (
+    *("cladeReads", "count", "counts", "reads", "num", "read count", "read_count", "taxonReads"),
+    *("frac", "fraction", "proportion", "percent", "percentage", "pct", "%", "(%)"),
+    *("abundance", "relative abundance", "relative_abundance", "rel_abundance", "relab"),
+    *("tpm", "rpkm", "cpm"),
+)
+"""The best first."""
+
+
+def recognise(sheet: Sheet) -> int | None:
+    def is_header(row: list[str]) -> bool:
+        parts = [part for cell in row if (part := split_measure(cell, _MEASURES))]
+        measures = Counter(sample for sample, _ in set(parts))
+        return (
+            len(parts) > len(row) / 2 and sum(n > 1 for n in measures.values()) > len(measures) / 2
+        )
+
+    return row_near_top(sheet, is_header)
+
+
+def read(sheet: Sheet, top: int, reading: Reading) -> TableFile:
+    layout = with_one_measure(find_layout(sheet, top, reading.notes), _MEASURES, [], reading)
+    return table_of_layout(layout, reading)

@@ -1,0 +1,82 @@
+"""A sample's metadata in rows above its taxa, as in PCL files and LEfSe's input.
+
+In PCL the samples' IDs come first. In LEfSe they may follow the classes, or be missing.
+"""
+
+import re
+from dataclasses import replace
+
+from phylobcg.formats.embedded import metadata_among
+from phylobcg.formats.layout import find_layout, header_row, is_comment, is_wordy
+from phylobcg.formats.names import keyword
+from phylobcg.formats.sheets import Sheet, extent
+from phylobcg.formats.table import Reading, TableFile
+from phylobcg.formats.text_tables import table_of_layout
+
+_SAMPLE_IDS = re.compile(r"(sample|subject)(id|name)?s?|id")
+_CLASSES = ("class", "label", "group")
+_MOST_ROWS_ABOVE = 200
+
+
+def recognise(sheet: Sheet) -> int | None:
+    top = _row_of_ids(sheet)
+    has_metadata = _rows_above(sheet, top) or _lacks_ids(sheet.rows[top]) or _rows_below(sheet, top)
+    return top if has_metadata else None
+
+
+def read(sheet: Sheet, top: int, reading: Reading) -> TableFile:
+    if _lacks_ids(sheet.rows[top]):
+        reading.notes.append(f"{sheet.name}: has no row of IDs, so its samples were numbered.")
+        ids = ["ID", *(f"sample {number}" for number in range(1, extent(sheet.rows[top])))]
+        rows = [*sheet.rows[: top + 1], ids, *sheet.rows[top + 1 :]]
+        lines = [*sheet.lines[: top + 1], *sheet.lines[top:]]
+        sheet, top = replace(sheet, rows=rows, lines=lines), top + 1
+    layout = find_layout(sheet, top, reading.notes, _rows_above(sheet, top))
+    below = _rows_below(sheet, top)
+    side = layout.side_rows | {place for place, row in enumerate(layout.body) if row in below}
+    return table_of_layout(replace(layout, side_rows=side), reading)
+
+
+def _row_of_ids(sheet: Sheet) -> int:
+    usual = header_row(sheet)
+    if _names_each_column(sheet.rows[usual]) and _SAMPLE_IDS.fullmatch(
+        keyword(sheet.rows[usual][0])
+    ):
+        return usual
+    for index, row in enumerate(sheet.rows[:_MOST_ROWS_ABOVE]):
+        is_headed = _SAMPLE_IDS.fullmatch(keyword(row[0])) and extent(row) >= extent(
+            sheet.rows[usual]
+        )
+        # Below a proper header, such a row is one more piece of metadata.
+        if is_headed and _names_each_column(row) and not _is_proper_header(sheet.rows[usual]):
+            return index
+    return usual
+
+
+def _is_proper_header(row: list[str]) -> bool:
+    return _names_each_column(row) and is_wordy(row[1:])
+
+
+def _names_each_column(row: list[str]) -> bool:
+    names = row[1 : extent(row)]
+    return len(names) > 1 and len(set(names) - {""}) == len(names)
+
+
+def _lacks_ids(row: list[str]) -> bool:
+    return keyword(row[0]) in _CLASSES and len(set(row[1:])) <= len(row[1:]) / 2
+
+
+def _rows_above(sheet: Sheet, top: int) -> list[int]:
+    """Those with a name and a value for most samples. Titles have fewer."""
+    least = max(extent(sheet.rows[top]) / 2, 2)
+    rows = enumerate(sheet.rows[:top])
+    return [
+        i for i, row in rows if row[0] and not is_comment(row) and len(row) - row.count("") > least
+    ]
+
+
+def _rows_below(sheet: Sheet, top: int) -> set[int]:
+    below = [row for row in range(top + 1, len(sheet.rows)) if not is_comment(sheet.rows[row])]
+    names = [sheet.rows[row][0] for row in below]
+    found = metadata_among(names, lambda index: is_wordy(sheet.rows[below[index]][1:]))
+    return {below[index] for index in found}

@@ -1,0 +1,50 @@
+"""taxpasta's merged profiles: a taxonomy_id, what its --add options ask for, and the samples."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import replace
+
+from phylobcg.formats import headings
+from phylobcg.formats.layout import Layout, find_layout, row_near_top
+from phylobcg.formats.names import keyword
+from phylobcg.formats.sheets import Sheet
+from phylobcg.formats.table import Reading, TableFile
+from phylobcg.formats.text_tables import table_of_layout
+
+_ADDED = ("taxonomyid", "name", "rank", "lineage", "idlineage", "ranklineage")
+
+
+def recognise(sheet: Sheet) -> int | None:
+    def is_header(row: list[str]) -> bool:
+        ends = [cell for cell in row[:7] + row[-7:] if cell]
+        other_ids = [cell for cell in ends if headings.is_id(cell) and keyword(cell) != "name"]
+        return "taxonomyid" in map(keyword, ends) and not other_ids
+
+    return row_near_top(sheet, is_header)
+
+
+def read(sheet: Sheet, top: int, reading: Reading) -> TableFile:
+    layout = named_by_taxid(find_layout(sheet, top, reading.notes))
+    added = frozenset(i for i, heading in enumerate(layout.header) if keyword(heading) in _ADDED)
+    return replace(table_of_layout(replace(layout, side_columns=added), reading), taxa_in="rows")
+
+
+def named_by_taxid(layout: Layout) -> Layout:
+    """For a table with NCBI's taxids, and perhaps its names."""
+    taxid = layout.find("taxonomyid", "taxid")
+    column = layout.find("name", "taxonomyid", "taxid") or 0
+    taxids = layout.column(column if taxid is None else taxid)
+    return layout.named_by(column, taxon_names(layout.column(column), taxids))
+
+
+def taxon_names(names: Sequence[str], taxids: Sequence[str]) -> list[str]:
+    """The taxid 0 holds the unclassified reads. A name that recurs is followed by its taxid."""
+    uses = Counter(name for name, _ in set(zip(names, taxids, strict=True)))
+    return [
+        "unclassified"
+        if taxid == "0"
+        else f"{name} ({taxid})"
+        if name and uses[name] > 1
+        else name or taxid
+        for name, taxid in zip(names, taxids, strict=True)
+    ]
