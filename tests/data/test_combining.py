@@ -147,4 +147,4 @@ def test_the_reference_cohorts(reference_data):
     assert (len(dataset.samples), [part.stop for part in dataset.tables]) == (116, [66, 114])
     options = {"with_table": kim / "metabolites.tsv", "with_abundance": "continuous"}
     dataset = loaded(kim / "genera.tsv", kim / "samples.tsv", **options)
-    assert (len(dataset.samples), [part.stop for part in dataset.tables]) == (240, [122, 584])
+    assert (len(dataset.samples), [part.stop for part in dataset.tables]) == (240, [121, 583])

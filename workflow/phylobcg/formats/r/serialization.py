@@ -221,7 +221,8 @@ class _Parser:
             kind = "integer" if form == "compact_intseq" else "double"
             item = RObject(kind, range(start, start + length * step, step))
         elif form == "deferred_string":
-            item = RObject("character", state.value[0][1].strings())
+            (_, numbers), (_, penalty) = state.value
+            item = RObject("character", _as_character(numbers, int(penalty.value[0])))
         elif form.startswith("wrap_"):
             wrapped = state.value[0] if state.kind == "list" else state.value[0][1]
             item = RObject(wrapped.kind, wrapped.value)
@@ -251,6 +252,19 @@ class _Parser:
             self.stream.integer()
         else:
             self.item()
+
+
+def _as_character(numbers: RObject, penalty: int) -> list[str]:
+    """R writes a double with an exponent where that is shorter by more than `scipen`."""
+    if numbers.kind != "double":
+        return numbers.strings()
+
+    def shortest(x: float) -> str:
+        fixed = np.format_float_positional(x, 15, fractional=False, trim="-")
+        with_exponent = np.format_float_scientific(x, 14, trim="-")
+        return with_exponent if len(fixed) > len(with_exponent) + penalty else fixed
+
+    return ["" if np.isnan(x) else shortest(x) for x in numbers.numbers()]
 
 
 def _named(chain: RObject) -> dict[str, RObject]:
