@@ -1,10 +1,12 @@
 """Networks built by hand, for the tests of everything that comes after a fit."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from phylobcg.arrays import from_pairs
-from phylobcg.data.dataset import Dataset, Provenance
-from phylobcg.model.posterior import Diagnostics, Posterior
+from phylobcg.data.dataset import Dataset, Part, Provenance
+from phylobcg.model.posterior import Diagnostics, Factors, Posterior
 from phylobcg.network.result import Network
 from phylobcg.settings import Settings
 
@@ -95,3 +97,56 @@ def make_network(
         partial_correlation_draws=noise,
     )
     return Network(dataset, Settings(method), *matrices, posterior=posterior)
+
+
+def with_posterior(network, **changes):
+    return replace(network, posterior=replace(network.posterior, **changes))
+
+
+def with_dataset(network, **changes):
+    return replace(network, dataset=replace(network.dataset, **changes))
+
+
+def with_strengths(network):
+    """Draws that scatter about the strengths of the mean partial correlations."""
+    mean = np.abs(network.partial_correlation).sum(axis=0)
+    noise = np.random.default_rng(0).lognormal(0, 0.15, (200, len(mean)))
+    return with_posterior(network, strength_draws=(mean * noise).astype(np.float32))
+
+
+def with_factors(network, hidden=2, *, scales=1, samples=60):
+    """The first hidden factor follows `diet`, and the second falls with `age`."""
+    rng = np.random.default_rng(1)
+    size, count = len(network.taxa), scales + hidden
+    scores = rng.standard_normal((samples, scales + max(hidden, 2)))
+    vegan = scores[:, scales] + rng.normal(0, 0.3, samples) > 0
+    age = 50 - 10 * scores[:, scales + 1] + rng.normal(0, 4, samples)
+    metadata = {
+        "batch": tuple(str(sample % 3) for sample in range(samples)),
+        "diet": tuple("vegan" if is_vegan else "mixed" for is_vegan in vegan),
+        "age": ("", *(f"{years:.1f}" for years in age[1:])),
+        "barcode": tuple(f"b{sample}" for sample in range(samples)),
+    }
+    abundance = rng.poisson(1.0, (samples, size)).astype(float)
+    network = with_dataset(
+        network,
+        samples=tuple(f"s{sample}" for sample in range(samples)),
+        abundance=abundance,
+        values=abundance,
+        scale="relative",
+        metadata=metadata,
+    )
+    loadings = rng.normal(0, 0.3, (size, count))
+    factors = Factors(scales, loadings, scores[:, :count], 0.12 / np.arange(1, count + 1))
+    return replace(with_posterior(network, factors=factors), details={"hidden_factors": 7})
+
+
+def in_two_tables(network, first):
+    """The `first` taxa are bacteria on a tree, and the others metabolites without one."""
+    size, dataset = len(network.taxa), network.dataset
+    return with_dataset(
+        network,
+        combined=(Part("gut", "relative", 0, first), Part("serum", "continuous", first, size)),
+        newick=balanced_newick(dataset.taxa[:first][::-1], np.random.default_rng(0)),
+        lineages=dataset.lineages[:first] + ("",) * (size - first),
+    )

@@ -20,6 +20,10 @@ def labels(taxa, lineages=()):
         ("Otu0012", "Bacteria; Blautia; uncultured", "Blautia Otu0012"),
         ("TACG" * 30, LINEAGE, "Bacteroides #1"),
         ("007", "", "007"),
+        ("d__Bacteria;p__Bacillota;g__Blautia", "Bacteria; Bacillota; Blautia", "Blautia"),
+        ("d__Bacteria;p__Bacillota;g__", "Bacteria; Bacillota", "unclassified Bacillota"),
+        ("k__Bacteria|g__Bacteroides|s__fragilis", LINEAGE, "Bacteroides fragilis"),
+        ("docosapentaenoate (n6; DPA; 22)", "", "docosapentaeno…(n6; DPA; 22)"),
         ("Clostridiales_vadinBB60_group_unclassified", "", "Clostridiales_…_unclassified"),
     ],
 )

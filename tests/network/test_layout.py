@@ -1,4 +1,6 @@
+import networkx as nx
 import numpy as np
+from scipy.spatial import KDTree
 from scipy.spatial.distance import pdist
 
 from phylobcg.arrays import to_pairs
@@ -26,3 +28,16 @@ def test_spring_layout_shortens_edges_and_keeps_taxa_apart():
     distances = pdist(spring_layout(selected, communities(selected)))
     assert np.median(distances[to_pairs(selected)]) < np.median(distances) / 2
     assert distances.min() > 0.05
+
+
+def test_spring_layout_keeps_many_communities_apart_and_stand_alone_taxa_outside():
+    graph = nx.planted_partition_graph(20, 20, 0.3, 0.001, seed=0)
+    graph.add_nodes_from(range(400, 500))
+    selected = nx.to_numpy_array(graph, nodelist=range(500)) > 0
+    community = communities(selected)
+    points, linked = spring_layout(selected, community), community > 0
+
+    _, nearest = KDTree(points).query(points[linked], 2)
+    assert np.mean(community[nearest[:, 1]] == community[linked]) > 0.95
+    radius = np.linalg.norm(points, axis=1)
+    assert radius[~linked].min() > radius[linked].max()

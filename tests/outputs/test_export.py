@@ -9,7 +9,15 @@ import pandas as pd
 import pytest
 
 from phylobcg.arrays import from_pairs
-from tests.networks import AWKWARD_NAMES, make_network
+from tests.networks import (
+    AWKWARD_NAMES,
+    in_two_tables,
+    make_network,
+    with_dataset,
+    with_factors,
+    with_posterior,
+    with_strengths,
+)
 
 
 def read_tsv(path):
@@ -69,7 +77,9 @@ def test_summary(tmp_path):
     network = make_network(
         problems=["R-hat is 1.3"], generated=True, notes=["read"], dropped_taxa={"x": "rare"}
     )
-    replace(network, notes=["fitted"], details={"odd": np.float64("nan")}).write(tmp_path)
+    replace(
+        network, notes=["fitted"], details={"odd": np.float64("nan"), "notes": ["found"]}
+    ).write(tmp_path)
     summary = read_summary(tmp_path)
 
     assert summary["format_version"] == 1
@@ -78,9 +88,9 @@ def test_summary(tmp_path):
     assert summary["converged"] is False
     assert summary["diagnostics"]["problems"] == ["R-hat is 1.3"]
     assert summary["generated_data"] is True
-    assert summary["notes"] == ["read", "fitted"]
+    assert summary["notes"] == ["read", "found", "fitted"]
     assert summary["dropped_taxa"] == {"x": "rare"}
-    assert summary["details"] == {"odd": None}
+    assert summary["details"] == {"odd": None, "notes": ["found"]}
 
 
 def test_summary_says_when_communities_are_by_louvain(tmp_path):
@@ -132,3 +142,74 @@ def test_names_stay_text(tmp_path):
     assert set(read_tsv(tmp_path / "edges.tsv")["source"]) >= set(in_tables)
     graph = nx.read_graphml(tmp_path / "network.graphml")
     assert list(graph)[:9] == [*AWKWARD_NAMES, r"bell\x07"]
+
+
+def test_factors_are_written_with_the_metadata_that_go_with_them(tmp_path):
+    network = with_factors(make_network())
+    network.write(tmp_path)
+    factors = network.posterior.factors
+    samples = read_tsv(tmp_path / "sample_factors.tsv").set_index("sample")
+
+    assert list(samples) == ["scale", "hidden_factor_1", "hidden_factor_2"]
+    assert tuple(samples.index) == network.dataset.samples
+    assert np.allclose(samples, factors.scores, 1e-5)
+    loadings = read_tsv(tmp_path / "nodes.tsv").filter(like="loading")
+    assert np.allclose(loadings[["loading_1", "loading_2"]], factors.loadings[:, 1:], 1e-5)
+    found = read_summary(tmp_path)["factors"]
+    assert [factor["name"] for factor in found] == list(samples)
+    assert [factor["variance_share"] for factor in found] == factors.variance_share.tolist()
+    assert [[each["column"] for each in f["metadata"]] for f in found] == [[], ["diet"], ["age"]]
+
+
+def test_strengths_and_the_figures_of_the_selected_network(tmp_path):
+    network = with_strengths(make_network(30))
+    network.write(tmp_path)
+    nodes = read_tsv(tmp_path / "nodes.tsv").set_index("taxon")
+    graph = nx.read_graphml(tmp_path / "network.graphml")
+
+    assert np.allclose(nodes["strength"], network.posterior.strength_draws.mean(axis=0))
+    assert (nodes["strength_lower"] < nodes["strength"]).all()
+    assert (nodes["strength"] < nodes["strength_upper"]).all()
+    assert nodes["hub_probability"].sum() == pytest.approx(3)
+    expected = nx.betweenness_centrality(graph)
+    assert nodes["selected_betweenness"].to_dict() == pytest.approx(expected, abs=1e-6)
+    figures = read_summary(tmp_path)["selected_network"]
+    groups = nodes.groupby("community").groups.values()
+    assert figures["modularity"] == pytest.approx(nx.community.modularity(graph, groups, None))
+    assert figures["clustering"] == pytest.approx(nx.transitivity(graph))
+
+
+def test_a_fit_without_draws_of_strength_has_empty_cells(tmp_path):
+    make_network().write(tmp_path)
+    nodes = read_tsv(tmp_path / "nodes.tsv")
+    assert nodes.filter(regex="strength|hub").isna().all().tolist() == [True] * 4
+    assert ">nan<" not in (tmp_path / "network.graphml").read_text()
+    assert read_summary(tmp_path)["factors"] is None
+    assert not (tmp_path / "sample_factors.tsv").exists()
+
+
+def test_several_tables(tmp_path):
+    network = in_two_tables(with_factors(make_network(30), hidden=0), 18)
+    with_dataset(network, samples=("=1+1", *network.dataset.samples[1:])).write(tmp_path)
+    nodes, samples = read_tsv(tmp_path / "nodes.tsv"), read_tsv(tmp_path / "sample_factors.tsv")
+
+    assert nodes["table"].tolist() == ["gut"] * 18 + ["serum"] * 12
+    assert nodes["prevalence"].isna().tolist() == [False] * 18 + [True] * 12
+    assert nodes.filter(like="loading").empty
+    assert list(samples) == ["sample", "scale_gut"]
+    assert samples["sample"][0] == "'=1+1"
+    chances = network.probability[:18, 18:][network.selected[:18, 18:]]
+    expected = {"edges": len(chances), "expected_fdr": 1 - chances.mean()}
+    assert read_summary(tmp_path)["between_tables"] == pytest.approx(expected)
+
+
+def test_draws_that_are_mostly_zero_take_little_room(tmp_path):
+    import xarray as xr
+
+    network = make_network(60, kept=50)
+    draws = network.posterior.partial_correlation_draws
+    draws = draws * (np.abs(draws) > 0.25)
+    with_posterior(network, partial_correlation_draws=draws).write(tmp_path)
+    assert (tmp_path / "posterior.nc").stat().st_size < draws.nbytes / 4
+    stored = xr.load_dataset(tmp_path / "posterior.nc", group="pairs")["partial_correlation"]
+    assert np.array_equal(stored, draws)

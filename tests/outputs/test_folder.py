@@ -4,7 +4,7 @@ from contextlib import contextmanager
 import pytest
 
 from phylobcg.errors import InputError, StorageError
-from tests.networks import make_network
+from tests.networks import make_network, with_factors, with_posterior
 
 FILES = ["edges.tsv", "network.graphml", "nodes.tsv", "posterior.nc", "report.html", "summary.json"]
 
@@ -69,10 +69,37 @@ def test_a_baseline_removes_our_draws_but_not_another_programs(tmp_path):
     assert (tmp_path / "posterior.nc").read_text() == "mine"
 
 
-@pytest.mark.parametrize(("limit", "name"), [(20_000, "edges.tsv"), (300_000, "posterior.nc")])
-def test_a_full_disk_leaves_the_earlier_set_whole(tmp_path, limit, name):
+def test_no_stale_factors_stay_and_another_programs_do(tmp_path):
+    path = tmp_path / "sample_factors.tsv"
+    for _ in range(2):
+        with_factors(make_network()).write(tmp_path)
     make_network().write(tmp_path)
-    before, larger = contents(tmp_path), make_network(40, kept=100)
+    assert not path.exists()
+
+    path.write_text("sample\tfactor_1\n")
+    make_network().write(tmp_path)
+    with pytest.raises(InputError, match=r"sample_factors\.tsv: was not written by phylobcg"):
+        with_factors(make_network()).write(tmp_path)
+    assert path.read_text() == "sample\tfactor_1\n"
+
+
+def test_earlier_factors_that_are_now_an_input_are_not_removed(tmp_path):
+    with_factors(make_network()).write(tmp_path)
+    inputs = {"metadata": {"path": str(tmp_path / "sample_factors.tsv"), "sha256": ""}}
+    with pytest.raises(InputError, match=r"sample_factors\.tsv: is an input"):
+        make_network(method="spring", inputs=inputs).write(tmp_path)
+
+
+@pytest.mark.parametrize(
+    ("limit", "name", "least"),
+    [(20_000, "edges.tsv", 0), (300_000, "posterior.nc", 0), (300_000, "posterior.nc", 0.2)],
+)
+def test_a_full_disk_leaves_the_earlier_set_whole(tmp_path, limit, name, least):
+    """Draws that are set to zero below `least` are compressed, which HDF5 writes in another way."""
+    make_network().write(tmp_path)
+    before, larger = contents(tmp_path), make_network(40, kept=800)
+    draws = larger.posterior.partial_correlation_draws
+    larger = with_posterior(larger, partial_correlation_draws=draws * (abs(draws) > least))
     with pytest.raises(StorageError, match=f"{name}: cannot be written"), files_limited_to(limit):
         larger.write(tmp_path)
     assert contents(tmp_path) == before

@@ -1,73 +1,13 @@
-"""The report as its reader meets it, in headless Chromium."""
+"""The report's network, table and heat map, and their controls."""
 
-import shutil
+from dataclasses import replace
 
 import numpy as np
 import pytest
 
+from phylobcg.arrays import from_pairs
 from phylobcg.outputs.report import payload
-from tests.networks import AWKWARD_NAMES, make_network
-
-
-@pytest.fixture(scope="module")
-def browser():
-    webdriver = pytest.importorskip("selenium.webdriver")
-    binary = shutil.which("chromium") or shutil.which("chromium-browser")
-    driver = shutil.which("chromedriver")
-    if not (binary and driver):
-        pytest.skip("no browser: install chromium and chromedriver")
-    options = webdriver.ChromeOptions()
-    options.binary_location = binary
-    for argument in ("--headless=new", "--no-sandbox", "--disable-background-networking"):
-        options.add_argument(argument)
-    options.add_argument("--window-size=1200,1000")
-    options.set_capability("goog:loggingPrefs", {"browser": "SEVERE"})
-    with webdriver.Chrome(options, webdriver.ChromeService(driver)) as browser:
-        yield browser
-
-
-class Page:
-    def __init__(self, browser):
-        self.browser = browser
-
-    def all(self, selector):
-        return self.browser.find_elements("css selector", selector)
-
-    def one(self, selector):
-        return self.browser.find_element("css selector", selector)
-
-    def each(self, selector, expression="element.textContent"):
-        script = f"return [...document.querySelectorAll(arguments[0])].map(element => {expression})"
-        return self.browser.execute_script(script, selector)
-
-    def column(self, number):
-        return self.each(f"#pair-table td:nth-child({number})")
-
-    def edges_drawn(self, sign=""):
-        return sum(
-            self.each(
-                f"#network-plot path{sign}", "element.getAttribute('d').split('M').length - 1"
-            )
-        )
-
-    def heat(self):
-        image = "element.getContext('2d').getImageData(0, 0, element.width, element.height)"
-        pixels = np.array(self.each("canvas", f"[...{image}.data]")[0]).reshape(-1, 4)
-        size = int(len(pixels) ** 0.5)
-        return (np.sign(pixels[:, 2] - pixels[:, 0]) * pixels[:, 3] / 255).reshape(size, size)
-
-
-@pytest.fixture
-def show(browser, tmp_path):
-    """Open a network's report. Any script error or blocked request fails the test."""
-
-    def show(network):
-        network.write(tmp_path)
-        browser.get((tmp_path / "report.html").as_uri())
-        return Page(browser)
-
-    yield show
-    assert browser.get_log("browser") == []
+from tests.networks import AWKWARD_NAMES, in_two_tables, make_network, with_dataset
 
 
 @pytest.mark.parametrize("size", [50, 300])
@@ -123,7 +63,7 @@ def test_the_heat_map_follows_the_tree(show):
 def test_search_click_sort_and_paging(show):
     network = make_network(30)
     page, edges = show(network), network.edges()
-    page.one("#next").click()
+    page.one("#pair-table .next").click()
     assert page.column(2) == edges["source"][20:40].tolist()
 
     page.one("[data-key=partial_correlation] button").click()
@@ -134,10 +74,10 @@ def test_search_click_sort_and_paging(show):
     page.one("#search").send_keys("family 1")
     assert len(page.all("#network-plot circle.found")) == 10
     page.all("#network-plot circle")[7].click()
-    assert page.one("#page").text == "1 to 20 of 29 pairs"
+    assert page.one("#pair-table output").text == "1 to 20 of 29 pairs"
     assert len(page.all("#network-plot circle:not(.faint)")) == 1 + network.selected[7].sum()
     page.one("#search").send_keys(" unknown")
-    assert page.one("#page").text == "No pair matches the search."
+    assert page.one("#pair-table output").text == "No pair matches the search."
 
 
 def test_names_stay_text(show):
@@ -190,3 +130,66 @@ def test_the_slider_stops_where_the_listed_pairs_end(show, monkeypatch):
     assert 0.2 <= level < 0.3
     assert page.edges_drawn() == network.at_fdr(level).selected.sum() // 2
     assert "edges.tsv has them all" in page.one("#pairs").text
+
+
+def test_hubs_are_named_first_and_stand_alone_taxa_not_at_all(show):
+    network = make_network(250)
+    alone = np.arange(250) >= 170
+    network = replace(network, probability=network.probability * ~(alone | alone[:, None]))
+    page, degree = show(network), dict(zip(network.taxa, network.selected.sum(axis=0), strict=True))
+    named = [degree[name] for name in page.each("#network-plot text")]
+    assert named[:5] == sorted(degree.values(), reverse=True)[:5]
+    assert min(named) > 0
+
+
+def test_every_community_has_its_own_colour(show):
+    rows, columns = np.triu_indices(80, 1)
+    partners = from_pairs((rows // 2 == columns // 2).astype(float), 80)
+    page = show(replace(make_network(80), probability=partners).at_fdr(0.001))
+    assert len(set(page.fills("#network-plot"))) == 40
+    page.one("#taxon-legend .link").click()
+    assert page.one("#taxon-legend").text.count("(2)") == 40
+
+
+def test_colouring_by_taxonomy(show):
+    lineages = ["Bacteria; Bacillota; Bacilli"] * 5 + ["Bacteria; Bacteroidota"] * 4
+    lineages += ["Bacteria; unclassified; Clostridia"] * 3
+    page = show(with_dataset(make_network(), lineages=tuple(lineages)))
+    assert page.each("#colouring option") == ["community", "phylum", "class"]
+    page.choose("#colouring", "phylum")
+    assert page.each("#taxon-legend button") == [
+        "Bacillota (5)",
+        "Bacteroidota (4)",
+        "unclassified (3)",
+    ]
+    fills = page.fills("#network-plot")
+    assert [fills.index(fill) for fill in fills] == [0] * 5 + [5] * 4 + [9] * 3
+    page.all("#taxon-legend button")[1].click()
+    assert "4 taxa found" in page.one("#status").text
+
+
+def test_long_names_push_no_column_out_of_view(show):
+    page = show(make_network(names=[f"{'W' * 26}{index}" for index in range(12)]))
+    assert page.each(".scroll", "element.scrollWidth - element.clientWidth") == [0, 0]
+
+
+def test_a_large_heat_map_loses_no_edge(show):
+    network = make_network(360, tree=False)
+    page = show(network)
+    community = network.nodes()["community"].to_numpy()
+    order = np.lexsort((community, community == 0))
+    cells = network.selected[np.ix_(order, order)].reshape(180, 2, 180, 2).any(axis=(1, 3))
+    assert np.array_equal(np.triu(page.heat(), 1) != 0, np.triu(cells, 1))
+
+
+def test_the_edges_between_tables_alone(show):
+    network = in_two_tables(make_network(30), 18)
+    page, between = show(network), network.selected[:18, 18:].sum()
+    assert f"{between} edges are between tables" in page.one("#between-finding").text
+    assert page.each("#heatmap-plot text")[:18] == list(network.taxa[17::-1])
+
+    page.one("#between").click()
+    assert page.edges_drawn() == np.count_nonzero(np.triu(page.heat(), 1)) == between
+    assert page.one("#pair-table output").text == f"1 to 20 of {18 * 12} pairs"
+    page.one("#reset").click()
+    assert page.edges_drawn() == network.selected.sum() // 2 > between

@@ -16,7 +16,7 @@ from phylobcg.plots.positions import positions_figure
 from phylobcg.plots.style import save_figure
 from phylobcg.plots.traces import traces_figure
 from phylobcg.plots.tree import tree_figure
-from tests.networks import AWKWARD_NAMES, make_network
+from tests.networks import AWKWARD_NAMES, in_two_tables, make_network
 
 LONG_NAMES = [f"{'Phascolarctobacterium'[: 6 + index % 16]}{index}" for index in range(54)]
 
@@ -64,6 +64,14 @@ def test_the_tree_gives_each_tip_its_community():
     assert table["taxon"].tolist() == sorted(network.taxa, key=network.dataset.newick.index)
     expected = network.nodes().set_index("taxon")["community"]
     assert table["community"].tolist() == expected[table["taxon"]].tolist()
+
+
+def test_taxa_that_are_not_on_the_tree_follow_its_tips():
+    network = in_two_tables(make_network(30), 18)
+    figure, table = tree_figure(network)
+    assert sorted(table["taxon"][18:]) == list(network.taxa[18:])
+    assert table["relative_depth"].isna().tolist() == [False] * 18 + [True] * 12
+    assert figure.axes[0].get_ylim() == (29.5, -0.5)
 
 
 def test_networks_share_a_layout_and_tell_signs_apart():

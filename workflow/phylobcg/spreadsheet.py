@@ -1,13 +1,18 @@
 """Tab-separated tables in which no name can be taken for a formula."""
 
+import csv
 import re
+from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
+import numpy as np
 import pandas as pd
 
 # Apostrophes in front are matched too, so that the protection can be undone without ambiguity.
 _FORMULA = re.compile(r"'*\s*[=+\-@]")
 _NUMBER = re.compile(r"[+-]?[0-9]*\.?[0-9]+")
+_ROWS_AT_ONCE = 50_000
 
 
 def as_text(cell: object) -> object:
@@ -19,12 +24,22 @@ def as_text(cell: object) -> object:
 
 def write_tsv(table: pd.DataFrame, path: Path) -> None:
     """UTF-8 without the index: `true` and `false`, six significant digits, empty if missing."""
-    cells = table.copy(deep=False)
-    for name, column in table.items():
-        if pd.api.types.is_bool_dtype(column):
-            cells[name] = column.map({True: "true", False: "false"})
-        elif not pd.api.types.is_numeric_dtype(column):
-            cells[name] = column.map({cell: as_text(cell) for cell in column.unique()})
-    cells.rename(columns=as_text).to_csv(
-        path, sep="\t", index=False, float_format="%.6g", lineterminator="\n"
-    )
+    with Path(path).open("w", encoding="utf-8", newline="") as stream:
+        writer = csv.writer(stream, delimiter="\t", lineterminator="\n")
+        writer.writerow(map(as_text, table.columns))
+        for start in range(0, len(table), _ROWS_AT_ONCE):
+            rows = table.iloc[start : start + _ROWS_AT_ONCE]
+            writer.writerows(zip(*(_cells(column) for _, column in rows.items()), strict=True))
+
+
+def _cells(column: pd.Series) -> list[object]:
+    """Each distinct value is spelt once. That is several times as fast as `to_csv`."""
+    places, distinct = pd.factorize(column)
+    spell: Callable[[Any], object] = as_text
+    if pd.api.types.is_bool_dtype(column):
+        spell = {True: "true", False: "false"}.get
+    elif pd.api.types.is_float_dtype(column):
+        # Adding zero keeps a "-0" from standing for every zero.
+        distinct, spell = distinct + 0.0, "%.6g".__mod__
+    # A missing value has the place −1.
+    return np.array([*map(spell, distinct.tolist()), ""], dtype=object)[places].tolist()

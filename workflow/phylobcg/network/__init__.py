@@ -1,1 +1,1 @@
-"""The result of a fit, and what is computed from it: selection, communities and scores."""
+"""The result of a fit, and what is computed from it: selection, communities, hubs, scores."""

@@ -1,4 +1,4 @@
-"""The compiled core of Girvan-Newman: remove the most central edge until none is left."""
+"""Shortest paths through each edge, and Girvan-Newman's removal of the most central ones."""
 
 import numpy as np
 
@@ -46,8 +46,8 @@ def _add_paths_from(
     return reached
 
 
-def removal_order(ends: Integers, size: int) -> list[int]:
-    """The rows of `ends` (edges x 2) in the order of their removal. Of tied edges, the first."""
+def _adjacency(ends: Integers, size: int) -> tuple[Integers, Integers, Integers]:
+    """Each node's neighbours, the rows of `ends` that lead to them, and how many they are."""
     degree = np.zeros(size, np.int64)
     neighbours = np.zeros((size, np.bincount(ends.ravel()).max()), np.int64)
     links = np.zeros_like(neighbours)
@@ -55,9 +55,20 @@ def removal_order(ends: Integers, size: int) -> list[int]:
         for node, other in ((first, second), (second, first)):
             neighbours[node, degree[node]], links[node, degree[node]] = other, edge
             degree[node] += 1
+    return neighbours, links, degree
 
+
+def edge_betweenness(ends: Integers, size: int) -> Floats:
+    """For each row of `ends` (edges x 2), its share of the shortest paths of all ordered pairs."""
     betweenness = np.zeros(len(ends))
-    _recount(np.arange(size), neighbours, links, degree, betweenness)
+    _recount(np.arange(size), *_adjacency(ends, size), betweenness)
+    return betweenness
+
+
+def removal_order(ends: Integers, size: int) -> list[int]:
+    """The rows of `ends` in the order of their removal. Of tied edges, the first."""
+    neighbours, links, degree = _adjacency(ends, size)
+    betweenness = edge_betweenness(ends, size)
     order = []
     for _ in range(len(ends)):
         # The margin keeps rounding, which differs between CPUs, from deciding a tie.

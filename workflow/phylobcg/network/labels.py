@@ -6,8 +6,10 @@ from collections import Counter
 from phylobcg.data.dataset import Dataset
 
 _LONGEST = 28
+_LONGEST_RANK = 21
 _HASH = re.compile(r"[0-9a-f]{32,}")
 _SEQUENCE = re.compile(r"[ACGTN]{40,}", re.IGNORECASE)
+_LINEAGE = re.compile(r"[;|].*[;|]|__.*[;|]")
 _SERIAL = re.compile(r"(asv|z?otu|sv|seq|denovo|feature)?[ _.-]?[0-9]+", re.IGNORECASE)
 
 
@@ -26,6 +28,8 @@ def taxon_labels(dataset: Dataset) -> list[str]:
 
 def _label(name: str, lineage: str, number: int) -> str:
     """An ID that tells a reader nothing follows the lowest rank of its lineage."""
+    if _LINEAGE.search(name) and lineage:
+        return _shortened(_lowest_rank(name, lineage), _LONGEST)
     if _HASH.fullmatch(name):
         tag = name[:6]
     elif _SEQUENCE.fullmatch(name):
@@ -36,7 +40,19 @@ def _label(name: str, lineage: str, number: int) -> str:
         return _shortened(name, _LONGEST)
     # A rank in lower case is a bare species epithet, or a word such as "uncultured".
     named = [rank for rank in lineage.split("; ") if rank and not rank[0].islower()]
-    return f"{_shortened(named[-1], _LONGEST - len(tag) - 1)} {tag}" if named else tag
+    return (
+        f"{_shortened(named[-1], max(_LONGEST - len(tag) - 1, _LONGEST_RANK))} {tag}"
+        if named
+        else tag
+    )
+
+
+def _lowest_rank(name: str, lineage: str) -> str:
+    """For a name that spells out its whole lineage, of which the last ranks may be empty."""
+    *above, last = lineage.split("; ")
+    if last not in re.split("[;|]", name.rstrip("; "))[-1]:
+        return f"unclassified {last}"
+    return f"{above[-1]} {last}" if above and last[0].islower() else last
 
 
 def _shortened(text: str, most: int) -> str:

@@ -4,13 +4,20 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 import numpy as np
+from numpy.typing import NDArray
+from scipy import sparse
 
 from phylobcg.arrays import Booleans, Floats, Integers
+from phylobcg.data.dataset import Dataset
+from phylobcg.network.communities import STAND_ALONE
+from phylobcg.network.origins import table_places
+from phylobcg.network.springs import relax
 
 if TYPE_CHECKING:
     import dendropy
 
-    from phylobcg.data.dataset import Dataset
+_GOLDEN_ANGLE = np.pi * (3 - 5**0.5)
+_MOST_IN_A_RING = 300
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,42 +59,64 @@ def dendrogram(tree: "dendropy.Tree") -> Dendrogram:
     )
 
 
-def arrange_taxa(dataset: "Dataset", community: Integers) -> tuple[Integers, Dendrogram | None]:
-    """An order that keeps related taxa together: the tree's, or else by community."""
+def arrange_taxa(dataset: Dataset, community: Integers) -> tuple[Integers, Dendrogram | None]:
+    """An order that keeps relatives together: the tree's tips, then by table and community."""
+    order = np.lexsort((community, community == STAND_ALONE, table_places(dataset)))
     if dataset.newick is None:
-        return np.lexsort((community, community == 0)), None
+        return order, None
     from phylobcg.formats.newick import parse_newick
 
     tree = dendrogram(parse_newick(dataset.newick))
     place = {name: index for index, name in enumerate(dataset.taxa)}
-    return np.array([place[name] for name in tree.tips]), tree
+    tips = np.array([place[name] for name in tree.tips])
+    return np.concatenate([tips, order[~np.isin(order, tips)]]), tree
 
 
 def spring_layout(selected: Booleans, community: Integers) -> Floats:
-    """p x 2 positions in about the unit disc, with linked taxa close together.
+    """p x 2 positions: linked taxa in about the unit disc, and stand-alone ones in rings round it.
 
-    Points repel as 1 / distance inside a quadratic well, which alone would spread them evenly.
-    Springs are weakened by degree, so that a dense graph does not collapse to a blob.
+    Whole communities are placed first, and their taxa then start from there.
     """
-    size = len(selected)
-    links = selected * np.where(community[:, None] == community, 1.0, 0.15)
-    strength = np.maximum(links.sum(axis=1), 1)
-    springs = (5 * links / np.maximum.outer(strength, strength)).astype(np.float32)
-    stiffness = 1 + springs.sum(axis=1)
+    linked = community != STAND_ALONE
+    if not linked.any():
+        return _sunflower(np.arange(len(community)), len(community))
+    links = sparse.csr_array(selected[np.ix_(linked, linked)], dtype=float)
+    size, group = int(linked.sum()), community[linked] - 1
+    members = sparse.csr_array((np.ones(size), (np.arange(size), group)))
+    sizes = np.bincount(group)
 
-    # Each community starts in a sector of its own, and stand-alone taxa all around the rim,
-    # where a shallower well keeps them. Points are complex numbers.
-    alone = community == 0
-    place = np.argsort(np.argsort(community, kind="stable"))
-    turn = place / np.where(alone, alone.sum(), size - alone.sum())
-    radius = np.sqrt(np.random.default_rng(0).uniform(0.05, 1, size)) + alone
-    well = np.where(alone, 0.8, 1).astype(np.float32)
-    points = (radius * np.exp(2j * np.pi * turn)).astype(np.complex64)
-    for limit in np.geomspace(0.2, 0.002, 200 if size <= 500 else 40).tolist():
-        across, up = points.real[:, None] - points.real, points.imag[:, None] - points.imag
-        push = 1 / (across**2 + up**2 + 1e-6)
-        push = push / size + push**2 * (1.5 / size**2) - springs  # the second keeps labels apart
-        force = (push * across).sum(axis=1) + 1j * (push * up).sum(axis=1) - well * points
-        step = 0.5 * force / stiffness
-        points += step * (limit / np.maximum(np.abs(step), limit))
-    return np.column_stack([points.real, points.imag]).astype(float)
+    between = (members.T @ links @ members).toarray() * (1 - np.eye(len(sizes)))
+    pull = between * np.minimum.outer(sizes, sizes) / (between.sum(axis=1).max() or 1) / size
+    start = _sunflower(np.arange(len(sizes)), len(sizes))
+    centres = relax(start, sizes / size, sparse.csr_array(2 * pull), 0.2)
+
+    within = np.argsort(np.argsort(group, kind="stable")) - (np.cumsum(sizes) - sizes)[group]
+    start = centres[group] + 0.6 * _sunflower(within, size)
+    inner = relax(start, np.full(size, 1 / size), _springs(links, group) / size, 0.1, members)
+    points = np.empty((len(community), 2))
+    points[linked] = inner / np.linalg.norm(inner, axis=1).max()
+    points[~linked] = _rings(len(community) - size)
+    return points
+
+
+def _springs(links: sparse.csr_array, group: Integers) -> sparse.csr_array:
+    """Weaker between communities, and by degree, so that a dense graph does not become a blob."""
+    first, second = links.nonzero()
+    weight = np.where(group[first] == group[second], 1.0, 0.15)
+    total = np.maximum(np.bincount(first, weight), 1)
+    weight *= 5 / np.maximum(total[first], total[second])
+    return sparse.csr_array((weight, (first, second)), shape=links.shape)
+
+
+def _sunflower(places: Integers, count: int) -> Floats:
+    """These of `count` points that fill the unit disc evenly, from its centre outwards."""
+    return _polar(np.sqrt((places + 0.5) / count), places * _GOLDEN_ANGLE)
+
+
+def _rings(count: int) -> Floats:
+    places, rings = np.arange(count), max(1, -(-count // _MOST_IN_A_RING))
+    return _polar(1.1 + 0.022 * (places % rings), 2 * np.pi * (places + 0.5) / max(count, 1))
+
+
+def _polar(radius: NDArray, angle: NDArray) -> Floats:
+    return np.column_stack([radius * np.cos(angle), radius * np.sin(angle)])

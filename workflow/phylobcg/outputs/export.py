@@ -6,12 +6,12 @@ from functools import partial
 from pathlib import Path
 
 from phylobcg.network.result import Network
-from phylobcg.outputs.folder import POSTERIOR, check_folder, replace_files
+from phylobcg.outputs.folder import POSTERIOR, SAMPLE_FACTORS, check_folder, replace_files
 from phylobcg.outputs.graphml import write_graphml
 from phylobcg.outputs.netcdf import write_posterior
 from phylobcg.outputs.report.page import render_report
 from phylobcg.outputs.summary import identity, summarise
-from phylobcg.outputs.tables import edge_table, node_table
+from phylobcg.outputs.tables import node_table, ranked_pairs, sample_table
 from phylobcg.spreadsheet import write_tsv
 
 
@@ -22,9 +22,11 @@ def write_outputs(network: Network, folder: Path) -> None:
     `StorageError` if one cannot be written.
     """
     inputs = [source["path"] for source in network.dataset.provenance.inputs.values()]
-    check_folder(folder, inputs, with_posterior=network.posterior is not None)
+    posterior = network.posterior
+    factors = posterior.factors if posterior else None
+    check_folder(folder, inputs, with_posterior=bool(posterior), with_factors=bool(factors))
 
-    edges, nodes = edge_table(network), node_table(network)
+    edges, nodes = ranked_pairs(network), node_table(network)
     summary, attributes = summarise(network, nodes), identity(network)
     writers: dict[str, Callable[[Path], object]] = {
         "summary.json": partial(_write_text, json.dumps(summary, indent=2) + "\n"),
@@ -33,8 +35,10 @@ def write_outputs(network: Network, folder: Path) -> None:
         "network.graphml": partial(write_graphml, edges, nodes, attributes),
         "report.html": partial(_write_text, render_report(network, edges, nodes, summary)),
     }
-    if network.posterior is not None:
-        writers[POSTERIOR] = partial(write_posterior, network.posterior, network.taxa, attributes)
+    if factors:
+        writers[SAMPLE_FACTORS] = partial(write_tsv, sample_table(network.dataset, factors))
+    if posterior:
+        writers[POSTERIOR] = partial(write_posterior, posterior, network.taxa, attributes)
     replace_files(folder, writers)
 
 

@@ -12,13 +12,17 @@ from pathlib import Path
 
 from phylobcg.errors import InputError, StorageError
 from phylobcg.outputs.summary import GENERATOR
-from phylobcg.outputs.tables import EDGE_COLUMNS, NODE_COLUMNS
+from phylobcg.outputs.tables import EDGE_COLUMNS, HUB_COLUMNS, NODE_COLUMNS
 from phylobcg.storage import atomic_path
 
 POSTERIOR = "posterior.nc"
+SAMPLE_FACTORS = "sample_factors.tsv"
+# The first release's nodes.tsv ends before these.
+_LATER_COLUMNS = "\ttable\t" + "\t".join(HUB_COLUMNS) + r"(\tloading_\d+)*"
 _SIGNATURES = {
     "edges.tsv": r"\A" + "\t".join(EDGE_COLUMNS) + "\n",
-    "nodes.tsv": r"\A" + "\t".join(NODE_COLUMNS) + r"(\tposition_\d+)*\n",
+    "nodes.tsv": r"\A" + "\t".join(NODE_COLUMNS) + rf"(\tposition_\d+)*({_LATER_COLUMNS})?\n",
+    SAMPLE_FACTORS: r'\Asample(\t(scale(_[^\t\n]+)?|"scale_([^"]|"")+"|hidden_factor_\d+))+\n',
     "network.graphml": rf'<graph edgedefault="undirected" id="{GENERATOR}">',
     POSTERIOR: rf"\A\x89HDF(?s:.*){GENERATOR} posterior draws",
     "report.html": f'<meta name="generator" content="{GENERATOR} ',
@@ -27,11 +31,23 @@ _SIGNATURES = {
 _HEAD_BYTES = 16384
 
 
-def check_folder(folder: Path, inputs: Iterable[str | Path], *, with_posterior: bool) -> None:
-    """Refuse a folder in which the outputs of a fit would replace something that is not ours."""
+def check_folder(
+    folder: Path,
+    inputs: Iterable[str | Path],
+    *,
+    with_posterior: bool,
+    with_factors: bool | None = None,
+) -> None:
+    """Refuse a folder in which the outputs of a fit would replace something that is not ours.
+
+    Unless `with_factors` is given, any fit with a posterior may turn out to have factors.
+    """
+    written = dict.fromkeys(_SIGNATURES, True)
+    written[POSTERIOR] = with_posterior
+    written[SAMPLE_FACTORS] = with_posterior if with_factors is None else with_factors
     try:
         _check_place(folder)
-        _check_files(folder, inputs, with_posterior)
+        _check_files(folder, inputs, written)
     except OSError as error:
         raise InputError(
             f"{error.filename}: cannot be used ({error.strerror}). Check the path."
@@ -46,11 +62,12 @@ def _check_place(folder: Path) -> None:
         raise StorageError(f"{nearest}: this folder cannot be written to. Give --out another.")
 
 
-def _check_files(folder: Path, inputs: Iterable[str | Path], with_posterior: bool) -> None:
+def _check_files(folder: Path, inputs: Iterable[str | Path], written: dict[str, bool]) -> None:
     sources = [source for source in map(Path, inputs) if source.exists()]
     for name in _SIGNATURES:
         path = folder / name
-        if not os.path.lexists(path) or (name == POSTERIOR and not with_posterior):
+        # A file of ours is removed even by a fit that writes none in its place.
+        if not os.path.lexists(path) or not (written[name] or _is_ours(path)):
             continue
         if path.exists() and any(path.samefile(source) for source in sources):
             cause = "is an input of this fit"

@@ -15,7 +15,7 @@ def write_graphml(
     """Every taxon with its columns, and each selected edge with its columns, sign and weight."""
     graph = nx.Graph(id=attributes["generator"], **attributes)
     for node in nodes.to_dict("records"):
-        columns = {name: _legal(value) for name, value in node.items()}
+        columns = {name: _legal(value) for name, value in node.items() if pd.notna(value)}
         graph.add_node(columns["taxon"], **columns)
     chosen = edges[edges["selected"]].drop(columns="selected").dropna(axis=1, how="all")
     for edge in chosen.to_dict("records"):

@@ -11,6 +11,8 @@ from numpy.typing import NDArray
 
 from phylobcg.model.posterior import Posterior
 
+_CHUNK_VALUES = 2**18
+
 
 class _PatientFile(io.BufferedRandom):
     """Keeps the first write error for later: HDF5 cannot close a file after one, and may crash."""
@@ -61,11 +63,20 @@ def write_posterior(
         for name, places in zip(("source", "target"), np.triu_indices(len(taxa), 1), strict=True):
             pairs.create_variable(name, ("pair",), data=places.astype(np.int32))
         variable = pairs.create_variable(
-            "partial_correlation", ("chain", "draw", "pair"), data=draws
+            "partial_correlation", ("chain", "draw", "pair"), data=draws, **_compression(draws)
         )
         variable.attrs["coordinates"] = "source target"
     if stream.error:
         raise stream.error
+
+
+def _compression(draws: NDArray) -> dict[str, Any]:
+    """Draws that are mostly exact zeros shrink many times over. Others would only take long."""
+    if np.count_nonzero(draws) >= draws.size / 4:
+        return {}
+    _, kept, pairs = draws.shape
+    chunks = 1, min(kept, max(_CHUNK_VALUES // pairs, 1)), min(pairs, _CHUNK_VALUES)
+    return {"compression": "gzip", "compression_opts": 1, "chunks": chunks}
 
 
 def _draws_group(file: h5netcdf.File, name: str, draws: NDArray) -> h5netcdf.Group:

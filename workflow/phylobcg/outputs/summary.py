@@ -11,7 +11,10 @@ import pandas as pd
 
 from phylobcg import __version__
 from phylobcg.network.communities import STAND_ALONE, community_algorithm
+from phylobcg.network.factors import factor_names, metadata_associations
+from phylobcg.network.origins import in_different_tables
 from phylobcg.network.result import Network
+from phylobcg.network.topology import global_clustering, modularity
 
 FORMAT_VERSION = 1
 """Of all the files of a fit. It rises when a name or a meaning changes, not for an addition."""
@@ -40,6 +43,7 @@ def summarise(network: Network, nodes: pd.DataFrame) -> dict[str, Any]:
         "edges_selected": edges,
         "edges_positive": edges - negative,
         "edges_negative": negative,
+        "between_tables": _between_tables(network) if dataset.combined else None,
         "fdr": network.settings.fdr if by_fdr else None,
         "expected_fdr": 1 - network.probability[selected].mean() if by_fdr and edges else None,
         "cutoff": network.cutoff,
@@ -55,12 +59,24 @@ def summarise(network: Network, nodes: pd.DataFrame) -> dict[str, Any]:
             "count": nodes["community"].max(),
             "stand_alone_taxa": (nodes["community"] == STAND_ALONE).sum(),
         },
+        "selected_network": {
+            "modularity": modularity(network.selected, nodes["community"].to_numpy()),
+            "clustering": global_clustering(network.selected),
+            "mean_local_clustering": nodes["selected_clustering"].mean(),
+        },
+        "factors": _factors(network),
         "notes": [*provenance.notes, *fit_notes(network)],
         "read": provenance.read,
         "kept": {"samples": len(dataset.samples), "taxa": len(dataset.taxa)},
         "tree": provenance.tree,
         "abundance": dataset.scale,
+        "tables": [
+            {"name": part.name, "abundance": part.scale, "taxa": part.stop - part.start}
+            | provenance.tables.get(part.name, {})
+            for part in dataset.tables
+        ],
         "covariates": dataset.covariate_names,
+        "subjects": len(set(dataset.subjects)) or None,
         "settings": asdict(network.settings),
         "details": network.details,
         "versions": {"phylobcg": __version__, "python": platform.python_version()}
@@ -73,9 +89,32 @@ def summarise(network: Network, nodes: pd.DataFrame) -> dict[str, Any]:
     return _plain(summary)
 
 
+def _between_tables(network: Network) -> dict[str, Any]:
+    """Edges are selected all together, so the FDR of these alone can be higher than the level."""
+    chances = network.probability[np.triu(network.selected & in_different_tables(network.dataset))]
+    known = network.graph is None and len(chances)
+    return {"edges": len(chances), "expected_fdr": 1 - chances.mean() if known else None}
+
+
+def _factors(network: Network) -> list[dict[str, Any]] | None:
+    factors = network.posterior.factors if network.posterior else None
+    if factors is None:
+        return None
+    names = factor_names(network.dataset, factors)
+    return [
+        {
+            "name": names[place],
+            "hidden": place >= factors.scales,
+            "variance_share": factors.variance_share[place],
+            "metadata": [association._asdict() for association in associations],
+        }
+        for place, associations in enumerate(metadata_associations(network.dataset, factors))
+    ]
+
+
 def fit_notes(network: Network) -> list[str]:
     """The method's own notes, and those that depend on the selected edges."""
-    notes = list(network.notes)
+    notes = list(dict.fromkeys([*network.details.get("notes", ()), *network.notes]))
     if (algorithm := community_algorithm(network.selected)) != "Girvan-Newman":
         notes.append(
             f"Communities are by {algorithm}: this network is too large for Girvan-Newman."

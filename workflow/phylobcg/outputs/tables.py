@@ -1,10 +1,18 @@
-"""A network as two tables: its pairs and its taxa."""
+"""A network as tables: of its pairs, its taxa and its samples."""
+
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from phylobcg.arrays import Integers, to_pairs
+from phylobcg.arrays import Floats, to_pairs
+from phylobcg.data.dataset import Dataset
+from phylobcg.model.posterior import Factors
+from phylobcg.network import topology
 from phylobcg.network.communities import communities
+from phylobcg.network.factors import factor_names
+from phylobcg.network.hubs import Strengths, strengths
+from phylobcg.network.origins import table_names
 from phylobcg.network.result import Network
 from phylobcg.network.selection import expected_fdr
 
@@ -20,20 +28,33 @@ EDGE_COLUMNS = (
     "expected_fdr",
 )
 NODE_COLUMNS = ("taxon", "lineage", "prevalence", "degree", "community")
-"""Followed by position_1, position_2, ... for a method with latent positions."""
+"""Followed by any position_1, position_2, ..., table, `HUB_COLUMNS`, and any loading_1, ..."""
+HUB_COLUMNS = (
+    "strength",
+    "strength_lower",
+    "strength_upper",
+    "hub_probability",
+    "selected_betweenness",
+    "selected_zi",
+    "selected_pi",
+    "selected_clustering",
+)
 
 
-def edge_table(network: Network) -> pd.DataFrame:
-    """Every pair: the selected ones first, then by falling probability, then by strength."""
+def ranked_pairs(network: Network) -> pd.DataFrame:
+    """Every pair: the selected ones first, then by falling probability, then by strength.
+
+    `source` and `target` are categories whose codes are the places of the taxa, since a million
+    copies of long names would outweigh all the numbers.
+    """
     probability = to_pairs(network.probability)
     partial_correlation = to_pairs(network.partial_correlation)
     selected = to_pairs(network.selected)
     order = np.lexsort((-np.abs(partial_correlation), -probability, ~selected))
-    names = np.array(network.taxa, dtype=object)
-    sources, targets = np.triu_indices(len(names), 1)
+    sources, targets = np.triu_indices(len(network.taxa), 1)
     columns = {
-        "source": names[sources],
-        "target": names[targets],
+        "source": pd.Categorical.from_codes(sources, network.taxa),
+        "target": pd.Categorical.from_codes(targets, network.taxa),
         "selected": selected,
         "probability": probability,
         "partial_correlation": partial_correlation,
@@ -43,28 +64,57 @@ def edge_table(network: Network) -> pd.DataFrame:
             columns[name] = to_pairs(getattr(posterior, name))
     if network.graph is None:
         columns["expected_fdr"] = expected_fdr(probability)
-    table = pd.DataFrame({name: values[order] for name, values in columns.items()})
+    table = pd.DataFrame({name: values[order] for name, values in columns.items()}, copy=False)
     return table.reindex(columns=EDGE_COLUMNS)
+
+
+def edge_table(network: Network) -> pd.DataFrame:
+    """The `ranked_pairs` with their names as plain text."""
+    return ranked_pairs(network).astype({"source": str, "target": str})
 
 
 def node_table(network: Network) -> pd.DataFrame:
     """Every taxon, in the order of the data set."""
-    dataset = network.dataset
-    columns = (
+    dataset, posterior, selected = network.dataset, network.posterior, network.selected
+    community = communities(selected)
+    first = (
         dataset.taxa,
         dataset.lineages or "",
-        (dataset.abundance > 0).mean(axis=0),
-        network.selected.sum(axis=0),
-        communities(network.selected),
+        prevalence(dataset),
+        selected.sum(axis=0),
+        community,
     )
-    table = pd.DataFrame(dict(zip(NODE_COLUMNS, columns, strict=True)))
-    if network.posterior and network.posterior.positions is not None:
-        for axis, values in enumerate(network.posterior.positions.T, start=1):
-            table[f"position_{axis}"] = values
-    return table
+    columns: dict[str, Any] = dict(zip(NODE_COLUMNS, first, strict=True))
+    if posterior and posterior.positions is not None:
+        columns |= _numbered("position", posterior.positions)
+    columns["table"] = table_names(dataset)
+    draws = posterior.strength_draws if posterior else None
+    hubs = (
+        *((np.nan,) * len(Strengths._fields) if draws is None else strengths(draws)),
+        topology.betweenness(selected),
+        *topology.community_roles(selected, community),
+        topology.local_clustering(selected),
+    )
+    columns |= zip(HUB_COLUMNS, hubs, strict=True)
+    if posterior and (factors := posterior.factors):
+        columns |= _numbered("loading", factors.loadings[:, factors.scales :])
+    return pd.DataFrame(columns)
 
 
-def edge_ends(edges: pd.DataFrame, taxa: tuple[str, ...]) -> tuple[Integers, Integers]:
-    """The places in `taxa` of each row's source and target."""
-    index = pd.Index(taxa)
-    return index.get_indexer(edges["source"]), index.get_indexer(edges["target"])
+def sample_table(dataset: Dataset, factors: Factors) -> pd.DataFrame:
+    """Every sample, with its score on each scale and hidden factor."""
+    scores = dict(zip(factor_names(dataset, factors), factors.scores.T, strict=True))
+    return pd.DataFrame({"sample": dataset.samples} | scores)
+
+
+def prevalence(dataset: Dataset) -> Floats:
+    """The share of the samples that have each taxon. NaN for a continuous measurement."""
+    shares = (dataset.abundance > 0).mean(axis=0)
+    for part in dataset.tables:
+        if part.scale == "continuous":
+            shares[part.start : part.stop] = np.nan
+    return shares
+
+
+def _numbered(name: str, matrix: Floats) -> dict[str, Floats]:
+    return {f"{name}_{number}": column for number, column in enumerate(matrix.T, start=1)}

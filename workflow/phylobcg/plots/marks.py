@@ -16,7 +16,8 @@ NAME_SIZE = 7.0
 """Points."""
 MOST_NAMES = 400
 """A figure grows to name every taxon up to this number. Beyond it, only its table does."""
-_MARKERS = "o^sDvPX"
+_MARKERS = "oo^sDvPXp"
+"""For a stand-alone taxon, for each of the largest communities, and for all smaller ones."""
 _SMALL = len(palette.COMMUNITIES) + 1
 
 
@@ -29,25 +30,27 @@ def name_widths(names: Sequence[str], size: float = NAME_SIZE) -> Floats:
 
 def draw_taxa(axes: Axes, points: Floats, community: Integers, size: float = 5.0) -> None:
     """Mark each taxon by colour and by shape, so that communities survive printing in grey."""
-    groups = np.minimum(community, _SMALL)
-    for group in np.unique(groups):
-        axes.plot(*points[groups == group].T, **_look(group, size), zorder=3, clip_on=False)
+    for group in np.unique(community):
+        axes.plot(*points[community == group].T, **_look(group, size), zorder=3, clip_on=False)
 
 
 def community_legend(community: Integers) -> list[Line2D]:
     """Handles for the marks of `draw_taxa`."""
-    labels = {0: "Stand-alone", _SMALL: "Smaller communities"}
+    labels = {0: "Stand-alone", _SMALL: "Smaller, a colour each"}
     groups = sorted(set(np.minimum(community, _SMALL).tolist()), key=lambda group: group or np.inf)
-    return [
+    handles = [
         Line2D([], [], label=labels.get(group, f"Community {group}"), **_look(group, 5.0))
         for group in groups
     ]
+    if _SMALL in groups:
+        handles[groups.index(_SMALL)].set_markerfacecolor("none")
+    return handles
 
 
 def _look(group: int, size: float) -> dict[str, Any]:
     return {
         "linestyle": "none",
-        "marker": _MARKERS[group - 1] if 0 < group < _SMALL else "o",
+        "marker": _MARKERS[min(group, _SMALL)],
         "markersize": size,
         "markerfacecolor": palette.community_colour(group),
         "markeredgecolor": "#222222",

@@ -25,7 +25,7 @@ def positions_figure(network: Network) -> tuple[Figure, pd.DataFrame]:
     """
     if network.posterior is None or network.posterior.positions is None:
         raise InputError(f"{network.method} has no latent positions. Use adaptive or phylobcg.")
-    table = node_table(network).drop(columns=["lineage", "prevalence"])
+    table = node_table(network).filter(regex=r"^(taxon|degree|community|position_\d+)$")
     points, community = network.posterior.positions[:, :2], table["community"].to_numpy()
     flat = points.shape[1] == 1
     if flat:

@@ -64,11 +64,11 @@ def tree_figure(network: Network) -> tuple[Figure, pd.DataFrame]:
     figure = fixed_figure(width, height)
     axes = figure.add_axes((left / width, 8 / height, tree_width / width, body / height))
     if tree is None:
-        axes.set(xlim=(0, 1), ylim=(len(names) - 0.5, -0.5))
-        axes.set_axis_off()
         figure.text(left / width, 1 - 14 / height, "No tree: taxa by community", size=NAME_SIZE)
     else:
         draw_tree(axes, tree, [palette.community_colour(c) if c else _BRANCH for c in community], 1)
+    axes.set(xlim=(0, 1), ylim=(len(names) - 0.5, -0.5))
+    axes.set_axis_off()
 
     marks = np.column_stack([np.full(len(rows), 1 + 5 / tree_width), rows])
     draw_taxa(axes, marks, community, 5.0 if labels else 2.0)
@@ -81,5 +81,5 @@ def tree_figure(network: Network) -> tuple[Figure, pd.DataFrame]:
         mark_generated(figure)
 
     table = pd.DataFrame({"taxon": names, "row": rows + 1, "community": community})
-    table["relative_depth"] = tree.depths if tree else np.nan
+    table["relative_depth"] = pd.Series(tree.depths) if tree else np.nan
     return figure, table

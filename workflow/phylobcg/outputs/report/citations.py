@@ -40,6 +40,11 @@ _WORKS = {
         "Newman MEJ, Girvan M (2004). Finding and evaluating community structure in networks. "
         "Physical Review E 69, 026113.",
     ),
+    "roles": (
+        "Guimerà and Amaral, 2005",
+        "Guimerà R, Amaral LAN (2005). Functional cartography of complex metabolic networks. "
+        "Nature 433, 895–900.",
+    ),
     "Louvain": (
         "Blondel et al., 2008",
         "Blondel VD et al. (2008). Fast unfolding of communities in large networks. Journal of "

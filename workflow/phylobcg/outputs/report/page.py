@@ -1,56 +1,44 @@
-"""Fill the page's template."""
+"""The report on one fit."""
 
 from pathlib import Path
 from typing import Any
 
-import jinja2
 import pandas as pd
 
-from phylobcg import palette
 from phylobcg.methods import find_method
+from phylobcg.network.hubs import top_tenth
 from phylobcg.network.result import Network
-from phylobcg.outputs.report.citations import Bibliography
+from phylobcg.outputs.report.assembly import assemble
+from phylobcg.outputs.report.factors import factor_cards, sample_data
 from phylobcg.outputs.report.payload import page_data
 from phylobcg.outputs.summary import convergence_advice
-from phylobcg.wording import counted
-
-_ASSETS = Path(__file__).with_name("assets")
-_SCRIPTS = ("shared", "scatter", "network", "heatmap", "positions", "traces", "table", "controls")
 
 
 def render_report(
     network: Network, edges: pd.DataFrame, nodes: pd.DataFrame, summary: dict[str, Any]
 ) -> str:
-    """The whole page, from a network and its tables and summary."""
-    environment = jinja2.Environment(
-        loader=jinja2.FileSystemLoader(_ASSETS),
-        autoescape=True,
-        undefined=jinja2.StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
-    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
-    environment.filters |= {"number": _number, "counted": counted}
-    table = summary["inputs"].get("table")
-    return environment.get_template("report.html.jinja").render(
+    """The whole page, from a network and its `ranked_pairs`, node table and summary."""
+    data, cards = page_data(network, edges, nodes), []
+    if network.posterior and (factors := network.posterior.factors):
+        cards = factor_cards(network.dataset, factors, summary["factors"])
+        data["samples"] = sample_data(network.dataset, factors, cards)
+    return assemble(
+        "report.html.jinja",
+        ("heatmap", "positions", "hubs", "samples", "report"),
+        data,
         summary=summary,
         settings=summary["settings"],
         method=find_method(network.method),
-        source=Path(table["path"]).name if table else None,
+        source=source_names(summary),
         advice=convergence_advice(network),
         pairs=len(edges),
-        data=page_data(network, edges, nodes),
-        community_sizes=nodes["community"].value_counts().sort_index().to_dict(),
-        palette=palette,
-        bibliography=Bibliography(),
-        style=_asset("report.css"),
-        script="\n".join(_asset(f"{name}.js") for name in _SCRIPTS),
+        factors=cards,
+        hubs=top_tenth(len(nodes)),
+        has_metadata=bool(network.dataset.metadata),
     )
 
 
-def _asset(name: str) -> str:
-    return (_ASSETS / name).read_text(encoding="utf-8")
-
-
-def _number(value: float | None, pattern: str = ",") -> str:
-    return "not available" if value is None else format(value, pattern)
+def source_names(summary: dict[str, Any]) -> str:
+    """The names of the tables' files, for a title. Empty if none was read from a file."""
+    tables = [file for role, file in summary["inputs"].items() if role.split()[0] == "table"]
+    return " and ".join(Path(file["path"]).name for file in tables)

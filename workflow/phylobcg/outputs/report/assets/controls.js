@@ -1,8 +1,9 @@
-// The search box and the FDR slider, which all graphics follow. This script comes last.
+// The bar of controls, which all graphics of taxa follow. This script comes last.
 
 const slider = byId("fdr");
+const tableSwitch = byId("between");
 const searchable = everyTaxon.map((taxon) =>
-  plain([taxa.name[taxon], taxa.label[taxon], taxa.lineage[taxon]].join("\n")),
+  plain([taxa.name, taxa.label, taxa.lineage, taxa.table].map((texts) => texts?.[taxon]).join("\n")),
 );
 
 function plain(text) {
@@ -15,20 +16,31 @@ function search() {
   update({ found: query ? new Set(matches) : null });
 }
 
-function toggleTaxon(taxon) {
-  const again = view.found?.size === 1 && view.found.has(taxon);
-  byId("search").value = again ? "" : taxa.label[taxon];
-  update({ found: again ? null : new Set([taxon]) });
+// A second click on the same taxa lets go of them.
+function toggleFound(chosen, name) {
+  const again = view.found?.size === chosen.length && chosen.every(isFound);
+  byId("search").value = again ? "" : name;
+  update({ found: again ? null : new Set(chosen) });
+}
+
+function findTaxon(taxon) {
+  toggleFound([taxon], taxa.label[taxon]);
+}
+
+function findGroup(group) {
+  const { groups, of } = view.colouring;
+  toggleFound(everyTaxon.filter((taxon) => of[taxon] === group), groups[group]);
 }
 
 function reset() {
   byId("search").value = "";
   if (slider) slider.value = data.levels.findIndex(([level]) => level === data.fdr);
-  update({ edges: data.selected, found: null });
+  if (tableSwitch) tableSwitch.checked = false;
+  update({ edges: data.selected, found: null, betweenTables: false });
 }
 
 redraws.push(() => {
-  let status = view.edges ? counted(view.edges, "edge") : "No edge";
+  let status = graph.edges.length ? counted(graph.edges.length, "edge") : "No edge";
   if (slider) {
     const [level] = data.levels[slider.value];
     slider.ariaValueText = level;
@@ -41,6 +53,11 @@ redraws.push(() => {
 if (slider) {
   slider.max = data.levels.length - 1;
   slider.addEventListener("input", () => update({ edges: data.levels[slider.value][1] }));
+}
+tableSwitch?.addEventListener("change", () => update({ betweenTables: tableSwitch.checked }));
+offer(byId("colouring"), data.colourings, (colouring) => update({ colouring }));
+for (const { id, firstElementChild } of document.querySelectorAll("section")) {
+  add(byId("contents"), "a", { href: `#${id}`, textContent: firstElementChild.textContent });
 }
 byId("search").addEventListener("input", search);
 byId("reset").addEventListener("click", reset);

@@ -1,91 +1,95 @@
-// The tree, a strip of communities, the heat map and the names, from left to right.
+// The tree, a strip of the taxa's colours, the heat map and the names, from left to right.
 
-function drawHeatmap() {
+const MOST_CELLS = 350;
+
+// `values` has a number for each pair.
+function drawHeatmap(values) {
   const size = everyTaxon.length;
   const left = data.branches ? 170 : 14;
   const side = Math.min(size * 30, PLOT_WIDTH - left - extent(labelWidths)[1] - 25, 700);
-  const cell = side / size;
-  const middle = (row) => (row + 0.5) * cell;
-  const rowOf = [];
-  data.order.forEach((taxon, row) => (rowOf[taxon] = row));
-
-  const bytes = Uint8Array.from(atob(data.thousandths), (letter) => letter.charCodeAt(0));
-  const thousandths = new Int16Array(bytes.buffer);
-  function valueAt(row, column) {
-    const j = Math.min(data.order[row], data.order[column]);
-    const k = Math.max(data.order[row], data.order[column]);
-    return thousandths[j * size - (j * (j + 1)) / 2 + k - j - 1] / 1000;
-  }
-  // The scale ends short of the few strongest pairs, which would leave all others pale.
-  const strengths = thousandths.map(Math.abs).sort();
-  const limit = Math.max(50, strengths.at(-Math.ceil(size / 10))) / 1000;
-  byId("heat-low").textContent = `≤ −${limit.toFixed(2)}`;
-  byId("heat-high").textContent = `≥ ${limit.toFixed(2)}`;
+  const height = side / size;
+  const middle = (row) => (row + 0.5) * height;
 
   const svg = draw(byId("heatmap-plot"), "svg", { viewBox: `0 0 ${PLOT_WIDTH} ${side}` });
   if (data.branches) {
     const x = (depth) => 2 + depth * (left - 20);
     const elbows = data.branches.map(([x0, y0, x1, y1]) => `M${x(x0)},${middle(y0)}V${middle(y1)}H${x(x1)}`);
     const leaders = data.depths.map((depth, row) => `M${x(depth)},${middle(row)}H${x(1)}`);
-    const width = Math.min(1, cell / 3);
+    const width = Math.min(1, height / 3);
     draw(svg, "path", { class: "axis", d: leaders.join(""), "stroke-width": width / 2 });
-    draw(svg, "path", { class: "branches", d: elbows.join(""), "stroke-width": width });
+    draw(svg, "path", { class: "branches", d: elbows.join(""), "stroke-width": Math.max(0.3, width) });
   }
-  data.order.forEach((taxon, row) => {
-    const box = { x: left - 13, y: row * cell, width: 9, height: cell };
-    draw(svg, "rect", { ...box, fill: taxa.colour[taxon] });
-  });
+  const strip = data.order.map((_, row) => draw(svg, "rect", { x: left - 13, y: row * height, width: 9, height }));
   const names = draw(svg, "g");
+  const rowOf = [];
+  data.order.forEach((taxon, row) => (rowOf[taxon] = row));
 
-  const canvas = byId("heatmap-plot").appendChild(document.createElement("canvas"));
-  canvas.width = canvas.height = size;
   const percent = (length) => `${(100 * length) / PLOT_WIDTH}%`;
+  const canvas = add(byId("heatmap-plot"), "canvas");
   Object.assign(canvas.style, { top: 0, left: percent(left), width: percent(side), height: "100%" });
-  tooltipOn(canvas, (event) => {
-    const [row, column] = [event.offsetY, event.offsetX].map((offset) =>
-      Math.max(0, Math.min(size - 1, Math.floor((offset / canvas.clientWidth) * size))),
-    );
-    const [first, second] = [row, column].map((place) => taxa.label[data.order[place]]);
-    return row === column ? first : `${first}\n${second}\n${decimals(valueAt(row, column))}`;
-  });
-
-  const context = canvas.getContext("2d");
-  const image = context.createImageData(size, size);
-  const channels = (hex) => [1, 3, 5].map((at) => parseInt(hex.slice(at, at + 2), 16));
-  const [positive, negative] = [data.colours.positive, data.colours.negative].map(channels);
-  function paint(row, column) {
-    const value = valueAt(row, column);
-    const at = 4 * (row * size + column);
-    image.data.set(value < 0 ? negative : positive, at);
-    image.data[at + 3] = (255 * Math.abs(value)) / limit;
-  }
-  for (let row = 0; row < size; row++) {
-    image.data.set([0, 0, 0, 40], 4 * (row * size + row));
-    for (let column = 0; column < row; column++) paint(row, column);
-  }
-  const allPairs = image.data.slice();
+  paintCells(canvas, values, rowOf);
 
   redraws.push(() => {
-    image.data.set(allPairs);
-    for (let pair = 0; pair < view.edges; pair++) {
-      const rows = [rowOf[pairs.source[pair]], rowOf[pairs.target[pair]]];
-      paint(Math.min(...rows), Math.max(...rows));
-    }
-    context.putImageData(image, 0, 0);
+    data.order.forEach((taxon, row) => strip[row].setAttribute("fill", colourOf(view.colouring, taxon)));
 
-    // Where rows are too low for all names, some are given, each with a tick at its row.
+    // Where rows are too low for all names, the hubs have theirs, each with a tick at its row.
     names.replaceChildren();
-    const crowded = cell < 10;
-    let free = 5;
-    data.order.forEach((taxon, row) => {
-      const [y, found] = [middle(row), view.found?.has(taxon)];
-      if (crowded && (y < free || y > side - 5 || (view.found && !found))) return;
-      free = y + 13;
+    const crowded = height < 10;
+    const taken = [-8, side + 8];
+    for (const taxon of crowded ? [...(view.found ?? everyTaxon)].sort(byProminence) : data.order) {
+      const y = middle(rowOf[taxon]);
+      if (crowded && taken.some((other) => Math.abs(y - other) < 13)) continue;
+      taken.push(y);
       if (crowded) draw(names, "path", { class: "axis", d: `M${left + side},${y}h5` });
-      const at = { x: left + side + 7, y: y + 4, class: found ? "found" : "" };
+      const at = { x: left + side + 7, y: y + 4, class: isFound(taxon) ? "found" : "" };
       draw(names, "text", at, taxa.label[taxon]);
-    });
+    }
   });
 }
 
-drawHeatmap();
+// A cell smaller than a pixel could vanish, so a large map's cells show the strongest of several pairs.
+function paintCells(canvas, values, rowOf) {
+  const taxaInCell = Math.ceil(rowOf.length / MOST_CELLS);
+  const cells = Math.ceil(rowOf.length / taxaInCell);
+  if (taxaInCell > 1) {
+    byId("heat-cells").textContent = `A cell covers about ${taxaInCell} by ${taxaInCell} taxa, and shows their strongest pair.`;
+  }
+  // The scale ends short of the few strongest pairs, which would leave all others pale.
+  const strengths = Float64Array.from(values, Math.abs).sort();
+  const limit = Math.max(0.05, strengths.at(-Math.ceil(rowOf.length / 10)) ?? 0);
+  byId("heat-low").textContent = `≤ −${limit.toFixed(2)}`;
+  byId("heat-high").textContent = `≥ ${limit.toFixed(2)}`;
+
+  const pairIn = new Int32Array(cells * cells);
+  function enter(pair, below) {
+    const [j, k] = [pairs.source, pairs.target].map((end) => Math.floor((rowOf[end[pair]] * cells) / rowOf.length));
+    const cell = j > k === below ? j * cells + k : k * cells + j;
+    if (pairIn[cell] < 0 || Math.abs(values[pair]) > Math.abs(values[pairIn[cell]])) pairIn[cell] = pair;
+  }
+  tooltipOn(canvas, (event) => {
+    const [row, column] = [event.offsetY, event.offsetX].map((offset) =>
+      Math.max(0, Math.min(cells - 1, Math.floor((offset / canvas.clientWidth) * cells))),
+    );
+    const pair = pairIn[row * cells + column];
+    if (pair < 0) return row === column && taxaInCell === 1 ? taxa.label[data.order[row]] : "no edge";
+    return [taxa.label[pairs.source[pair]], taxa.label[pairs.target[pair]], decimals(values[pair])].join("\n");
+  });
+
+  canvas.width = canvas.height = cells;
+  const context = canvas.getContext("2d");
+  const channels = (hex) => [1, 3, 5].map((at) => parseInt(hex.slice(at, at + 2), 16));
+  const [positive, negative] = [data.colours.positive, data.colours.negative].map(channels);
+  redraws.push(() => {
+    pairIn.fill(-1);
+    for (const pair of values.keys()) if (passesSwitch(pair)) enter(pair, true);
+    for (const pair of graph.edges) enter(pair, false);
+    const image = context.createImageData(cells, cells);
+    for (let row = 0; row < cells; row++) image.data.set([0, 0, 0, 40], 4 * (row * cells + row));
+    pairIn.forEach((pair, cell) => {
+      if (pair < 0) return;
+      image.data.set(values[pair] < 0 ? negative : positive, 4 * cell);
+      image.data[4 * cell + 3] = (255 * Math.abs(values[pair])) / limit;
+    });
+    context.putImageData(image, 0, 0);
+  });
+}

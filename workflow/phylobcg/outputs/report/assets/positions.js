@@ -15,19 +15,16 @@ function drawPositions() {
     data.order.forEach((taxon, row) => (fit[taxon][1] = 30 + (row * (height - 70)) / fit.length));
   }
 
-  scatter(byId("positions-plot"), height, fit, (layer, _, zoomed) => {
+  scatter(byId("positions-plot"), height, () => fit, (layer, _, zoomed) => {
     const [x, y] = zoomed(place([0, 0]));
     const scale = zoomed(place([1, 0]))[0] - x;
     const axes = `M${x},0V${height}${flat ? "" : `M0,${y}H${PLOT_WIDTH}`}`;
     draw(layer, "path", { class: "axis", d: axes });
-    const tick = (value, at) => draw(layer, "text", { class: "tick", ...at }, value);
     for (const value of ticks((40 - x) / scale, (PLOT_WIDTH - 20 - x) / scale, 8)) {
-      tick(value, { x: x + value * scale, y: height - 5, "text-anchor": "middle" });
+      drawTick(layer, value, x + value * scale, height - 5);
     }
     for (const value of flat ? [] : ticks((y - height + 25) / scale, (y - 10) / scale, 5)) {
-      tick(value, { x: 5, y: y - value * scale + 4 });
+      drawTick(layer, value, 5, y - value * scale + 4, "start");
     }
   });
 }
-
-if (taxa.position) drawPositions();

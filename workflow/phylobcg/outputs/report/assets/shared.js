@@ -6,27 +6,46 @@ const data = JSON.parse(byId("data").textContent);
 const { taxa, pairs } = data;
 const everyTaxon = taxa.name.map((_, taxon) => taxon);
 
-// Pairs are ranked, so the edges at any FDR level are the first `edges` of them.
-// `found` is the set of taxa that were searched for or clicked, or null.
-const view = { edges: data.selected, found: null };
+const PLOT_WIDTH = 1000;
+
+// What the controls have chosen. Pairs are ranked, so the edges at any FDR level are the first
+// `edges` of them. `found` is the set of taxa that were searched for or clicked, or null.
+const view = { edges: data.selected, found: null, betweenTables: false, colouring: data.colourings[0] };
+// What follows from that: the pairs that are drawn, and how many of them each taxon has.
+const graph = { edges: [], degree: [] };
 const redraws = [];
 
 function update(changes) {
   Object.assign(view, changes);
+  graph.edges = upTo(view.edges).filter(passesSwitch);
+  graph.degree = everyTaxon.map(() => 0);
+  for (const pair of graph.edges) {
+    graph.degree[pairs.source[pair]]++;
+    graph.degree[pairs.target[pair]]++;
+  }
   for (const redraw of redraws) redraw();
+}
+
+function passesSwitch(pair) {
+  return !view.betweenTables || taxa.table[pairs.source[pair]] !== taxa.table[pairs.target[pair]];
 }
 
 function touchesFound(pair) {
   return !view.found || view.found.has(pairs.source[pair]) || view.found.has(pairs.target[pair]);
 }
 
-function degrees() {
-  const degree = everyTaxon.map(() => 0);
-  for (let pair = 0; pair < view.edges; pair++) {
-    degree[pairs.source[pair]]++;
-    degree[pairs.target[pair]]++;
-  }
-  return degree;
+const isFound = (taxon) => Boolean(view.found?.has(taxon));
+
+// The order in which taxa get room for their names: those found, then the hubs.
+function byProminence(a, b) {
+  const stronger = taxa.strength ? taxa.strength[b] - taxa.strength[a] : 0;
+  return isFound(b) - isFound(a) || graph.degree[b] - graph.degree[a] || stronger;
+}
+
+const upTo = (count) => [...Array(count).keys()];
+
+function add(parent, tag, properties = {}) {
+  return parent.appendChild(Object.assign(document.createElement(tag), properties));
 }
 
 function draw(parent, tag, attributes = {}, text = "") {
@@ -55,7 +74,13 @@ function ticks(low, high, count) {
 
 const withCommas = (count) => count.toLocaleString("en");
 const counted = (count, one, many = `${one}s`) => `${withCommas(count)} ${count === 1 ? one : many}`;
-const decimals = (value) => value.toFixed(3).replace("-", "−");
+const decimals = (value, places = 3) => value?.toFixed(places).replace("-", "−") ?? "";
+
+function drawTick(parent, text, x, y, anchor = "middle") {
+  const extreme = typeof text === "number" && text !== 0 && Math.abs(Math.log10(Math.abs(text))) > 5;
+  const attributes = { class: "tick", x, y, "text-anchor": anchor };
+  return draw(parent, "text", attributes, extreme ? text.toExponential() : text);
+}
 
 function tooltipOn(element, describe) {
   const tooltip = byId("tooltip");

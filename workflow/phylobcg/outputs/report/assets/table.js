@@ -1,53 +1,50 @@
-// The table of pairs: sorted by any column, filtered by the search, a page at a time.
+// Tables that are sorted by any column, follow the controls, and show a page at a time.
 
-function drawTable() {
-  const PAGE = 20;
-  const headings = [...byId("pair-table").tHead.rows[0].cells];
-  const alphabet = new Intl.Collator("en", { numeric: true });
-  const alphabetical = [];
-  [...everyTaxon]
-    .sort((a, b) => alphabet.compare(taxa.label[a], taxa.label[b]))
-    .forEach((taxon, place) => (alphabetical[taxon] = place));
-  const sortValues = {
-    rank: (pair) => pair,
-    selected: (pair) => Number(pair >= view.edges),
-    source: (pair) => alphabetical[pairs.source[pair]],
-    target: (pair) => alphabetical[pairs.target[pair]],
-  };
-  const texts = {
-    rank: (pair) => withCommas(pair + 1),
-    selected: (pair) => (pair < view.edges ? "yes" : "no"),
-    source: (pair) => taxa.label[pairs.source[pair]],
-    target: (pair) => taxa.label[pairs.target[pair]],
-    lower: (pair) => `${decimals(pairs.lower[pair])} to ${decimals(pairs.upper[pair])}`,
-  };
-  let [sortKey, direction, start, rows] = ["rank", 1, 0, []];
+const alphabetical = [];
+const alphabet = new Intl.Collator("en", { numeric: true });
+[...everyTaxon]
+  .sort((a, b) => alphabet.compare(taxa.label[a], taxa.label[b]))
+  .forEach((taxon, place) => (alphabetical[taxon] = place));
+
+// A column has the `value` of each row by which it sorts, its `text`, and perhaps a `title`.
+const numberColumn = (values, places = 3) => ({
+  value: (row) => values[row] ?? -Number.MAX_VALUE,
+  text: (row) => decimals(values[row], places),
+});
+const taxonColumn = (taxonOf) => ({
+  value: (row) => alphabetical[taxonOf(row)],
+  text: (row) => taxa.label[taxonOf(row)],
+  title: (row) => [taxa.name, taxa.lineage].map((texts) => texts[taxonOf(row)]).join("\n").trim(),
+});
+
+// `columns` has one for each heading's key, and `rows()` gives those that are to be listed now.
+function drawTable(container, { columns, rows, nouns, pageSize, isGrey = () => false }) {
+  const { tHead, tBodies: [body] } = container.querySelector("table");
+  const [previous, next, position] = container.querySelector(".pager").children;
+  const headings = [...tHead.rows[0].cells];
+  let [sortKey, direction, start, sorted] = ["rank", 1, 0, []];
 
   function showPage(first) {
     start = first;
-    const body = byId("pair-table").tBodies[0];
     body.replaceChildren();
-    for (const pair of rows.slice(start, start + PAGE)) {
-      const row = body.insertRow();
-      row.className = pair < view.edges ? "" : "unselected";
+    for (const row of sorted.slice(start, start + pageSize)) {
+      const line = add(body, "tr", { className: isGrey(row) ? "unselected" : "" });
       for (const { className, dataset: { key } } of headings) {
-        const textContent = texts[key]?.(pair) ?? decimals(pairs[key][pair]);
-        const cell = Object.assign(row.insertCell(), { className, textContent });
-        if (key === "source" || key === "target") cell.title = taxa.name[pairs[key][pair]];
+        const { text, title } = columns[key];
+        add(line, "td", { className, textContent: text(row), title: title?.(row) ?? "" });
       }
     }
-    const end = Math.min(start + PAGE, rows.length);
-    byId("page").textContent = rows.length
-      ? `${withCommas(start + 1)} to ${withCommas(end)} of ${counted(rows.length, "pair")}`
-      : "No pair matches the search.";
-    byId("previous").disabled = start === 0;
-    byId("next").disabled = end === rows.length;
+    const end = Math.min(start + pageSize, sorted.length);
+    position.textContent = sorted.length
+      ? `${withCommas(start + 1)} to ${withCommas(end)} of ${counted(sorted.length, ...nouns)}`
+      : `No ${nouns[0]} matches the search.`;
+    previous.disabled = start === 0;
+    next.disabled = end === sorted.length;
   }
 
   function redraw() {
-    const value = sortValues[sortKey] ?? ((pair) => pairs[sortKey][pair]);
-    rows = [...pairs.source.keys()].filter(touchesFound);
-    rows.sort((a, b) => direction * (value(a) - value(b)));
+    const { value } = columns[sortKey];
+    sorted = rows().sort((a, b) => direction * (value(a) - value(b)));
     for (const heading of headings) {
       const order = direction > 0 ? "ascending" : "descending";
       heading.ariaSort = heading.dataset.key === sortKey ? order : null;
@@ -57,14 +54,31 @@ function drawTable() {
 
   for (const heading of headings) {
     heading.addEventListener("click", () => {
-      direction = heading.dataset.key === sortKey ? -direction : 1;
-      sortKey = heading.dataset.key;
+      const { key } = heading.dataset;
+      direction = key === sortKey ? -direction : columns[key].highestFirst ? -1 : 1;
+      sortKey = key;
       redraw();
     });
   }
-  byId("previous").addEventListener("click", () => showPage(start - PAGE));
-  byId("next").addEventListener("click", () => showPage(start + PAGE));
+  previous.addEventListener("click", () => showPage(start - pageSize));
+  next.addEventListener("click", () => showPage(start + pageSize));
   redraws.push(redraw);
 }
 
-drawTable();
+// Its headings may be any numbers of `pairs`, and `lower` stands for the whole interval.
+function drawPairTable(container) {
+  const isGrey = (pair) => pair >= view.edges;
+  const columns = {
+    ...Object.fromEntries(Object.entries(pairs).map(([key, values]) => [key, numberColumn(values)])),
+    rank: { value: (pair) => pair, text: (pair) => withCommas(pair + 1) },
+    selected: { value: isGrey, text: (pair) => (isGrey(pair) ? "no" : "yes") },
+    source: taxonColumn((pair) => pairs.source[pair]),
+    target: taxonColumn((pair) => pairs.target[pair]),
+    lower: {
+      value: (pair) => pairs.lower[pair],
+      text: (pair) => `${decimals(pairs.lower[pair])} to ${decimals(pairs.upper[pair])}`,
+    },
+  };
+  const rows = () => upTo(pairs.source.length).filter(touchesFound).filter(passesSwitch);
+  drawTable(container, { columns, rows, nouns: ["pair"], pageSize: 20, isGrey });
+}

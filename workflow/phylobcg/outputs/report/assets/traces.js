@@ -21,14 +21,9 @@ function drawTrace(figure) {
     });
   });
   draw(svg, "path", { class: "axis", d: `M${left},${top}V${bottom}H${right}` });
-  const tick = (text, x, y, anchor) =>
-    draw(svg, "text", { class: "tick", x, y, "text-anchor": anchor }, text);
-  for (const value of ticks(low, high, 4)) {
-    const extreme = value !== 0 && Math.abs(Math.log10(Math.abs(value))) > 5;
-    tick(extreme ? value.toExponential() : value, left - 5, y(value) + 4, "end");
-  }
-  for (const sweep of ticks(0, last, 5)) tick(withCommas(sweep), x(sweep), bottom + 14, "middle");
-  tick("sweep after burn-in", (left + right) / 2, bottom + 29, "middle");
+  for (const value of ticks(low, high, 4)) drawTick(svg, value, left - 5, y(value) + 4, "end");
+  for (const sweep of ticks(0, last, 5)) drawTick(svg, withCommas(sweep), x(sweep), bottom + 14);
+  drawTick(svg, "sweep after burn-in", (left + right) / 2, bottom + 29);
 }
 
 document.querySelectorAll("[data-trace]").forEach(drawTrace);

@@ -1,0 +1,80 @@
+"""A page as its reader meets it, in headless Chromium."""
+
+import shutil
+
+import numpy as np
+import pytest
+
+
+@pytest.fixture(scope="module")
+def browser():
+    webdriver = pytest.importorskip("selenium.webdriver")
+    binary = shutil.which("chromium") or shutil.which("chromium-browser")
+    driver = shutil.which("chromedriver")
+    if not (binary and driver):
+        pytest.skip("no browser: install chromium and chromedriver")
+    options = webdriver.ChromeOptions()
+    options.binary_location = binary
+    for argument in ("--headless=new", "--no-sandbox", "--disable-background-networking"):
+        options.add_argument(argument)
+    options.add_argument("--window-size=1200,1000")
+    options.set_capability("goog:loggingPrefs", {"browser": "SEVERE"})
+    with webdriver.Chrome(options, webdriver.ChromeService(driver)) as browser:
+        yield browser
+
+
+class Page:
+    def __init__(self, browser):
+        self.browser = browser
+
+    def all(self, selector):
+        return self.browser.find_elements("css selector", selector)
+
+    def one(self, selector):
+        return self.browser.find_element("css selector", selector)
+
+    def each(self, selector, expression="element.textContent"):
+        script = f"return [...document.querySelectorAll(arguments[0])].map(element => {expression})"
+        return self.browser.execute_script(script, selector)
+
+    def column(self, number, table="#pair-table"):
+        return self.each(f"{table} td:nth-child({number})")
+
+    def choose(self, menu, text):
+        from selenium.webdriver.support.select import Select
+
+        Select(self.one(menu)).select_by_visible_text(text)
+
+    def fills(self, plot):
+        return self.each(f"{plot} circle", "element.getAttribute('fill')")
+
+    def edges_drawn(self, sign=""):
+        return sum(
+            self.each(
+                f"#network-plot path{sign}", "element.getAttribute('d').split('M').length - 1"
+            )
+        )
+
+    def heat(self):
+        image = "element.getContext('2d').getImageData(0, 0, element.width, element.height)"
+        pixels = np.array(self.each("canvas", f"[...{image}.data]")[0]).reshape(-1, 4)
+        size = int(len(pixels) ** 0.5)
+        return (np.sign(pixels[:, 2] - pixels[:, 0]) * pixels[:, 3] / 255).reshape(size, size)
+
+
+@pytest.fixture
+def show(browser, tmp_path):
+    """Write and open a report. Any script error or blocked request fails the test."""
+    from selenium.webdriver.support.wait import WebDriverWait
+
+    page = Page(browser)
+
+    def show(network):
+        network.write(tmp_path)
+        browser.get((tmp_path / "report.html").as_uri())
+        # On a busy machine, the driver can return before the page's script has run.
+        WebDriverWait(browser, 30, 0.05).until(lambda _: page.each("#status:not(:empty)"))
+        return page
+
+    yield show
+    assert browser.get_log("browser") == []

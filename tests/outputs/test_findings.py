@@ -1,0 +1,103 @@
+"""The report's hubs, factors, convergence and methods."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from tests.networks import (
+    AWKWARD_NAMES,
+    make_network,
+    with_dataset,
+    with_factors,
+    with_posterior,
+    with_strengths,
+)
+
+
+def places(page, axis):
+    return np.array(page.each("#samples-plot circle", f"element.c{axis}.baseVal.value"))
+
+
+def test_hubs_are_ranked_with_their_intervals(show):
+    network = with_strengths(make_network(30))
+    page, best = show(network), network.nodes().nlargest(20, "strength")
+    assert page.each("#hubs-plot g text:nth-child(2)") == best["taxon"].tolist()
+    assert page.column(2, "#taxon-table") == best["taxon"][:10].tolist()
+    ends = page.each("#hubs-plot .interval", "(b => [b.x, b.x + b.width])(element.getBBox())")
+    expected = best[["strength_lower", "strength_upper"]].to_numpy()
+    assert np.corrcoef(np.ravel(ends), expected.ravel())[0, 1] > 0.9999
+
+    page.one("[data-key=selected_betweenness] button").click()
+    central = network.nodes().nlargest(1, "selected_betweenness").iloc[0]
+    assert page.column(2, "#taxon-table")[0] == central["taxon"]
+    assert page.column(7, "#taxon-table")[0] == f"{central['selected_betweenness']:.4f}"
+
+
+def test_factors_show_their_samples_drivers_shares_and_metadata(show):
+    network = with_factors(make_network(30))
+    page, factors = show(network), network.posterior.factors
+    assert "explain 10% of the variance" in page.one("#factor-finding").text
+    assert "--hidden-factors 0" in page.one("#fewer-edges").text
+    assert np.corrcoef(places(page, "x"), factors.scores[:, 1])[0, 1] > 0.9999
+    assert np.corrcoef(places(page, "y"), factors.scores[:, 2])[0, 1] < -0.9999
+    assert (
+        len(set(zip(page.fills("#samples-plot"), network.dataset.metadata["diet"], strict=True)))
+        == 2
+    )
+    assert "barcode" not in page.each("#samples-colouring option")
+
+    first, second, scale = (card.text for card in page.all(".card"))
+    assert "6.0% of the variance" in first and "highest for vegan, lowest for mixed" in first
+    assert "falls with it" in second and "No column" in scale
+    for side, pick in (("rising", np.argmax), ("falling", np.argmin)):
+        assert page.one(f".{side} td").text == network.taxa[pick(factors.loadings[:, 1])]
+
+    page.one("[data-factor='Hidden factor 2']").click()
+    assert np.corrcoef(places(page, "x"), factors.scores[1:, 2])[0, 1] > 0.9999
+    page.choose("#colouring", "loading on factor 1")
+    assert f"above 0.3 ({np.sum(factors.loadings[:, 1] > 0.3)})" in page.one("#taxon-legend").text
+
+
+@pytest.mark.parametrize(("most", "text"), [(7, "kept none"), (0, "No hidden factors were fitted")])
+def test_a_scale_without_hidden_factors(show, most, text):
+    network = with_dataset(with_factors(make_network(), hidden=0), metadata={})
+    page = show(replace(network, details={"hidden_factors": most}))
+    assert not page.all("#factor-finding, .rising")
+    assert len(page.all("#samples-plot circle")) == 60
+    assert text in page.one("#fewer-edges").text and text in page.one("#methods-text").text
+    assert "Give --metadata" in page.one("#factors").text
+
+
+def test_metadata_and_notes_stay_text(show):
+    markup, network = AWKWARD_NAMES[2], with_factors(make_network(names=AWKWARD_NAMES))
+    groups = tuple(markup + diet for diet in network.dataset.metadata["diet"])
+    page = show(
+        replace(with_dataset(network, metadata={markup: groups}), details={"notes": [markup]})
+    )
+    assert not page.all("#bold")
+    assert page.one(".fit-note").text == page.one("[data-factor]").text == markup
+
+
+def test_the_methods_describe_the_model_that_was_fitted(show):
+    network = with_dataset(with_factors(make_network()), subjects=tuple("abc" * 20))
+    text = show(network).one("#methods-text").text
+    for phrase in ("ranked as given", "exactly zero", "sample's scale", "kept 2", "3 subjects"):
+        assert phrase in text
+    assert "modified centred" not in text and "unusual samples" not in text
+
+    diagnostics = replace(network.posterior.diagnostics, rhat={"tail_degrees": 1.0})
+    details = network.details | {"hyperparameters": {"spike_variance": 0.0004}}
+    network = replace(with_posterior(network, diagnostics=diagnostics), details=details)
+    text = show(network).one("#methods-text").text
+    assert "variance 0.0004" in text and "unusual samples" in text
+
+
+def test_a_fit_of_the_first_release_keeps_its_methods(show):
+    page = show(with_dataset(make_network(), scale="relative"))
+    text = page.one("#methods-text").text
+    assert "modified centred log-ratio" in text and "centred the positions" in text
+    assert "hidden" not in text and "strength" not in text
+    assert "strict criteria" in page.one("#criteria").text
+    assert "Fit again" in page.one("#hubs").text
+    assert not page.all("#factors, #hubs-plot, #overlap")

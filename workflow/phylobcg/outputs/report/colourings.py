@@ -1,0 +1,96 @@
+"""The ways in which a page can colour its taxa or samples."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
+from typing import TypedDict
+
+import numpy as np
+
+from phylobcg import palette
+from phylobcg.arrays import Floats, Integers
+from phylobcg.data.dataset import Dataset
+from phylobcg.formats.headings import RANKS
+from phylobcg.network.communities import STAND_ALONE
+from phylobcg.network.origins import table_names
+
+_UNKNOWN = "#E4E4E4"
+_KINGDOMS = {"bacteria", "archaea", "eukaryota", "eukarya", "fungi", "viruses"}
+_LOADING_STEPS = (-0.3, -0.1, 0.1, 0.3)
+_LOADING_GROUPS = ("below −0.3", "−0.3 to −0.1", "near 0", "0.1 to 0.3", "above 0.3")
+
+
+class Colouring(TypedDict):
+    name: str
+    groups: list[str]
+    """In the order of the legend."""
+    colours: list[str]
+    """One for each group."""
+    of: list[int]
+    """For each taxon or sample, the place of its group."""
+
+
+def taxon_colourings(dataset: Dataset, community: Integers) -> list[Colouring]:
+    """By community, by table if there are several, and by each rank that groups the taxa."""
+    numbers = [*range(1, community.max() + 1), STAND_ALONE]
+    colourings: list[Colouring] = [
+        {
+            "name": "community",
+            "groups": [f"community {number}" if number else "stand-alone" for number in numbers],
+            "colours": [palette.community_colour(number) for number in numbers],
+            "of": ((community - 1) % len(numbers)).tolist(),
+        }
+    ]
+    if dataset.combined:
+        colourings.append(by_name("table", table_names(dataset)))
+    return [*colourings, *_by_rank(dataset.lineages)]
+
+
+def by_name(name: str, values: Sequence[str], unnamed: str = "unknown") -> Colouring:
+    """The largest group first. Empty values come last, in grey."""
+    groups = [group for group, _ in Counter(filter(None, values)).most_common()]
+    place = {group: index for index, group in enumerate([*groups, ""])}
+    return {
+        "name": name,
+        "groups": [*groups, unnamed],
+        "colours": [*map(palette.group_colour, range(len(groups))), _UNKNOWN],
+        "of": [place[value] for value in values],
+    }
+
+
+def by_quantity(name: str, values: Floats) -> Colouring:
+    """In fifths, or in fewer steps where values are tied. NaN is unknown."""
+    known = ~np.isnan(values)
+    shares = np.linspace(0, 1, len(palette.RISING) + 1)[1:]
+    tops = np.unique(np.quantile(values[known], shares, method="lower"))
+    steps = np.linspace(0, len(palette.RISING) - 1, len(tops)).round().astype(int)
+    texts = [f"{top:,.0f}" if abs(top) >= 1000 else f"{top:.4g}" for top in tops]
+    ranges = [f"over {low} to {high}" for low, high in pairwise(texts)]
+    return {
+        "name": name,
+        "groups": [f"up to {texts[0]}", *ranges, "unknown"],
+        "colours": [*(palette.RISING[step] for step in steps), _UNKNOWN],
+        "of": np.where(known, np.searchsorted(tops, values), len(tops)).tolist(),
+    }
+
+
+def by_loading(name: str, loadings: Floats) -> Colouring:
+    return {
+        "name": name,
+        "groups": list(_LOADING_GROUPS),
+        "colours": list(palette.DIVERGING),
+        "of": np.searchsorted(_LOADING_STEPS, loadings).tolist(),
+    }
+
+
+def _by_rank(lineages: Sequence[str]) -> Iterator[Colouring]:
+    """A data set does not keep the names of its ranks: they are the usual ones below a kingdom."""
+    split = [lineage.split("; ") for lineage in lineages]
+    usual = any(ranks[0].casefold() in _KINGDOMS for ranks in split)
+    for level in range(max(map(len, split), default=0)):
+        names = [ranks[level] if level < len(ranks) else "" for ranks in split]
+        names = ["" if name == "unclassified" else name for name in names]
+        sizes = Counter(filter(None, names))
+        if len(sizes) > 1 and max(sizes.values()) > 1:
+            rank = RANKS[level] if usual and level < len(RANKS) else f"rank {level + 1}"
+            yield by_name(rank, names, "unclassified")
