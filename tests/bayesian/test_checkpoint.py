@@ -34,7 +34,7 @@ def interrupted_fit(dataset, path, after, **settings):
 @pytest.mark.parametrize("method", ["adaptive", "phylobcg"])
 def test_a_fit_resumes_exactly_from_burn_in_sampling_and_a_later_round(dataset, method, tmp_path):
     whole = phylobcg.fit(dataset, method, **SETTINGS)
-    for after in 100, 1000, 4700:
+    for after in 100, 1000, 1700 if method == "adaptive" else 4700:
         path, reports = tmp_path / f"{after}.npz", []
         interrupted_fit(dataset, path, after, method=method)
         resumed = phylobcg.fit(
@@ -47,12 +47,14 @@ def test_a_fit_resumes_exactly_from_burn_in_sampling_and_a_later_round(dataset, 
         assert resumed.posterior.diagnostics == whole.posterior.diagnostics
 
 
-@pytest.mark.parametrize("change", ["values", "tree", "seed", "prior", "code", "fdr"])
+@pytest.mark.parametrize("change", ["values", "subjects", "tree", "seed", "prior", "code", "fdr"])
 def test_only_the_same_fit_uses_a_checkpoint(dataset, change, tmp_path, monkeypatch):
     path, reports, settings = tmp_path / "chains.npz", [], SETTINGS | {"max_draws": 100}
     interrupted_fit(dataset, path, 100, **settings)
     if change == "values":
         dataset = replace(dataset, values=dataset.values[::-1])
+    elif change == "subjects":
+        dataset = replace(dataset, subjects=tuple(str(i // 2) for i in range(len(dataset.samples))))
     elif change == "tree":
         dataset = replace(dataset, tree_correlation=None)
     elif change == "code":

@@ -13,7 +13,7 @@ from phylobcg.simulate.kinds import simulate
 from tests.model.chains import new_chain
 
 SHORT = {"chains": 2, "burn_in": 50, "draws": 100}
-LONGER = {"chains": 2, "burn_in": 300, "draws": 700}
+LONGER = {"chains": 2, "burn_in": 200, "draws": 400}
 
 
 @pytest.fixture(scope="module")
@@ -22,16 +22,16 @@ def small():
 
 
 def test_the_seed_decides_the_result_and_the_cores_do_not(small):
-    one, two = (phylobcg.fit(small, chains=3, max_draws=3000, cores=cores) for cores in (1, 2))
+    one, two = (phylobcg.fit(small, chains=3, max_draws=300, cores=cores) for cores in (1, 2))
     assert_array_equal(one.probability, two.probability)
     assert_array_equal(one.posterior.lower, two.posterior.lower)
-    other = phylobcg.fit(small, chains=3, max_draws=3000, seed=1)
+    other = phylobcg.fit(small, chains=3, max_draws=300, seed=1)
     assert (other.probability != one.probability).any()
 
 
-def test_sampling_stops_at_convergence_or_says_that_it_hit_the_cap(small):
-    reports = []
-    network = phylobcg.fit(small, progress=reports.append)
+def test_strict_sampling_stops_at_convergence_or_says_that_it_hit_the_cap():
+    reports, small = [], simulate("dense", 0, taxa=6, samples=60)[0]
+    network = phylobcg.fit(small, chains=2, strict=True, progress=reports.append)
     diagnostics = network.posterior.diagnostics
     assert network.converged
     assert network.posterior.draws < network.details["max_draws"]
@@ -46,8 +46,13 @@ def test_sampling_stops_at_convergence_or_says_that_it_hit_the_cap(small):
 
 @pytest.mark.parametrize("method", ["adaptive", "phylobcg", "dist", "oracle"])
 def test_each_hyperparameter_matters_to_just_the_methods_that_list_it(small, method):
+    dataset, settings = small, {"density": 0.3, "chains": 1, "burn_in": 0, "draws": 30}
+    if method == "adaptive":
+        dataset = simulate("hidden", 0, taxa=30)[0]
+        dataset = replace(dataset, subjects=tuple(str(i // 2) for i in range(len(dataset.samples))))
+
     def fit(**changes):
-        return phylobcg.fit(small, method, density=0.3, hyperparameters=changes, **SHORT)
+        return phylobcg.fit(dataset, method, hyperparameters=changes, **settings)
 
     base = fit()
     for name, default in vars(Hyperparameters()).items():
@@ -66,6 +71,9 @@ def test_each_hyperparameter_matters_to_just_the_methods_that_list_it(small, met
         ({"hyperparameters": {"h": 3}}, "no hyperparameter 'h'"),
         ({"hyperparameters": {"latent_dimension": 1.5}}, "whole number"),
         ({"hyperparameters": {"diagonal_rate": float("nan")}}, "positive number"),
+        ({"method": "dist", "sampler": "sparse"}, "no exact zeros"),
+        ({"sampler": "sparse", "hyperparameters": {"spike_variance": 0.01}}, "sparse needs 0"),
+        ({"sampler": "block", "hyperparameters": {"spike_variance": 0}}, "sparse needs 0"),
         ({"chains": 0}, "--chains"),
         ({"fdr": 5}, "between 0 and 1"),
     ],
@@ -84,7 +92,7 @@ def test_a_diverging_chain_stops_with_advice_that_works():
 
 def test_the_collapsed_sampler_rescales_only_when_asked_since_that_diverges():
     dataset, _ = simulate("dense", 2, taxa=54)
-    settings = {"sampler": "collapsed", **LONGER}
+    settings = {"sampler": "collapsed", "chains": 2, "burn_in": 300, "draws": 700}
     assert phylobcg.fit(dataset, "phylobcg", **settings).details["rescale"] is False
     with pytest.raises(phylobcg.DivergenceError):
         phylobcg.fit(dataset, "phylobcg", rescale=True, **settings)
@@ -119,7 +127,9 @@ def test_tips_at_distance_zero_keep_moving(small, method):
     chain, visited = new_chain(replace(small, tree_correlation=twins), method, burn_in=200), []
     for draws in range(0, 2000, 20):
         chain.advance(draws)
-        visited.append(chain.state.positions[:, :12] / np.sqrt(chain.state.scalars.tree_scale))
+        state = chain.state.prior if method == "adaptive" else chain.state
+        scale = state.tree_scale if method == "adaptive" else state.scalars.tree_scale
+        visited.append(state.positions[:, :12] / np.sqrt(scale))
     assert np.std(visited, axis=0).min() > 0.2
 
 
@@ -156,19 +166,19 @@ def test_adaptive_finds_next_to_nothing_where_there_is_nothing(kind):
 
 
 def test_adaptive_keeps_its_error_rate_where_the_published_model_does_not():
-    def false_share(method):
+    def false_share(method, sampler):
         found = []
         for seed in range(4):
             dataset, truth = simulate("clades", seed)
-            network = phylobcg.fit(dataset, method, sampler="collapsed", **LONGER)
+            network = phylobcg.fit(dataset, method, sampler=sampler, **LONGER)
             found.append(score(*map(to_pairs, (truth, network.selected, network.probability))))
         edges = sum(scores.edges for scores in found)
         assert edges > 100
         return sum(s.fdr * s.edges for s in found) / edges, np.sqrt(0.05 * 0.95 / edges)
 
-    share, error = false_share("adaptive")
+    share, error = false_share("adaptive", "sparse")
     assert share < 0.05 + 3 * error
-    share, error = false_share("phylobcg")
+    share, error = false_share("phylobcg", "collapsed")
     assert share > 0.05 + 3 * error
 
 

@@ -4,22 +4,36 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from phylobcg.comparing import compare
     from phylobcg.data.combining import combine
     from phylobcg.data.dataset import Dataset
     from phylobcg.data.loading import load
     from phylobcg.errors import DivergenceError, InputError
     from phylobcg.fitting import fit
+    from phylobcg.network.comparison import Comparison
     from phylobcg.network.result import Network
 
-__all__ = ["Dataset", "DivergenceError", "InputError", "Network", "combine", "fit", "load"]
+__all__ = [
+    "Comparison",
+    "Dataset",
+    "DivergenceError",
+    "InputError",
+    "Network",
+    "combine",
+    "compare",
+    "fit",
+    "load",
+]
 __version__ = "0.1.0"
 
 _HOMES = {
+    "Comparison": "network.comparison",
     "Dataset": "data.dataset",
     "DivergenceError": "errors",
     "InputError": "errors",
     "Network": "network.result",
     "combine": "data.combining",
+    "compare": "comparing",
     "fit": "fitting",
     "load": "data.loading",
 }

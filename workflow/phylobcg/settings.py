@@ -8,7 +8,7 @@ from pathlib import Path
 
 from phylobcg.errors import InputError
 
-SAMPLERS = ("block", "collapsed")
+SAMPLERS = ("sparse", "block", "collapsed")
 _LEAST = {
     "seed": 0,
     "chains": 1,
@@ -65,7 +65,7 @@ class Settings:
         if self.penalty_max is not None and not 0 < self.penalty_max < math.inf:
             raise _refusal("penalty_max", self.penalty_max, "a positive number")
         if self.sampler not in (None, *SAMPLERS):
-            raise _refusal("sampler", self.sampler, " or ".join(SAMPLERS))
+            raise _refusal("sampler", self.sampler, "sparse, block or collapsed")
 
 
 def _refusal(name: str, value: object, wanted: str) -> InputError:

@@ -9,26 +9,30 @@ from pathlib import Path
 
 import numpy as np
 
-from phylobcg import model
 from phylobcg.bayesian.plan import Plan
 from phylobcg.data.dataset import Dataset
 from phylobcg.jit import source_digest
+from phylobcg.model import adaptive, published
 from phylobcg.model.chain import Chain
 from phylobcg.settings import Settings
-from phylobcg.storage import read_archive, write_archive
+from phylobcg.storage import members_of, read_archive, write_archive
 
 _SHORTEST_PAUSE = 2.0
 _PAUSE_PER_SAVE = 40
 """The pause between saves is this many times what a save takes, so saving costs about 2%."""
 
 
-def fingerprint(dataset: Dataset, settings: Settings, plan: Plan) -> str:
+def fingerprint(datasets: Sequence[Dataset], settings: Settings, plan: Plan) -> str:
     """A hash of all that decides the draws: data, settings and the sampler's code."""
-    code = [source_digest(Path(file).parent) for file in (model.__file__, __file__)]
+    sampler = adaptive if settings.method == "adaptive" else published
+    code = [source_digest(folder) for folder in (Path(sampler.__path__[0]), Path(__file__).parent)]
     choices = [settings.method, settings.seed, settings.chains, settings.density, asdict(plan)]
-    digest = hashlib.sha256(json.dumps([code, choices, dataset.values.shape]).encode())
-    for array in dataset.values, dataset.tree_correlation, dataset.covariates:
-        digest.update(b"none" if array is None else np.ascontiguousarray(array).tobytes())
+    digest = hashlib.sha256(json.dumps([code, choices]).encode())
+    for data in datasets:
+        tables = [(table.scale, table.stop) for table in data.tables]
+        digest.update(json.dumps([data.values.shape, data.subjects, tables]).encode())
+        for array in data.abundance, data.values, data.tree_correlation, data.covariates:
+            digest.update(b"none" if array is None else np.ascontiguousarray(array).tobytes())
     return digest.hexdigest()
 
 
@@ -44,7 +48,7 @@ class Checkpoint:
         """`goal` is the number of draws at which convergence is next looked at."""
         started = time.monotonic()
         # Another CPU may choose other eigenvectors of H, and coordinates refer to these.
-        headers, arrays = [], {"tree": chains[0].problem.prior.tree}
+        headers, arrays = [], {"tree": chains[0].basis}
         for chain in chains:
             header, own = chain.snapshot()
             headers.append(header)
@@ -59,9 +63,7 @@ class Checkpoint:
         content, arrays = read_archive(self.path, "checkpoint")
         if content["fingerprint"] != self.identity:
             return None
-        chains[0].problem.prior.tree[...] = arrays["tree"]
+        chains[0].basis[...] = arrays["tree"]
         for chain, header in zip(chains, content["chains"], strict=True):
-            prefix = f"{chain.number}/"
-            own = {k.removeprefix(prefix): v for k, v in arrays.items() if k.startswith(prefix)}
-            chain.restore(header, own)
+            chain.restore(header, members_of(f"{chain.number}/", arrays))
         return content["goal"]

@@ -8,13 +8,12 @@ from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 
 from phylobcg.bayesian.checkpoint import Checkpoint
+from phylobcg.bayesian.diagnostics import diagnose, growth
 from phylobcg.bayesian.plan import Plan
 from phylobcg.model.chain import Chain
-from phylobcg.model.diagnostics import diagnose, shortfall
+from phylobcg.model.posterior import Diagnostics
 from phylobcg.settings import Progress, Runtime, duration
 
-_FIRST_LOOK = 2000
-"""Draws of each chain before convergence is first judged."""
 _LEG_SECONDS = 0.5
 _TURNS = 16
 """That a chain takes in a leg."""
@@ -48,37 +47,45 @@ class Sampling:
         self, chains: Sequence[Chain], plan: Plan, runtime: Runtime, checkpoint: Checkpoint | None
     ) -> None:
         self.chains, self.plan, self.runtime, self.checkpoint = chains, plan, runtime, checkpoint
-        self.most = plan.draws or plan.max_draws or _FIRST_LOOK
-        self.goal = plan.draws or min(_FIRST_LOOK, self.most)
+        self.most = plan.draws or plan.max_draws or plan.first_look
+        self.goal = plan.draws or min(plan.first_look, self.most)
         self._leg = 1
         self._timed_sweeps, self._timed_seconds = 0, 0.0
         self._forecast_given = False
 
-    def run(self) -> None:
+    def run(self) -> list[Diagnostics]:
+        """Returns the last diagnosis of each group."""
         self._resume()
-        threads = min(self.runtime.cores or usable_cores(), len(self.chains))
-        with ThreadPoolExecutor(threads) as pool:
+        cores = self.runtime.cores or usable_cores()
+        threads = min(cores, len(self.chains))
+        with ThreadPoolExecutor(cores) as spare, ThreadPoolExecutor(threads) as pool:
+            if cores > threads:
+                for chain in self.chains:
+                    chain.share_out(spare.map, math.ceil(cores / threads))
             try:
-                while self._reached() < self.goal or self._set_next_goal():
-                    self._run_leg(pool)
-                    if self.checkpoint and self.checkpoint.is_due():
-                        self._save()
+                diagnoses = self._sample(pool)
             except (KeyboardInterrupt, SystemExit):
                 pool.shutdown(cancel_futures=True)
                 self._save()
                 raise
         self._save()
+        return diagnoses
+
+    def _sample(self, pool: ThreadPoolExecutor) -> list[Diagnostics]:
+        groups = range(len(self.chains[0].records))
+        while True:
+            while self._reached() < self.goal:
+                self._run_leg(pool)
+                if self.checkpoint and self.checkpoint.is_due():
+                    self._save()
+            diagnoses = [diagnose(self.chains, self.plan.criteria, group) for group in groups]
+            factors = [growth(found) for found in diagnoses if not found.converged]
+            if self.goal == self.most or not factors:
+                return diagnoses
+            self.goal = min(math.ceil(max(factors) * self.goal), self.most)
 
     def _reached(self) -> int:
         return min(chain.draws for chain in self.chains)
-
-    def _set_next_goal(self) -> bool:
-        """Whether more draws are needed and allowed."""
-        if self.goal == self.most or (diagnostics := diagnose(self.chains)).converged:
-            return False
-        growth = min(max(shortfall(diagnostics), 1.1), 2.0)
-        self.goal = min(math.ceil(growth * self.goal), self.most)
-        return True
 
     def _run_leg(self, pool: ThreadPoolExecutor) -> None:
         start, started = self._reached(), time.monotonic()

@@ -1,96 +1,106 @@
-"""One Markov chain, which can be advanced, stored and restored."""
+"""What the Markov chains of both samplers share: being advanced, stored and restored."""
 
 import time
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from phylobcg.arrays import Floats
 from phylobcg.errors import DivergenceError
-from phylobcg.model.problem import Problem
-from phylobcg.model.record import new_record
-from phylobcg.model.start import initial_state
-from phylobcg.model.state import SCALARS, new_work
-from phylobcg.model.sweep import run_sweeps
+from phylobcg.model.record import Record, Tally
 from phylobcg.streams import derive_seed
 
-_REFRESH = 256
-"""Sweeps between fresh inversions of Ω, which keep rounding error from building up in Σ."""
-_REFRESH_OFTEN = 32
-"""Rescaling magnifies that error in every sweep, and the collapsed update never forgets it."""
+LARGEST_PRECISION = 1e7
+"""Scores have a variance near 1, so a diagonal entry of Ω beyond this is a runaway chain."""
+Mapper = Callable[[Callable[[Any], None], Iterable[Any]], Iterable[None]]
+"""`map`, or that of a pool of threads."""
 
 
-class Chain:
+class Chain(ABC):
     """Its draws depend on the seed and its number, and not on how it is advanced."""
 
-    def __init__(self, problem: Problem, seed: int, number: int, burn_in: int, kept: int) -> None:
-        self.problem, self.number, self.burn_in = problem, number, burn_in
+    records: list[Record]
+    """One for each group of samples."""
+    differences: Tally | None = None
+    """With two groups, of the chance that a pair differs between them."""
+    basis: Floats
+    """The matrix made from the tree that the state refers to. All chains of a fit share it."""
+    traced: dict[str, int]
+    """The column in a record's traces of each scalar that the model has."""
+    refresh_period = 256
+    """Sweeps between fresh inversions of Ω, which keep rounding error from building up in Σ."""
+    advice = "Return any changed hyperparameters to their defaults, and try again."
+    """For a user whose chain has diverged."""
+
+    def __init__(self, seed: int, number: int, burn_in: int) -> None:
+        self.number, self.burn_in = number, burn_in
         self.rng = np.random.Generator(np.random.SFC64(derive_seed(seed, "chain", number)))
-        self.state = initial_state(problem, full=number % 2 == 0, rng=self.rng)
-        self.work = new_work(problem.data, self.state)
-        self.record = new_record(problem.data, self.state, kept)
         self.draws = -burn_in
         """Sweeps since the end of burn-in."""
         self.seconds = 0.0
         """CPU time so far."""
 
+    @abstractmethod
+    def run(self, stop: int) -> int:
+        """Sweep from `self.draws` on. Returns `stop`, or the sweep at which the chain diverged."""
+
+    @abstractmethod
+    def compile(self) -> None:
+        """Compile the kernels, or load them, and leave the chain as it is."""
+
+    def share_out(self, mapper: Mapper, parts: int) -> None:  # noqa: B027
+        """Offer spare cores, on which no draw depends."""
+
+    @abstractmethod
+    def refresh_covariance(self) -> None: ...
+
+    @abstractmethod
+    def stored(self) -> dict[str, Any]:
+        """All that later sweeps need, as arrays and as named tuples or lists of them."""
+
     def advance(self, until: int) -> None:
         """Sweep until `self.draws` reaches `until`."""
-        started = time.thread_time()
-        prior = self.problem.prior
-        period = _REFRESH_OFTEN if prior.rescale and prior.collapsed else _REFRESH
+        started, period = time.thread_time(), self.refresh_period
         while self.draws < until:
             if self.draws % period == 0:
-                self._refresh_covariance()
+                self.refresh_covariance()
             stop = min(until, (self.draws // period + 1) * period)
             self.draws = self.run(stop)
             if self.draws < stop:
-                raise self._divergence()
+                raise DivergenceError(
+                    f"Chain {self.number + 1} diverged at sweep {self.draws + self.burn_in + 1}, "
+                    f"so there is no network. {self.advice}"
+                )
         self.seconds += time.thread_time() - started
-
-    def run(self, stop: int) -> int:
-        data, prior = self.problem.data, self.problem.prior
-        return run_sweeps(
-            self.state, data, prior, self.work, self.record, self.draws, stop, self.rng
-        )
-
-    def _refresh_covariance(self) -> None:
-        p = self.problem.data.taxa
-        inverse = np.linalg.inv(self.state.precision[:p, :p])
-        self.state.covariance[:p, :p] = (inverse + inverse.T) / 2
-
-    def _divergence(self) -> DivergenceError:
-        if self.problem.prior.rescale:
-            advice = (
-                "The published sampler's rescaling step does this on some data, such as small "
-                "counts with many ties. Use --method adaptive, or keep this method and add "
-                "--no-rescale (in a config: rescale: false)."
-            )
-        else:
-            advice = "Return any changed hyperparameters to their defaults, and try again."
-        return DivergenceError(
-            f"Chain {self.number + 1} diverged at sweep {self.draws + self.burn_in + 1}, so there "
-            f"is no network. {advice}"
-        )
-
-    def _arrays(self) -> dict[str, NDArray]:
-        arrays = {f"state.{k}": v for k, v in self.state._asdict().items() if k != "scalars"}
-        return arrays | {f"record.{k}": v for k, v in self.record._asdict().items()}
 
     def snapshot(self) -> tuple[dict[str, Any], dict[str, NDArray]]:
         """A JSON header and arrays, from which `restore` continues exactly."""
-        header = {
-            "draws": self.draws,
-            "seconds": self.seconds,
-            "scalars": dict(zip(SCALARS.names or (), self.state.scalars.item(), strict=True)),
-        }
-        return header, self._arrays() | {"rng": self.rng.bit_generator.state["state"]["state"]}
+        header = {"draws": self.draws, "seconds": self.seconds}
+        generator = self.rng.bit_generator.state["state"]["state"]
+        return header, dict(arrays_in(self.stored())) | {"rng": generator}
 
     def restore(self, header: dict[str, Any], arrays: dict[str, NDArray]) -> None:
         self.draws, self.seconds = header["draws"], header["seconds"]
-        for name, value in header["scalars"].items():
-            self.state.scalars[name] = value
-        for name, array in self._arrays().items():
+        for name, array in arrays_in(self.stored()):
             array[...] = arrays[name]
         generator = self.rng.bit_generator
         generator.state = {**generator.state, "state": {"state": arrays["rng"]}}
+
+
+def arrays_in(value: Any, path: str = "") -> Iterator[tuple[str, NDArray]]:
+    """Every array in nested dictionaries, lists and named tuples, with the path to it."""
+    if isinstance(value, np.ndarray):
+        yield path, value
+    elif isinstance(value, list):
+        yield from arrays_in(dict(enumerate(value)), path)
+    elif isinstance(value, tuple | dict):
+        for name, member in (value if isinstance(value, dict) else value._asdict()).items():  # type: ignore[attr-defined]
+            yield from arrays_in(member, f"{path}.{name}")
+
+
+def invert_into(covariance: Floats, precision: Floats, taxa: int) -> None:
+    inverse = np.linalg.inv(precision[:taxa, :taxa])
+    covariance[:taxa, :taxa] = (inverse + inverse.T) / 2

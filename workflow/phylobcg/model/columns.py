@@ -9,9 +9,11 @@ exp(−s₁₂ᵀu − c uᵀAu / 2) ∏ N(u_k | 0, v_k).
 """
 
 import math
+from typing import NamedTuple
 
 from numpy.random import Generator
 
+from phylobcg.arrays import Floats
 from phylobcg.jit import in_place, in_place_inline
 from phylobcg.model.draws import fill_normal, fill_uniform
 from phylobcg.model.linalg import (
@@ -24,11 +26,50 @@ from phylobcg.model.linalg import (
     solve_upper,
     symmetric_product,
 )
-from phylobcg.model.simd import LANES, Vector, lane, load, numbered, sqrt, store, where
+from phylobcg.model.simd import LANES, Vector, lane, load, numbered, padded, sqrt, store, where
 from phylobcg.model.special import exp, log
-from phylobcg.model.state import State, Work
 
 _ODDS, _GAIN, _HURDLE, _SPIKE_SLOPE, _SPIKE_REST, _SLAB_SLOPE, _SLAB_REST = range(7)
+
+
+class Matrices(NamedTuple):
+    """The part of a sampler's state that these updates read and write."""
+
+    precision: Floats
+    covariance: Floats
+    """Half-stored."""
+    edges: Floats
+    prior_odds: Floats
+    spike_variance: float
+    slab_variance: float
+
+
+class ColumnWork(NamedTuple):
+    scatter: Floats
+    """S, the residuals' sums of squares and products, which the caller fills."""
+    inclusion: Floats
+    """Row j: the probabilities with which column j's edges were last drawn."""
+    factor: Floats
+    inverse_pivots: Floats
+    column: Floats
+    """u, the off-diagonal part of Ω's current column."""
+    regression: Floats
+    """w = Ω₁₁⁻¹ u."""
+    change: Floats
+    added: Floats
+    removed: Floats
+    diagonal: Floats
+    uniform: Floats
+    normal: Floats
+    squares: Floats
+    terms: Floats
+    """Seven rows that the collapsed update works out ahead of its draws."""
+
+
+def new_column_work(scatter: Floats, inclusion: Floats) -> ColumnWork:
+    width = len(scatter)
+    vectors = {name: padded(width) for name in ColumnWork._fields[3:-1]}
+    return ColumnWork(scatter, inclusion, padded(width, width), **vectors, terms=padded(7, width))
 
 
 @in_place_inline
@@ -38,9 +79,11 @@ def _others(first: int, j: int, taxa: int) -> Vector:
 
 
 @in_place
-def draw_block(j: int, taxa: int, c: float, state: State, work: Work, rng: Generator) -> None:
+def draw_block(
+    j: int, taxa: int, c: float, state: Matrices, work: ColumnWork, rng: Generator
+) -> None:
     """u ~ N(−C s₁₂, C) with C⁻¹ = c A + diag(1/v); then each e_jk given u_k."""
-    spike, slab = state.scalars.spike_variance, state.scalars.slab_variance
+    spike, slab = state.spike_variance, state.slab_variance
     factor, u = work.factor, work.column
     exchange_outer(state.covariance, work.added, work.removed)
     for row in range(len(factor)):
@@ -70,7 +113,9 @@ def draw_block(j: int, taxa: int, c: float, state: State, work: Work, rng: Gener
 
 
 @in_place_inline
-def draw_collapsed(j: int, taxa: int, c: float, state: State, work: Work, rng: Generator) -> None:
+def draw_collapsed(
+    j: int, taxa: int, c: float, state: Matrices, work: ColumnWork, rng: Generator
+) -> None:
     """Each (e_jk, u_k) in turn given the rest of u, with u_k integrated out of the draw of e_jk.
 
     With a = c A_kk and m = −s_jk − c w_k + a u_k, a variance v has the weight
@@ -91,11 +136,11 @@ def draw_collapsed(j: int, taxa: int, c: float, state: State, work: Work, rng: G
             change = where(m * m > hurdle, in_slab, in_spike)
             m -= lane(change, i) * where(numbered(0) < i, c * load(inverse, (top + i, top)), 0.0)
         store(work.change, top, change)
-        store(work.batch, top, m * m)
+        store(work.squares, top, m * m)
         add_product_from(inverse, top, work.change, w)
 
     for k in range(0, taxa, LANES):
-        others, square, odds = _others(k, j, taxa), load(work.batch, k), load(terms, (_ODDS, k))
+        others, square, odds = _others(k, j, taxa), load(work.squares, k), load(terms, (_ODDS, k))
         against = exp(0.0 - load(terms, (_GAIN, k)) * square)
         store(u, k, load(u, k) + load(work.change, k))
         store(state.edges, (j, k), where(square > load(terms, (_HURDLE, k)), others, 0.0))
@@ -103,13 +148,15 @@ def draw_collapsed(j: int, taxa: int, c: float, state: State, work: Work, rng: G
 
 
 @in_place_inline
-def _prepare_entries(j: int, taxa: int, c: float, state: State, work: Work, rng: Generator) -> None:
+def _prepare_entries(
+    j: int, taxa: int, c: float, state: Matrices, work: ColumnWork, rng: Generator
+) -> None:
     """Fill `work.terms` with all that the collapsed update can know before it knows m.
 
     An edge's odds are odds·exp(gain m²), so it is drawn when m² passes a hurdle. Then u_k changes
     by slope·m + rest, of the slab or else of the spike.
     """
-    spike, slab, terms = state.scalars.spike_variance, state.scalars.slab_variance, work.terms
+    spike, slab, terms = state.spike_variance, state.slab_variance, work.terms
     fill_normal(work.normal, taxa, rng)
     fill_uniform(work.uniform, taxa, rng)
     for k in range(0, taxa, LANES):

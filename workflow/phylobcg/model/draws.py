@@ -48,13 +48,16 @@ def _splitmix(e: Emitter, seed: Any, first: Any) -> Vector:
     return e.bitcast(bits, DOUBLES)
 
 
-@in_place_inline
-def _new_seed(rng: Generator) -> int:
+def new_seed(rng: Generator) -> int:
+    """For a kernel that takes a seed, which is far cheaper to pass from Python than a generator."""
     return int(rng.random() * 2.0**53)
 
 
+_new_seed = in_place_inline(new_seed)
+
+
 @in_place_inline
-def _uniform(seed: int, first: int) -> Vector:
+def uniform_at(seed: int, first: int) -> Vector:
     """Midpoints of 2⁵² equal parts of (0, 1), so never 0 or 1."""
     return splice_bits(1.0, shift_bits(_splitmix(seed, first), -12)) - (1.0 - 2.0**-53)
 
@@ -64,19 +67,27 @@ def fill_uniform(out: Floats, count: int, rng: Generator) -> None:
     """`count` draws, and more up to a whole vector."""
     seed = _new_seed(rng)
     for k in range(0, count, LANES):
-        store(out, k, _uniform(seed, k))
+        store(out, k, uniform_at(seed, k))
 
 
 @in_place_inline
 def fill_normal(out: Floats, count: int, rng: Generator) -> None:
-    """`count` draws by Box and Muller's method, and zeros up to a whole vector."""
-    seed = _new_seed(rng)
+    normals_at(_new_seed(rng), 0, out, count)
+
+
+@in_place_inline
+def normals_at(seed: int, first: int, out: Floats, count: int) -> int:
+    """`count` draws by Box and Muller's method, and zeros up to a whole vector.
+
+    They use the seed's outputs from `first` on. Returns the first one that is still unused.
+    """
     for k in range(0, count, 2 * LANES):
-        radius = sqrt(-2.0 * log(_uniform(seed, k)))
-        x, y = on_circle(_uniform(seed, k + LANES) - 0.5)
+        radius = sqrt(-2.0 * log(uniform_at(seed, first + k)))
+        x, y = on_circle(uniform_at(seed, first + k + LANES) - 0.5)
         store(out, k, where(numbered(k) < count, radius * x, 0.0))
         if k + LANES < count:
             store(out, k + LANES, where(numbered(k + LANES) < count, radius * y, 0.0))
+    return first + count + 2 * LANES
 
 
 @in_place_inline

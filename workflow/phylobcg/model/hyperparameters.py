@@ -31,12 +31,24 @@ class Hyperparameters:
     """`adaptive` has μ ~ N(intercept_mean, intercept_sd²)."""
     intercept_sd: float = 1.0
     spike_variance: float = 1e-5
-    """`adaptive` fixes v0² at this, and learns the slab's variance on its own."""
+    """v0² in `adaptive`'s block and collapsed samplers. In its sparse one, the spike is 0."""
     slab_shape: float = 2.0
     """`adaptive`'s slab has a variance that is IG(slab_shape, slab_rate)."""
     slab_rate: float = 0.5
     coefficient_precision: float = 0.1
     """κ, the weight in samples of `adaptive`'s prior on the covariates' effects."""
+    tree_slope_sd: float = 2.0
+    """`adaptive` has β ~ N(0, tree_slope_sd²), the direct effect of kinship on an edge's chance."""
+    slab_floor: float = 0.0006
+    """The slab's variance is at least this times the number of samples, or else at least 1."""
+    scale_loading_variance: float = 0.002
+    """How far the loadings of a sample's scale may stray from what the counts imply."""
+    factor_shape: float = 0.5
+    """A hidden factor's loadings have a variance τ that is IG(factor_shape, factor_rate)."""
+    factor_rate: float = 0.001
+    subject_shape: float = 1.0
+    """ψ, the variance between subjects over that within, is IG(subject_shape, subject_rate)."""
+    subject_rate: float = 0.1
 
     def updated(self, changes: Mapping[str, float]) -> Self:
         """These values with a user's changes, each of them checked."""
@@ -57,6 +69,8 @@ def _checked(name: str, value: float) -> float:
         valid, wanted = number >= 1 and number.is_integer(), "a whole number of at least 1"
     elif name == "slab_ratio":
         valid, wanted = number > 1, "a number above 1"
+    elif name in ("spike_variance", "slab_floor"):
+        valid, wanted = number >= 0, "0 or a positive number"
     elif name == "intercept_mean":
         valid, wanted = True, "a number"
     else:

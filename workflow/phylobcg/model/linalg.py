@@ -57,6 +57,15 @@ def clear_row(a: Floats, i: int) -> None:
         store(a, (i, k), 0.0)
 
 
+@in_place_inline
+def affinity(positions: Floats, j: int, first: int) -> Vector:
+    """t_jᵀt_k for the eight taxa k from `first` on."""
+    value = spread(0.0)
+    for axis in range(len(positions)):
+        value += positions[axis, j] * load(positions, (axis, first))
+    return value
+
+
 @in_place
 def mirror(matrix: Floats) -> None:
     """Complete a half-stored matrix."""

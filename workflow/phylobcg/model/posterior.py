@@ -21,6 +21,10 @@ class Diagnostics:
     """The largest root-mean-square difference between two chains' edge probabilities."""
     problems: list[str]
     """Each criterion that was missed, as a phrase for the user."""
+    overlap: float | None = None
+    """The least Jaccard overlap of the edges that halves of the draws select at an FDR of 0.05."""
+    criteria: str = "strict"
+    """With "network", those halves must agree. With "strict", R-hat, ESS and `edge_error` count."""
 
     @property
     def converged(self) -> bool:

@@ -11,38 +11,51 @@ import numpy as np
 from numpy.typing import NDArray
 
 from phylobcg.arrays import Floats
-from phylobcg.jit import in_place, in_place_inline
+from phylobcg.jit import in_place
 from phylobcg.model.linalg import add_row, clear_row
 from phylobcg.model.simd import padded
-from phylobcg.model.state import Data, State, Work
 
-TRACED = ("spike_variance", "slab_variance", "tree_scale", "decay", "intercept", "edge_count")
 BATCHES = 16
 _TRACE_LENGTH = 4096
+_STRENGTH_DRAWS = 256
+
+
+class Tally(NamedTuple):
+    """Sums of a probability that every pair has."""
+
+    current: Floats
+    """p x p, of the batch that is not yet complete."""
+    batches: Floats
+    """Each complete batch's sum, by pair."""
 
 
 class Record(NamedTuple):
     precision: Floats
     """The sum of Ω."""
-    inclusion: Floats
-    """The sum of `Work.inclusion` in the batch that is not yet complete."""
-    batches: Floats
-    """Each complete batch's sum of edge probabilities, by pair."""
+    edges: Tally
     traces: Floats
     partial_correlations: NDArray[np.float32]
     positions: Floats
+    strengths: Floats
+    """Each taxon's sum of absolute partial correlations."""
+    scale: Floats
+    """Room for 1 / √ω_jj."""
 
 
-def new_record(data: Data, state: State, kept: int) -> Record:
+def new_tally(taxa: int) -> Tally:
+    return Tally(padded(taxa, taxa), np.zeros((BATCHES, taxa * (taxa - 1) // 2)))
+
+
+def new_record(taxa: int, dimension: int, traced: int, kept: int) -> Record:
     """An empty record with room for `kept` draws, an even number, of the matrices."""
-    pairs = data.taxa * (data.taxa - 1) // 2
     return Record(
-        precision=padded(data.taxa, data.taxa),
-        inclusion=padded(data.taxa, data.taxa),
-        batches=np.zeros((BATCHES, pairs)),
-        traces=np.zeros((_TRACE_LENGTH, len(TRACED))),
-        partial_correlations=np.zeros((kept, pairs), dtype=np.float32),
-        positions=np.zeros((kept, len(state.positions) * data.taxa)),
+        precision=padded(taxa, taxa),
+        edges=new_tally(taxa),
+        traces=np.zeros((_TRACE_LENGTH, traced)),
+        partial_correlations=np.zeros((kept, taxa * (taxa - 1) // 2), dtype=np.float32),
+        positions=np.zeros((kept, dimension * taxa)),
+        strengths=np.zeros((_STRENGTH_DRAWS, taxa)),
+        scale=np.zeros(taxa),
     )
 
 
@@ -55,8 +68,8 @@ def spacing(room: int, draws: int) -> int:
     return step
 
 
-@in_place_inline
-def _slot(buffer: NDArray, draw: int) -> int:
+@in_place
+def slot_for(buffer: NDArray, draw: int) -> int:
     """Where this draw (from 0) belongs, after making room; or −1 if it is thinned away."""
     step = spacing(len(buffer), draw + 1)
     if step > spacing(len(buffer), draw):
@@ -66,39 +79,57 @@ def _slot(buffer: NDArray, draw: int) -> int:
     return -1 if draw % step else draw // step
 
 
+def filled(buffer: NDArray, draws: int) -> NDArray:
+    """The part of a buffer that `draws` have filled."""
+    return buffer[: math.ceil(draws / spacing(len(buffer), draws))]
+
+
 @in_place
-def keep(draw: int, state: State, data: Data, work: Work, record: Record) -> None:
-    """Add the state to the record as draw number `draw`."""
-    for j in range(data.taxa):
-        add_row(record.precision, j, 1.0, state.precision, j)
-        add_row(record.inclusion, j, 1.0, work.inclusion, j)
-    _close_batch(draw, record)
+def keep(
+    draw: int,
+    precision: Floats,
+    inclusion: Floats,
+    positions: Floats,
+    trace: Floats,
+    record: Record,
+) -> None:
+    """Add draw number `draw`. Row j of `inclusion` has the probabilities of column j's edges."""
+    taxa, scale = len(record.precision), record.scale
+    for j in range(taxa):
+        add_row(record.precision, j, 1.0, precision, j)
+        scale[j] = 1 / math.sqrt(precision[j, j])
+    count(draw, inclusion, record.edges)
 
-    slot = _slot(record.traces, draw)
+    slot = slot_for(record.traces, draw)
     if slot >= 0:
-        scalars, trace = state.scalars, record.traces[slot]
-        trace[0], trace[1] = scalars.spike_variance, scalars.slab_variance
-        trace[2], trace[3] = scalars.tree_scale, scalars.decay
-        trace[4], trace[5] = scalars.intercept, scalars.edge_count
+        for i in range(len(trace)):
+            record.traces[slot, i] = trace[i]
 
-    _slot(record.positions, draw)
-    slot = _slot(record.partial_correlations, draw)
+    slot = slot_for(record.strengths, draw)
     if slot >= 0:
-        scale, pair = work.diagonal, 0
-        for j in range(data.taxa):
-            scale[j] = 1 / math.sqrt(state.precision[j, j])
-            for axis in range(len(state.positions)):
-                record.positions[slot, j * len(state.positions) + axis] = state.positions[axis, j]
-        for j in range(data.taxa):
-            for k in range(j + 1, data.taxa):
-                value = -state.precision[j, k] * scale[j] * scale[k]
-                record.partial_correlations[slot, pair] = value
+        for j in range(taxa):
+            strength = 0.0
+            for k in range(taxa):
+                strength += abs(precision[j, k]) * scale[k] * (k != j)
+            record.strengths[slot, j] = strength * scale[j]
+
+    slot_for(record.positions, draw)
+    slot = slot_for(record.partial_correlations, draw)
+    if slot >= 0:
+        pair = 0
+        for j in range(taxa):
+            for axis in range(len(positions)):
+                record.positions[slot, j * len(positions) + axis] = positions[axis, j]
+            for k in range(j + 1, taxa):
+                record.partial_correlations[slot, pair] = -precision[j, k] * scale[j] * scale[k]
                 pair += 1
 
 
-@in_place_inline
-def _close_batch(draw: int, record: Record) -> None:
-    batches, inclusion = record.batches, record.inclusion
+@in_place
+def count(draw: int, probabilities: Floats, tally: Tally) -> None:
+    batches, current = tally.batches, tally.current
+    for j in range(len(current)):
+        add_row(current, j, 1.0, probabilities, j)
     size = spacing(BATCHES, draw + 1)
     if size > spacing(BATCHES, draw):
         for i in range(BATCHES // 2):
@@ -106,9 +137,9 @@ def _close_batch(draw: int, record: Record) -> None:
                 batches[i, pair] = batches[2 * i, pair] + batches[2 * i + 1, pair]
     if (draw + 1) % size == 0:
         pair = 0
-        for j in range(len(inclusion)):
-            for k in range(j + 1, len(inclusion)):
+        for j in range(len(current)):
+            for k in range(j + 1, len(current)):
                 # A sweep draws every pair twice, once with each of its columns.
-                batches[draw // size, pair] = (inclusion[j, k] + inclusion[k, j]) / 2
+                batches[draw // size, pair] = (current[j, k] + current[k, j]) / 2
                 pair += 1
-            clear_row(inclusion, j)
+            clear_row(current, j)

@@ -100,6 +100,14 @@ class Network:
 
     def save(self, path: str | Path) -> None:
         """Store the whole fit in one file, for `open`."""
+        write_archive(path, "network", *self.to_parts())
+
+    @classmethod
+    def open(cls, path: str | Path) -> Self:
+        return cls.from_parts(*read_archive(path, "network"))
+
+    def to_parts(self) -> tuple[dict, dict]:
+        """A JSON header and named arrays, from which `from_parts` rebuilds the fit."""
         dataset, arrays = self.dataset.to_parts()
         arrays |= {name: getattr(self, name) for name in _ARRAYS}
         header: dict[str, Any] = {
@@ -118,12 +126,10 @@ class Network:
             if factors := posterior.factors:
                 header["scales"] = factors.scales
                 arrays |= {f"factor_{name}": getattr(factors, name) for name in _FACTOR_ARRAYS}
-        write_archive(path, "network", header, arrays)
+        return header, arrays
 
     @classmethod
-    def open(cls, path: str | Path) -> Self:
-        header, stored = read_archive(path, "network")
-        arrays: dict[str, Any] = stored
+    def from_parts(cls, header: dict, arrays: dict) -> Self:
         posterior = None
         if "posterior" in header:
             parts: dict[str, Any] = {name: arrays.get(name) for name in _POSTERIOR_ARRAYS}

@@ -5,10 +5,12 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy import signal, stats
 
-from phylobcg.arrays import to_pairs
-from phylobcg.model import diagnostics
-from phylobcg.model.problem import normal_scores
-from phylobcg.model.summary import aligned_mean, partial_correlations, summarise
+from phylobcg.arrays import from_pairs, to_pairs
+from phylobcg.bayesian import diagnostics
+from phylobcg.bayesian.factors import aligned_mean
+from phylobcg.bayesian.probabilities import standard_errors
+from phylobcg.bayesian.summary import edge_probabilities, partial_correlations, summarise
+from phylobcg.model.scores import normal_scores
 from phylobcg.network.selection import select_edges
 from phylobcg.simulate.kinds import simulate
 from tests.model.chains import new_chain
@@ -29,24 +31,31 @@ def test_the_record_equals_what_every_draw_would_give(dataset, draws):
     precisions, inclusions, counts = [], [], []
     for draw in range(draws):
         chain.advance(draw + 1)
-        precisions.append(chain.state.precision[:10, :10].copy())
-        inclusions.append(to_pairs((chain.work.inclusion + chain.work.inclusion.T)[:10, :10]) / 2)
-        counts.append(chain.state.edges.sum() / 2)
-    posterior, step = summarise([chain]), next(k for k in 2 ** np.arange(9) if draws <= 8 * k)
+        precisions.append(chain.state.graph.precision[:10, :10].copy())
+        inclusion = chain.shop.sparse.inclusion[:10, :10]
+        inclusions.append(to_pairs(inclusion + inclusion.T) / 2)
+        counts.append(chain.state.graph.edges.sum() / 2)
+    posterior = summarise([chain], diagnostics.diagnose([chain], "network"))
+    step = next(k for k in 2 ** np.arange(9) if draws <= 8 * k)
 
-    assert_allclose(diagnostics.edge_probabilities([chain]), np.mean(inclusions, axis=0))
+    assert_allclose(edge_probabilities([chain]), np.mean(inclusions, axis=0))
     assert_allclose(to_pairs(partial_correlations([chain])), as_partial(np.mean(precisions, 0)))
     assert_array_equal(posterior.traces["edge_count"][0], counts)
     thinned = [as_partial(precision) for precision in precisions[::step]]
     assert_allclose(posterior.partial_correlation_draws[0], thinned, rtol=1e-6)
+    strengths = [from_pairs(np.abs(as_partial(each)), 10).sum(axis=0) for each in precisions]
+    assert_allclose(posterior.strength_draws, strengths, rtol=1e-6)
 
 
 def test_monte_carlo_errors_match_the_scatter_between_chains(dataset):
-    chains = [new_chain(dataset, "adaptive", burn_in=200, number=i) for i in range(40)]
+    chains = [
+        new_chain(dataset, "oracle", sampler="collapsed", burn_in=200, number=i) for i in range(40)
+    ]
     for chain in chains:
         chain.advance(3000)
-    scatter = np.var([diagnostics.edge_probabilities([chain]) for chain in chains], axis=0, ddof=1)
-    claimed = np.array([np.sum(diagnostics.edge_errors([chain]) ** 2) for chain in chains])
+    scatter = np.var([edge_probabilities([chain]) for chain in chains], axis=0, ddof=1)
+    runs = diagnostics.edge_batches(chains)
+    claimed = np.array([np.sum(standard_errors(run) ** 2) for run in runs])
     # Even if all pairs moved as one, a variance from 40 chains would be good to sqrt(2 / 39).
     assert np.log(claimed.mean() / scatter.sum()) == pytest.approx(0, abs=2 * np.sqrt(2 / 39))
 

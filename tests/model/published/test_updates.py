@@ -1,22 +1,18 @@
 """Each compiled update against its plain version, given the same random numbers."""
 
-from dataclasses import replace
-from functools import partial
-
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from phylobcg.model import adaptive, edge_priors, latent, precision
+from phylobcg.model.published import edge_priors, latent, precision
 from phylobcg.simulate.kinds import simulate
-from tests.model import reference
 from tests.model.chains import new_chain
+from tests.model.published import reference
 
 # Compiled function, and the parts of a chain that it takes besides a generator.
 UPDATES = {
     "impute_zeros": (latent.impute_zeros, "state data work"),
     "draw_thresholds": (latent.draw_thresholds, "state data work"),
-    "draw_coefficients": (latent.draw_coefficients, "state data prior work"),
     "draw_precision_and_graph": (precision.draw_precision_and_graph, "state data prior work"),
     "draw_spike_and_slab": (precision.draw_spike_and_slab, "state data prior"),
     "draw_positions": (edge_priors.draw_positions, "state data prior work"),
@@ -24,7 +20,7 @@ UPDATES = {
     "draw_decay": (edge_priors.draw_decay, "state data prior work"),
 }
 COMPARED = (
-    *("latent", "coefficients", "thresholds", "precision", "edges", "positions"),
+    *("latent", "thresholds", "precision", "edges", "positions"),
     *("spike_variance", "slab_variance", "tree_scale", "decay", "edge_count"),
 )
 
@@ -32,7 +28,6 @@ COMPARED = (
 def warm_chain(method, taxa=19, samples=150, **settings):
     """Neither size is a whole number of vectors, and the samples span two blocks."""
     dataset, _ = simulate("dense", 1, taxa=taxa, samples=samples)
-    dataset = replace(dataset, covariates=np.random.default_rng(0).normal(size=(samples, 2)))
     chain = new_chain(dataset, method, burn_in=30, **settings)
     chain.advance(0)
     return chain
@@ -50,15 +45,10 @@ def assert_same(chain, expected):
     ("name", "method", "settings"),
     [
         ("impute_zeros", "phylobcg", {}),
-        ("impute_zeros", "adaptive", {}),
         ("draw_thresholds", "phylobcg", {}),
-        ("draw_coefficients", "adaptive", {}),
         ("draw_precision_and_graph", "phylobcg", {"sampler": "block"}),
         ("draw_precision_and_graph", "phylobcg", {"sampler": "collapsed"}),
-        ("draw_precision_and_graph", "adaptive", {"sampler": "block"}),
-        ("draw_precision_and_graph", "adaptive", {"sampler": "collapsed"}),
         ("draw_spike_and_slab", "phylobcg", {}),
-        ("draw_spike_and_slab", "adaptive", {}),
         ("draw_positions", "phylobcg", {"hyperparameters": {"latent_dimension": 1}}),
         ("draw_positions", "phylobcg", {"hyperparameters": {"latent_dimension": 11}}),
         ("draw_tree_scale", "phylobcg", {}),
@@ -76,7 +66,7 @@ def test_an_update_equals_its_plain_version(name, method, settings):
 
     assert_same(chain, expected)
     if name == "draw_precision_and_graph":
-        assert_allclose(chain.work.inclusion[:19, :19], expected.inclusion, atol=1e-8)
+        assert_allclose(chain.work.columns.inclusion[:19, :19], expected.inclusion, atol=1e-8)
 
 
 @pytest.mark.parametrize("taxa", [2, 8, 19])
@@ -93,25 +83,7 @@ def test_whole_sweeps_equal_plain_ones(method, sampler, taxa):
     assert_same(chain, expected)
 
 
-@pytest.mark.parametrize("scale", [1, 6])
-def test_the_edge_likelihood_and_its_gradient(scale):
-    chain = warm_chain("adaptive", taxa=43)
-    state, data, prior = chain.state, chain.problem.data, chain.problem.prior
-    point, gradient = scale * state.coordinates, np.zeros_like(state.coordinates)
-    plain = reference.plain(state, chain.problem)
-
-    adaptive.place(point, state, prior)
-    value = adaptive.edge_likelihood(state, data, chain.work)
-    adaptive.edge_gradient(state, data, prior, chain.work, gradient)
-
-    assert value == pytest.approx(reference.edge_likelihood(plain, point), rel=1e-10)
-    likelihood, steps = partial(reference.edge_likelihood, plain), 1e-6 * np.eye(len(point))
-    numerical = [(likelihood(point + step) - likelihood(point - step)) / 2e-6 for step in steps]
-    assert_allclose(gradient, numerical, atol=1e-5 * np.abs(numerical).max())
-
-
-@pytest.mark.parametrize("method", ["phylobcg", "adaptive"])
-def test_the_covariance_stays_the_inverse_of_the_precision(method):
-    chain = warm_chain(method, sampler="collapsed", rescale=method != "adaptive")
+def test_the_covariance_stays_the_inverse_of_the_precision():
+    chain = warm_chain("phylobcg", sampler="collapsed", rescale=True)
     chain.advance(255)
     assert_same(chain, reference.plain(chain.state, chain.problem))

@@ -7,27 +7,18 @@ from numpy.random import Generator
 from phylobcg.arrays import Floats
 from phylobcg.jit import in_place, in_place_inline
 from phylobcg.model.draws import fill_uniform, inverse_gamma
-from phylobcg.model.linalg import dot_rows, mirror
-from phylobcg.model.simd import LANES, Vector, load, numbered, spread, store, total, where
+from phylobcg.model.linalg import affinity, dot_rows, mirror
+from phylobcg.model.published.state import Data, Prior, State, Work
+from phylobcg.model.simd import LANES, load, numbered, spread, store, total, where
 from phylobcg.model.special import exp, log, normal_below, probit_odds
-from phylobcg.model.state import Data, Prior, State, Work
-
-
-@in_place_inline
-def affinity(positions: Floats, intercept: float, j: int, first: int) -> Vector:
-    """μ + t_jᵀt_k for the eight taxa k from `first` on."""
-    value = spread(intercept)
-    for axis in range(len(positions)):
-        value += positions[axis, j] * load(positions, (axis, first))
-    return value
 
 
 @in_place
 def set_probit_odds(state: State, data: Data) -> None:
-    """π_jk = Φ(μ + t_jᵀt_k). The published model has μ = 0."""
+    """π_jk = Φ(t_jᵀt_k)."""
     for j in range(len(state.prior_odds)):
         for k in range(j - j % LANES, data.taxa, LANES):
-            odds = probit_odds(affinity(state.positions, state.scalars.intercept, j, k))
+            odds = probit_odds(affinity(state.positions, j, k))
             store(state.prior_odds, (j, k), odds)
     mirror(state.prior_odds)
 
@@ -39,12 +30,12 @@ def draw_positions(state: State, data: Data, prior: Prior, work: Work, rng: Gene
     y_k ~ N(t_jᵀt_k, 1), positive just where e_jk = 1. Then t_j is normal with the precision
     T₋ⱼT₋ⱼᵀ + (H⁻¹)_jj I / σ², and the precision times its mean is T₋ⱼ (y − (H⁻¹)₋ⱼ,ⱼ / σ²).
     """
-    positions, system, target = state.positions, work.small_system, work.by_dimension
+    positions, system, target = state.positions, work.small_system, work.by_taxon
     dimension, weight = len(positions), 1 / state.scalars.tree_scale
     for j in range(data.taxa):
         fill_uniform(work.uniform, data.taxa, rng)
         for k in range(0, data.taxa, LANES):
-            mean, sign = affinity(positions, 0.0, j, k), 2.0 * load(state.edges, (j, k)) - 1.0
+            mean, sign = affinity(positions, j, k), 2.0 * load(state.edges, (j, k)) - 1.0
             y = mean - sign * normal_below(sign * mean, load(work.uniform, k))
             store(target, (0, k), y - weight * load(prior.tree, (j, k)))
         for axis in range(dimension):

@@ -3,13 +3,12 @@
 from dataclasses import asdict, dataclass
 
 import numpy as np
-from scipy.special import ndtri
 
 from phylobcg.arrays import Booleans, Floats
 from phylobcg.model.hyperparameters import Hyperparameters
 from phylobcg.model.linalg import SAMPLE_BLOCK
+from phylobcg.model.published.state import Data, EdgePrior, Prior
 from phylobcg.model.simd import LANES, padded, padded_copy
-from phylobcg.model.state import Data, EdgePrior, Prior
 
 _TREE_HEIGHT = 3.0  # of the tree on which the paper measures distances
 _FROZEN_VARIANCE = 1e-5
@@ -30,18 +29,7 @@ class Problem:
     """The oracle's fixed edge probability."""
 
 
-def normal_scores(values: Floats, mid_ranks: bool) -> Floats:
-    """Φ⁻¹(rank / (n + 1)) in each column. Ties take their mean rank, or else their largest."""
-    ranks = np.empty(values.shape)
-    for j, column in enumerate(values.T):
-        ordered = np.sort(column)
-        ranks[:, j] = np.searchsorted(ordered, column, side="right")
-        if mid_ranks:
-            ranks[:, j] = (ranks[:, j] + np.searchsorted(ordered, column, side="left") + 1) / 2
-    return ndtri(ranks / (len(values) + 1))
-
-
-def new_data(scores: Floats, zero: Booleans, design: Floats) -> Data:
+def new_data(scores: Floats, zero: Booleans) -> Data:
     samples: list[int] = []
     runs = []
     for first in range(0, len(scores), SAMPLE_BLOCK):
@@ -54,15 +42,7 @@ def new_data(scores: Floats, zero: Booleans, design: Floats) -> Data:
         zero_samples=np.array(samples + [0] * LANES, dtype=np.int64),
         zero_runs=np.array(runs, dtype=np.int64).reshape(-1, 3),
         lowest_score=np.where(zero, np.inf, scores).min(axis=0),
-        design=np.ascontiguousarray(design.T),
     )
-
-
-def orthogonal_design(covariates: Floats) -> Floats:
-    """A constant and the covariates as X with XᵀX = n I, so that their units do not matter."""
-    centred = covariates - covariates.mean(axis=0)
-    basis, _ = np.linalg.qr(np.column_stack([np.ones(len(covariates)), centred]))
-    return basis * np.sqrt(len(covariates))
 
 
 def twin_tips(correlation: Floats) -> Booleans:
@@ -83,12 +63,6 @@ def tree_for(edge_prior: EdgePrior, correlation: Floats) -> Floats:
         return padded_copy(2 * _TREE_HEIGHT * np.maximum(1 - correlation, 0))
     if edge_prior == EdgePrior.PHYLOBCG:
         return padded_copy(np.linalg.inv(separate_twins(correlation)))
-    if edge_prior == EdgePrior.ADAPTIVE:
-        # Uncentred, the positions' common part would act as a second intercept.
-        centring = np.eye(len(correlation)) - 1 / len(correlation)
-        variances, directions = np.linalg.eigh(centring @ correlation @ centring)
-        varies = variances > 1e-9
-        return padded_copy((directions[:, varies] * np.sqrt(variances[varies])).T)
     return padded(0, len(correlation))
 
 

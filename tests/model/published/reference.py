@@ -1,4 +1,4 @@
-"""The sampler in plain NumPy and SciPy, straight from its equations.
+"""The published sampler in plain NumPy and SciPy, straight from its equations.
 
 Each update takes its random numbers in the order of the compiled one, so given a `Batched` twin of
 its generator it must agree to rounding.
@@ -10,7 +10,7 @@ from types import SimpleNamespace
 import numpy as np
 from scipy.special import expit, log_ndtr, ndtri_exp
 
-from phylobcg.model.state import SCALARS, EdgePrior
+from phylobcg.model.published.state import SCALARS, EdgePrior
 
 
 def splitmix(seed, count):
@@ -50,9 +50,7 @@ def plain(state, problem):
         zero=zero,
         prior=prior,
         tree=prior.tree[:, :p],
-        design=data.design.T,
         latent=state.latent[:, :p].copy(),
-        coefficients=state.residual[n:, :p] / np.sqrt(prior.coefficient_precision),
         thresholds=state.thresholds.copy(),
         precision=state.precision[:p, :p].copy(),
         edges=state.edges[:p, :p].copy(),
@@ -72,14 +70,12 @@ def rescale(s):
 
 
 def impute_zeros(s, rng):
-    fitted = s.design @ s.coefficients
     for first in range(0, s.n, 128):
         for j in range(s.p):
             rows, rest = first + np.flatnonzero(s.zero[first : first + 128, j]), np.arange(s.p) != j
             if not len(rows):
                 continue
-            residual = (s.latent[rows] - fitted[rows])[:, rest]
-            mean = fitted[rows, j] - residual @ s.precision[rest, j] / s.precision[j, j]
+            mean = -s.latent[rows][:, rest] @ s.precision[rest, j] / s.precision[j, j]
             sd = s.precision[j, j] ** -0.5
             noise = normal_below((s.thresholds[j] - mean) / sd, rng.random(len(rows)))
             s.latent[rows, j] = mean + sd * noise
@@ -91,18 +87,8 @@ def draw_thresholds(s, rng):
         s.thresholds[j] = rng.uniform(column[zero].max(), column[~zero].min())
 
 
-def draw_coefficients(s, rng):
-    information = s.design.T @ s.design + s.prior.coefficient_precision * np.eye(s.design.shape[1])
-    noise = np.array([rng.standard_normal(s.p) for _ in s.coefficients])
-    noise = noise @ np.linalg.inv(np.linalg.cholesky(s.precision))
-    s.coefficients = np.linalg.solve(information, s.design.T @ s.latent)
-    s.coefficients += np.linalg.solve(np.linalg.cholesky(information).T, noise)
-
-
 def draw_precision_and_graph(s, rng):
-    residual = s.latent - s.design @ s.coefficients
-    scatter = residual.T @ residual
-    scatter += s.prior.coefficient_precision * s.coefficients.T @ s.coefficients
+    scatter = s.latent.T @ s.latent
     for j in range(s.p):
         rest = np.delete(np.arange(s.p), j)
         inverse = np.linalg.inv(s.precision[np.ix_(rest, rest)])
@@ -111,7 +97,7 @@ def draw_precision_and_graph(s, rng):
         update = _collapsed if s.prior.collapsed else _block
         u, edge, chance = update(s, j, rest, c * inverse, scatter[rest, j], normal, uniform)
         s.precision[rest, j] = s.precision[j, rest] = u
-        s.precision[j, j] = rng.gamma((s.n + len(s.coefficients)) / 2 + 1, 2 / c) + u @ inverse @ u
+        s.precision[j, j] = rng.gamma(s.n / 2 + 1, 2 / c) + u @ inverse @ u
         s.edges[rest, j] = s.edges[j, rest] = edge
         s.inclusion[j, rest] = chance
 
@@ -143,13 +129,9 @@ def draw_spike_and_slab(s, rng):
     prior, above = s.prior, np.triu_indices(s.p, 1)
     squares, edge = s.precision[above] ** 2, s.edges[above]
     s.edge_count = edge.sum()
-    if prior.edge_prior == EdgePrior.ADAPTIVE:
-        rate = prior.slab_rate + squares @ edge / 2
-        s.slab_variance = 1 / rng.gamma(prior.slab_shape + edge.sum() / 2, 1 / rate)
-    else:
-        rate = prior.spike_rate + np.sum(squares / (2 * prior.slab_ratio**edge))
-        s.spike_variance = 1 / rng.gamma(prior.spike_shape + s.p * (s.p - 1) / 4, 1 / rate)
-        s.slab_variance = prior.slab_ratio * s.spike_variance
+    rate = prior.spike_rate + np.sum(squares / (2 * prior.slab_ratio**edge))
+    s.spike_variance = 1 / rng.gamma(prior.spike_shape + s.p * (s.p - 1) / 4, 1 / rate)
+    s.slab_variance = prior.slab_ratio * s.spike_variance
 
 
 def draw_positions(s, rng):
@@ -172,7 +154,7 @@ def draw_tree_scale(s, rng):
 
 
 def set_probit_odds(s):
-    affinity = s.intercept + s.positions.T @ s.positions
+    affinity = s.positions.T @ s.positions
     s.prior_odds = np.exp(np.clip(log_ndtr(affinity) - log_ndtr(-affinity), -500, 500))
 
 
@@ -190,15 +172,7 @@ def set_distance_odds(s):
     s.prior_odds = 1 / np.expm1(s.decay * s.tree + np.eye(s.p))
 
 
-def edge_likelihood(s, coordinates):
-    """log p(E | T, μ) of the adaptive prior."""
-    positions = coordinates[:-1].reshape(-1, len(s.tree)) @ s.tree
-    terms = log_ndtr((2 * s.edges - 1) * (coordinates[-1] + positions.T @ positions))
-    return terms[np.triu_indices(s.p, 1)].sum()
-
-
 def sweep(s, rng):
-    """One sweep of a published method."""
     if s.prior.rescale:
         rescale(s)
     impute_zeros(s, rng)

@@ -3,40 +3,37 @@
 from numpy.random import Generator
 
 from phylobcg.jit import in_place, in_place_inline, outline
-from phylobcg.model.adaptive import draw_coordinate_scale, draw_positions_and_intercept, stretch
-from phylobcg.model.edge_priors import (
+from phylobcg.model.chain import LARGEST_PRECISION
+from phylobcg.model.published.edge_priors import (
     draw_decay,
     draw_positions,
     draw_tree_scale,
     set_distance_odds,
     set_probit_odds,
 )
-from phylobcg.model.latent import draw_coefficients, draw_thresholds, impute_zeros
-from phylobcg.model.precision import draw_precision_and_graph, draw_spike_and_slab, rescale
+from phylobcg.model.published.latent import draw_thresholds, impute_zeros
+from phylobcg.model.published.precision import (
+    draw_precision_and_graph,
+    draw_spike_and_slab,
+    rescale,
+)
+from phylobcg.model.published.state import Data, EdgePrior, Prior, State, Work
 from phylobcg.model.record import Record, keep
-from phylobcg.model.state import Data, EdgePrior, Prior, State, Work
-
-LARGEST_PRECISION = 1e7
-"""Scores have a variance near 1, so a diagonal entry of Ω beyond this is a runaway chain."""
 
 
 @outline
-def sweep(state: State, data: Data, prior: Prior, work: Work, tune: bool, rng: Generator) -> None:
+def sweep(state: State, data: Data, prior: Prior, work: Work, rng: Generator) -> None:
     if prior.rescale:
         rescale(state, data, work)
     impute_zeros(state, data, work, rng)
     draw_thresholds(state, data, work, rng)
-    if len(data.design):
-        draw_coefficients(state, data, prior, work, rng)
     draw_precision_and_graph(state, data, prior, work, rng)
     draw_spike_and_slab(state, data, prior, rng)
-    draw_edge_prior(state, data, prior, work, tune, rng)
+    draw_edge_prior(state, data, prior, work, rng)
 
 
 @outline
-def draw_edge_prior(
-    state: State, data: Data, prior: Prior, work: Work, tune: bool, rng: Generator
-) -> None:
+def draw_edge_prior(state: State, data: Data, prior: Prior, work: Work, rng: Generator) -> None:
     """The oracle's prior is fixed, so it has nothing to draw."""
     if prior.edge_prior == EdgePrior.PHYLOBCG:
         draw_positions(state, data, prior, work, rng)
@@ -45,11 +42,6 @@ def draw_edge_prior(
     elif prior.edge_prior == EdgePrior.DIST:
         draw_decay(state, data, prior, work, rng)
         set_distance_odds(state, data, prior)
-    elif prior.edge_prior == EdgePrior.ADAPTIVE:
-        likelihood = draw_positions_and_intercept(state, data, prior, work, tune, rng)
-        stretch(likelihood, state, data, prior, work, tune, rng)
-        draw_coordinate_scale(state, prior, rng)
-        set_probit_odds(state, data)
 
 
 @in_place_inline
@@ -77,9 +69,12 @@ def run_sweeps(
     Returns `stop`, or the number of the sweep at which the chain diverged.
     """
     for number in range(first, stop):
-        sweep(state, data, prior, work, number < 0, rng)
+        sweep(state, data, prior, work, rng)
         if not is_sound(state, data):
             return number
         if number >= 0:
-            keep(number, state, data, work, record)
+            scalars, trace = state.scalars, work.trace
+            trace[0], trace[1] = scalars.spike_variance, scalars.slab_variance
+            trace[2], trace[3], trace[4] = scalars.tree_scale, scalars.decay, scalars.edge_count
+            keep(number, state.precision, work.columns.inclusion, state.positions, trace, record)
     return stop

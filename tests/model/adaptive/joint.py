@@ -1,0 +1,226 @@
+"""Exact draws of the default model, for the test that `tests.model.shifts` describes.
+
+Five taxa in two tables, with a covariate, a scale, a hidden factor, and subjects of three sizes.
+"""
+
+from dataclasses import replace
+from functools import cache
+from types import SimpleNamespace
+
+import numpy as np
+from scipy.linalg import block_diag
+from scipy.special import ndtr
+
+from phylobcg.model.adaptive import problem as problems
+from phylobcg.model.adaptive.graph import STATE_PRIOR, Workshop, part_of
+from phylobcg.model.adaptive.mean import set_residual
+from phylobcg.model.adaptive.neighbours import list_neighbours, new_neighbours
+from phylobcg.model.adaptive.samples import TAIL_DEGREES
+from phylobcg.model.adaptive.start import blank_state
+from phylobcg.model.adaptive.state import FIRST, SECOND, SEPARATE, SHARED
+from phylobcg.model.hyperparameters import Hyperparameters
+from tests.model.shifts import in_standard_errors
+
+TAXA, REPLICATES = 5, 2500
+SUBJECTS = np.array([0, 1, 0, 2, 1, 0, 3])
+SAMPLES = len(SUBJECTS)
+DESIGN = problems.orthogonal_design(np.arange(SAMPLES, dtype=float)[:, None])
+SLOPES = np.array([[1.2, 0.7, 1.0, 0, 0]])
+THRESHOLDS = np.array([0.3, -0.4, -np.inf, 0.1, -np.inf])
+KINSHIP = block_diag([[1, 0.8, 0.2], [0.8, 1, 0.2], [0.2, 0.2, 1]], [[1, 0.4], [0.4, 1]])
+PRIORS = Hyperparameters(
+    diagonal_rate=0.8,
+    tree_scale_shape=4,
+    tree_scale_rate=5,
+    intercept_mean=-0.3,
+    intercept_sd=0.8,
+    tree_slope_sd=1.5,
+    spike_variance=0.04,
+    slab_shape=4,
+    slab_rate=3,
+    slab_floor=0.05,
+    coefficient_precision=2,
+    scale_loading_variance=0.2,
+    factor_shape=3,
+    factor_rate=1.5,
+    subject_shape=3,
+    subject_rate=3,
+)
+ABOVE = np.triu_indices(TAXA, 1)
+
+
+def new_problem(groups, sampler):
+    """Only the sparse sampler takes several tables."""
+    tables = [slice(0, 3), slice(3, 5)] if sampler == "sparse" else [slice(0, 5)]
+    sizes, scores = (
+        np.bincount(SUBJECTS).astype(float),
+        problems.by_taxon(np.zeros((SAMPLES, TAXA))),
+    )
+    group = problems.Group(scores, None, DESIGN, SLOPES, SUBJECTS, sizes)
+    tree = problems.new_tree(KINSHIP, tables)
+    return problems.Problem((group,) * groups, tree, PRIORS, sampler, 1, np.zeros((TAXA, 0)))
+
+
+def inverse_gamma(shape, rate, rng, size=None):
+    return rate / rng.gamma(shape, size=size)
+
+
+def symmetric(matrix):
+    return np.triu(matrix, 1) + np.triu(matrix, 1).T
+
+
+def draw_graph(problem, rng):
+    """Every factor of the prior on its own. None unless the slabs and each Ω are allowed."""
+    tree, h, d = problem.tree, PRIORS, SimpleNamespace()
+    table = tree.table[:TAXA].astype(int)
+    block, within = tree.blocks[np.ix_(table, table)], table[:, None] == table
+    d.tree_scale = inverse_gamma(h.tree_scale_shape, h.tree_scale_rate, rng)
+    coordinates = rng.normal(0, np.sqrt(d.tree_scale), (2, len(tree.root)))
+    slope = rng.normal(0, h.tree_slope_sd)
+    intercepts = rng.normal(h.intercept_mean, h.intercept_sd, block.max() + 1)
+    d.point, d.positions = [*coordinates.ravel(), slope, *intercepts], coordinates @ tree.root
+    affinity = slope * tree.closeness + d.positions.T @ d.positions
+    d.chance = ndtr(intercepts[block] + within * affinity[:TAXA, :TAXA]).clip(1e-15, 1 - 1e-15)
+
+    d.shares, shape = rng.dirichlet(STATE_PRIOR), (TAXA, TAXA)
+    states = FIRST if len(problem.groups) == 1 else 1 + rng.choice(4, shape, p=d.shares)
+    d.edges = symmetric((rng.random(shape) < d.chance) * states)
+    d.slabs = inverse_gamma(h.slab_shape, h.slab_rate, rng, len(intercepts))
+    own = rng.normal(0, np.sqrt(d.slabs[block]), (2, *shape))
+    spike = (problem.sampler != "sparse") * rng.normal(0, np.sqrt(h.spike_variance), shape)
+    first = np.where(np.isin(d.edges, (FIRST, SHARED, SEPARATE)), own[0], spike)
+    second = np.where(d.edges == SHARED, own[0], np.isin(d.edges, (SECOND, SEPARATE)) * own[1])
+    d.precisions = [
+        symmetric(entries) + np.diag(rng.exponential(2 / h.diagonal_rate, TAXA))
+        for entries in (first, second)[: len(problem.groups)]
+    ]
+    definite = np.linalg.eigvalsh(d.precisions).min() > 0
+    return d if definite and d.slabs.min() >= problem.narrowest_slab else None
+
+
+@cache
+def true_graphs(groups, sampler):
+    problem, rng, graphs = new_problem(groups, sampler), np.random.default_rng(1), []
+    while len(graphs) < REPLICATES:
+        if graph := draw_graph(problem, rng):
+            graphs.append(graph)
+    return graphs
+
+
+def draw_group(latent, group, covariance, rng):
+    """Fill in the truth, and return the group with the zeros that it has."""
+    h, root = PRIORS, np.linalg.cholesky(covariance)
+    latent.tail_degrees[:] = degrees = rng.choice(TAIL_DEGREES)
+    latent.weights[:] = rng.gamma(degrees / 2, 2 / degrees, len(group.sizes))
+    latent.subject_variance[:] = variance = inverse_gamma(h.subject_shape, h.subject_rate, rng)
+    scale, tau = rng.normal(), inverse_gamma(h.factor_shape, h.factor_rate, rng)
+    latent.loading_scales[:] = scale, tau
+    coefficients = latent.coefficients[:TAXA]
+    coefficients[:, :2] = root @ rng.normal(0, h.coefficient_precision**-0.5, (TAXA, 2))
+    coefficients[:, 2] = rng.normal(scale * SLOPES[0], np.sqrt(h.scale_loading_variance))
+    coefficients[:, 3] = rng.normal(0, np.sqrt(tau), TAXA)
+    latent.predictors[2:, :SAMPLES] = rng.normal(size=(2, SAMPLES))
+    own = rng.normal(0, np.sqrt(variance), (TAXA, len(group.sizes)))[:, SUBJECTS]
+    noise = root @ (own + rng.normal(size=(TAXA, SAMPLES))) / np.sqrt(latent.weights[SUBJECTS])
+    scores = coefficients @ latent.predictors[:, :SAMPLES] + noise
+    latent.scores[:TAXA, :SAMPLES] = scores
+    set_residual(latent)
+    return replace(group, zeros=problems.new_zeros(scores.T < THRESHOLDS, THRESHOLDS))
+
+
+def draw_case(truth, problem, rng):
+    state, groups = blank_state(problem), []
+    graph, prior = state.graph, state.prior
+    for g, precision in enumerate(truth.precisions):
+        part_of(graph.precision, g)[:TAXA, :TAXA] = precision
+        part_of(graph.covariance, g)[:TAXA, :TAXA] = covariance = np.linalg.inv(precision)
+        groups.append(draw_group(state.latents[g], problem.groups[g], covariance, rng))
+    graph.edges[:TAXA, :TAXA], graph.prior_odds[:] = truth.edges, 1
+    graph.prior_odds[:TAXA, :TAXA] = truth.chance / (1 - truth.chance)
+    graph.slab_variances[:], graph.state_shares[:] = truth.slabs, truth.shares
+    prior.point[:], prior.positions[:], prior.steps[:] = truth.point, truth.positions, (0.6, 0.7)
+    prior.tree_scale[:], prior.curvature[:] = (
+        truth.tree_scale,
+        np.linspace(0.5, 2, len(prior.point)),
+    )
+    return state, replace(problem, groups=tuple(groups))
+
+
+def group_statistics(latent, precision):
+    scores, residual = latent.scores[:TAXA, :SAMPLES], latent.residual[:TAXA, :SAMPLES]
+    coefficients, factors = latent.coefficients[:TAXA], latent.predictors[2:, :SAMPLES]
+    products, same = residual.T @ precision @ residual, SUBJECTS[:, None] == SUBJECTS
+    fit, weights = np.diag(products), latent.weights[SUBJECTS]
+    kinship = np.mean((products / np.sqrt(np.outer(fit, fit)))[np.triu(same, 1)])
+    effects = np.trace(coefficients[:, :2].T @ precision @ coefficients[:, :2])
+    return {
+        "diagonal": np.log(np.diag(precision)).sum(),
+        "determinant": np.linalg.slogdet(precision)[1],
+        "entries": np.abs(precision[ABOVE]).sum(),
+        "entries against data": np.tanh((residual @ residual.T)[ABOVE]) @ precision[ABOVE],
+        "fit": np.log(weights @ fit),
+        "zeros": np.arcsinh(scores).sum(),
+        "likeness within subjects": kinship,
+        "likeness against its variance": (kinship - 0.5) * np.log(latent.subject_variance[0]),
+        "subject variance": np.log(latent.subject_variance[0]),
+        "weights": np.abs(np.log(latent.weights)).sum(),
+        "weights against fit": np.log(weights) @ np.log(fit / TAXA),
+        "tail degrees": np.log(latent.tail_degrees[0]),
+        "covariates' effects": np.log(effects),
+        "factors": np.sum(factors**2),
+        "factors against data": np.tanh(coefficients[:, 2:] @ factors * scores).sum(),
+        "scale's loadings": np.sum((coefficients[:, 2] - latent.loading_scales[0] * SLOPES) ** 2),
+        "scale": latent.loading_scales[0] ** 2,
+        "hidden loadings": np.log(np.sum(coefficients[:, 3] ** 2)),
+        "their variance": np.log(latent.loading_scales[1]),
+    }
+
+
+def statistics(state, problem):
+    graph, prior = state.graph, state.prior
+    states, positions = graph.edges[ABOVE], prior.positions[:, :TAXA]
+    signs, intercepts = 2 * (states > 0) - 1, prior.point[-len(graph.slab_variances) :]
+    slope = prior.point[-len(intercepts) - 1]
+    found = {
+        "edges": signs.sum(),
+        "sisters' edge": signs[0],
+        "slab variances": np.log(graph.slab_variances).sum(),
+        "tree scale": np.log(prior.tree_scale[0]),
+        "positions": np.log(np.sum(positions**2)),
+        "positions against scale": np.log(np.sum(positions**2) / prior.tree_scale[0]),
+        "positions against edges": signs @ np.tanh((positions.T @ positions)[ABOVE]),
+        "slope squared": slope**2,
+        "slope against edges": slope * (signs @ problem.tree.closeness[ABOVE]),
+        "intercepts": intercepts.sum(),
+        "intercepts squared": intercepts @ intercepts,
+        "intercepts against edges": intercepts.sum() * signs.sum(),
+    }
+    if len(problem.groups) > 1:
+        counts = np.bincount(states.astype(int), minlength=5)[1:]
+        found |= {f"pairs in state {state + 1}": count for state, count in enumerate(counts)}
+        found |= {"shared share": graph.state_shares[2], "shares fit": counts @ graph.state_shares}
+    for g, latent in enumerate(state.latents):
+        own = group_statistics(latent, part_of(graph.precision, g)[:TAXA, :TAXA])
+        found |= {name + "'" * g: value for name, value in own.items()}
+    return found
+
+
+def z_scores(move, groups=1, sampler="sparse", replicates=REPLICATES, **wrong):
+    """How far `move(state, problem, shop, omega, rng)` shifts each statistic, in standard errors.
+
+    `wrong` gives the sampler other hyperparameters than the ones that made the truth.
+    """
+    blank = replace(new_problem(groups, sampler), hyperparameters=replace(PRIORS, **wrong))
+    shop, omega, rng = (
+        Workshop(blank, panel_columns=2),
+        new_neighbours(TAXA),
+        np.random.default_rng(2),
+    )
+    shifts = []
+    for truth in true_graphs(groups, sampler)[:replicates]:
+        state, problem = draw_case(truth, blank, rng)
+        before = statistics(state, problem)
+        list_neighbours(state.graph.precision, omega)
+        move(state, problem, shop, omega, rng)
+        shifts.append([value - before[name] for name, value in statistics(state, problem).items()])
+    return in_standard_errors(before, shifts)

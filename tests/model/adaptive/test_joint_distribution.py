@@ -1,0 +1,120 @@
+"""Each update of the default sampler keeps the posterior, and a wrong version is noticed."""
+
+from dataclasses import replace
+
+import pytest
+
+from phylobcg.model.adaptive import edge_prior, graph, mean, samples, zeros
+from phylobcg.model.adaptive.sweep import sweep
+from tests.model.adaptive.joint import z_scores
+from tests.model.shifts import LIMIT, largest
+
+
+def sweeps(state, problem, shop, omega, rng):
+    for number in range(3):
+        sweep(state, problem, shop, omega, number, rng)
+
+
+@pytest.mark.parametrize(
+    ("groups", "sampler"), [(1, "sparse"), (2, "sparse"), (1, "collapsed"), (1, "block")]
+)
+def test_a_sweep_keeps_the_joint_distribution(groups, sampler):
+    scores = z_scores(sweeps, groups, sampler, replicates=2500 if sampler == "sparse" else 1200)
+    assert len(scores) == (31 if groups == 1 else 56)
+    assert largest(scores) < LIMIT, scores
+
+
+def impute(state, problem, shop, omega, rng):
+    zeros.impute_zeros(state.latents[0], problem.groups[0], omega, rng)
+
+
+def factors(state, problem, shop, omega, rng):
+    mean.draw_factors(state.latents[0], problem.groups[0], omega, rng)
+    mean.set_residual(state.latents[0])
+
+
+def coefficients(state, problem, shop, omega, rng):
+    mean.draw_coefficients(state.latents[0], problem.groups[0], omega, problem.hyperparameters, rng)
+    mean.set_residual(state.latents[0])
+
+
+def loading_scales(state, problem, shop, omega, rng):
+    mean.draw_loading_scales(state.latents[0], problem.groups[0], problem.hyperparameters, rng)
+
+
+def covariance(state, problem, shop, omega, rng):
+    latent, group = state.latents[0], problem.groups[0]
+    samples.draw_sample_covariance(latent, group, omega, problem.hyperparameters, rng)
+
+
+def columns(state, problem, shop, omega, rng):
+    graph.draw_graph(state, problem, shop, rng)
+
+
+def slabs(state, problem, shop, omega, rng):
+    graph.draw_slabs_and_shares(state.graph, problem, rng)
+
+
+def hamiltonian(state, problem, shop, omega, rng):
+    edge_prior.hamiltonian_move(state.prior, state.graph, problem, False, rng)
+
+
+def stretches(state, problem, shop, omega, rng):
+    for _ in range(4):
+        likelihood, _ = edge_prior.likelihood_at(
+            state.prior.point, state.prior, state.graph, problem
+        )
+        edge_prior.stretch(likelihood, state.prior, state.graph, problem, False, rng)
+
+
+def without_subjects(move):
+    def wrong(state, *rest):
+        latent = state.latents[0]
+        latent = latent._replace(subject_variance=0 * latent.subject_variance)
+        move(state._replace(latents=[latent]), *rest)
+
+    return wrong
+
+
+def too_precise(move):
+    def wrong(state, problem, shop, omega, rng):
+        doubled = omega._replace(
+            diagonal=2 * omega.diagonal, values=2 * omega.values[: omega.starts[-1]]
+        )
+        move(state, problem, shop, doubled, rng)
+
+    return wrong
+
+
+def with_shares_reversed(state, *rest):
+    wrong = state.graph._replace(state_shares=state.graph.state_shares[::-1].copy())
+    columns(state._replace(graph=wrong), *rest)
+
+
+def with_other_slopes(state, problem, *rest):
+    group = replace(problem.groups[0], slopes=problem.groups[0].slopes[:, ::-1])
+    coefficients(state, replace(problem, groups=(group,)), *rest)
+
+
+@pytest.mark.parametrize(
+    ("move", "groups", "mistakes"),
+    [
+        (impute, 1, [without_subjects(impute)]),
+        (factors, 1, [without_subjects(factors), too_precise(factors)]),
+        (coefficients, 1, [with_other_slopes, {"coefficient_precision": 6}]),
+        (loading_scales, 1, [{"factor_shape": 4}, {"scale_loading_variance": 0.6}]),
+        (covariance, 1, [too_precise(covariance), {"subject_rate": 9}]),
+        (columns, 1, [without_subjects(columns), {"diagonal_rate": 1.6}]),
+        (columns, 2, [with_shares_reversed]),
+        (slabs, 2, [{"slab_shape": 6}, {"slab_floor": 0.01}]),
+        (hamiltonian, 1, [{"intercept_mean": 0.5}, {"tree_slope_sd": 0.7}]),
+        (stretches, 1, [{"tree_scale_shape": 5}]),
+    ],
+    ids=lambda value: getattr(value, "__name__", ""),
+)
+def test_each_update_on_its_own_and_wrong_versions_of_it(move, groups, mistakes):
+    scores = z_scores(move, groups, replicates=1500)
+    assert largest(scores) < LIMIT, scores
+    for mistake in mistakes:
+        wrong, priors = (move, mistake) if isinstance(mistake, dict) else (mistake, {})
+        assert largest(z_scores(wrong, groups, replicates=800, **priors)) > LIMIT, mistake

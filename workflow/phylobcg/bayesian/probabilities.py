@@ -1,0 +1,44 @@
+"""Each pair's probability, and its Monte Carlo error, from the sums that chains keep."""
+
+from functools import reduce
+from typing import NamedTuple
+
+import numpy as np
+
+from phylobcg.arrays import Floats, to_pairs
+from phylobcg.model.record import BATCHES, Tally, spacing
+
+
+class Batch(NamedTuple):
+    sums: Floats
+    """By pair."""
+    draws: int
+
+
+def batches_of(tally: Tally, draws: int) -> list[Batch]:
+    """In the order in which they were drawn."""
+    size = spacing(BATCHES, draws)
+    complete, rest = divmod(draws, size)
+    batches = [Batch(sums, size) for sums in tally.batches[:complete]]
+    if rest:
+        sums = tally.current[:, : len(tally.current)]
+        batches.append(Batch(to_pairs(sums + sums.T) / 2, rest))
+    return batches
+
+
+def joined(runs: list[list[Batch]]) -> list[Batch]:
+    return [batch for run in runs for batch in run]
+
+
+def probabilities(batches: list[Batch]) -> Floats:
+    total = reduce(np.add, (batch.sums for batch in batches))
+    return np.clip(total / sum(batch.draws for batch in batches), 0, 1)
+
+
+def standard_errors(batches: list[Batch]) -> Floats:
+    """From the scatter of the batches' means about their mean."""
+    mean = probabilities(batches)
+    if len(batches) < 2:
+        return np.full_like(mean, np.nan)
+    scatter = sum(size * (sums / size - mean) ** 2 for sums, size in batches)
+    return np.sqrt(scatter / (len(batches) - 1) / sum(batch.draws for batch in batches))

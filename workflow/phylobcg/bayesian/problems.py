@@ -1,0 +1,98 @@
+"""The sampling problem that data sets and settings make, and its chains."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from phylobcg.arrays import Floats
+from phylobcg.bayesian.plan import Plan
+from phylobcg.data.dataset import Dataset
+from phylobcg.model.adaptive import problem as adaptive
+from phylobcg.model.adaptive.chain import AdaptiveChain
+from phylobcg.model.adaptive.gradients import find_gradients
+from phylobcg.model.chain import Chain
+from phylobcg.model.published import problem as published
+from phylobcg.model.published.chain import PublishedChain
+from phylobcg.model.published.state import EdgePrior
+from phylobcg.model.scores import normal_scores
+from phylobcg.settings import Settings
+
+_MOST_KEPT = 1024
+_FEWEST_KEPT = 64
+_KEPT_VALUES = 2**25
+"""Partial correlations that a fit keeps for its intervals, in four bytes each."""
+
+
+def draws_to_keep(taxa: int, chains: int) -> int:
+    """Each chain's room for draws of the matrices: a power of two."""
+    pairs = taxa * (taxa - 1) // 2
+    in_all = min(max(_KEPT_VALUES // pairs, _FEWEST_KEPT), _MOST_KEPT)
+    return 2 ** max((in_all // chains).bit_length() - 1, 1)
+
+
+def new_chains(datasets: Sequence[Dataset], settings: Settings, plan: Plan) -> list[Chain]:
+    """For one data set, or for two groups of samples with the same taxa."""
+    room, numbers = draws_to_keep(len(datasets[0].taxa), settings.chains), range(settings.chains)
+    if settings.method == "adaptive":
+        joint = adaptive_problem(datasets, plan)
+        return [AdaptiveChain(joint, settings.seed, i, plan.burn_in, room) for i in numbers]
+    problem = published_problem(datasets[0], settings, plan)
+    return [PublishedChain(problem, settings.seed, i, plan.burn_in, room) for i in numbers]
+
+
+def _tree_correlation(dataset: Dataset) -> Floats:
+    known = dataset.tree_correlation
+    return np.eye(len(dataset.taxa)) if known is None else known
+
+
+def published_problem(dataset: Dataset, settings: Settings, plan: Plan) -> published.Problem:
+    edge_prior = EdgePrior[settings.method.upper()]
+    scores = normal_scores(dataset.values, mid_ranks=False)
+    prior = published.new_prior(
+        edge_prior,
+        _tree_correlation(dataset),
+        plan.hyperparameters,
+        collapsed=plan.sampler == "collapsed",
+        rescale=plan.rescale,
+    )
+    return published.Problem(
+        scores=scores,
+        data=published.new_data(scores, dataset.values == 0),
+        prior=prior,
+        latent_dimension=plan.hyperparameters.latent_dimension,
+        density=settings.density if edge_prior == EdgePrior.ORACLE else None,
+    )
+
+
+def adaptive_problem(datasets: Sequence[Dataset], plan: Plan) -> adaptive.Problem:
+    groups = tuple(_group(dataset) for dataset in datasets)
+    tables = [slice(table.start, table.stop) for table in datasets[0].tables]
+    tree = adaptive.new_tree(_tree_correlation(datasets[0]), tables)
+    gradients = find_gradients(groups, plan.hidden_factors)
+    return adaptive.Problem(
+        groups, tree, plan.hyperparameters, plan.sampler, gradients.shape[1], gradients
+    )
+
+
+def ranked_amounts(dataset: Dataset) -> Floats:
+    """What `adaptive` ranks: `values`, but for a relative table its reads as they were given."""
+    amounts = np.array(dataset.values, dtype=float)
+    for table in dataset.tables:
+        if table.scale == "relative":
+            amounts[:, table.start : table.stop] = dataset.abundance[:, table.start : table.stop]
+    return amounts
+
+
+def _group(dataset: Dataset) -> adaptive.Group:
+    amounts, samples = ranked_amounts(dataset), len(dataset.samples)
+    zero, relative = amounts == 0, []
+    for table in dataset.tables:
+        if table.scale == "relative":
+            relative.append(slice(table.start, table.stop))
+        elif table.scale == "continuous":
+            zero[:, table.start : table.stop] = False
+    subjects = np.arange(samples)
+    if 0 < len(set(dataset.subjects)) < samples:
+        subjects = np.unique(dataset.subjects, return_inverse=True)[1]
+    covariates = np.empty((samples, 0)) if dataset.covariates is None else dataset.covariates
+    return adaptive.new_group(amounts, zero, covariates, relative, subjects)

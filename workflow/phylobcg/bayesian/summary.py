@@ -1,0 +1,71 @@
+"""From finished chains to one group's point estimates and their uncertainty."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from phylobcg.arrays import Floats, from_pairs
+from phylobcg.bayesian.diagnostics import edge_batches, traces
+from phylobcg.bayesian.factors import aligned_mean, mean_factors
+from phylobcg.bayesian.probabilities import joined, probabilities, standard_errors
+from phylobcg.model.adaptive.chain import AdaptiveChain
+from phylobcg.model.chain import Chain
+from phylobcg.model.posterior import Diagnostics, Posterior
+from phylobcg.model.record import filled, spacing
+
+_PAIRS_AT_ONCE = 4096
+
+
+def edge_probabilities(chains: Sequence[Chain], group: int = 0) -> Floats:
+    """By pair, from all of these chains."""
+    return probabilities(joined(edge_batches(chains, group)))
+
+
+def partial_correlations(chains: Sequence[Chain], group: int = 0) -> Floats:
+    """−ω_jk / sqrt(ω_jj ω_kk) of the posterior mean of Ω."""
+    precision = np.sum([chain.records[group].precision for chain in chains], axis=0)
+    precision = precision[:, : len(precision)]
+    scale = np.sqrt(np.diag(precision))
+    partial = 0.0 - precision / np.outer(scale, scale)
+    np.fill_diagonal(partial, 0.0)
+    return partial
+
+
+def interval(draws: NDArray) -> Floats:
+    """2 x pairs, in pieces because sorting copies the draws."""
+    flat = draws.reshape(-1, draws.shape[-1])
+    ends, varying = np.zeros((2, flat.shape[1])), np.flatnonzero(flat.any(axis=0))
+    for start in range(0, len(varying), _PAIRS_AT_ONCE):
+        pairs = varying[start : start + _PAIRS_AT_ONCE]
+        # Of NumPy's methods, this one covers 95% of the posterior on average however few the draws.
+        ordered = np.sort(flat[:, pairs].T)
+        ends[:, pairs] = np.quantile(ordered, [0.025, 0.975], axis=1, method="weibull")
+    return ends + 0.0  # which turns −0 into 0
+
+
+def summarise(chains: Sequence[Chain], diagnostics: Diagnostics, group: int = 0) -> Posterior:
+    first, records = chains[0], [chain.records[group] for chain in chains]
+    taxa, positions = len(records[0].precision), None
+    draws = np.stack([filled(record.partial_correlations, first.draws) for record in records])
+    lower, upper = interval(draws)
+    if "tree_scale" in first.traced:
+        positions = np.concatenate([filled(record.positions, first.draws) for record in records])
+        positions = aligned_mean(positions.reshape(len(positions), taxa, -1))
+    adaptive = [chain for chain in chains if isinstance(chain, AdaptiveChain)]
+    strengths = np.concatenate([filled(record.strengths, first.draws) for record in records])
+    return Posterior(
+        chains=len(chains),
+        burn_in=first.burn_in,
+        draws=first.draws,
+        diagnostics=diagnostics,
+        lower=from_pairs(lower, taxa),
+        upper=from_pairs(upper, taxa),
+        monte_carlo_error=from_pairs(standard_errors(joined(edge_batches(chains, group))), taxa),
+        positions=positions,
+        traces=traces(chains, group),
+        trace_step=spacing(len(records[0].traces), first.draws),
+        partial_correlation_draws=draws,
+        factors=mean_factors(adaptive, group) if adaptive else None,
+        strength_draws=strengths.astype(np.float32),
+    )

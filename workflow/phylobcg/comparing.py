@@ -1,0 +1,59 @@
+"""From a `Dataset` with two groups of samples to a `Comparison`."""
+
+from collections.abc import Callable, Mapping
+from pathlib import Path
+
+from threadpoolctl import threadpool_limits
+
+from phylobcg.data.dataset import Dataset
+from phylobcg.data.groups import Groups, split
+from phylobcg.errors import InputError
+from phylobcg.network.comparison import Comparison
+from phylobcg.settings import Progress, Runtime, Settings
+
+
+def compare(
+    dataset: Dataset,
+    group: str | None = None,
+    *,
+    hyperparameters: Mapping[str, float] | None = None,
+    hidden_factors: int | None = None,
+    fdr: float = Settings.fdr,
+    seed: int = Settings.seed,
+    chains: int = Settings.chains,
+    strict: bool = False,
+    burn_in: int | None = None,
+    draws: int | None = None,
+    max_draws: int | None = None,
+    cores: int | None = None,
+    checkpoint: str | Path | None = None,
+    progress: Callable[[Progress], None] | None = None,
+) -> Comparison:
+    """Compare the networks of the two groups that the metadata's column `group` names.
+
+    That is by default the one given to `load`. The keywords mirror `phylobcg compare`'s flags.
+    """
+    column = group or dataset.provenance.options.get("group")
+    if not column:
+        raise InputError("--group: name the column of the metadata that has the two groups.")
+    settings = Settings(
+        hyperparameters=dict(hyperparameters or {}),
+        hidden_factors=hidden_factors,
+        fdr=fdr,
+        seed=seed,
+        chains=chains,
+        strict=strict,
+        burn_in=burn_in,
+        draws=draws,
+        max_draws=max_draws,
+    )
+    runtime = Runtime(cores, None if checkpoint is None else Path(checkpoint), progress)
+    return compare_with(split(dataset, column), settings, runtime)
+
+
+def compare_with(groups: Groups, settings: Settings, runtime: Runtime) -> Comparison:
+    """With BLAS held to one thread, as in `fitting.fit_with`."""
+    from phylobcg.bayesian import comparing
+
+    with threadpool_limits(1):
+        return comparing.compare(groups, settings, runtime)

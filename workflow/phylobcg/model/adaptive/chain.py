@@ -1,0 +1,98 @@
+"""A chain of the default sampler."""
+
+from typing import Any
+
+import numpy as np
+
+from phylobcg.arrays import Integers
+from phylobcg.model.adaptive.edge_prior import slope_index
+from phylobcg.model.adaptive.graph import Workshop, part_of
+from phylobcg.model.adaptive.neighbours import new_neighbours
+from phylobcg.model.adaptive.problem import Problem
+from phylobcg.model.adaptive.start import initial_state
+from phylobcg.model.adaptive.state import FIRST, SECOND, SHARED
+from phylobcg.model.adaptive.sweep import sweep
+from phylobcg.model.chain import LARGEST_PRECISION, Chain, Mapper, invert_into
+from phylobcg.model.record import count, keep, new_record, new_tally, slot_for
+
+_FACTOR_DRAWS = 64
+
+
+class AdaptiveChain(Chain):
+    def __init__(self, problem: Problem, seed: int, number: int, burn_in: int, kept: int) -> None:
+        super().__init__(seed, number, burn_in)
+        self.problem, self.basis, taxa = problem, problem.tree.root, problem.taxa
+        self.state = initial_state(problem, crowded=number % 2 == 0, rng=self.rng)
+        self.shop, self._omega = Workshop(problem), new_neighbours(taxa)
+        self.traced = {name: i for i, name in enumerate(self._scalars(0, np.zeros(4, dtype=int)))}
+        dimension = problem.hyperparameters.latent_dimension
+        self.records = [new_record(taxa, dimension, len(self.traced), kept) for _ in problem.groups]
+        self.differences = new_tally(taxa) if len(problem.groups) > 1 else None
+        self.factor_draws = [
+            np.zeros((_FACTOR_DRAWS, len(latent.loading_scales) * (taxa + group.samples)))
+            for latent, group in zip(self.state.latents, problem.groups, strict=True)
+        ]
+        """For each group, draws of [Λ Fᵀ], which has a row for each factor."""
+
+    def run(self, stop: int) -> int:
+        for number in range(self.draws, stop):
+            counts = sweep(self.state, self.problem, self.shop, self._omega, number, self.rng)
+            if not self._is_sound():
+                return number
+            if number >= 0:
+                self._keep(number, counts)
+        return stop
+
+    def compile(self) -> None:
+        AdaptiveChain(self.problem, 0, 1, 0, 2).run(1)
+
+    def share_out(self, mapper: Mapper, parts: int) -> None:
+        self.shop.share_out(mapper, parts)
+
+    def _is_sound(self) -> bool:
+        """Every comparison with NaN is false."""
+        precision, groups = self.state.graph.precision, range(len(self.records))
+        return all(
+            part_of(precision, g).trace() < LARGEST_PRECISION * len(precision) for g in groups
+        )
+
+    def _scalars(self, g: int, counts: Integers) -> dict[str, float]:
+        """With several tables, the slab's variance and the intercept are the first table's."""
+        (latents, graph, prior), slope = self.state, slope_index(self.problem)
+        scalars = {
+            "edge_count": counts.sum() - counts[(SECOND, FIRST)[g] - 1],
+            "slab_variance": graph.slab_variances[0],
+            "tree_scale": prior.tree_scale[0],
+            "intercept": prior.point[slope + 1],
+            "tree_slope": prior.point[slope],
+            "tail_degrees": latents[g].tail_degrees[0],
+        }
+        if any(group.has_repeats for group in self.problem.groups):
+            scalars["subject_variance"] = latents[g].subject_variance[0]
+        if len(latents) > 1:
+            scalars["differing_share"] = 1 - graph.state_shares[SHARED - 1]
+        return scalars
+
+    def _keep(self, draw: int, counts: Integers) -> None:
+        (latents, graph, prior), inclusion = self.state, self.shop.sparse.inclusion
+        for g, group in enumerate(self.problem.groups):
+            trace = np.array(list(self._scalars(g, counts).values()))
+            matrices = part_of(graph.precision, g), part_of(inclusion, g), prior.positions
+            keep(draw, *matrices, trace, self.records[g])
+            if (slot := slot_for(self.factor_draws[g], draw)) >= 0:
+                loadings = latents[g].coefficients[: self.problem.taxa, len(group.design) :]
+                factors = latents[g].predictors[len(group.design) :, : group.samples]
+                self.factor_draws[g][slot] = np.hstack([loadings.T, factors]).ravel()
+        if self.differences:
+            count(draw, part_of(inclusion, 2), self.differences)
+
+    def refresh_covariance(self) -> None:
+        graph = self.state.graph
+        for g in range(len(self.records)):
+            invert_into(
+                part_of(graph.covariance, g), part_of(graph.precision, g), self.problem.taxa
+            )
+
+    def stored(self) -> dict[str, Any]:
+        kept = {"records": self.records, "differences": self.differences}
+        return kept | {"state": self.state, "factor_draws": self.factor_draws}

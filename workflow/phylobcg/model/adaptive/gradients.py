@@ -1,0 +1,38 @@
+"""The gradients in the data from which hidden factors start.
+
+A hub and its neighbours vary together just as the taxa on a gradient do, and a chain seldom
+trades one explanation for the other. So the start decides.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from phylobcg.arrays import Floats
+from phylobcg.model.adaptive.problem import Group
+
+_SPREAD = 0.2
+"""The least share of the taxa that a gradient moves, counted as 1 / Σv⁴ of its axis."""
+_HUB = 0.78
+"""A component that correlates this strongly with one taxon may be that taxon's neighbourhood."""
+
+
+def adjusted_scores(group: Group) -> tuple[Floats, Floats]:
+    """The p x n scores without the covariates and the scales, and each sample's scales."""
+    scores = group.scores[: group.slopes.shape[1], : group.samples]
+    scores = scores - scores @ group.design.T @ group.design / group.samples
+    scales = group.slopes @ scores / (group.slopes**2).sum(axis=1, keepdims=True)
+    return scores - group.slopes.T @ scales, scales
+
+
+def find_gradients(groups: Sequence[Group], most: int) -> Floats:
+    """p x K: the leading principal axes that are spread over many taxa and are no taxon's own."""
+    scores = np.hstack([adjusted_scores(group)[0] for group in groups])
+    taxa, samples = scores.shape
+    axes, lengths, _ = np.linalg.svd(scores, full_matrices=False)
+    axes, lengths = axes[:, : 2 * most], lengths[: 2 * most]
+    norms = np.linalg.norm(scores, axis=1, keepdims=True) + 1e-12
+    spread = 1 / (axes**4).sum(axis=0) > _SPREAD * taxa
+    no_hub = np.abs(axes * lengths / norms).max(axis=0) < _HUB
+    above_noise = lengths > np.sqrt(np.mean(scores**2)) * (np.sqrt(taxa) + np.sqrt(samples))
+    return axes[:, spread & no_hub & above_noise][:, :most]

@@ -1,0 +1,92 @@
+"""The chances of a pair's states, eight pairs at a time, with the column's values integrated out.
+
+An entry with the likelihood exp(m u − a u² / 2) and the prior N(0, v) has the Bayes factor
+exp(m² / (2 (a + 1/v))) / √(1 + a v). An entry that two groups share adds their m and their a.
+
+`evidence` integrates out a pair's own entries too. If they have the prior covariance P, that turns
+m and a into (I + a P)⁻¹ times them, and (I − a P)⁻¹ of the new a turns them back. So a pair whose
+state stays costs nothing.
+"""
+
+from phylobcg.arrays import Floats
+from phylobcg.jit import in_place_inline
+from phylobcg.model.adaptive.active import Active, evidence
+from phylobcg.model.adaptive.state import FIRST, NO_EDGE, SECOND, SHARED
+from phylobcg.model.simd import Vector, sqrt, where
+from phylobcg.model.special import exp
+
+
+@in_place_inline
+def _bayes_factor(m: Vector, a: Vector, variance: Vector) -> tuple[Vector, Vector]:
+    """The exponent and the divisor."""
+    inflation = 1.0 + a * variance
+    return 0.5 * m * m * variance / inflation, sqrt(inflation)
+
+
+@in_place_inline
+def _positive(x: Vector) -> Vector:
+    """For what only rounding can make zero or less."""
+    return where(x > 1e-30, x, 1e-30)
+
+
+@in_place_inline
+def edge_chance(
+    active: Active, size: int, left: int, states: Vector, odds: Vector, variance: Vector
+) -> Vector:
+    """With one group."""
+    m, a = evidence(active, size, FIRST, left)
+    undo = 1.0 / _positive(1.0 - states * a * variance)
+    exponent, divisor = _bayes_factor(undo * m, undo * a, variance)
+    return odds / (odds + divisor * exp(0.0 - exponent))
+
+
+@in_place_inline
+def state_chances(
+    active: Active,
+    size: int,
+    left: int,
+    states: Vector,
+    odds: Vector,
+    variance: Vector,
+    shares: Floats,
+) -> tuple[Vector, Vector, Vector, Vector]:
+    """With two groups: of FIRST, SECOND, SHARED and SEPARATE."""
+    m1, a1 = evidence(active, size, FIRST, left)
+    m2, a2 = evidence(active, size, SECOND, left)
+    a12 = 0.5 * (evidence(active, size, SHARED, left)[1] - a1 - a2)
+    m1, m2, a1, a2, a12 = _without_own(m1, m2, a1, a2, a12, states, variance)
+
+    first, first_divisor = _bayes_factor(m1, a1, variance)
+    second, second_divisor = _bayes_factor(m2, a2, variance)
+    shared, shared_divisor = _bayes_factor(m1 + m2, a1 + a2 + 2.0 * a12, variance)
+    # Two entries are the first one, and then the second with the first integrated out.
+    slope = a12 * variance / (1.0 + a1 * variance)
+    further, further_divisor = _bayes_factor(m2 - slope * m1, a2 - slope * a12, variance)
+    separate = first + further
+    largest = where(separate > shared, separate, shared)
+
+    first = shares[0] * exp(first - largest) / first_divisor
+    second = shares[1] * exp(second - largest) / second_divisor
+    shared = shares[2] * exp(shared - largest) / shared_divisor
+    separate = shares[3] * exp(separate - largest) / (first_divisor * further_divisor)
+    scale = odds / (exp(0.0 - largest) + odds * (first + second + shared + separate))
+    return scale * first, scale * second, scale * shared, scale * separate
+
+
+@in_place_inline
+def _without_own(
+    m1: Vector, m2: Vector, a1: Vector, a2: Vector, a12: Vector, states: Vector, variance: Vector
+) -> tuple[Vector, Vector, Vector, Vector, Vector]:
+    present = where(states == NO_EDGE, 0.0, variance)
+    p1, p2 = where(states == SECOND, 0.0, present), where(states == FIRST, 0.0, present)
+    p12 = where(states == SHARED, variance, 0.0)
+    u11, u12 = 1.0 - a1 * p1 - a12 * p12, 0.0 - a1 * p12 - a12 * p2
+    u21, u22 = 0.0 - a12 * p1 - a2 * p12, 1.0 - a12 * p12 - a2 * p2
+    scale = 1.0 / _positive(u11 * u22 - u12 * u21)
+    return (
+        scale * (u22 * m1 - u12 * m2),
+        scale * (u11 * m2 - u21 * m1),
+        scale * (u22 * a1 - u12 * a12),
+        scale * (u11 * a2 - u21 * a12),
+        scale * (u22 * a12 - u12 * a2),
+    )

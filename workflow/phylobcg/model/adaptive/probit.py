@@ -1,0 +1,114 @@
+"""The prior chance of an edge, π_jk = Φ(μ + β h_jk + t_jᵀt_k), and the likelihood that it gives.
+
+h is `Tree.closeness`. A pair from two tables has only the μ of those tables. Positions are kept
+as coordinates along the eigenvectors of the centred H, each N(0, σ²) a priori. A step along one
+of them shifts whole clades, and tips at distance zero share a position.
+"""
+
+from phylobcg.arrays import Floats
+from phylobcg.jit import in_place, in_place_inline
+from phylobcg.model.adaptive.problem import Tree
+from phylobcg.model.linalg import add_row, affinity, clear_row, dot_rows, mirror
+from phylobcg.model.simd import (
+    LANES,
+    Vector,
+    anywhere,
+    load,
+    magnitude,
+    numbered,
+    spread,
+    store,
+    total,
+    where,
+)
+from phylobcg.model.special import exp, log, mills_ratio, normal_log_density, probit_odds
+
+
+@in_place
+def place(point: Floats, tree: Tree, positions: Floats) -> None:
+    """Set T from its coordinates."""
+    directions = len(tree.root)
+    for axis in range(len(positions)):
+        clear_row(positions, axis)
+    for i in range(directions):
+        for axis in range(len(positions)):
+            add_row(positions, axis, point[axis * directions + i], tree.root, i)
+
+
+@in_place_inline
+def _argument(point: Floats, tree: Tree, positions: Floats, j: int, left: int) -> Vector:
+    """Of Φ, for taxon j and eight others."""
+    slope, own, tables = len(positions) * len(tree.root), int(tree.table[j]), load(tree.table, left)
+    value = point[slope] * load(tree.closeness, (j, left)) + affinity(positions, j, left)
+    value = where(tables == own, value, 0.0)
+    for other in range(len(tree.blocks)):
+        value += where(tables == other, point[slope + 1 + tree.blocks[own, other]], 0.0)
+    return value
+
+
+@in_place
+def set_odds(point: Floats, tree: Tree, positions: Floats, odds: Floats) -> None:
+    for j in range(len(odds)):
+        for left in range(j - j % LANES, tree.taxa, LANES):
+            store(odds, (j, left), probit_odds(_argument(point, tree, positions, j, left)))
+    mirror(odds)
+
+
+@in_place
+def edge_likelihood(
+    point: Floats, tree: Tree, edges: Floats, positions: Floats, work: Floats, gradient: Floats
+) -> float:
+    """log p(E | point), and its gradient. Leaves T at the point. `work` has a row more than T."""
+    place(point, tree, positions)
+    axes, directions = len(positions), len(tree.root)
+    for axis in range(axes):
+        clear_row(work, axis)
+    for i in range(axes * directions, len(gradient)):
+        gradient[i] = 0.0
+    # Most of the logarithms are saved by taking that of a running product.
+    logs, product = spread(0.0), spread(1.0)
+    for j in range(1, tree.taxa):
+        for left in range(0, j, LANES):
+            sign, pair = where(load(edges, (j, left)) > 0.0, 1.0, -1.0), numbered(left) < j
+            x = sign * _argument(point, tree, positions, j, left)
+            # Φ(x) = φ(x) ratio below zero, where φ may underflow, and 1 − φ(x) ratio above.
+            log_density, ratio = normal_log_density(x), mills_ratio(magnitude(x))
+            density = exp(log_density)
+            chance = where(x < 0.0, ratio, 1.0 - density * ratio)
+            store(
+                work, (axes, left), where(pair, sign * where(x < 0.0, 1.0, density) / chance, 0.0)
+            )
+            logs += where(pair, where(x < 0.0, log_density, 0.0), 0.0)
+            product *= where(pair, chance, 1.0)
+            if anywhere(product < 1e-100):
+                logs, product = logs + log(product), spread(1.0)
+        _add_slopes(j, tree, positions, work, gradient)
+    for i in range(directions):
+        for axis in range(axes):
+            gradient[axis * directions + i] = dot_rows(tree.root, i, work, axis)
+    return total(logs + log(product))
+
+
+@in_place_inline
+def _add_slopes(j: int, tree: Tree, positions: Floats, work: Floats, gradient: Floats) -> None:
+    """From the slopes of taxon j's pairs, in the last row of `work`, to those in μ, β and T."""
+    axes, own = len(positions), int(tree.table[j])
+    at = axes * len(tree.root)
+    for other in range(len(tree.blocks)):
+        sums = spread(0.0)
+        for left in range(0, j, LANES):
+            sums += where(load(tree.table, left) == other, load(work, (axes, left)), 0.0)
+        gradient[at + 1 + tree.blocks[own, other]] += total(sums)
+    sums = spread(0.0)
+    for left in range(0, j, LANES):
+        slope = where(load(tree.table, left) == own, load(work, (axes, left)), 0.0)
+        store(work, (axes, left), slope)
+        sums += slope * load(tree.closeness, (j, left))
+    gradient[at] += total(sums)
+    for axis in range(axes):
+        sums, position = spread(0.0), positions[axis, j]
+        for left in range(0, j, LANES):
+            slope = load(work, (axes, left))
+            sums += slope * load(positions, (axis, left))
+            store(work, (axis, left), load(work, (axis, left)) + slope * position)
+        work[axis, j] += total(sums)

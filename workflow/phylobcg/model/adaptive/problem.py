@@ -1,0 +1,157 @@
+"""What the chains of one fit share: each group's data, and the tree.
+
+Matrices of data have a row for each taxon and a column for each sample, padded with zeros to
+whole vectors both ways.
+"""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import ndtri
+
+from phylobcg.arrays import Booleans, Floats, Integers, to_pairs
+from phylobcg.model.hyperparameters import Hyperparameters
+from phylobcg.model.scores import normal_scores
+from phylobcg.model.simd import padded, padded_copy, padded_size
+
+
+class Zeros(NamedTuple):
+    starts: Integers
+    """Where each taxon's part of `samples` starts, and last of all where they end."""
+    samples: Integers
+    thresholds: Floats
+    """δ_j, the normal quantile of the taxon's share of zeros."""
+
+
+@dataclass(frozen=True, eq=False)
+class Group:
+    """Samples that share a mean model and an Ω."""
+
+    scores: Floats
+    """A zero cell holds its starting value."""
+    zeros: Zeros
+    design: Floats
+    """Xᵀ, q x n, with XᵀX = n I."""
+    slopes: Floats
+    """g, a row for each relative table: how its scale moves the score of each taxon."""
+    subjects: Integers
+    """The number of each sample's subject. Without subjects, each sample is its own."""
+    sizes: Floats
+    """Each subject's number of samples."""
+
+    @property
+    def samples(self) -> int:
+        return len(self.subjects)
+
+    @property
+    def has_repeats(self) -> bool:
+        return len(self.sizes) < len(self.subjects)
+
+
+class Tree(NamedTuple):
+    taxa: int
+    root: Floats
+    """R with RᵀR the centred H: a row for each direction in which positions can vary."""
+    closeness: Floats
+    """H less its mean in each table, and zero between tables."""
+    table: Floats
+    """The number of each taxon's table."""
+    blocks: Integers
+    """For two tables, the number of the intercept and the slab that their pairs have."""
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    groups: tuple[Group, ...]
+    tree: Tree
+    hyperparameters: Hyperparameters
+    sampler: str
+    factors: int
+    """How many hidden factors there are."""
+    gradients: Floats
+    """p x K: the axes along which some of them start."""
+
+    @property
+    def taxa(self) -> int:
+        return self.tree.taxa
+
+    @property
+    def narrowest_slab(self) -> float:
+        """The slab's least variance. It grows with the samples, which show ever smaller misfits."""
+        samples = sum(group.samples for group in self.groups)
+        return min(self.hyperparameters.slab_floor * samples, 1.0)
+
+
+def new_group(
+    values: Floats,
+    zero: Booleans,
+    covariates: Floats,
+    relative: list[slice],
+    subjects: Integers,
+) -> Group:
+    """From n x p amounts, of which the columns in each of `relative` were sequenced together."""
+    samples, taxa = values.shape
+    scores = normal_scores(values, mid_ranks=True)
+    slopes = np.zeros((len(relative), taxa))
+    for row, table in zip(slopes, relative, strict=True):
+        row[table] = scale_slopes(values[:, table], scores[:, table])
+    thresholds = ndtri((zero.sum(axis=0) + 0.5) / (samples + 1))
+    sizes = np.bincount(subjects).astype(float)
+    design = orthogonal_design(covariates)
+    return Group(by_taxon(scores), new_zeros(zero, thresholds), design, slopes, subjects, sizes)
+
+
+def by_taxon(matrix: Floats) -> Floats:
+    """An n x p matrix, transposed and padded."""
+    turned = padded(padded_size(matrix.shape[1]), len(matrix))
+    turned[: matrix.shape[1], : len(matrix)] = matrix.T
+    return turned
+
+
+def new_zeros(zero: Booleans, thresholds: Floats) -> Zeros:
+    starts = np.concatenate([[0], np.cumsum(zero.sum(axis=0))])
+    return Zeros(starts, np.ascontiguousarray(np.nonzero(zero.T)[1]), thresholds)
+
+
+def orthogonal_design(covariates: Floats) -> Floats:
+    """A constant and the covariates as Xᵀ with XᵀX = n I, so that their units do not matter."""
+    centred = covariates - covariates.mean(axis=0)
+    basis, _ = np.linalg.qr(np.column_stack([np.ones(len(covariates)), centred]))
+    return np.ascontiguousarray(basis.T) * np.sqrt(len(covariates))
+
+
+def scale_slopes(amounts: Floats, scores: Floats) -> Floats:
+    """The slope of each taxon's scores on its log amounts, scaled to a mean square of 1.
+
+    A sample's scale adds the same to all its logs. A taxon whose amounts are all one value gets
+    the median slope.
+    """
+    slopes = np.full(amounts.shape[1], np.nan)
+    for j, (amount, score) in enumerate(zip(amounts.T, scores.T, strict=True)):
+        logs = np.log(amount[amount > 0])
+        if len(logs) and np.ptp(logs) > 1e-9:
+            logs -= logs.mean()
+            slopes[j] = logs @ score[amount > 0] / (logs @ logs)
+    known = slopes[~np.isnan(slopes)]
+    slopes = np.nan_to_num(slopes, nan=np.median(known) if len(known) else 1.0)
+    return slopes / np.sqrt(np.mean(slopes**2))
+
+
+def new_tree(correlation: Floats, tables: list[slice]) -> Tree:
+    taxa = len(correlation)
+    closeness, table, roots = padded(padded_size(taxa), taxa), padded(taxa), []
+    for number, own in enumerate(tables):
+        within, table[own] = correlation[own, own], number
+        if len(within) > 1:
+            closeness[own, own] = within - to_pairs(within).mean()
+        # Uncentred, the positions' common part would act as a second intercept.
+        centred = within - within.mean(axis=0) - within.mean(axis=1)[:, None] + within.mean()
+        variances, directions = np.linalg.eigh(centred)
+        varies = variances > 1e-9
+        roots.append(np.zeros((varies.sum(), taxa)))
+        roots[-1][:, own] = (directions[:, varies] * np.sqrt(variances[varies])).T
+    blocks = np.zeros((len(tables), len(tables)), dtype=np.int64)
+    rows, columns = np.triu_indices(len(tables))
+    blocks[rows, columns] = blocks[columns, rows] = np.arange(len(rows))
+    return Tree(taxa, padded_copy(np.vstack(roots)), closeness, table, blocks)

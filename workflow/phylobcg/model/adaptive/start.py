@@ -1,0 +1,97 @@
+"""Where chains start."""
+
+import numpy as np
+from numpy.random import Generator
+from scipy.special import ndtri
+
+from phylobcg.arrays import Floats
+from phylobcg.model.adaptive.edge_prior import slope_index
+from phylobcg.model.adaptive.gradients import adjusted_scores
+from phylobcg.model.adaptive.graph import STATE_PRIOR, part_of
+from phylobcg.model.adaptive.mean import set_residual
+from phylobcg.model.adaptive.probit import place
+from phylobcg.model.adaptive.problem import Group, Problem
+from phylobcg.model.adaptive.state import EdgePrior, Graph, Latent, State
+from phylobcg.model.scores import shrunk_correlation
+from phylobcg.model.simd import padded, padded_copy
+
+
+def blank_state(problem: Problem) -> State:
+    """The data in place, and every other array at its size."""
+    width, stacked = len(problem.tree.table), len(problem.groups) * len(problem.tree.table)
+    blocks = problem.tree.blocks.max() + 1
+    graph = Graph(
+        precision=padded(stacked, width),
+        covariance=padded(stacked, width),
+        edges=padded(width, width),
+        prior_odds=padded(width, width),
+        slab_variances=np.full(blocks, max(0.5, problem.narrowest_slab)),
+        state_shares=STATE_PRIOR / STATE_PRIOR.sum(),
+    )
+    size = slope_index(problem) + 1 + blocks
+    positions = padded(problem.hyperparameters.latent_dimension, width)
+    prior = EdgePrior(np.zeros(size), positions, np.ones(1), np.zeros(size), np.array([0.3, 0.2]))
+    return State([_blank_latent(group, problem.factors) for group in problem.groups], graph, prior)
+
+
+def _blank_latent(group: Group, hidden: int) -> Latent:
+    covariates, factors = len(group.design), len(group.slopes) + hidden
+    predictors = padded(covariates + factors, group.samples)
+    predictors[:covariates, : group.samples] = group.design
+    return Latent(
+        scores=padded_copy(group.scores),
+        residual=padded_copy(group.scores),
+        predictors=predictors,
+        coefficients=np.zeros((len(group.scores), covariates + factors)),
+        loading_scales=np.ones(factors),
+        weights=np.ones(len(group.sizes)),
+        subject_variance=np.array([0.5 * group.has_repeats]),
+        tail_degrees=np.array([30.0]),
+    )
+
+
+def initial_state(problem: Problem, crowded: bool, rng: Generator) -> State:
+    """A start that expects many edges, or one that expects next to none."""
+    state, taxa = blank_state(problem), problem.taxa
+    graph = state.graph
+    for g, (latent, group) in enumerate(zip(state.latents, problem.groups, strict=True)):
+        _start_mean(latent, group, problem.gradients, rng)
+        part_of(graph.precision, g)[:taxa, :taxa] = np.eye(taxa)
+        part_of(graph.covariance, g)[:taxa, :taxa] = np.eye(taxa)
+    if crowded and problem.sampler != "sparse":
+        # An edge is hard to enter from a narrow spike, so these chains start with all of them.
+        covariance = shrunk_correlation(state.latents[0].residual[:taxa].T)
+        precision = np.linalg.inv(covariance)
+        graph.covariance[:taxa, :taxa] = covariance
+        graph.precision[:taxa, :taxa] = (precision + precision.T) / 2
+        graph.edges[:taxa, :taxa] = 1 - np.eye(taxa)
+    chance = min(20 / taxa, 0.5) if crowded else 0.1 / taxa
+    graph.prior_odds[:] = chance / (1 - chance)
+    _start_edge_prior(state.prior, problem, chance, rng)
+    return state
+
+
+def _start_mean(latent: Latent, group: Group, gradients: Floats, rng: Generator) -> None:
+    """The scales and the gradients at full size, and any other factor near zero."""
+    (scales, taxa), n, q = group.slopes.shape, group.samples, len(group.design)
+    rest, levels = adjusted_scores(group)
+    spare = len(latent.loading_scales) - scales - gradients.shape[1]
+    factors = np.vstack([levels, gradients.T @ rest, 0.05 * rng.standard_normal((spare, n))])
+    axes = np.hstack([group.slopes.T, gradients, rng.standard_normal((taxa, spare))])
+    sizes = np.sqrt(np.mean(factors**2, axis=1)) + 1e-3
+    latent.predictors[q:, :n] = factors / sizes[:, None]
+    latent.coefficients[:taxa, q:] = axes * sizes
+    latent.coefficients[:, :q] = group.scores[:, :n] @ group.design.T / n
+    latent.loading_scales[:] = np.mean((axes * sizes) ** 2, axis=0)
+    latent.loading_scales[:scales] = sizes[:scales]
+    set_residual(latent)
+
+
+def _start_edge_prior(prior: EdgePrior, problem: Problem, chance: float, rng: Generator) -> None:
+    tree, slope = problem.tree, slope_index(problem)
+    prior.point[:slope] = 0.5 * rng.standard_normal(slope)
+    prior.point[slope + 1 :] = ndtri(chance)
+    place(prior.point, tree, prior.positions)
+    # An edge carries a few units of information. Burn-in refines these guesses.
+    lengths = np.tile((tree.root**2).sum(axis=1), len(prior.positions))
+    prior.curvature[:slope], prior.curvature[slope:] = 20 * lengths, 20 * tree.taxa

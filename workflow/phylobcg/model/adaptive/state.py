@@ -1,0 +1,66 @@
+"""What a sweep draws. Every field is an array that is changed in place."""
+
+from typing import NamedTuple
+
+from phylobcg.arrays import Floats
+
+NO_EDGE, FIRST, SECOND, SHARED, SEPARATE = range(5)
+"""The states of a pair: an edge in one group only, or in both with one value or with two.
+
+With a single group, every edge is FIRST.
+"""
+
+
+class Latent(NamedTuple):
+    """One group's z_i = Bᵀx_i + Λᵀf_i + r_i."""
+
+    scores: Floats
+    """Z: the observed scores, and the current draw for each zero."""
+    residual: Floats
+    """R, which is a function of the other three."""
+    predictors: Floats
+    """The rows of Xᵀ, and then those of Fᵀ: each table's scale, and the hidden factors."""
+    coefficients: Floats
+    """A row for each taxon, with its B and then its Λ."""
+    loading_scales: Floats
+    """For each factor: the c of a scale, and the variance τ of a hidden factor's loadings."""
+    weights: Floats
+    """w, by subject."""
+    subject_variance: Floats
+    """ψ, alone in its array."""
+    tail_degrees: Floats
+    """ν, likewise."""
+
+
+class Graph(NamedTuple):
+    precision: Floats
+    """Each group's Ω, one below the other."""
+    covariance: Floats
+    """Their inverses, likewise."""
+    edges: Floats
+    """The state of each pair."""
+    prior_odds: Floats
+    """π / (1 − π)."""
+    slab_variances: Floats
+    """One for each of `Tree.blocks`."""
+    state_shares: Floats
+    """The prior chance of FIRST to SEPARATE, given that a pair has an edge."""
+
+
+class EdgePrior(NamedTuple):
+    point: Floats
+    """Each row of T in the basis `Tree.root`, then β, and then each block's μ."""
+    positions: Floats
+    """T, L x p."""
+    tree_scale: Floats
+    """σ², alone in its array."""
+    curvature: Floats
+    """Of the edges' log likelihood in each entry of `point`, tuned during burn-in."""
+    steps: Floats
+    """Of the leapfrog and of the scale move, likewise."""
+
+
+class State(NamedTuple):
+    latents: list[Latent]
+    graph: Graph
+    prior: EdgePrior

@@ -1,0 +1,30 @@
+"""One sweep of the default sampler."""
+
+from numpy.random import Generator
+
+from phylobcg.arrays import Integers
+from phylobcg.model.adaptive.edge_prior import draw_edge_prior, is_due
+from phylobcg.model.adaptive.graph import Workshop, draw_graph, draw_slabs_and_shares, part_of
+from phylobcg.model.adaptive.mean import draw_mean
+from phylobcg.model.adaptive.neighbours import Neighbours, list_neighbours
+from phylobcg.model.adaptive.problem import Problem
+from phylobcg.model.adaptive.samples import draw_sample_covariance
+from phylobcg.model.adaptive.state import State
+from phylobcg.model.adaptive.zeros import impute_zeros
+
+
+def sweep(
+    state: State, problem: Problem, shop: Workshop, omega: Neighbours, number: int, rng: Generator
+) -> Integers:
+    """Negative numbers are burn-in. Returns the number of pairs in each state of an edge."""
+    priors = problem.hyperparameters
+    for g, (latent, group) in enumerate(zip(state.latents, problem.groups, strict=True)):
+        list_neighbours(part_of(state.graph.precision, g), omega)
+        impute_zeros(latent, group, omega, rng)
+        draw_mean(latent, group, omega, priors, rng)
+        draw_sample_covariance(latent, group, omega, priors, rng)
+    draw_graph(state, problem, shop, rng)
+    counts = draw_slabs_and_shares(state.graph, problem, rng)
+    if is_due(number, problem.taxa):
+        draw_edge_prior(state.prior, state.graph, problem, number < 0, rng)
+    return counts

@@ -1,0 +1,82 @@
+"""The latent scores of the zeros.
+
+Given the other taxa, e = R_j + Σ_k (ω_jk / ω_jj) R_k is N(0, V / ω_jj) over the samples. Once a
+shift is drawn for each subject, its entries are independent, and each zero is a normal below δ_j.
+"""
+
+import math
+
+import numpy as np
+from numpy.random import Generator
+
+from phylobcg.arrays import Floats, Integers
+from phylobcg.jit import in_place, in_place_inline
+from phylobcg.model.adaptive.neighbours import Neighbours, pull
+from phylobcg.model.adaptive.problem import Group, Zeros
+from phylobcg.model.adaptive.state import Latent
+from phylobcg.model.draws import new_seed, normals_at, uniform_at
+from phylobcg.model.simd import LANES, load, store
+from phylobcg.model.special import normal_below
+
+_SURPRISE, _MEAN, _SD, _SHIFT, _NOISE = range(5)
+
+
+def impute_zeros(latent: Latent, group: Group, omega: Neighbours, rng: Generator) -> None:
+    shrinkage = latent.subject_variance / (1 + group.sizes * latent.subject_variance)
+    work, spreads = np.ones((5, latent.scores.shape[1])), latent.weights**-0.5
+    cells = latent.scores, latent.residual, group.zeros
+    _impute(*cells, omega, group.subjects, spreads, shrinkage, work, new_seed(rng))
+
+
+@in_place
+def _impute(
+    scores: Floats,
+    residual: Floats,
+    zeros: Zeros,
+    omega: Neighbours,
+    subjects: Integers,
+    spreads: Floats,
+    shrinkage: Floats,
+    work: Floats,
+    seed: int,
+) -> None:
+    used = 0
+    for j in range(len(omega.diagonal)):
+        first, count = zeros.starts[j], zeros.starts[j + 1] - zeros.starts[j]
+        if not count:
+            continue
+        variance, threshold = 1 / omega.diagonal[j], zeros.thresholds[j]
+        sd = math.sqrt(variance)
+        for left in range(0, residual.shape[1], LANES):
+            surprise = load(residual, (j, left)) + variance * pull(omega, j, residual, left)
+            store(work, (_SURPRISE, left), surprise)
+        if len(spreads) < len(subjects):
+            used = normals_at(seed, used, work[_NOISE], len(spreads))
+            _take_out_shifts(sd, subjects, spreads, shrinkage, work)
+
+        for cell in range(count):
+            i = zeros.samples[first + cell]
+            work[_MEAN, cell] = scores[j, i] - work[_SURPRISE, i]
+            work[_SD, cell] = sd * spreads[subjects[i]]
+        for left in range(0, count, LANES):
+            mean, scale = load(work, (_MEAN, left)), load(work, (_SD, left))
+            noise = normal_below((threshold - mean) / scale, uniform_at(seed, used + left))
+            store(work, (_NOISE, left), mean + scale * noise)
+        used += count
+        for cell in range(count):
+            i = zeros.samples[first + cell]
+            residual[j, i] += work[_NOISE, cell] - scores[j, i]
+            scores[j, i] = work[_NOISE, cell]
+
+
+@in_place_inline
+def _take_out_shifts(
+    sd: float, subjects: Integers, spreads: Floats, shrinkage: Floats, work: Floats
+) -> None:
+    """A subject's shift is N(a Σ e_i, a / (w ω_jj)), with the shrinkage a = ψ / (1 + m ψ)."""
+    for s in range(len(spreads)):
+        work[_SHIFT, s] = sd * spreads[s] * math.sqrt(shrinkage[s]) * work[_NOISE, s]
+    for i in range(len(subjects)):
+        work[_SHIFT, subjects[i]] += shrinkage[subjects[i]] * work[_SURPRISE, i]
+    for i in range(len(subjects)):
+        work[_SURPRISE, i] -= work[_SHIFT, subjects[i]]

@@ -1,0 +1,1 @@
+"""The sampler of the paper, for the methods phylobcg, dist and oracle."""

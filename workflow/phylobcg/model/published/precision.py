@@ -1,0 +1,67 @@
+"""The precision matrix Ω, the graph E, and the variances of the spike and the slab."""
+
+import math
+
+from numpy.random import Generator
+
+from phylobcg.jit import in_place, in_place_inline, outline
+from phylobcg.model.columns import Matrices
+from phylobcg.model.dense import draw_dense_columns
+from phylobcg.model.draws import inverse_gamma
+from phylobcg.model.linalg import gram
+from phylobcg.model.published.state import Data, Prior, State, Work
+from phylobcg.model.simd import LANES, load, numbered, spread, store, total, where
+
+
+@in_place
+def rescale(state: State, data: Data, work: Work) -> None:
+    """Make Σ a correlation matrix. The published sampler does this; it is not a Gibbs step."""
+    sd, inverse_sd = work.by_taxon[0], work.by_taxon[1]
+    for j in range(data.taxa):
+        sd[j] = math.sqrt(state.covariance[j, j])
+        inverse_sd[j] = 1 / sd[j]
+    for j in range(data.taxa):
+        for k in range(0, data.taxa, LANES):
+            store(state.precision, (j, k), load(state.precision, (j, k)) * (sd[j] * load(sd, k)))
+        for k in range(j - j % LANES, data.taxa, LANES):
+            scale = inverse_sd[j] * load(inverse_sd, k)
+            store(state.covariance, (j, k), load(state.covariance, (j, k)) * scale)
+
+
+@outline
+def draw_precision_and_graph(
+    state: State, data: Data, prior: Prior, work: Work, rng: Generator
+) -> None:
+    gram(state.latent, work.columns.scatter)
+    spike, slab = state.scalars.spike_variance, state.scalars.slab_variance
+    matrices = Matrices(
+        state.precision, state.covariance, state.edges, state.prior_odds, spike, slab
+    )
+    samples, rate = len(state.latent), prior.diagonal_rate
+    draw_dense_columns(matrices, work.columns, data.taxa, samples, rate, prior.collapsed, rng)
+
+
+@in_place
+def draw_spike_and_slab(state: State, data: Data, prior: Prior, rng: Generator) -> None:
+    """v0² ~ IG(p(p−1)/4 + a_v, Σ ω_jk² / (2 h^e_jk) + b_v) sets both variances."""
+    in_spike, in_slab, edges = _sums_of_squares(state, data)
+    scalars = state.scalars
+    scalars.edge_count = edges
+    shape = prior.spike_shape + data.taxa * (data.taxa - 1) / 4
+    rate = prior.spike_rate + (in_spike + in_slab / prior.slab_ratio) / 2
+    scalars.spike_variance = inverse_gamma(shape, rate, rng)
+    scalars.slab_variance = prior.slab_ratio * scalars.spike_variance
+
+
+@in_place_inline
+def _sums_of_squares(state: State, data: Data) -> tuple[float, float, float]:
+    """Σ ω_jk² over the pairs without an edge and over those with one, and the number of edges."""
+    in_spike, in_slab, edges = spread(0.0), spread(0.0), spread(0.0)
+    for j in range(data.taxa):
+        for k in range(0, j, LANES):
+            edge = where(numbered(k) < j, load(state.edges, (j, k)), 0.0)
+            entry = where(numbered(k) < j, load(state.precision, (j, k)), 0.0)
+            in_spike += (1.0 - edge) * entry * entry
+            in_slab += edge * entry * entry
+            edges += edge
+    return total(in_spike), total(in_slab), total(edges)

@@ -1,0 +1,25 @@
+"""From abundances to normal scores."""
+
+import numpy as np
+from scipy.special import ndtri
+
+from phylobcg.arrays import Floats
+
+
+def normal_scores(values: Floats, mid_ranks: bool) -> Floats:
+    """Φ⁻¹(rank / (n + 1)) in each column. Ties take their mean rank, or else their largest."""
+    ranks = np.empty(values.shape)
+    for j, column in enumerate(values.T):
+        ordered = np.sort(column)
+        ranks[:, j] = np.searchsorted(ordered, column, side="right")
+        if mid_ranks:
+            ranks[:, j] = (ranks[:, j] + np.searchsorted(ordered, column, side="left") + 1) / 2
+    return ndtri(ranks / (len(values) + 1))
+
+
+def shrunk_correlation(scores: Floats) -> Floats:
+    """The scores' correlation matrix, moved towards I only if it is all but singular."""
+    correlation = np.atleast_2d(np.corrcoef(scores, rowvar=False))
+    if np.linalg.eigvalsh(correlation)[0] > 1e-3:
+        return correlation
+    return 0.9 * correlation + 0.1 * np.eye(len(correlation))

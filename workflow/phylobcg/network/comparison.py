@@ -1,0 +1,88 @@
+"""The networks of two groups of samples, fitted together, and how they differ."""
+
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from pathlib import Path
+from typing import Any, Self
+
+from phylobcg.arrays import Booleans, Floats, from_pairs, to_pairs
+from phylobcg.network.result import Network
+from phylobcg.network.selection import select_edges
+from phylobcg.settings import Settings
+from phylobcg.storage import members_of, read_archive, write_archive
+
+_ARRAYS = ("probability", "lower", "upper")
+_TUPLES = ("levels", "share_interval")
+_OTHERS = ("column", "differing_share", "detectable")
+
+
+@dataclass(frozen=True, eq=False)
+class Comparison:
+    """Matrices are p x p. A difference is the second group's value less the first's."""
+
+    column: str
+    levels: tuple[str, str]
+    networks: tuple[Network, Network] = field(repr=False)
+    """They have the same taxa and settings, and each reports the time of the whole fit."""
+    probability: Floats = field(repr=False)
+    """That a pair has an edge in one group only, or in both with values of their own."""
+    lower: Floats = field(repr=False)
+    """The lower end of the 95% credible interval of each `difference`."""
+    upper: Floats = field(repr=False)
+    differing_share: float
+    """The posterior mean of the share that differ, of the edges that either group has."""
+    share_interval: tuple[float, float]
+    detectable: float
+    """The partial correlation at which an edge that one group lacks is found 4 times in 5."""
+    one_group_taxa: dict[str, tuple[float, float]] = field(default_factory=dict, repr=False)
+    """The taxa that were left out as common in only one group, with their prevalence in each."""
+
+    @property
+    def taxa(self) -> tuple[str, ...]:
+        return self.networks[0].taxa
+
+    @property
+    def settings(self) -> Settings:
+        return self.networks[0].settings
+
+    @property
+    def converged(self) -> bool:
+        return all(network.converged for network in self.networks)
+
+    @property
+    def difference(self) -> Floats:
+        """Of the partial correlations."""
+        return self.networks[1].partial_correlation - self.networks[0].partial_correlation
+
+    @cached_property
+    def selected(self) -> Booleans:
+        """The pairs that are reported as differing."""
+        chosen = select_edges(to_pairs(self.probability), self.settings.fdr)
+        return from_pairs(chosen, len(self.taxa))
+
+    def at_fdr(self, fdr: float) -> Self:
+        """The same fit with its edges and differences selected at another level."""
+        return replace(self, networks=(self.networks[0].at_fdr(fdr), self.networks[1].at_fdr(fdr)))
+
+    def save(self, path: str | Path) -> None:
+        """Store the whole fit in one file, for `open`."""
+        header = {name: getattr(self, name) for name in (*_TUPLES, *_OTHERS, "one_group_taxa")}
+        arrays, header["networks"] = {name: getattr(self, name) for name in _ARRAYS}, []
+        for number, network in enumerate(self.networks):
+            own_header, own_arrays = network.to_parts()
+            header["networks"].append(own_header)
+            arrays |= {f"{number}/{name}": array for name, array in own_arrays.items()}
+        write_archive(path, "comparison", header, arrays)
+
+    @classmethod
+    def open(cls, path: str | Path) -> Self:
+        header, arrays = read_archive(path, "comparison")
+        parts: dict[str, Any] = {name: arrays[name] for name in _ARRAYS}
+        parts |= {name: header[name] for name in _OTHERS}
+        parts |= {name: tuple(header[name]) for name in _TUPLES}
+        parts["one_group_taxa"] = {k: tuple(v) for k, v in header["one_group_taxa"].items()}
+        parts["networks"] = tuple(
+            Network.from_parts(own, members_of(f"{number}/", arrays))
+            for number, own in enumerate(header["networks"])
+        )
+        return cls(**parts)

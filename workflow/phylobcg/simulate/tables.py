@@ -1,0 +1,40 @@
+"""One network over the taxa of two tables that are sequenced apart."""
+
+import numpy as np
+
+from phylobcg.arrays import Booleans
+from phylobcg.data.combining import combine
+from phylobcg.data.dataset import Dataset
+from phylobcg.simulate.reads import (
+    Marginals,
+    as_loaded,
+    draw_latent,
+    draw_network,
+    is_prevalent,
+    sequence,
+)
+from phylobcg.streams import generator
+
+
+def simulate_tables(
+    seed: int, *, samples: int = 500, sizes: tuple[int, int] = (50, 30), shuffled: bool = False
+) -> tuple[Dataset, Booleans]:
+    """The combined data set and its true graph. `shuffled` unpairs the tables' samples."""
+    rng, taxa = generator(seed, "simulate", "tables"), sum(sizes)
+    scenario, marginals = draw_network(taxa, rng), Marginals.draw(taxa, rng)
+    assert scenario.precision is not None
+    abundance = marginals.abundance(draw_latent(scenario.precision, samples, rng))
+    in_first = rng.permutation(taxa) < sizes[0]
+    tables: list[Dataset] = []
+    order: list[int] = []
+    for own in in_first, ~in_first:
+        counts = np.zeros_like(abundance)
+        counts[:, own] = sequence(abundance[:, own], rng)
+        if shuffled and tables:
+            counts = rng.permutation(counts)
+        tables.append(as_loaded(scenario, counts, is_prevalent(counts))[0])
+        order += np.flatnonzero(is_prevalent(counts)).tolist()
+    graph = scenario.graph[np.ix_(order, order)]
+    if shuffled:
+        graph = graph & np.equal.outer(in_first[order], in_first[order])
+    return combine(*tables), graph
