@@ -41,7 +41,7 @@ def is_rank(heading: str) -> bool:
 
 def rank_of_code(word: str) -> str:
     """Kraken and Bracken write S for species, and S1 for the level below."""
-    return _RANK_CODES.get(word, word.casefold())
+    return _RANK_CODES.get(word, keyword(word))
 
 
 def rank_columns(header: Sequence[str]) -> list[int]:
@@ -87,6 +87,10 @@ def is_trait(heading: str) -> bool:
 
 def is_lineage(heading: str) -> bool:
     return _means(_LINEAGE, heading)
+
+
+def is_total(heading: str) -> bool:
+    return _means(_TOTAL, heading)
 
 
 def is_taxon_id(heading: str) -> bool:

@@ -1,5 +1,6 @@
 """Where a sheet of abundances has its header and its row names."""
 
+import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import Self
@@ -9,6 +10,8 @@ from phylobcg.formats import headings
 from phylobcg.formats.names import keyword, listed
 from phylobcg.formats.numerals import is_number
 from phylobcg.formats.sheets import Sheet, extent, fitted
+
+_PREVIEW_ROWS = 50
 
 
 @dataclass(frozen=True)
@@ -138,7 +141,23 @@ def _id_column(header: list[str], cells: list[list[str]]) -> int:
     if headings.is_rank(header[first]):
         ranks = [index for index in (first, *others) if headings.is_rank(header[index])]
         return next((index for index in ranks if has_names(index)), first)
-    is_measured = not is_wordy(column) and not (
-        all(map(str.isdecimal, column)) and len(set(column)) == len(column)
+    could_be_ids = all(map(str.isdecimal, column)) and len(set(column)) == len(column)
+    is_measured = not is_wordy(column) and (
+        not could_be_ids or is_in_series(header[first:]) or headings.is_total(header[first])
     )
     return others[-1] if (is_measured or not header[-1]) and has_names(others[-1]) else first
+
+
+def is_in_series(header: Sequence[str]) -> bool:
+    """Whether the first two headings differ only in their numbers, as samples' often do."""
+    first, second = (re.sub(r"\d+", "0", heading) for heading in header[:2])
+    return first == second != ""
+
+
+def preview(sheet: Sheet, top: int) -> Layout | None:
+    """The layout of the first rows, which is enough to recognise a table by."""
+    end = top + _PREVIEW_ROWS
+    try:
+        return find_layout(replace(sheet, rows=sheet.rows[:end]), top, [])
+    except InputError:
+        return None

@@ -15,7 +15,7 @@ from phylobcg.formats.table import Reading, Table
 
 Stored = TypeVar("Stored")
 
-_FILE_ENDINGS = re.compile(r"([._](bracken|kraken2?|k2?report2?|report|txt|tsv|out|output))+$")
+_FILE_ENDINGS = re.compile(r"(?i)([._ ](bracken|kraken2?|k2?report2?|report|txt|tsv|out|output))+$")
 
 
 def table_of_counts(
@@ -36,16 +36,16 @@ def table_of_counts(
 
 def split_measure(heading: str, measures: Sequence[str]) -> tuple[str, str] | None:
     """The sample and the measure, if the heading is the one followed by the other."""
-    pattern, spelling = _pattern(tuple(measures))
-    match = pattern.fullmatch(heading)
-    return match and (match[1], spelling[match[2].lower()])
+    match = _pattern(tuple(measures)).fullmatch(heading)
+    return (match[1], measures[match.lastindex - 2]) if match and match.lastindex else None
 
 
 @cache
-def _pattern(measures: tuple[str, ...]) -> tuple[re.Pattern[str], dict[str, str]]:
-    endings = "|".join(map(re.escape, measures))
-    pattern = re.compile(rf"(.+?)[ _.-]({endings})", re.IGNORECASE | re.ASCII)
-    return pattern, {measure.lower(): measure for measure in measures}
+def _pattern(measures: tuple[str, ...]) -> re.Pattern[str]:
+    """A group for each measure, with any punctuation between its words: R changes it to points."""
+    endings = ("[ _.-]?".join(re.findall(r"\w+", measure) or [measure]) for measure in measures)
+    groups = "|".join(f"({ending})" for ending in endings)
+    return re.compile(rf"(.+?)[ _.-]\(?(?:{groups})\W{{0,4}}", re.IGNORECASE)
 
 
 def with_one_measure(

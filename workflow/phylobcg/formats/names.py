@@ -19,7 +19,7 @@ def tidy(text: str) -> str:
 
 def keyword(heading: str) -> str:
     """A heading as its bare letters and digits: '#OTU ID' and 'otu_id' are both 'otuid'."""
-    return re.sub(r"[\W_]", "", heading).casefold()
+    return re.sub(r"[\W_]", "", unicodedata.normalize("NFKC", heading)).casefold()
 
 
 def plain_spelling(word: str) -> str:

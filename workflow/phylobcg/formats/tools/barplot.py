@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from phylobcg.formats.embedded import metadata_among
-from phylobcg.formats.layout import find_layout, header_row, is_wordy
+from phylobcg.formats.layout import find_layout, header_row, is_wordy, preview
 from phylobcg.formats.sheets import Sheet
 from phylobcg.formats.table import Reading, TableFile
 from phylobcg.formats.text_tables import table_of_layout
@@ -20,9 +20,10 @@ def read(sheet: Sheet, top: int, reading: Reading) -> TableFile:
 
 
 def _metadata_columns(sheet: Sheet, top: int) -> frozenset[int]:
-    below = sheet.rows[top + 1 : top + 50]
-
-    def holds_words(index: int) -> bool:
-        return is_wordy([row[index + 1] for row in below if len(row) > index + 1])
-
-    return frozenset(index + 1 for index in metadata_among(sheet.header(top)[1:], holds_words))
+    layout = preview(sheet, top)
+    if layout is None:
+        return frozenset()
+    columns = [i for i, name in enumerate(layout.header) if name and i != layout.id_column]
+    names = [layout.header[column] for column in columns]
+    found = metadata_among(names, lambda index: is_wordy(layout.column(columns[index])))
+    return frozenset(columns[index] for index in found)

@@ -5,6 +5,7 @@ from dataclasses import replace
 from phylobcg.errors import InputError
 from phylobcg.formats.layout import find_layout, row_near_top
 from phylobcg.formats.measures import with_one_measure
+from phylobcg.formats.names import keyword
 from phylobcg.formats.sheets import Sheet
 from phylobcg.formats.table import Reading, TableFile
 from phylobcg.formats.text_tables import table_of_layout
@@ -13,8 +14,10 @@ from phylobcg.formats.tools.taxpasta import named_by_taxid
 
 def recognise(sheet: Sheet) -> int | None:
     def is_header(row: list[str]) -> bool:
-        has_measures = (cell.endswith(("_num", "_frac", "new_est_reads")) for cell in row)
-        return {"name", "taxonomy_lvl"} <= set(row) and any(has_measures)
+        has_measures = (keyword(cell).endswith(("num", "frac", "newestreads")) for cell in row)
+        return {"name", "taxonomylvl"} <= set(map(keyword, row[:4] + row[-4:])) and any(
+            has_measures
+        )
 
     return row_near_top(sheet, is_header)
 

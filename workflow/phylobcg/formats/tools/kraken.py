@@ -19,10 +19,11 @@ from phylobcg.formats.text_tables import table_of_layout
 from phylobcg.formats.tools.taxpasta import named_by_taxid
 
 _TOTALS = ("perc", "totall", "totlvl")
+_LEGEND = re.compile(r"#(?!(?:Total )?Number of )(.+(?=\t)|S\d+)\s(.+)")
 
 
 def recognise(sheet: Sheet) -> int | None:
-    return row_near_top(sheet, lambda row: {"lvl_type", "taxid", "name"} <= _words_at_ends(row))
+    return row_near_top(sheet, lambda row: {"lvltype", "taxid", "name"} <= _words_at_ends(row))
 
 
 def read(sheet: Sheet, top: int, reading: Reading) -> TableFile:
@@ -38,13 +39,14 @@ def read(sheet: Sheet, top: int, reading: Reading) -> TableFile:
 
 
 def _words_at_ends(row: list[str]) -> set[str]:
-    return {cell.casefold() for cell in row[:8] + row[-8:]}
+    return {keyword(cell) for cell in row[:8] + row[-8:]}
 
 
 def _with_sample_names(layout: Layout, notes: list[str]) -> Layout:
     """The columns may only be numbered. Comments above them give each one's name and file."""
     above = layout.sheet.rows[: layout.header_row]
-    legend = [(row[0][1:], row[1]) for row in above if row[0][:1] == "#" and any(row[1:2])]
+    lines = ("\t".join(filter(None, row)) for row in above)
+    legend = [(found[1], found[2]) for line in lines if (found := _LEGEND.fullmatch(line))]
     if not legend:
         return layout
     names = [name for name, _ in legend]
@@ -68,7 +70,7 @@ def _lineages(layout: Layout) -> list[str]:
     for row, (index, name) in enumerate(zip(layout.body, names, strict=True)):
         before = lines[sheet.lines[index] - 1].rpartition(name or "\n")[0] if sheet.text else ""
         depth = (len(before) - len(before.rstrip(" "))) // 2
-        if depth > len(path) or (depth == 0) != (taxids[row] in ("0", "1")):
+        if depth > len(path) or (depth == 0) != (taxids[row].removesuffix(".0") in ("0", "1")):
             return []
         path[depth:] = [row]
         lineages.append(with_prefixes((names[step] for step in path), (ranks[s] for s in path)))

@@ -10,7 +10,7 @@ from phylobcg.arrays import Integers
 from phylobcg.errors import InputError
 from phylobcg.formats import headings
 from phylobcg.formats.layout import Layout, find_layout, row_near_top
-from phylobcg.formats.names import keyword, listed, shown
+from phylobcg.formats.names import keyword, listed, plain_spelling, shown
 from phylobcg.formats.sheets import Sheet
 from phylobcg.formats.table import Reading, Table, TableFile
 from phylobcg.formats.taxon_names import is_no_taxon
@@ -165,6 +165,7 @@ def _one_each(cells: list[str], owners: Integers) -> list[str]:
     """Each owner's value, if all its rows agree."""
     value_of: dict[int, str] = {}
     for owner, cell in zip(owners.tolist(), cells, strict=True):
-        if value_of.setdefault(owner, cell) != cell:
+        first = value_of.setdefault(owner, cell)
+        if first != cell and plain_spelling(first) != plain_spelling(cell):
             return []
     return list(value_of.values())

@@ -9,9 +9,9 @@ from phylobcg.formats.table import Reading, TableFile
 from phylobcg.formats.text_tables import table_of_layout
 
 _MEASURES = (
-    *("cladeReads", "count", "counts", "reads", "num", "read count", "read_count", "taxonReads"),
-    *("frac", "fraction", "proportion", "percent", "percentage", "pct", "%", "(%)"),
-    *("abundance", "relative abundance", "relative_abundance", "rel_abundance", "relab"),
+    *("cladeReads", "count", "counts", "reads", "num", "read count", "taxonReads"),
+    *("frac", "fraction", "proportion", "percent", "percentage", "pct", "%"),
+    *("abundance", "relative abundance", "rel abundance", "relab"),
     *("tpm", "rpkm", "cpm"),
 )
 """The best first."""

@@ -7,7 +7,7 @@ import re
 from dataclasses import replace
 
 from phylobcg.formats.embedded import metadata_among
-from phylobcg.formats.layout import find_layout, header_row, is_comment, is_wordy
+from phylobcg.formats.layout import find_layout, header_row, is_comment, is_wordy, preview
 from phylobcg.formats.names import keyword
 from phylobcg.formats.sheets import Sheet, extent
 from phylobcg.formats.table import Reading, TableFile
@@ -76,7 +76,10 @@ def _rows_above(sheet: Sheet, top: int) -> list[int]:
 
 
 def _rows_below(sheet: Sheet, top: int) -> set[int]:
+    layout = preview(sheet, top)
+    if layout is None:
+        return set()
     below = [row for row in range(top + 1, len(sheet.rows)) if not is_comment(sheet.rows[row])]
-    names = [sheet.rows[row][0] for row in below]
+    names = ["".join(sheet.rows[row][layout.id_column : layout.id_column + 1]) for row in below]
     found = metadata_among(names, lambda index: is_wordy(sheet.rows[below[index]][1:]))
     return {below[index] for index in found}

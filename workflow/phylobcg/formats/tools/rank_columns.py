@@ -4,28 +4,41 @@ from dataclasses import replace
 from itertools import pairwise
 
 from phylobcg.formats import headings
-from phylobcg.formats.layout import Layout, find_layout, is_wordy, row_near_top
+from phylobcg.formats.layout import (
+    Layout,
+    find_layout,
+    is_in_series,
+    is_wordy,
+    preview,
+    row_near_top,
+)
 from phylobcg.formats.sheets import Sheet
 from phylobcg.formats.table import Reading, TableFile
+from phylobcg.formats.taxon_names import is_no_taxon
 from phylobcg.formats.text_tables import table_of_layout
+
+_MOST_RANKS = 20
 
 
 def recognise(sheet: Sheet) -> int | None:
     """As in STAMP's profiles."""
 
     def is_header(row: list[str]) -> bool:
-        named = [cell for cell in row[:30] if cell]
-        has_ids = not row[0] or any(map(headings.is_id, named + row[-1:]))
-        return not has_ids and all(map(headings.is_rank, named[:2])) and len(named) > 2
+        ends = row[:_MOST_RANKS] + row[_MOST_RANKS:][-_MOST_RANKS:]
+        return sum(map(headings.is_rank, ends)) > 1 and not any(map(headings.is_id, ends))
 
     top = row_near_top(sheet, is_header)
-    # Row names without a heading are IDs too.
-    return top if top is not None and sheet.header(top)[0] else None
+    layout = None if top is None else preview(sheet, top)
+    if layout is None or not layout.header[0]:
+        return None
+    if headings.is_rank(layout.header[0]):
+        return top
+    # The ranks may come last, but a first column that is not clearly a sample holds IDs.
+    return top if is_in_series(layout.header) and not is_wordy(layout.column(0)) else None
 
 
 def read(sheet: Sheet, top: int, reading: Reading) -> TableFile:
-    layout = _named(find_layout(sheet, top, reading.notes))
-    return replace(table_of_layout(layout, reading), taxa_in="rows")
+    return table_of_layout(_named(find_layout(sheet, top, reading.notes)), reading)
 
 
 def recognise_emu(sheet: Sheet) -> int | None:
@@ -33,7 +46,7 @@ def recognise_emu(sheet: Sheet) -> int | None:
     top = recognise(sheet)
     if top is None:
         return None
-    lowest, above = map(headings.rank_name, [cell for cell in sheet.rows[top] if cell][:2])
+    lowest, above = map(headings.rank_name, sheet.rows[top][:2])
     return top if (above, lowest) in pairwise(headings.RANKS) else None
 
 
@@ -59,7 +72,7 @@ def _named(layout: Layout) -> Layout:
     assigned = [row for row in layout.cells if any(row[column] for column in ranks)]
     for column in ranks:
         names = {row[column] for row in assigned}
-        if len(names) == len(assigned) and "" not in names:
+        if len(names) == len(assigned) and "" not in names and not any(map(is_no_taxon, names)):
             return layout.named_by(column, [name or "unassigned" for name in layout.column(column)])
     from_top = [ranks[place] for place in headings.from_top([layout.header[c] for c in ranks])]
     names_in_full = [";".join(row[column] for column in from_top) for row in layout.cells]

@@ -40,11 +40,12 @@ def named_by_taxid(layout: Layout) -> Layout:
 def taxon_names(names: Sequence[str], taxids: Sequence[str]) -> list[str]:
     """The taxid 0 holds the unclassified reads. A name that recurs is followed by its taxid."""
     uses = Counter(name for name, _ in set(zip(names, taxids, strict=True)))
+
+    def named(name: str, taxid: str) -> str:
+        if taxid == "0":
+            return "unclassified"
+        return f"{name} ({taxid})" if name and uses[name] > 1 else name or taxid
+
     return [
-        "unclassified"
-        if taxid == "0"
-        else f"{name} ({taxid})"
-        if name and uses[name] > 1
-        else name or taxid
-        for name, taxid in zip(names, taxids, strict=True)
+        named(name, taxid.removesuffix(".0")) for name, taxid in zip(names, taxids, strict=True)
     ]
