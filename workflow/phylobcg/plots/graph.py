@@ -26,6 +26,7 @@ from phylobcg.plots.style import fixed_figure, journal_style, mark_generated
 from phylobcg.wording import counted
 
 _DASHES = (0, (3, 1.5))
+_MOST_EDGES_AT_FULL_WIDTH = 1000
 _NAME_GAP = 6  # points from a taxon to its name
 
 
@@ -36,11 +37,16 @@ def circle_layout(order: Integers) -> Floats:
 
 
 def draw_edges(
-    axes: Axes, points: Floats, selected: Booleans, strength: Floats | None = None
+    axes: Axes,
+    points: Floats,
+    selected: Booleans,
+    strength: Floats | None = None,
+    weight: float = 1.0,
 ) -> None:
     """Draw the edges between `points` of a circle, bowed inwards so that short ones show.
 
     With `strength`, the partial correlations, they have a width and a sign. Else all are grey.
+    `weight` multiplies every width.
     """
     ends = np.argwhere(np.triu(selected, 1))
     values = np.zeros(len(ends)) if strength is None else strength[ends[:, 0], ends[:, 1]]
@@ -57,7 +63,7 @@ def draw_edges(
         lines = LineCollection(
             list(curves),
             colors="#555555" if strength is None else signed,
-            linewidths=_edge_width(values),
+            linewidths=weight * _edge_width(values),
             linestyles=[_DASHES if value < 0 else "solid" for value in values],
             alpha=np.clip(0.35 + 2.5 * np.abs(values), 0.35 if len(ends) > 200 else 0.7, 0.9),
         )
@@ -92,12 +98,14 @@ def networks_figure(networks: Mapping[str, Network]) -> tuple[Figure, pd.DataFra
     size = panel * (columns, math.ceil(len(networks) / columns)) + (0, 76)
     figure = fixed_figure(*size)
 
+    most = max(int(network.selected.sum()) // 2 for network in networks.values())
+    weight = min(1.0, _MOST_EDGES_AT_FULL_WIDTH / max(most, 1)) ** 1.5
     tables, groups = [], []
     for index, (title, network) in enumerate(networks.items()):
         row, column = divmod(index, columns)
         corner = np.array([column * panel[0], size[1] - 10 - (row + 1) * panel[1]])
         axes = figure.add_axes((*corner / size, *(high - low) / size))
-        draw_edges(axes, points, network.selected, network.partial_correlation)
+        draw_edges(axes, points, network.selected, network.partial_correlation, weight)
         groups.append(communities(network.selected))
         draw_taxa(axes, points, groups[-1], 5.0 if labels else 2.0)
         _draw_names(axes, points * (1 + _NAME_GAP / radius), labels)
@@ -111,7 +119,7 @@ def networks_figure(networks: Mapping[str, Network]) -> tuple[Figure, pd.DataFra
     if any(network.graph is not None for network in networks.values()):
         measure += " (lasso coefficient for SPRING and SPIEC-EASI)"
     for heading, handles, bottom in (
-        (measure, _edge_legend(), 36),
+        (measure, _edge_legend(weight), 36),
         ("", community_legend(np.concatenate(groups)), 0),
     ):
         figure.legend(
@@ -131,14 +139,14 @@ def _edge_width(strength: Floats | float) -> Floats:
     return 0.3 + 6 * np.minimum(np.abs(strength), 0.6)
 
 
-def _edge_legend() -> list[Line2D]:
+def _edge_legend(weight: float) -> list[Line2D]:
     return [
         Line2D(
             [],
             [],
             color=palette.NEGATIVE if value < 0 else palette.POSITIVE,
             linestyle=_DASHES if value < 0 else "solid",
-            linewidth=float(_edge_width(value)),
+            linewidth=weight * float(_edge_width(value)),
             label=f"{value:+}".replace("-", "−"),
         )
         for value in (0.3, 0.1, -0.1, -0.3)

@@ -54,5 +54,5 @@ def _look(group: int, size: float) -> dict[str, Any]:
         "markersize": size,
         "markerfacecolor": palette.community_colour(group),
         "markeredgecolor": "#222222",
-        "markeredgewidth": 0.4,
+        "markeredgewidth": 0.4 if size > 2 else 0.0,  # crowded outlines would hide the colours
     }

@@ -85,7 +85,8 @@ function drawLabels(layer, ranked, places, radii, height) {
   const taken = points.slice(0, FIRST_LABELS);
   const linked = visible.filter((taxon) => graph.degree[taxon] || isFound(taxon));
   const crowded = visible.length > MOST_LABELS && linked.length;
-  const [wanted, most] = crowded ? [linked, 2 * FIRST_LABELS] : [visible, MOST_LABELS];
+  const wanted = crowded ? linked : visible;
+  const most = crowded && visible.length > places.length / 2 ? 2 * FIRST_LABELS : MOST_LABELS;
   const named = new Set();
   layer.replaceChildren();
   for (const [rank, taxon] of wanted.slice(0, 2 * MOST_LABELS).entries()) {
