@@ -128,31 +128,33 @@ def artifact(semantic_type, payload, content):
     )
 
 
-# R's serialisation format, version 2, from "R Internals". rdata cannot write S4 objects.
-def _ints(*values):
+# R's serialisation format, version 2, from "R Internals".
+def r_ints(*values):
     return struct.pack(f">{len(values)}i", *values)
 
 
-def _char(text):
+def r_char(text):
     if not isinstance(text, str):
-        return _ints(9, -1)
-    return _ints(9 | 1 << 15, len(text.encode())) + text.encode()
+        return r_ints(9, -1)
+    return r_ints(9 | 1 << 15, len(text.encode())) + text.encode()
 
 
-def _tagged(items):
-    cells = (_ints(2 | 1 << 10, 1) + _char(tag) + value for tag, value in items.items())
-    return b"".join(cells) + _ints(254)
+def r_tagged(items):
+    cells = (r_ints(2 | 1 << 10, 1) + r_char(tag) + value for tag, value in items.items())
+    return b"".join(cells) + r_ints(254)
 
 
 def r_object(kind, values=(), attributes=None):
     code = {"logical": 10, "integer": 13, "real": 14, "text": 16, "list": 19, "S4": 25}[kind]
     encode = {
         "real": lambda value: struct.pack(">d", value),
-        "text": _char,
+        "text": r_char,
         "list": bytes,
-    }.get(kind, _ints)
-    body = b"" if kind == "S4" else _ints(len(values)) + b"".join(map(encode, values))
-    return _ints(code | bool(attributes) << 9) + body + (_tagged(attributes) if attributes else b"")
+    }.get(kind, r_ints)
+    body = b"" if kind == "S4" else r_ints(len(values)) + b"".join(map(encode, values))
+    return (
+        r_ints(code | bool(attributes) << 9) + body + (r_tagged(attributes) if attributes else b"")
+    )
 
 
 def r_matrix(frame, kind="real", **attributes):
@@ -170,33 +172,33 @@ def r_frame(frame):
     return r_object("list", columns, {k: r_object("text", v) for k, v in labels.items()})
 
 
-def r_tree():
+def r_tree(tips=TAXA):
     """NEWICK as ape numbers it."""
     above, below = [7, 8, 9, 9, 8, 10, 10, 7, 11, 11], [8, 9, 1, 2, 10, 3, 4, 11, 5, 6]
     parts = {
         "edge": r_object("integer", above + below, {"dim": r_object("integer", [10, 2])}),
         "edge.length": r_object("real", [1, 1, 1, 2, 2, 0.5, 0.25, 0.5, 1, 3]),
-        "tip.label": r_object("text", TAXA),
+        "tip.label": r_object("text", tips),
     }
     labels = {"names": r_object("text", list(parts)), "class": r_object("text", ["phylo"])}
     return r_object("list", list(parts.values()), labels)
 
 
-def phyloseq(taxa_are_rows=True, with_tree=True):
+def phyloseq(taxa_are_rows=True, with_tree=True, **others):
     flag = r_object("logical", [taxa_are_rows])
     slots = {
         "otu_table": r_matrix(COUNTS.T if taxa_are_rows else COUNTS, taxa_are_rows=flag),
         "tax_table": r_matrix(RANKS, "text"),
         "sam_data": r_frame(METADATA),
-        "phy_tree": r_tree() if with_tree else _ints(1) + _char("\1NULL\1"),
+        "phy_tree": r_tree() if with_tree else r_ints(1) + r_char("\1NULL\1"),
         "class": r_object("text", ["phyloseq"]),
     }
-    return r_object("S4", attributes=slots)
+    return r_object("S4", attributes=others | slots)
 
 
 def rds(item):
-    return b"X\n" + _ints(2, 0x40202, 0x20300) + item
+    return b"X\n" + r_ints(2, 0x40202, 0x20300) + item
 
 
 def rda(**items):
-    return b"RDX2\n" + rds(_tagged(items))
+    return b"RDX2\n" + rds(r_tagged(items))

@@ -13,8 +13,8 @@ from phylobcg.formats import headings
 from phylobcg.formats.names import listed, shown
 from phylobcg.formats.table import Table
 
-_TELLING_CELLS = 5
-"""With fewer that are not zero, two rare taxa agree by chance."""
+_TELLING_VALUES = 5
+"""With fewer that are not zero, rare taxa and shallow samples agree by chance."""
 _SKETCH_SIZE = 8
 
 
@@ -39,6 +39,17 @@ def _sums(table: Table, values: Floats | Booleans) -> Floats:
     return np.bincount(table.row_of, values, len(table.rows)).astype(float)
 
 
+def _distinct_values(table: Table) -> Floats:
+    """How many each row has, counted up to what is telling."""
+    found, floor = np.zeros(len(table.rows)), np.zeros(len(table.rows))
+    for _ in range(_TELLING_VALUES):
+        larger = np.where(table.amounts > floor[table.row_of], table.amounts, np.inf)
+        floor = np.full(len(table.rows), np.inf)
+        np.minimum.at(floor, table.row_of, larger)
+        found += np.isfinite(floor)
+    return found
+
+
 def _names(table: Table, flags: Booleans) -> str:
     return listed([table.rows[row] for row in np.flatnonzero(flags).tolist()])
 
@@ -46,7 +57,7 @@ def _names(table: Table, flags: Booleans) -> str:
 def _other_unit(table: Table, nouns: str, most: float) -> list[str]:
     """Rows of fractions among counts, if they are at most that share; or the other way round."""
     is_fractional = _sums(table, table.amounts != np.round(table.amounts)) > 0
-    is_whole = ~is_fractional & (_sums(table, table.amounts > 0) >= _TELLING_CELLS)
+    is_whole = ~is_fractional & (_sums(table, table.amounts > 0) >= _TELLING_VALUES)
     if not is_fractional.any() or not is_whole.any():
         return []
     if is_fractional.sum() <= most * (is_fractional | is_whole).sum():
@@ -65,9 +76,7 @@ def _derived(table: Table, noun: str) -> Iterator[str]:
     amounts = table.amounts / table.amounts.max(initial=1e-300)
     sketch = np.column_stack([_sums(table, amounts * own[table.column_of]) for own in weights])
     sizes = np.linalg.norm(sketch, axis=1)
-    smallest = table.amounts.min(initial=np.inf)
-    is_telling = _sums(table, table.amounts > smallest) >= _TELLING_CELLS
-    names = table.rows
+    is_telling, names = _distinct_values(table) >= _TELLING_VALUES, table.rows
 
     first: dict[bytes, int] = {}
     copies = {

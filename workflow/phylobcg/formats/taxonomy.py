@@ -100,13 +100,18 @@ def _padded(sheet: Sheet, top: int) -> tuple[list[str], dict[int, list[str]]]:
 
 def _header_row(sheet: Sheet) -> int:
     """The row near the top with the most familiar headings. QIIME 1 and mothur write none: -1."""
-    tests = (headings.is_id, headings.is_lineage, headings.is_rank)
+    tests = (headings.is_id, headings.is_lineage, headings.is_rank, _lists_ranks)
     familiar = [sum(any(test(cell) for test in tests) for cell in row) for row in sheet.rows[:30]]
     scores = [count * (extent(row) > 1) for count, row in zip(familiar, sheet.rows, strict=False)]
     if max(scores):
         return scores.index(max(scores))
     spelt_out = any(_holds_lineages(row, share=0) for row in sheet.rows)
     return -1 if spelt_out else sheet.first_full_row()
+
+
+def _lists_ranks(heading: str) -> bool:
+    """As Domain;Phylum;Class does."""
+    return sum(map(headings.is_rank, split_lineage(heading))) > 2
 
 
 def _holds_lineages(cells: list[str], share: float = 0.5) -> bool:
@@ -155,8 +160,8 @@ def _with_declared_ranks(
     keys = list(map(keyword, header))
     if "ranklineage" in keys:
         ranks = {taxon: row[keys.index("ranklineage")].split(";") for taxon, row in rows.items()}
-    elif sum(map(headings.is_rank, in_heading := split_lineage(header[column]))) > 2:
-        ranks = dict.fromkeys(rows, in_heading)
+    elif _lists_ranks(header[column]):
+        ranks = dict.fromkeys(rows, split_lineage(header[column]))
     else:
         ranks = _ranks_of_ancestors(header, rows, texts)
     if not ranks:
