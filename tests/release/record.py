@@ -1,13 +1,18 @@
 """Writes stored/ with the code of the first release. Nothing here is for a later version.
 
 git worktree add ../released 49b2792
-PYTHONPATH=../released/workflow python -m tests.release.record
+PYTHONPATH=$PWD/../released/workflow python -m tests.release.record
 """
 
 import contextlib
 import json
+import re
+import shutil
+import subprocess
+import sys
 from dataclasses import replace
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import numpy as np
 import pandas as pd
@@ -41,6 +46,18 @@ PAPER_FITS = {
 }
 DATASETS = ("absolute", "relative")
 
+STUDY_TABLES = [
+    "simulation/scenarios.tsv",
+    "simulation/scores.tsv",
+    "sensitivity/scores.tsv",
+    "calibration/scores.tsv",
+    "calibration/summary.tsv",
+]
+TARGETS = {
+    "published": ["published"],
+    "others": ["all", "additions", "simulation", "sensitivity", "calibration", "datasets", "qmp"],
+}
+
 
 def load_inputs():
     """The relative data set, with paths that do not depend on where the project is."""
@@ -57,6 +74,31 @@ def numbers_of(network):
     if network.posterior:
         numbers |= {f"trace {name}": trace for name, trace in network.posterior.traces.items()}
     return {name: np.ravel(values).astype(float).tolist() for name, values in numbers.items()}
+
+
+def _workflow(folder, *arguments):
+    shutil.copytree(STORED / "inputs", folder / "inputs", dirs_exist_ok=True)
+    command = [sys.executable, "-m", "phylobcg", "run", *arguments]
+    command += ["--configfile", STORED.with_name("study.yaml")]
+    return subprocess.check_output(command, cwd=folder, text=True)
+
+
+def planned_files(folder, targets):
+    lines = re.findall(r"(?m)^    output: (.*)$", _workflow(folder, *TARGETS[targets], "-n"))
+    return sorted({file for line in lines for file in line.split(", ")})
+
+
+def run_study(folder):
+    _workflow(folder, *(f"results/{name}" for name in STUDY_TABLES), "--cores", "1")
+
+
+def _record_workflow(folder):
+    planned = {targets: planned_files(folder, targets) for targets in TARGETS}
+    (STORED / "planned.json").write_text(json.dumps(planned, indent=0) + "\n")
+    run_study(folder)
+    for name in STUDY_TABLES:
+        (STORED / "study" / name).parent.mkdir(parents=True, exist_ok=True)
+        shutil.copy(folder / "results" / name, STORED / "study" / name)
 
 
 def _write_inputs(folder):
@@ -100,6 +142,9 @@ def record():
             rounded = {key: [float(f"{x:.9g}") for x in xs] for key, xs in numbers.items()}
             lines.append(f'"{name}: {label}": {json.dumps(rounded)}')
     (STORED / "draws.json").write_text("{\n" + ",\n".join(lines) + "\n}\n")
+
+    with TemporaryDirectory() as folder:
+        _record_workflow(Path(folder))
 
 
 if __name__ == "__main__":
