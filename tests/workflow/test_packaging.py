@@ -32,7 +32,7 @@ def test_the_conda_environment_has_the_dependencies_but_no_second_snakemake():
 
 
 @pytest.mark.parametrize(
-    ("name", "version"), [("typer", "0.15.1"), ("snakemake-executor-plugin-slurm", "2.0.0")]
+    ("name", "version"), [("typer", "0.15.1"), ("snakemake-executor-plugin-slurm", "2.0.2")]
 )
 def test_a_version_that_is_known_to_fail_is_ruled_out(name, version):
     (wanted,) = (line for line in map(Requirement, PROJECT["dependencies"]) if line.name == name)
