@@ -40,6 +40,16 @@ calibration:
   levels: [0.01, 0.025, 0.05, 0.1, 0.15, 0.2]
   methods: all
   method_settings: {}
+  reads:  # sequencing reads, at several sizes. paper.yaml has all nine kinds
+    kinds: [plain, hidden]
+    samples: [100, 300, 1000]
+    replicates: 2
+    taxa: 80
+    method_settings:
+      adaptive: &short {burn_in: 300, draws: 700}
+      phylobcg: *short
+      dist: *short
+      oracle: *short
 
 datasets:
   example:

@@ -3,7 +3,7 @@
 marginals: qmp
 
 method_settings:
-  adaptive: {burn_in: 500, draws: 5000}
+  adaptive: {burn_in: 500, draws: 1500}
   phylobcg: {burn_in: 500, draws: 5000}
   dist: {burn_in: 500, draws: 5000}
   oracle: {burn_in: 500, draws: 5000}
@@ -21,6 +21,9 @@ sensitivity:
 
 calibration:
   replicates: 10
+  reads:
+    kinds: [plain, hidden, habitats, heavy, bloom, runs, subjects, dropout, richness]
+    replicates: 3
 
 datasets:
   example: false

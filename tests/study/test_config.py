@@ -1,8 +1,10 @@
 from dataclasses import fields
+from inspect import signature
 
 import pytest
 import yaml
 
+from phylobcg import load
 from phylobcg.errors import InputError
 from phylobcg.settings import Settings
 from phylobcg.simulate.kinds import KINDS
@@ -43,6 +45,11 @@ def plan(text):
         ("fdr: .nan", "fdr: nan is not of type 'number'"),
         ("fdr: 5", "fdr: 5 is greater than"),
         ("calibration:", "false to turn it off"),
+        ("calibration: {reads: {kinds: [clades]}}", "reads.kinds.0: unknown value 'clades'"),
+        ("datasets: {a: {table: t, where: {smoker: no}}}", "where.smoker: False .* in quotes"),
+        ("datasets: {a: {table: t, more_tables: {b: {}}}}", "more_tables.b: there is no `table`"),
+        ("datasets: {a: {table: t, more_tables: {b: {subject: s}}}}", "unknown key 'subject'"),
+        ("method_settings: {adaptive: {hidden_factors: -1}}", "adaptive, hidden_factors: -1 "),
         ("datasets: {a: {}}", "there is no `table`"),
         ("datasets: {example: {table: mine.csv}}", "the example data have their own"),
         ("datasets: {a: {table: '{x}.csv'}}", "reads as placeholders"),
@@ -90,6 +97,18 @@ def test_a_studys_settings_lie_over_the_common_ones():
     )
 
 
+def test_the_settings_for_reads_lie_over_the_calibrations():
+    settings = plan("""
+        calibration:
+          method_settings: {adaptive: {hidden_factors: 2, strict: true, draws: 8}}
+          reads: {method_settings: {adaptive: {draws: 9}}}
+    """).settings
+    fit = settings["calibration/reads", "adaptive"]
+    assert (fit.hidden_factors, fit.strict, fit.draws) == (2, True, 9)
+    assert settings["calibration", "adaptive"].draws == 8
+    assert "calibration/reads" not in plan("calibration: {reads: false}").fits
+
+
 def test_the_papers_24_settings_share_the_main_studys_fit():
     fits = plan((ROOT / "config/paper.yaml").read_text()).fits["sensitivity"]
     assert len({(fit.labels["hyperparameter"], fit.labels["value"]) for fit in fits}) == 24
@@ -115,9 +134,13 @@ def test_longer_chains_for_the_sensitivity_study_fit_its_default_once():
 def test_the_schema_and_the_page_know_every_setting_and_kind():
     entry = SCHEMA["properties"]["datasets"]["additionalProperties"]["properties"]
     fit_keys = entry["fits"]["additionalProperties"]["properties"]
-    kinds = SCHEMA["properties"]["calibration"]["properties"]["kinds"]["items"]["enum"]
+    study = SCHEMA["properties"]["calibration"]["properties"]
+    parts = (study, study["reads"]["properties"])
+    kinds = [kind for part in parts for kind in part["kinds"]["items"]["enum"]]
     assert set(fit_keys) == {field.name for field in fields(Settings)}
-    assert kinds == [name for name, kind in KINDS.items() if not kind.reads]
+    assert kinds == list(KINDS)
+    own = {"source", "fits", "more_tables"}
+    assert entry.keys() - own == signature(load).parameters.keys() - {"group"}
     page = (ROOT / "config/README.md").read_text()
     keys = [*SCHEMA["properties"], *entry, *fit_keys, *kinds, *DEFAULTS["simulation"]]
     assert [key for key in keys if f"`{key}`" not in page] == []

@@ -45,6 +45,32 @@ def test_a_users_files_give_what_the_package_gives_whatever_their_names(tmp_path
     assert not list(tmp_path.rglob("hit"))
 
 
+def test_further_tables_are_filtered_in_the_chosen_samples_and_combined(tmp_path):
+    rng, samples = np.random.default_rng(0), [f"s{row}" for row in range(80)]
+    sheet = {"site": ["gut"] * 20 + ["skin"] * 60, "mouse": [f"m{row // 2}" for row in range(80)]}
+    pd.DataFrame(sheet, samples).to_csv(tmp_path / "mice.csv", index_label="sample")
+    for name in ("16S", "18S", "its", "lipids"):
+        values = rng.normal(size=(80, 3)) if name == "lipids" else rng.integers(1, 99, (80, 3))
+        table = pd.DataFrame(values, samples, [f"{name}_{column}" for column in range(3)])
+        if name == "its":
+            table.iloc[10:, 0] = 0  # In half of the gut samples, but an eighth of all.
+        table.T.to_csv(tmp_path / f"{name}.csv", index_label="#OTU ID")
+    entry = {"table": "16S.csv", "metadata": "mice.csv", "with_table": "18S.csv"}
+    entry |= {"where": {"site": "gut"}, "subject": "mouse", "drop_missing": True}
+    entry["more_tables"] = {
+        "fungi": {"table": "its.csv"},
+        "fats": {"table": "lipids.csv", "abundance": "continuous", "max_taxa": 2},
+        "unused": False,
+    }
+    run(tmp_path, "results/fits/mice/dataset.npz", overlay={"datasets": {"mice": entry}})
+
+    dataset = phylobcg.Dataset.open(tmp_path / "results/fits/mice/dataset.npz")
+    sizes = [(part.name, part.stop - part.start, part.scale) for part in dataset.tables]
+    counts = [(name, 3, "relative") for name in ("16S", "18S", "fungi")]
+    assert sizes == [*counts, ("fats", 2, "continuous")]
+    assert (dataset.samples, len(set(dataset.subjects))) == (tuple(samples[:20]), 10)
+
+
 def test_ready_scenarios_are_all_used_in_their_natural_order(tmp_path):
     graphs = [
         write_scenario(tmp_path / "ready/case2", 0, replicates=(1, 2, 10)),
@@ -71,8 +97,8 @@ def test_the_papers_configuration_plans_the_whole_study_without_a_network(tmp_pa
     arguments = ["-n", "--configfile", "config/paper.yaml"]
     start = command(tmp_path)[:4]
     printed = subprocess.check_output([*start, *arguments], cwd=tmp_path, text=True)
-    # 10 trees x 6 methods, 24 settings of which 4 are the main study's, and the calibration.
-    assert job_counts(printed)["fit_batch"] == 60 + 20 + 6
+    # 10 trees x 6 methods, 24 settings of which 4 are the main study's, and two calibrations.
+    assert job_counts(printed)["fit_batch"] == 60 + 20 + 6 + 6
     assert job_counts(printed)["fit_dataset"] == 5
     assert job_counts(printed)["download_qmp"] == 1
 

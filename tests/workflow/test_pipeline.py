@@ -44,6 +44,10 @@ def test_every_study_has_a_row_for_every_fit(folder):
     assert_frame_equal(read_table(folder, "simulation/published/scores.tsv"), published)
     assert len(read_table(folder, "calibration/scores.tsv")) == len(METHODS) * 2 * 2 * 2
     assert len(read_table(folder, "sensitivity/scores.tsv")) == 3 * 2
+    reads = read_table(folder, "calibration/reads/scores.tsv")
+    assert reads["samples"].value_counts().to_dict() == dict.fromkeys(
+        ["40", "80"], len(METHODS) * 2
+    )
 
 
 def test_trees_are_numbered_by_falling_clustering(folder):
@@ -69,7 +73,7 @@ def test_the_example_says_that_it_is_generated(folder):
 
 def test_jobs_record_their_time_and_memory(folder):
     fits = read_table(folder, "jobs.tsv").query("rule == 'fit_batch'")
-    assert len(fits) == len(modified(folder, "*/fits/**/*.npz"))
+    assert len(fits) == len(modified(folder, "[!f]*/**/fits/**/*.npz"))
     assert (fits["seconds"].astype(float) > 0).all()
     assert fits["peak_mb"].astype(int).between(20, 1000).all()
 
@@ -84,7 +88,7 @@ def test_a_second_run_does_nothing(folder):
 def test_new_fdr_levels_refit_nothing(folder):
     printed = run(folder, "-n", overlay={"fdr": 0.2, "calibration": {"levels": [0.3]}})
     assert planned_fits(printed) == []
-    assert (job_counts(printed)["score"], job_counts(printed)["write_network"]) == (4, 5)
+    assert (job_counts(printed)["score"], job_counts(printed)["write_network"]) == (5, 5)
 
 
 def test_a_new_setting_refits_only_what_uses_it(folder):
@@ -96,6 +100,7 @@ def test_a_new_setting_refits_only_what_uses_it(folder):
     assert planned_fits(run(folder, "-n", overlay=overlay)) == [
         "calibration/fits/adaptive/kinds/1-2",
         "calibration/fits/dist/kinds/1-2",
+        "calibration/reads/fits/dist/reads/1-1",
         "fits/example/spring/fit",
         "simulation/fits/dist/tree01/1-2",
         "simulation/fits/dist/tree02/1-2",

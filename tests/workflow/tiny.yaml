@@ -1,5 +1,5 @@
 # Every rule once, in seconds.
-method_settings:
+method_settings: &quick
   adaptive: &short {burn_in: 20, draws: 100}
   phylobcg: *short
   dist: *short
@@ -12,7 +12,12 @@ simulation: {trees: 2, replicates: 2, samples: 60, taxa: 10}
 sensitivity:
   values: {slab_ratio: [2500, 5000], diagonal_rate: [1], tree_scale_prior: [], spike_prior: []}
 
-calibration: {kinds: [clades, uneven_depth], replicates: 2, taxa: 10, levels: [0.05, 0.2]}
+calibration:
+  kinds: [clades, uneven_depth]
+  replicates: 2
+  taxa: 10
+  levels: [0.05, 0.2]
+  reads: {kinds: [subjects], samples: [40, 80], replicates: 1, taxa: 12, method_settings: *quick}
 
 datasets:
   example:

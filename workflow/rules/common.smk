@@ -32,7 +32,8 @@ from phylobcg.study.cluster import cancel_remaining
 from phylobcg.study.config import checked_settings, merge, resolve
 from phylobcg.study.dependencies import source_files
 from phylobcg.study.folder import check_replacement, note_own_lock, release_dead_lock
-from phylobcg.study.plan import CALIBRATION_GROUP, PUBLISHED_METHODS, Plan, tree_group
+from phylobcg.study.plan import CALIBRATION_GROUP, PUBLISHED_METHODS, READS_GROUP, READS_STUDY
+from phylobcg.study.plan import Plan, tree_group
 from phylobcg.study.resources import Workload, memory_mb, runtime_minutes
 
 WORKFLOW = Path(str(workflow.current_basedir)).parent
@@ -70,6 +71,7 @@ except InputError as error:
 
 TREES = PLAN.trees
 DATASETS = config["datasets"]
+READS = config["calibration"] and config["calibration"]["reads"]
 TARGETS = defaultdict(list)
 
 
@@ -79,7 +81,7 @@ wildcard_constraints:
     fit=r"[^/]+",
     group=r"\w+",
     module=r"[\w.]+",
-    study=r"simulation/published|simulation|sensitivity|calibration",
+    study=r"simulation/published|simulation|sensitivity|calibration/reads|calibration",
     tree=r"\d\d+",
     variation=r"[^/]+",
 
@@ -164,8 +166,7 @@ def ready_scenario_files(wildcards):
 
 
 def batch_numbers(wildcards):
-    group = tree_group(int(wildcards.tree)) if "tree" in wildcards.keys() else CALIBRATION_GROUP
-    return PLAN.batches[group][wildcards.batch]
+    return PLAN.batches[tree_group(int(wildcards.tree))][wildcards.batch]
 
 
 def ready_replicate_files(wildcards):
@@ -204,7 +205,7 @@ def compiled(wildcards):
 
 
 def batch_replicates(wildcards):
-    study = "calibration" if wildcards.study == "calibration" else "simulation"
+    study = "calibration" if wildcards.study.startswith("calibration") else "simulation"
     return f"results/{study}/replicates/{wildcards.group}/{wildcards.batch}.npz"
 
 
@@ -229,10 +230,11 @@ def estimate_files(wildcards):
 
 
 def score_settings(wildcards):
-    is_calibration = wildcards.study == "calibration"
+    is_calibration = wildcards.study.startswith("calibration")
     groups = {
         "sensitivity": ["hyperparameter", "value"],
         "calibration": ["method", "kind", "nominal_fdr"],
+        READS_STUDY: ["method", "kind", "samples", "nominal_fdr"],
     }
     return {
         "labels": [fit.labels for fit in PLAN.fits[wildcards.study]],
@@ -247,23 +249,30 @@ def study_category(wildcards):
 
 def table_labels(table):
     def labels(wildcards):
-        scope = ", the paper's methods" if wildcards.study == "simulation/published" else ""
-        return {"item": f"{table}{scope}", "format": "TSV"}
+        scopes = {"simulation/published": ", the paper's methods", READS_STUDY: ", on reads"}
+        return {"item": table + scopes.get(wildcards.study, ""), "format": "TSV"}
 
     return labels
 
 
 # Data sets
 
+FILE_KEYS = ("table", "tree", "taxonomy", "metadata", "with_table", "with_tree", "with_taxonomy")
+
 
 def network_file(dataset, fit):
     return f"results/datasets/{dataset}/{fit}/network.npz"
 
 
+def named_files(entry):
+    return {role: os.path.expanduser(entry[role]) for role in FILE_KEYS if entry.get(role)}
+
+
 def dataset_files(wildcards):
     entry = DATASETS[wildcards.dataset]
-    roles = ("table", "tree", "taxonomy", "metadata")
-    files = {role: os.path.expanduser(entry[role]) for role in roles if entry.get(role)}
+    files = named_files(entry)
+    for number, table in enumerate(entry["more_tables"].values(), 1):
+        files |= {f"{role}_{number}": path for role, path in named_files(table).items()}
     if entry["source"] != "files":
         folder = f"results/inputs/{entry['source']}"
         files |= {"table": f"{folder}/abundance.csv", "tree": f"{folder}/tree.nwk"}
@@ -272,9 +281,9 @@ def dataset_files(wildcards):
 
 def load_options(wildcards):
     entry = DATASETS[wildcards.dataset]
-    keys = ("abundance", "rank", "min_prevalence", "max_taxa", "taxa_in", "covariates")
+    keys = sorted(entry.keys() - {"source", "fits", *FILE_KEYS})
     own = {} if entry["source"] == "files" else {"abundance": "absolute", "taxa_in": "columns"}
-    return own | {key: entry[key] for key in keys if entry.get(key) is not None}
+    return own | {key: entry[key] for key in keys if entry[key] is not None}
 
 
 def dataset_category(wildcards):

@@ -22,7 +22,7 @@ rule generate_example:
 rule load_dataset:
     input:
         unpack(dataset_files),
-        code=code("data.loading"),
+        code=code("study.datasets"),
     output:
         dataset="results/fits/{dataset}/dataset.npz",
     log:
@@ -37,7 +37,8 @@ rule load_dataset:
         "../scripts/load_dataset.py"
 
 
-# A Bayesian fit also gets posterior.nc.
+# Two more files are not declared, because not every fit has them: posterior.nc of a Bayesian fit,
+# and sample_factors.tsv of one that has learnt scales or hidden factors.
 rule write_network:
     input:
         fit="results/fits/{dataset}/{fit}/fit.npz",

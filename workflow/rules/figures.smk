@@ -147,6 +147,34 @@ rule plot_calibration:
         "../scripts/plot_calibration.py"
 
 
+rule plot_reads:
+    input:
+        summary="results/calibration/reads/summary.tsv",
+        code=code("plots.study.reads"),
+    output:
+        fdr=figure_files(
+            "results/figures/reads_fdr",
+            "reads_fdr",
+            "Calibration",
+            described("Realised FDR on reads, by samples"),
+        ),
+        mcc=figure_files(
+            "results/figures/reads_mcc",
+            "reads_mcc",
+            "Calibration",
+            described("MCC on reads, by samples"),
+        ),
+    log:
+        "results/logs/plot_reads.log",
+    localrule: True
+    conda:
+        "../../envs/environment.yaml"
+    params:
+        settings=lambda wildcards: {"fdr": config["fdr"], "taxa": READS["taxa"]},
+    script:
+        "../scripts/plot_reads.py"
+
+
 rule plot_networks:
     input:
         networks=compared_networks,
@@ -245,5 +273,7 @@ if config["sensitivity"]:
     add_targets(rules.plot_sensitivity.output, "sensitivity")
 if config["calibration"]:
     add_targets(rules.plot_calibration.output, "calibration", published=False)
+if READS:
+    add_targets(rules.plot_reads.output, "calibration", published=False)
 for dataset in DATASETS:
     add_dataset_figures(dataset)

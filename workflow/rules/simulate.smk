@@ -55,6 +55,25 @@ if config["calibration"]:
             "../../envs/environment.yaml"
         params:
             settings=study_settings("calibration", "kinds", "taxa"),
-            numbers=batch_numbers,
+            numbers=lambda wildcards: PLAN.batches[CALIBRATION_GROUP][wildcards.batch],
         script:
             "../scripts/calibration_replicates.py"
+
+
+if READS:
+
+    rule reads_replicates:
+        input:
+            code=code("study.calibration"),
+        output:
+            batch="results/calibration/replicates/reads/{batch}.npz",
+        log:
+            "results/logs/reads_replicates/{batch}.log",
+        localrule: True
+        conda:
+            "../../envs/environment.yaml"
+        params:
+            settings={"seed": config["seed"]} | {k: READS[k] for k in ("kinds", "samples", "taxa")},
+            numbers=lambda wildcards: PLAN.batches[READS_GROUP][wildcards.batch],
+        script:
+            "../scripts/reads_replicates.py"

@@ -56,6 +56,20 @@ properties:
       levels: {type: array, minItems: 1, uniqueItems: true, items: {$ref: "#/$defs/share"}}
       methods: {$ref: "#/$defs/methods"}
       method_settings: {$ref: "#/$defs/method_settings"}
+      reads:
+        $ref: "#/$defs/mapping_or_false"
+        additionalProperties: false
+        properties:
+          kinds:
+            type: array
+            minItems: 1
+            uniqueItems: true
+            items:
+              enum: [plain, hidden, habitats, heavy, bloom, runs, subjects, dropout, richness]
+          samples: {type: array, minItems: 1, uniqueItems: true, items: {type: integer, minimum: 20}}
+          replicates: {$ref: "#/$defs/count"}
+          taxa: {type: integer, minimum: 10, maximum: 2000}
+          method_settings: {$ref: "#/$defs/method_settings"}
 
   datasets:
     $ref: "#/$defs/mapping_or_false"
@@ -65,16 +79,36 @@ properties:
       additionalProperties: false
       properties:
         source: {enum: [files, qmp, example]}
-        table: {$ref: "#/$defs/path"}
-        tree: {$ref: "#/$defs/path"}
-        taxonomy: {$ref: "#/$defs/path"}
+        <<: &table_keys
+          table: {$ref: "#/$defs/path"}
+          tree: {$ref: "#/$defs/path"}
+          taxonomy: {$ref: "#/$defs/path"}
+          abundance: {$ref: "#/$defs/abundance"}
+          rank: {type: [string, "null"]}
+          min_prevalence: {type: number, minimum: 0, maximum: 1}
+          max_taxa: {type: [integer, "null"], minimum: 2}
+          taxa_in: {enum: [rows, columns, null]}
         metadata: {$ref: "#/$defs/path"}
-        abundance: {enum: [relative, absolute]}
-        rank: {type: [string, "null"]}
-        min_prevalence: {type: number, minimum: 0, maximum: 1}
-        max_taxa: {type: [integer, "null"], minimum: 2}
-        taxa_in: {enum: [rows, columns, null]}
         covariates: {type: array, uniqueItems: true, items: {type: string}}
+        where:
+          type: [object, array, "null"]
+          propertyNames: {type: string}
+          additionalProperties: {$ref: "#/$defs/levels"}
+          items: {type: string}
+          errorMessage: "Give the values to keep for each column, as in {site: gut, day: [0, 7]}."
+        subject: {type: [string, "null"]}
+        drop_missing: {type: boolean}
+        with_table: {$ref: "#/$defs/path"}
+        with_tree: {$ref: "#/$defs/path"}
+        with_taxonomy: {$ref: "#/$defs/path"}
+        with_abundance: {$ref: "#/$defs/abundance"}
+        more_tables:
+          type: object
+          propertyNames: {type: string, minLength: 1}
+          additionalProperties:
+            $ref: "#/$defs/mapping_or_false"
+            additionalProperties: false
+            properties: *table_keys
         fits:
           type: object
           propertyNames: {$ref: "#/$defs/folder_name"}
@@ -87,7 +121,9 @@ properties:
               seed: {$ref: "#/$defs/seed"}
               # The ranges of these are checked by `Settings`, as for `phylobcg fit`.
               <<: &fit_keys
-                sampler: {enum: [block, collapsed, null]}
+                sampler: {enum: [block, collapsed, sparse, null]}
+                hidden_factors: {type: [integer, "null"]}
+                strict: {type: boolean}
                 rescale: {type: [boolean, "null"]}
                 chains: {type: integer}
                 burn_in: {type: [integer, "null"]}
@@ -117,6 +153,12 @@ $defs:
     type: [string, "null"]
     pattern: '^[^{}<>]*$'
     errorMessage: Give a path as text, and without { } < >, which Snakemake reads as placeholders.
+  abundance: {enum: [relative, absolute, continuous]}
+  levels:
+    type: [string, number, array]
+    minItems: 1
+    items: {$ref: "#/$defs/levels"}
+    errorMessage: Give one value or a list. Put yes, no, true, false and dates in quotes.
   values: {type: array, uniqueItems: true, items: {type: number}}
   folder_name:
     type: string

@@ -12,6 +12,7 @@ from phylobcg.errors import InputError
 from phylobcg.methods import METHODS
 from phylobcg.plots.study import calibration, diffusion, table_one
 from phylobcg.plots.study.fits import titled
+from phylobcg.plots.study.reads import samples_figure
 from phylobcg.plots.study.saving import save_as
 from phylobcg.plots.study.scenario import scenario_figure
 from phylobcg.plots.study.schematic import schematic_figure
@@ -101,6 +102,24 @@ def calibrated():
         metric=["fdr", "mcc", "edges"],
     )
     return fail(table, "method == 'phylobcg' and kind == 'tied_counts'")
+
+
+@pytest.mark.parametrize("metric", ["fdr", "mcc"])
+def test_reads_have_a_line_over_the_samples_for_each_method_and_kind(metric):
+    scores = summary(
+        method=["adaptive", "spring"],
+        kind=["hidden", "plain"],
+        samples=[300, 100],
+        nominal_fdr=[0.05, 0.2],
+        metric=["fdr", "mcc"],
+    )
+    fail(scores, "method == 'adaptive' and kind == 'hidden' and samples == 100")
+    figure, table = samples_figure(scores, metric, 0.06, taxa=80)
+    rows = scores.query("kind == 'plain' and metric == @metric and nominal_fdr == 0.05")
+    for series, method in enumerate(["adaptive", "spring"]):
+        means = rows[rows["method"] == method].sort_values("samples")["mean"]
+        assert np.allclose(drawn(figure.axes[0], series)[:, 0], means)
+    assert len(table) == 8 and "left out: Adaptive (ours) 10." in words(figure)
 
 
 def test_realised_fdr_is_a_curve_for_a_bayesian_method_and_flat_for_a_baseline(calibrated):

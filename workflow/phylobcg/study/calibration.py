@@ -1,6 +1,7 @@
 """The data of the calibration study."""
 
 from collections.abc import Sequence
+from itertools import product
 
 from phylobcg.arrays import Floats, to_pairs
 from phylobcg.simulate.kinds import simulate
@@ -19,4 +20,16 @@ def draw_kinds(
             dataset, graph = simulate(kind, stream, marginals=marginals)
             labels: dict[str, str | int] = {"kind": kind, "replicate": number}
             replicates.append(Replicate(labels, dataset, to_pairs(graph)))
+    return replicates
+
+
+def draw_reads(
+    seed: int, kinds: Sequence[str], samples: Sequence[int], taxa: int, numbers: Sequence[int]
+) -> list[Replicate]:
+    """These replicates of each kind of reads. One has the same network at every size."""
+    replicates = []
+    for number, kind, size in product(numbers, kinds, samples):
+        dataset, graph = simulate(kind, derive_seed(seed, "reads", number), samples=size, taxa=taxa)
+        labels: dict[str, str | int] = {"kind": kind, "samples": size, "replicate": number}
+        replicates.append(Replicate(labels, dataset, to_pairs(graph)))
     return replicates

@@ -79,6 +79,14 @@ def _complete_dataset(name: str, entry: Config, config: Config) -> Config:
                 f"config, datasets.{name}.{key}: the {entry['source']} data have their own. "
                 "Give your files a data set of another name, without `source`."
             )
+    tables = entry.get("more_tables", {})
+    entry["more_tables"] = {label: own for label, own in tables.items() if own is not False}
+    for label, own in entry["more_tables"].items():
+        if not own.get("table"):
+            raise InputError(
+                f"config, datasets.{name}.more_tables.{label}: there is no `table`. Give the path "
+                "of one."
+            )
     fits = {}
     for label, values in entry["fits"].items():
         if values is False:

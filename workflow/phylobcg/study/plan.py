@@ -13,6 +13,8 @@ from phylobcg.study.config import Config, checked_settings, merge
 
 PUBLISHED_METHODS = ("phylobcg", "dist", "oracle", "spring", "spiec-easi")
 CALIBRATION_GROUP = "kinds"
+READS_GROUP = "reads"
+READS_STUDY = "calibration/reads"
 # The paper varies the shape and the rate of a prior together.
 _PRIORS = {
     "tree_scale_prior": ("tree_scale_shape", "tree_scale_rate"),
@@ -58,8 +60,7 @@ class Plan:
         if config["sensitivity"]:
             self._plan_sensitivity(config["sensitivity"])
         if calibration := config["calibration"]:
-            self._split(CALIBRATION_GROUP, list(range(1, calibration["replicates"] + 1)))
-            self._plan_methods("calibration", [CALIBRATION_GROUP])
+            self._plan_calibration(calibration)
 
     def _plan_simulation(self, simulation: Config) -> None:
         if simulation["scenarios"]:
@@ -69,14 +70,24 @@ class Plan:
         drawn = range(1, simulation["replicates"] + 1)
         for tree in self.trees:
             self._split(tree_group(tree), sorted(self.replicate_files.get(tree, drawn)))
-        self._plan_methods("simulation", [tree_group(tree) for tree in self.trees])
+        groups = [tree_group(tree) for tree in self.trees]
+        self._plan_methods("simulation", simulation["methods"], groups)
         published = [fit for fit in self.fits["simulation"] if fit.variation in PUBLISHED_METHODS]
         if published:
             self.fits["simulation/published"] = published
 
-    def _plan_methods(self, study: str, groups: list[str]) -> None:
+    def _plan_calibration(self, calibration: Config) -> None:
+        for study, group, section in (
+            ("calibration", CALIBRATION_GROUP, calibration),
+            (READS_STUDY, READS_GROUP, calibration["reads"]),
+        ):
+            if section:
+                self._split(group, list(range(1, section["replicates"] + 1)))
+                self._plan_methods(study, calibration["methods"], [group])
+
+    def _plan_methods(self, study: str, methods: list[str], groups: list[str]) -> None:
         self.fits[study] = []
-        for method in self.config[study]["methods"]:
+        for method in methods:
             self.settings[study, method] = self._method_settings(study, method)
             for group in groups:
                 self._add_fits(study, (study, method), group, {"method": method})
@@ -114,8 +125,13 @@ class Plan:
     def _method_settings(self, study: str, method: str) -> Settings:
         values = {"method": method, "seed": self.config["seed"], "chains": 1}
         # The sensitivity study varies the simulation's fit, so it starts from those settings.
-        simulation = [self.config["simulation"]] if study == "sensitivity" else []
-        for section in (self.config, *simulation, self.config[study]):
+        if study == "sensitivity":
+            sections = [self.config["simulation"], self.config[study]]
+        elif study == READS_STUDY:
+            sections = [self.config["calibration"], self.config["calibration"]["reads"]]
+        else:
+            sections = [self.config[study]]
+        for section in (self.config, *sections):
             values = merge(values, section["method_settings"].get(method, {}))
         return checked_settings(f"the {study}'s method_settings.{method}", values)
 

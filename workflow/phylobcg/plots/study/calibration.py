@@ -12,14 +12,12 @@ from phylobcg.plots.study import marks
 from phylobcg.plots.style import PAGE_WIDTH, journal_style
 from phylobcg.simulate.kinds import KINDS
 
-_NO_LEVEL = "SPRING and SPIEC-EASI have no nominal level: StARS chooses their one graph."
-
 
 @journal_style()
 def realised_fdr_figure(summary: pd.DataFrame, origin: str) -> tuple[Figure, pd.DataFrame]:
     """Realised against nominal FDR. A method that keeps its word stays under the diagonal."""
     table = marks.with_bars(summary[summary["metric"] == "fdr"])
-    kinds = sorted(_kinds_in(table), key=lambda kind: not KINDS[kind].has_edges)
+    kinds = sorted(marks.kinds_in(table), key=lambda kind: not KINDS[kind].has_edges)
     methods = marks.methods_in(table)
     reach = 1.06 * table["nominal_fdr"].max()
     columns = 3 if len(kinds) in (3, 5, 6) else 4
@@ -60,7 +58,7 @@ def realised_fdr_figure(summary: pd.DataFrame, origin: str) -> tuple[Figure, pd.
         origin,
         marks.replicates_phrase(table),
         "In the grey area the realised FDR is at most the nominal one.",
-        _NO_LEVEL if baselines else "",
+        marks.NO_LEVEL if baselines else "",
         "* No true edges, so the realised FDR is the share of fits that select any edge."
         if not all(KINDS[kind].has_edges for kind in kinds)
         else "",
@@ -84,10 +82,6 @@ def mcc_figure(summary: pd.DataFrame, fdr: float, origin: str) -> tuple[Figure, 
 
 def _has_edges(summary: pd.DataFrame) -> pd.Series:
     return summary["kind"].isin([name for name, kind in KINDS.items() if kind.has_edges])
-
-
-def _kinds_in(table: pd.DataFrame) -> list[str]:
-    return [kind for kind in KINDS if kind in set(table["kind"])]
 
 
 def _failed(row: pd.Series) -> str:
@@ -119,9 +113,9 @@ def _bars_figure(
         message = f"{label}: this run has no kind of data to which the measure applies."
         figure.text(0.5, 0.5, message, ha="center", va="center")
         return figure, rows
-    level = min(rows["nominal_fdr"], key=lambda level: abs(level - fdr))
+    level = marks.nearest_level(rows, fdr)
     table = marks.with_bars(rows[rows["nominal_fdr"] == level])
-    kinds, methods = _kinds_in(table), marks.methods_in(table)
+    kinds, methods = marks.kinds_in(table), marks.methods_in(table)
     ends = table["upper"].fillna(table["mean"]).fillna(0)
     reach = max(ends.max(), 0.1)
     figure = Figure(figsize=(PAGE_WIDTH, 1.2 + 0.26 * len(methods)))
@@ -150,6 +144,6 @@ def _bars_figure(
         origin,
         marks.replicates_phrase(table),
         f"The nominal FDR is {level:g}.",
-        _NO_LEVEL if any_baseline else "",
+        marks.NO_LEVEL if any_baseline else "",
     )
     return figure, table

@@ -12,8 +12,10 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from phylobcg.methods import METHODS
+from phylobcg.simulate.kinds import KINDS
 
 METRIC_LABELS = {"mcc": "MCC", "tpr": "TPR", "fpr": "FPR", "fdr": "Realised FDR"}
+NO_LEVEL = "SPRING and SPIEC-EASI have no nominal level: StARS chooses their one graph."
 FAINT = "#E6E6E6"
 QUIET = "#555555"
 _MARKERS = "Do^svPX<>*"
@@ -22,6 +24,14 @@ _MARKERS = "Do^svPX<>*"
 def methods_in(table: pd.DataFrame) -> list[str]:
     """The methods of `table`, in the order of every legend."""
     return [method for method in METHODS if method in set(table["method"])]
+
+
+def kinds_in(table: pd.DataFrame) -> list[str]:
+    return [kind for kind in KINDS if kind in set(table["kind"])]
+
+
+def nearest_level(table: pd.DataFrame, fdr: float) -> float:
+    return min(table["nominal_fdr"], key=lambda level: abs(level - fdr))
 
 
 def method_style(method: str) -> dict[str, Any]:
