@@ -1,5 +1,6 @@
 """The report's hubs, factors, convergence and methods."""
 
+import json
 from dataclasses import replace
 
 import numpy as np
@@ -101,3 +102,17 @@ def test_a_fit_of_the_first_release_keeps_its_methods(show):
     assert "strict criteria" in page.one("#criteria").text
     assert "Fit again" in page.one("#hubs").text
     assert not page.all("#factors, #hubs-plot, #overlap")
+
+
+def test_a_fit_that_was_judged_by_its_network(show, tmp_path):
+    network = make_network(notes=["Read.", "Warning: few samples."])
+    diagnostics = replace(network.posterior.diagnostics, overlap=0.91, criteria="network")
+    page = show(replace(with_posterior(network, diagnostics=diagnostics), notes=["Dependent."]))
+    assert "91%" in page.one("#overlap").text
+    assert "R-hat and ESS are only reported" in page.one("#criteria").text
+    text = page.one("#methods-text").text
+    assert "overlap of 0.91" in text and "R-hat" not in text
+    assert page.each(".fit-note") == ["Dependent.", "Warning: few samples."]
+    assert page.each("#notes li") == ["Read."]
+    stored = json.loads((tmp_path / "summary.json").read_text())["diagnostics"]
+    assert (stored["overlap"], stored["criteria"]) == (0.91, "network")

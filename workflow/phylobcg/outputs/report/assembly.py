@@ -29,6 +29,7 @@ def assemble(template: str, scripts: Sequence[str], data: dict[str, Any], **cont
     )
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
     environment.filters |= {"number": _number, "percent": _percent, "counted": counted}
+    environment.tests["warning"] = lambda note: note.startswith("Warning:")
     return environment.get_template(template).render(
         data=data,
         palette=palette,

@@ -86,7 +86,7 @@ function drawLabels(layer, ranked, places, radii, height) {
   const linked = visible.filter((taxon) => graph.degree[taxon] || isFound(taxon));
   const crowded = visible.length > MOST_LABELS && linked.length;
   const wanted = crowded ? linked : visible;
-  const most = crowded && visible.length > places.length / 2 ? 2 * FIRST_LABELS : MOST_LABELS;
+  const most = wanted.length > MOST_LABELS && visible.length > places.length / 2 ? 2 * FIRST_LABELS : MOST_LABELS;
   const named = new Set();
   layer.replaceChildren();
   for (const [rank, taxon] of wanted.slice(0, 2 * MOST_LABELS).entries()) {
