@@ -1,7 +1,9 @@
 """Each argument of `load`, read by the reader that its content calls for."""
 
+import gc
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any, TypeVar
 
@@ -27,10 +29,11 @@ def name_of(argument: Any, role: str) -> str:
 
 
 def read_table(table: Any, reading: Reading, provenance: Provenance) -> TableFile:
-    if _is_path(table):
-        file = read_table_file(_open(table, "table", provenance), reading)
-    else:
-        file = table_of_sheet(_sheet_of_frame(table, "table"), reading)
+    with _without_garbage_collection():
+        if _is_path(table):
+            file = read_table_file(_open(table, "table", provenance), reading)
+        else:
+            file = table_of_sheet(_sheet_of_frame(table, "table"), reading)
     if not reading.continuous:
         file.table.refuse_negative(file.name)
     return file
@@ -84,6 +87,18 @@ def from_first_usable(
                 notes.append(f"{sheet.name} was read, of {len(sheets)} sheets.")
             return result
     raise InputError("\n".join(errors))
+
+
+@contextmanager
+def _without_garbage_collection() -> Iterator[None]:
+    """A table can be millions of rows, none of them garbage, and each pass would visit them all."""
+    was_collecting = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_collecting:
+            gc.enable()
 
 
 def _is_path(argument: Any) -> bool:

@@ -43,7 +43,10 @@ class Sheet:
     ) -> Self:
         sheet, cells = cls(name, [], [], delimiter), 0
         for line, raw in rows:
-            row = list(map(tidy, raw))
+            row = list(raw)
+            # Most rows of a table need no tidying, and one look at the whole row shows it.
+            if " " in (whole := "".join(row)) or not (whole.isascii() and whole.isprintable()):
+                row = list(map(tidy, row))
             cells += len(row)
             refuse_if_too_many(cells, name)
             if any(row) and not row[0].startswith("```"):
@@ -68,8 +71,7 @@ class Sheet:
 
     @classmethod
     def of_frame(cls, frame: "pd.DataFrame", name: str) -> Self:
-        cells = frame.astype(object).where(frame.notna(), "")
-        columns = [(str(heading), list(map(_text, column))) for heading, column in cells.items()]
+        columns = [(str(heading), _texts(column)) for heading, column in frame.items()]
         categorical = [str(heading) for heading, kind in frame.dtypes.items() if kind == "category"]
         ids = list(map(_text, frame.index))
         return cls.of_columns(name, ids, columns, categorical, str(frame.index.name or ""))
@@ -100,6 +102,8 @@ class Sheet:
 
 def extent(row: Sequence[str]) -> int:
     """The length of a row without its trailing empty cells."""
+    if row and row[-1]:
+        return len(row)
     return next((end for end in range(len(row), 0, -1) if row[end - 1]), 0)
 
 
@@ -220,6 +224,14 @@ def _cell_text(cell: Any) -> str:
     if type(cell.value) is int and re.fullmatch("00+", cell.number_format or ""):
         return str(cell.value).zfill(len(cell.number_format))
     return _text(cell.value).removesuffix(" 00:00:00")
+
+
+def _texts(column: "pd.Series") -> list[str]:
+    if column.dtype.kind not in "iuf":
+        return list(map(_text, column.astype(object).where(column.notna(), "")))
+    codes, values = column.factorize()
+    texts = [*map(_text, values.tolist()), ""]  # The code -1 is a missing value.
+    return list(map(texts.__getitem__, codes.tolist()))
 
 
 def _text(value: Any) -> str:
