@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from phylobcg.cli.notes import taxa_by_table, tell_notes
+from phylobcg.cli.notes import group_sizes, taxa_by_table, tell_notes
 from phylobcg.cli.terminal import tell
 from phylobcg.data.dataset import Provenance
 from phylobcg.data.loading import check
@@ -24,6 +24,8 @@ def check_files(table: Path, input_options: dict[str, Any], *, as_json: bool) ->
     else:
         split = taxa_by_table(result.dataset) if result.dataset else ""
         kept = f"Kept: {_size(facts['kept'])}{split}"
+        if result.dataset and input_options["group"]:
+            kept += f"\nGroups: {group_sizes(result.dataset)}"
         for line in *_read_lines(provenance), kept, *_dropped_lines(provenance):
             print(printable(line))
         tell_notes(provenance.notes)

@@ -1,25 +1,26 @@
 """`phylobcg fit`."""
 
-import signal
-import sys
-from collections.abc import Iterator
-from contextlib import contextmanager
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from phylobcg.cli.notes import taxa_by_table, tell_notes
-from phylobcg.cli.terminal import progress_display, tell
+from phylobcg.cli.running import (
+    CHECKPOINT,
+    input_files,
+    stopping_cleanly,
+    tell_convergence,
+    watched,
+)
+from phylobcg.cli.terminal import tell
 from phylobcg.data.loading import load
 from phylobcg.fitting import fit_with
 from phylobcg.methods import find_method
 from phylobcg.network.result import Network
-from phylobcg.outputs.folder import check_folder, remove_scratch
+from phylobcg.outputs.folder import check_folder
 from phylobcg.outputs.summary import convergence_advice, fit_notes
 from phylobcg.settings import Runtime, Settings
 from phylobcg.wording import counted
 
-CHECKPOINT = "phylobcg-checkpoint.npz"
 _STARS_SETTINGS = {"penalties", "penalty_max", "penalty_ratio", "subsamples", "stars_threshold"}
 
 
@@ -29,9 +30,8 @@ def fit_files(
     """Read, fit and write, telling the user on the way."""
     bayesian = find_method(settings.method).bayesian
     checkpoint = out / CHECKPOINT
-    with _stopping_cleanly(checkpoint):
-        files = [table, *(value for value in input_options.values() if isinstance(value, Path))]
-        check_folder(out, files, with_posterior=bayesian)
+    with stopping_cleanly(checkpoint):
+        check_folder(out, input_files(table, input_options), with_posterior=bayesian)
 
         dataset = load(table, **input_options)
         tell_notes(dataset.provenance.notes)
@@ -41,9 +41,7 @@ def fit_files(
         if unused := _unused_flags(settings, bayesian):
             tell(f"Note: {settings.method} does not use {', '.join(unused)}.")
 
-        remove_scratch(checkpoint)
-        with progress_display() as progress:
-            runtime = replace(runtime, checkpoint=checkpoint, progress=progress)
+        with watched(runtime, checkpoint) as runtime:
             network = fit_with(dataset, settings, runtime)
         network.write(out)
         if bayesian:
@@ -59,41 +57,13 @@ def _unused_flags(settings: Settings, bayesian: bool) -> list[str]:
     return sorted("--" + flags.get(name, name).replace("_", "-") for name in unused)
 
 
-@contextmanager
-def _stopping_cleanly(checkpoint: Path) -> Iterator[None]:
-    """Treat a scheduler's SIGTERM like Ctrl-C, on which the chains save their state."""
-    received = signal.SIGINT
-
-    def interrupt(number: int, _frame: object) -> None:
-        nonlocal received
-        received = signal.Signals(number)
-        raise KeyboardInterrupt
-
-    previous = signal.signal(signal.SIGTERM, interrupt)
-    try:
-        yield
-    except KeyboardInterrupt:
-        if checkpoint.exists():
-            tell(f"Stopped. Run the same command again, and it resumes from {checkpoint}.")
-        else:
-            tell("Stopped before there was anything to save. Run the same command to start again.")
-        sys.exit(128 + received)
-    finally:
-        signal.signal(signal.SIGTERM, previous)
-
-
 def _announce(network: Network, out: Path) -> None:
     warnings = network.details.get("notes", [])
     tell_notes(note for note in fit_notes(network) if note not in warnings)
     for sentence in warnings:
         tell(f"Warning: {sentence}")
-    if network.converged:
-        tell("The chains converged.")
-    elif network.posterior is not None:
-        tell("Warning: the chains have not converged, so another run could select other edges.")
-        for problem in network.posterior.diagnostics.problems:
-            tell(f"  {problem}")
-        tell(convergence_advice(network))
+    if network.posterior is not None:
+        tell_convergence(network.posterior.diagnostics.problems, convergence_advice(network))
 
     edges = int(network.selected.sum()) // 2
     rule = f"at an FDR of {network.settings.fdr:g}"

@@ -1,9 +1,11 @@
 """What the commands say about the data and about a fit."""
 
+from collections import Counter
 from collections.abc import Iterable
 
 from phylobcg.cli.terminal import tell
 from phylobcg.data.dataset import Dataset
+from phylobcg.order import in_order
 
 
 def tell_notes(notes: Iterable[str]) -> None:
@@ -15,3 +17,9 @@ def taxa_by_table(dataset: Dataset) -> str:
     """Such as " (66 of bacteria, 48 of fungi)". Nothing for a single table."""
     sizes = ", ".join(f"{part.stop - part.start:,} of {part.name}" for part in dataset.combined)
     return sizes and f" ({sizes})"
+
+
+def group_sizes(dataset: Dataset) -> str:
+    """Such as "cancer (120 samples) and normal (172 samples)", of data loaded with a group."""
+    sizes = Counter(dataset.metadata[dataset.provenance.options["group"]])
+    return " and ".join(f"{level} ({sizes[level]:,} samples)" for level in in_order(sizes))

@@ -46,8 +46,12 @@ Where = Annotated[
 Subject = Annotated[
     list[str] | None, _flag("COLUMN", "Samples with one value are not independent.")
 ]
+_GROUP = "The metadata column that names the two groups."
+Group = Annotated[list[str], _flag("COLUMN", _GROUP)]
+OptionalGroup = Annotated[list[str] | None, _flag("COLUMN", f"{_GROUP} As for compare.")]
 DropMissing = Annotated[
-    bool, _flag(None, "Drop and list samples that lack a covariate or subject.", "--drop-missing")
+    bool,
+    _flag(None, "Drop and list samples that lack a covariate, subject or group.", "--drop-missing"),
 ]
 WithTable = Annotated[
     list[Path] | None, _flag("FILE", "A second table of the same samples, such as fungi.")
@@ -57,10 +61,11 @@ WithTaxonomy = Annotated[Path | None, _flag("FILE", "The second table's lineages
 WithAbundance = Annotated[str, _flag("KIND", "As --abundance, for the second table.")]
 
 Method = Annotated[str, _flag("NAME", f"One of {', '.join(METHODS)}.")]
+JointMethod = Annotated[str, _flag("NAME", "Only adaptive can compare groups.")]
 Seed = Annotated[int, _flag("N", "The same seed gives the same result.")]
 Cores = Annotated[int | None, _flag("N", "Use at most this many cores. Default: all.")]
 
-Fdr = Annotated[float, _chain("X", "The expected false discovery rate of the edges.")]
+Fdr = Annotated[float, _chain("X", "The expected false discovery rate of what is selected.")]
 Chains = Annotated[int, _chain("N", "The number of chains.")]
 BurnIn = Annotated[int | None, _chain("N", "Sweeps to discard from each chain.")]
 Draws = Annotated[

@@ -68,6 +68,8 @@ class Filtered:
         if self.scale == "relative":
             depth = depth_covariate(cells.row_totals(), cells.amounts, matched.provenance.notes)
         lineages = matched.taxonomy.lineages if matched.taxonomy else {}
+        for taxon in matched.provenance.one_group_taxa if lineages else ():
+            matched.provenance.one_group_lineages[taxon] = lineage_text(lineages[taxon])
         return Dataset(
             tuple(cells.rows),
             taxa,

@@ -36,6 +36,8 @@ class Provenance:
     """For each taxon that is common in only one of two groups, its prevalence in each."""
     tables: dict[str, dict[str, Any]] = field(default_factory=dict)
     """For each of several tables, its own `options`, `read` and `tree`."""
+    one_group_lineages: dict[str, str] = field(default_factory=dict)
+    """Of those `one_group_taxa` that have one."""
 
 
 @dataclass(frozen=True)

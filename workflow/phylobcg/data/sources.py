@@ -95,6 +95,7 @@ def merge_provenance(
         merged.options.update({k: v for k, v in own.options.items() if k not in merged.options})
         merged.dropped_taxa.update({label[t]: why for t, why in own.dropped_taxa.items()})
         merged.one_group_taxa.update({label[t]: found for t, found in own.one_group_taxa.items()})
+        merged.one_group_lineages.update({label[t]: x for t, x in own.one_group_lineages.items()})
         for key, tips in own.tree.items():
             merged.tree[key] = merged.tree.get(key, 0) + tips
     merged.dropped_samples.update(common.dropped_samples)

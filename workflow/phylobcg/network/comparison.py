@@ -3,13 +3,16 @@
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self
 
 from phylobcg.arrays import Booleans, Floats, from_pairs, to_pairs
 from phylobcg.network.result import Network
 from phylobcg.network.selection import select_edges
 from phylobcg.settings import Settings
 from phylobcg.storage import members_of, read_archive, write_archive
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 _ARRAYS = ("probability", "lower", "upper")
 _TUPLES = ("levels", "share_interval")
@@ -63,6 +66,18 @@ class Comparison:
     def at_fdr(self, fdr: float) -> Self:
         """The same fit with its edges and differences selected at another level."""
         return replace(self, networks=(self.networks[0].at_fdr(fdr), self.networks[1].at_fdr(fdr)))
+
+    def differences(self) -> "pd.DataFrame":
+        """Every pair, best first, as in differences.tsv."""
+        from phylobcg.outputs.comparison.tables import difference_table
+
+        return difference_table(self)
+
+    def write(self, folder: str | Path) -> None:
+        """Write the tables, the GraphML file, the summary and the report."""
+        from phylobcg.outputs.comparison.export import write_comparison
+
+        write_comparison(self, Path(folder))
 
     def save(self, path: str | Path) -> None:
         """Store the whole fit in one file, for `open`."""

@@ -29,11 +29,11 @@ def write_outputs(network: Network, folder: Path) -> None:
     edges, nodes = ranked_pairs(network), node_table(network)
     summary, attributes = summarise(network, nodes), identity(network)
     writers: dict[str, Callable[[Path], object]] = {
-        "summary.json": partial(_write_text, json.dumps(summary, indent=2) + "\n"),
+        "summary.json": partial(write_text, json.dumps(summary, indent=2) + "\n"),
         "edges.tsv": partial(write_tsv, edges),
         "nodes.tsv": partial(write_tsv, nodes),
         "network.graphml": partial(write_graphml, edges, nodes, attributes),
-        "report.html": partial(_write_text, render_report(network, edges, nodes, summary)),
+        "report.html": partial(write_text, render_report(network, edges, nodes, summary)),
     }
     if factors:
         writers[SAMPLE_FACTORS] = partial(write_tsv, sample_table(network.dataset, factors))
@@ -42,6 +42,6 @@ def write_outputs(network: Network, folder: Path) -> None:
     replace_files(folder, writers)
 
 
-def _write_text(text: str, path: Path) -> None:
+def write_text(text: str, path: Path) -> None:
     # A file name that is not valid UTF-8 reaches us with lone surrogates in it.
     path.write_text(text, encoding="utf-8", errors="replace", newline="")

@@ -6,7 +6,7 @@ a kill, or after Snakemake has deleted some of them.
 
 import os
 import re
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from contextlib import ExitStack
 from pathlib import Path
 
@@ -19,7 +19,7 @@ POSTERIOR = "posterior.nc"
 SAMPLE_FACTORS = "sample_factors.tsv"
 # The first release's nodes.tsv ends before these.
 _LATER_COLUMNS = "\ttable\t" + "\t".join(HUB_COLUMNS) + r"(\tloading_\d+)*"
-_SIGNATURES = {
+_OF_A_FIT = {
     "edges.tsv": r"\A" + "\t".join(EDGE_COLUMNS) + "\n",
     "nodes.tsv": r"\A" + "\t".join(NODE_COLUMNS) + rf"(\tposition_\d+)*({_LATER_COLUMNS})?\n",
     SAMPLE_FACTORS: r'\Asample(\t(scale(_[^\t\n]+)?|"scale_([^"]|"")+"|hidden_factor_\d+))+\n',
@@ -28,6 +28,16 @@ _SIGNATURES = {
     "report.html": f'<meta name="generator" content="{GENERATOR} ',
     "summary.json": rf'\A{{\n  "generator": "{GENERATOR}",',
 }
+_OF_TWO_GROUPS = {
+    "differences.tsv": r'\Asource\ttarget\tselected\tprobability\texpected_fdr\t"?partial_corr',
+    "one_group_taxa.tsv": r'\Ataxon\tlineage\tcommon_in\t"?prevalence_',
+} | {
+    f"{kind}_{group}.tsv": _OF_A_FIT[f"{kind}.tsv"].replace(r"\A", r"\Agroup\t")
+    for kind in ("edges", "nodes")
+    for group in (1, 2)
+}
+_SIGNATURES = _OF_A_FIT | _OF_TWO_GROUPS
+COMPARISON_FILES = (*_OF_TWO_GROUPS, "network.graphml", "report.html", "summary.json")
 _HEAD_BYTES = 16384
 
 
@@ -42,9 +52,14 @@ def check_folder(
 
     Unless `with_factors` is given, any fit with a posterior may turn out to have factors.
     """
-    written = dict.fromkeys(_SIGNATURES, True)
+    written = dict.fromkeys(_OF_A_FIT, True)
     written[POSTERIOR] = with_posterior
     written[SAMPLE_FACTORS] = with_posterior if with_factors is None else with_factors
+    check_names(folder, inputs, [name for name in written if written[name]])
+
+
+def check_names(folder: Path, inputs: Iterable[str | Path], written: Collection[str]) -> None:
+    """As `check_folder`, for outputs with these names."""
     try:
         _check_place(folder)
         _check_files(folder, inputs, written)
@@ -62,12 +77,12 @@ def _check_place(folder: Path) -> None:
         raise StorageError(f"{nearest}: this folder cannot be written to. Give --out another.")
 
 
-def _check_files(folder: Path, inputs: Iterable[str | Path], written: dict[str, bool]) -> None:
+def _check_files(folder: Path, inputs: Iterable[str | Path], written: Collection[str]) -> None:
     sources = [source for source in map(Path, inputs) if source.exists()]
     for name in _SIGNATURES:
         path = folder / name
         # A file of ours is removed even by a fit that writes none in its place.
-        if not os.path.lexists(path) or not (written[name] or _is_ours(path)):
+        if not os.path.lexists(path) or not (name in written or _is_ours(path)):
             continue
         if path.exists() and any(path.samefile(source) for source in sources):
             cause = "is an input of this fit"

@@ -11,8 +11,8 @@ from pathlib import Path
 
 # Names, colours, messages and file handling: an edit to these changes no number.
 _INERT = {"phylobcg", "phylobcg.errors", "phylobcg.methods", "phylobcg.storage"}
-# Its functions import writers and readers on behalf of other callers, and never for a fit.
-_TOP_LEVEL_ONLY = {"phylobcg.network.result"}
+# Their functions import writers and readers on behalf of other callers, and never for a fit.
+_TOP_LEVEL_ONLY = {"phylobcg.network.result", "phylobcg.network.comparison"}
 
 
 @cache

@@ -93,7 +93,7 @@ def page_data(network: Network, edges: pd.DataFrame, nodes: pd.DataFrame) -> dic
 
 
 def trace_data(posterior: Posterior) -> dict[str, Any]:
-    kept = posterior.traces["edge_count"].shape[1]
+    kept = next(iter(posterior.traces.values())).shape[1]
     stride = max(1, -(-kept // _TRACE_POINTS))
     return {
         "step": stride * posterior.trace_step,

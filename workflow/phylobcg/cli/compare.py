@@ -1,0 +1,62 @@
+"""`phylobcg compare`."""
+
+from pathlib import Path
+from typing import Any
+
+from phylobcg.cli.notes import group_sizes, taxa_by_table, tell_notes
+from phylobcg.cli.running import (
+    CHECKPOINT,
+    input_files,
+    stopping_cleanly,
+    tell_convergence,
+    watched,
+)
+from phylobcg.cli.terminal import tell
+from phylobcg.comparing import compare_with
+from phylobcg.data.groups import split
+from phylobcg.data.loading import load
+from phylobcg.network.comparison import Comparison
+from phylobcg.outputs.comparison.summary import by_group
+from phylobcg.outputs.folder import COMPARISON_FILES, check_names
+from phylobcg.outputs.summary import convergence_advice, fit_notes
+from phylobcg.settings import Runtime, Settings
+from phylobcg.wording import counted
+
+
+def compare_files(
+    table: Path, input_options: dict[str, Any], settings: Settings, runtime: Runtime, out: Path
+) -> None:
+    """Read, fit both groups and write, telling the user on the way."""
+    checkpoint = out / CHECKPOINT
+    with stopping_cleanly(checkpoint):
+        check_names(out, input_files(table, input_options), COMPARISON_FILES)
+
+        dataset = load(table, **input_options)
+        groups = split(dataset, dataset.provenance.options["group"])
+        tell_notes(by_group(groups.levels, [each.provenance.notes for each in groups.datasets]))
+        taxa = f"{len(dataset.taxa):,} taxa{taxa_by_table(dataset)}"
+        tell(f"Comparing the networks of {taxa} in {group_sizes(dataset)}.")
+
+        with watched(runtime, checkpoint) as runtime:
+            comparison = compare_with(groups, settings, runtime)
+        comparison.write(out)
+        checkpoint.unlink(missing_ok=True)
+    _announce(comparison, out)
+
+
+def _announce(comparison: Comparison, out: Path) -> None:
+    levels, networks = comparison.levels, comparison.networks
+    tell_notes(by_group(levels, [fit_notes(network) for network in networks]))
+    problems = [each.posterior.diagnostics.problems for each in networks if each.posterior]
+    tell_convergence(by_group(levels, problems), convergence_advice(networks[0]))
+
+    found, (least, most) = int(comparison.selected.sum()) // 2, comparison.share_interval
+    print(
+        f"{counted(found, 'difference')} selected at an FDR of {comparison.settings.fdr:g}"
+        + ("." if found else ", which does not show that the networks are the same."),
+        f"These samples could show a change of about {comparison.detectable:.2f} or more in a "
+        "partial correlation.",
+        f"An estimated {comparison.differing_share:.0%} of the edges differ (95% interval: "
+        f"{least:.0%} to {most:.0%}). Open {out / 'report.html'}",
+        sep="\n",
+    )

@@ -1,0 +1,60 @@
+"""What `fit` and `compare` do around their sampling."""
+
+import signal
+import sys
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from phylobcg.cli.terminal import progress_display, tell
+from phylobcg.outputs.folder import remove_scratch
+from phylobcg.settings import Runtime
+
+CHECKPOINT = "phylobcg-checkpoint.npz"
+
+
+def input_files(table: Path, input_options: dict[str, Any]) -> list[Path]:
+    return [table, *(value for value in input_options.values() if isinstance(value, Path))]
+
+
+@contextmanager
+def watched(runtime: Runtime, checkpoint: Path) -> Iterator[Runtime]:
+    """`runtime` with this checkpoint, and its progress on the terminal."""
+    remove_scratch(checkpoint)
+    with progress_display() as progress:
+        yield replace(runtime, checkpoint=checkpoint, progress=progress)
+
+
+@contextmanager
+def stopping_cleanly(checkpoint: Path) -> Iterator[None]:
+    """Treat a scheduler's SIGTERM like Ctrl-C, on which the chains save their state."""
+    received = signal.SIGINT
+
+    def interrupt(number: int, _frame: object) -> None:
+        nonlocal received
+        received = signal.Signals(number)
+        raise KeyboardInterrupt
+
+    previous = signal.signal(signal.SIGTERM, interrupt)
+    try:
+        yield
+    except KeyboardInterrupt:
+        if checkpoint.exists():
+            tell(f"Stopped. Run the same command again, and it resumes from {checkpoint}.")
+        else:
+            tell("Stopped before there was anything to save. Run the same command to start again.")
+        sys.exit(128 + received)
+    finally:
+        signal.signal(signal.SIGTERM, previous)
+
+
+def tell_convergence(problems: Iterable[str], advice: str) -> None:
+    if not (problems := list(problems)):
+        tell("The chains converged.")
+        return
+    tell("Warning: the chains have not converged, so another run could select other edges.")
+    for problem in problems:
+        tell(f"  {problem}")
+    tell(advice)
