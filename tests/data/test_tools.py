@@ -30,6 +30,8 @@ WITH_METADATA = {
         BY_LINEAGE.T.join(METADATA).assign(**dict.fromkeys("abcdefghijk", 1.5)), "index"
     ),
     "metadata first, before words": tsv(METADATA.iloc[:, ::-1].join(BY_ASV.T), "sample"),
+    "metadata that looks Latin": tsv(BY_LINEAGE.T.join(METADATA).assign(Serum_glucose=5), "index"),
+    "PCL of ASVs": tsv(above(METADATA, BY_ASV), "ID"),
     "PCL": tsv(above(METADATA, BY_LINEAGE), "ID"),
     "PCL of species": tsv(above(METADATA.iloc[:, ::-1], COUNTS), "ID"),
     "LEfSe": above(METADATA.assign(subject_id=pond.SAMPLES), COUNTS).to_csv(sep="\t", header=False),
@@ -55,6 +57,13 @@ def test_lefse_with_only_a_class_row(write):
     path = write("table", above(classes, COUNTS).to_csv(sep="\t", header=False))
     numbered = COUNTS.set_axis([f"sample {number}" for number in range(1, 13)], axis=1)
     assert read(path, numbered).metadata["class"] == tuple(METADATA["site"])
+
+
+def test_lefse_with_subjects_that_repeat(write):
+    classes = METADATA[["site"]].assign(subject_id=[1, 2, 3] * 4)
+    path = write("table", above(classes, pond.stacked("|".join)).to_csv(sep="\t", header=False))
+    numbered = COUNTS.set_axis([f"sample {number}" for number in range(1, 13)], axis=1)
+    assert read(path, numbered, subject="subject_id").subjects == tuple("123" * 4)
 
 
 def test_a_taxon_with_another_kind_of_name_stays_a_taxon(write):
@@ -114,13 +123,20 @@ def test_coverm_without_counts(write):
     [
         {"All": (SHARES.mean(axis=1)).round(5)},
         {"Summe": SHARES.sum(axis=1).round(2), "Mittel": SHARES.mean(axis=1).round(4)},
+        {"Top": SHARES.max(axis=1), "SD": SHARES.std(axis=1).round(5)},
     ],
-    ids=["mean", "sum and mean"],
+    ids=["mean", "sum and mean", "spread"],
 )
 def test_summaries_are_no_samples_at_either_end(summaries, write):
     table = SHARES.assign(**summaries)
     for layout in table, table.iloc[:, ::-1], table.T:
         assert "not read as abundances" in notes_of(read(write("t", tsv(layout, "ID")), SHARES))
+
+
+def test_a_blank_control_is_no_median(write):
+    table = COUNTS.where(np.eye(8, 12, dtype=bool) | np.eye(8, 12, -4, dtype=bool), 0).iloc[:, :8]
+    table = (table + 50 * np.eye(8, dtype=int)).assign(blank=[1, 0] * 4)
+    assert check(write("table", tsv(table, "taxon"))).provenance.read["samples"] == 9
 
 
 def kraken(indent="  ", names=None):
@@ -250,6 +266,7 @@ REFUSED = {
     "line 98: 'Albella prima' in 'pond01' is a duplicate of line 2": tsv(
         pd.concat([melted(), melted()[:1]])
     ),
+    "If it is a long table, head its columns": tsv(melted("bug", "library", "hits")),
     "line 2, column 'Abundance': -1 is negative": tsv(melted().assign(Abundance=-1)),
     "has only 'Covered Fraction', and no abundance": tsv(
         measures("{} {}", **{"Covered Fraction": SHARES}), "Genome"

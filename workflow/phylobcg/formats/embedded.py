@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 
 from phylobcg.formats import headings
 from phylobcg.formats.lineages import DOMAINS, prefix_level
-from phylobcg.formats.taxon_names import is_feature, is_latin, is_lineage, is_no_taxon
+from phylobcg.formats.taxon_names import are_features, is_feature, is_latin, is_lineage, is_no_taxon
 
 _REMAINDER = re.compile(
     r"others?|remainder|rare|(un(classified|known|cultured|assigned))\W.*", re.I
@@ -19,7 +19,7 @@ def metadata_among(names: Sequence[str], holds_words: Callable[[int], bool]) -> 
         # Lineages are written by a program, so whatever is not one was added.
         tops = {re.split("[|;]", names[index])[0] for index in block}
         outside = [*range(block.start), *range(block.stop, len(names))]
-        found = [i for i in outside if names[i] not in tops and not _may_be_taxon(names[i])]
+        found = [i for i in outside if names[i] not in tops and not is_surely_taxon(names[i])]
     else:
         block = _block(names, [is_feature(name) or is_latin(name) for name in names])
         forwards = range(block.start if block else len(names) // 2)
@@ -43,14 +43,15 @@ def _block(names: Sequence[str], is_taxon: list[bool]) -> range:
     return block if others <= len(block) / 5 else range(0)
 
 
+def is_surely_taxon(name: str) -> bool:
+    """Or a remainder that belongs with the taxa."""
+    is_remainder = is_no_taxon(name) or _REMAINDER.fullmatch(name) is not None
+    return is_remainder or is_feature(name) or is_lineage(name) or name.casefold() in DOMAINS
+
+
 def _may_be_taxon(name: str) -> bool:
-    return bool(
-        is_no_taxon(name)
-        or is_feature(name)
-        or (is_latin(name) and not headings.is_covariate(name))
-        or name.casefold() in DOMAINS
-        or _REMAINDER.fullmatch(name)
-    )
+    """Serum_glucose passes for Latin too."""
+    return is_surely_taxon(name) or (is_latin(name) and not headings.is_covariate(name))
 
 
 def _run_of_metadata(
@@ -63,6 +64,9 @@ def _run_of_metadata(
 
     if beside_taxa:
         signs = [place for place, index in enumerate(inwards) if is_sign(index)]
+        # Beside names like ASV_1 any other stands out, but not every Latin one is recognised.
+        if signs and are_features(names):
+            return [index for index in inwards if not is_surely_taxon(names[index])]
         run = inwards[: max(signs, default=-1) + 1]
         return [index for index in run if not _may_be_taxon(names[index])]
     run = inwards[: next((p for p, i in enumerate(inwards) if not is_sign(i)), len(inwards))]

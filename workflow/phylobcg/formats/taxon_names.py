@@ -18,7 +18,8 @@ _FEATURE = re.compile(
 )
 _NO_TAXON = re.compile(
     r"(?:un(?:mapped|assigned|classified|known|identified|integrated|grouped)|mapped.unclassified|"
-    r"not.assigned|no.(?:blast.)?hits?|root|cellular.organisms|-1)(?:.reads)?",
+    r"not.assigned|no.(?:blast.)?hits?|root|cellular.organisms|-1)(?:.reads)?|"
+    r"cannot be assigned to .*",
     re.IGNORECASE,
 )
 _BINOMIAL = re.compile(

@@ -192,7 +192,9 @@ def _refuse_bad_names(layout: Layout, rows: Integers, columns: Integers) -> None
             raise InputError(f"{place}: has no ID. Name it, or remove it if it holds totals.")
         if first_row.setdefault(name, row) != row:
             earlier = sheet.place(layout.body[first_row[name]]).rpartition(", ")[2]
+            remedy = "Rename or merge them."
+            if len(set(layout.ids)) <= len(layout.ids) / 2:
+                remedy += " If it is a long table, head its columns OTU, Sample and Abundance."
             raise InputError(
-                f"{place}: {shown(name)} is a duplicate of the ID in {earlier}. "
-                "Rename or merge them."
+                f"{place}: {shown(name)} is a duplicate of the ID in {earlier}. {remedy}"
             )

@@ -18,7 +18,7 @@ from phylobcg.formats.text_tables import read_amounts, side_sheet
 from phylobcg.formats.tools.taxpasta import taxon_names
 
 # For each role, the keywords that can head its column, the best first.
-_SAMPLE = ("sample", "sample(id|name)", "samplefile|query(name)?|group|variable|var2")
+_SAMPLE = ("sample", "sample(id|name)", "(sample)?file|query(name)?|group|variable|var2")
 _TAXON = (
     "(z?otu|asv|esv|feature)(id)?|genome|contig|genomefile",
     "tax(onomy)?id",

@@ -6,11 +6,13 @@ In PCL the samples' IDs come first. In LEfSe they may follow the classes, or be 
 import re
 from dataclasses import replace
 
-from phylobcg.formats.embedded import metadata_among
+from phylobcg.formats import headings
+from phylobcg.formats.embedded import is_surely_taxon, metadata_among
 from phylobcg.formats.layout import find_layout, header_row, is_comment, is_wordy, preview
 from phylobcg.formats.names import keyword
 from phylobcg.formats.sheets import Sheet, extent
 from phylobcg.formats.table import Reading, TableFile
+from phylobcg.formats.taxon_names import are_lineages
 from phylobcg.formats.text_tables import table_of_layout
 
 _SAMPLE_IDS = re.compile(r"(sample|subject)(id|name)?s?|id")
@@ -20,12 +22,12 @@ _MOST_ROWS_ABOVE = 200
 
 def recognise(sheet: Sheet) -> int | None:
     top = _row_of_ids(sheet)
-    has_metadata = _rows_above(sheet, top) or _lacks_ids(sheet.rows[top]) or _rows_below(sheet, top)
+    has_metadata = _rows_above(sheet, top) or _lacks_ids(sheet, top) or _rows_below(sheet, top)
     return top if has_metadata else None
 
 
 def read(sheet: Sheet, top: int, reading: Reading) -> TableFile:
-    if _lacks_ids(sheet.rows[top]):
+    if _lacks_ids(sheet, top):
         reading.notes.append(f"{sheet.name}: has no row of IDs, so its samples were numbered.")
         ids = ["ID", *(f"sample {number}" for number in range(1, extent(sheet.rows[top])))]
         rows = [*sheet.rows[: top + 1], ids, *sheet.rows[top + 1 :]]
@@ -62,8 +64,15 @@ def _names_each_column(row: list[str]) -> bool:
     return len(names) > 1 and len(set(names) - {""}) == len(names)
 
 
-def _lacks_ids(row: list[str]) -> bool:
-    return keyword(row[0]) in _CLASSES and len(set(row[1:])) <= len(row[1:]) / 2
+def _lacks_ids(sheet: Sheet, top: int) -> bool:
+    """The first row is one of classes, which repeat."""
+    name, *labels = sheet.rows[top]
+    if len(set(labels)) > len(labels) / 2 or not all(labels[: extent(labels)]):
+        return False
+    is_heading = not name or headings.is_id(name) or headings.is_annotation(name)
+    return keyword(name) in _CLASSES or (
+        not (is_heading or is_surely_taxon(name)) and are_lineages([row[0] for row in sheet.rows])
+    )
 
 
 def _rows_above(sheet: Sheet, top: int) -> list[int]:
