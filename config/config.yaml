@@ -50,6 +50,13 @@ calibration:
       phylobcg: *short
       dist: *short
       oracle: *short
+  groups:  # two groups: one joint fit, beside two separate ones
+    samples: [300]  # in each group
+    removed: [0, 20]  # edges that one of the groups lacks
+    replicates: 1
+    taxa: 60
+    method_settings:
+      adaptive: {burn_in: 200, draws: 500}
 
 datasets:
   example:

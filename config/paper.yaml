@@ -24,6 +24,9 @@ calibration:
   reads:
     kinds: [plain, hidden, habitats, heavy, bloom, runs, subjects, dropout, richness]
     replicates: 3
+  groups:
+    samples: [300, 600]
+    replicates: 8
 
 datasets:
   example: false

@@ -10,7 +10,6 @@ import pandas as pd
 import pytest
 
 import phylobcg
-from phylobcg.cli import main
 from phylobcg.cli.fit import CHECKPOINT
 from phylobcg.errors import DivergenceError
 from phylobcg.settings import Settings
@@ -30,19 +29,6 @@ def counts(tmp_path, monkeypatch):
     table.to_csv("counts.csv")
     (tmp_path / "tree.nwk").write_text(balanced_newick(taxa, rng))
     return table
-
-
-@pytest.fixture
-def command(monkeypatch, capsys):
-    """Run the command line in this process, for its exit code, output and errors."""
-
-    def command(*arguments):
-        monkeypatch.setattr(sys, "argv", ["phylobcg", *arguments])
-        with pytest.raises(SystemExit) as stop:
-            main()
-        return stop.value.code, *capsys.readouterr()
-
-    return command
 
 
 @pytest.fixture

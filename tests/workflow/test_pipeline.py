@@ -48,6 +48,8 @@ def test_every_study_has_a_row_for_every_fit(folder):
     assert reads["samples"].value_counts().to_dict() == dict.fromkeys(
         ["40", "80"], len(METHODS) * 2
     )
+    groups = read_table(folder, "calibration/groups/scores.tsv")
+    assert groups["approach"].value_counts().to_dict() == {"joint": 2 * 2, "separate": 2 * 2}
 
 
 def test_trees_are_numbered_by_falling_clustering(folder):

@@ -33,7 +33,7 @@ from phylobcg.study.config import checked_settings, merge, resolve
 from phylobcg.study.dependencies import source_files
 from phylobcg.study.folder import check_replacement, note_own_lock, release_dead_lock
 from phylobcg.study.plan import CALIBRATION_GROUP, PUBLISHED_METHODS, READS_GROUP, READS_STUDY
-from phylobcg.study.plan import Plan, tree_group
+from phylobcg.study.plan import GROUPS_STUDY, Plan, tree_group
 from phylobcg.study.resources import Workload, memory_mb, runtime_minutes
 
 WORKFLOW = Path(str(workflow.current_basedir)).parent
@@ -116,7 +116,8 @@ def target(name):
 
 def check_names_for_cluster():
     """The executors put a job's wildcards into a shell command that these characters would break."""
-    for name in (*DATASETS, *(label for entry in DATASETS.values() for label in entry["fits"])):
+    labels = (label for own in DATASETS.values() for label in own["fits"] | own["comparisons"])
+    for name in (*DATASETS, *labels):
         if found := set(name) & set('"$`,='):
             refuse(
                 f"config, datasets: a cluster cannot take the {min(found)} in {name!r}. Rename it."
@@ -191,7 +192,8 @@ def fit_settings(wildcards):
     """Of a study's batch or of a data set. The FDR level is applied later."""
     if "dataset" not in wildcards.keys():
         return PLAN.settings[wildcards.study, wildcards.variation]
-    values = DATASETS[wildcards.dataset]["fits"][wildcards.fit]
+    entry = DATASETS[wildcards.dataset]
+    values = (entry["fits"] | entry["comparisons"])[wildcards.fit]
     return checked_settings(wildcards.fit, {key: values[key] for key in values.keys() - {"fdr"}})
 
 
@@ -281,7 +283,7 @@ def dataset_files(wildcards):
 
 def load_options(wildcards):
     entry = DATASETS[wildcards.dataset]
-    keys = sorted(entry.keys() - {"source", "fits", *FILE_KEYS})
+    keys = sorted(entry.keys() - {"source", "fits", "comparisons", *FILE_KEYS})
     own = {} if entry["source"] == "files" else {"abundance": "absolute", "taxa_in": "columns"}
     return own | {key: entry[key] for key in keys if entry[key] is not None}
 

@@ -1,6 +1,6 @@
 # Reads batches of replicates and data sets. Writes edge probabilities, before any FDR level.
 #
-# These are the only jobs that a cluster profile submits.
+# A cluster profile submits only these jobs, and the fits of compare.smk.
 
 
 rule compile:

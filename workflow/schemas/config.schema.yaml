@@ -70,6 +70,19 @@ properties:
           replicates: {$ref: "#/$defs/count"}
           taxa: {type: integer, minimum: 10, maximum: 2000}
           method_settings: {$ref: "#/$defs/method_settings"}
+      groups:
+        $ref: "#/$defs/mapping_or_false"
+        additionalProperties: false
+        properties:
+          samples: {type: array, minItems: 1, uniqueItems: true, items: {type: integer, minimum: 20}}
+          removed: {type: array, minItems: 1, uniqueItems: true, items: {type: integer, minimum: 0}}
+          replicates: {$ref: "#/$defs/count"}
+          taxa: {type: integer, minimum: 10, maximum: 2000}
+          method_settings:
+            type: object
+            additionalProperties: false
+            properties:
+              adaptive: {$ref: "#/$defs/study_fit"}
 
   datasets:
     $ref: "#/$defs/mapping_or_false"
@@ -97,6 +110,7 @@ properties:
           items: {type: string}
           errorMessage: "Give the values to keep for each column, as in {site: gut, day: [0, 7]}."
         subject: {type: [string, "null"]}
+        group: {type: [string, "null"]}
         drop_missing: {type: boolean}
         with_table: {$ref: "#/$defs/path"}
         with_tree: {$ref: "#/$defs/path"}

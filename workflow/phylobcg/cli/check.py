@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from phylobcg.cli.notes import group_sizes, taxa_by_table, tell_notes
+from phylobcg.cli.notes import group_sizes, named_groups, taxa_by_table, tell_notes
 from phylobcg.cli.terminal import tell
 from phylobcg.data.dataset import Provenance
 from phylobcg.data.loading import check
@@ -18,14 +18,17 @@ def check_files(table: Path, input_options: dict[str, Any], *, as_json: bool) ->
     """Print the counts. Data that can be read but not fitted are a finding, not a failure."""
     result = check(table, **input_options)
     provenance, facts = result.provenance, result.to_json()
+    grouped = result.dataset if input_options["group"] else None
     if as_json:
         facts |= {key: provenance.inputs["table"][key] for key in ("format", "taxa_in")}
+        if grouped:
+            facts |= {"groups": group_sizes(grouped), "one_group_taxa": provenance.one_group_taxa}
         print(json.dumps(facts, indent=2))
     else:
         split = taxa_by_table(result.dataset) if result.dataset else ""
         kept = f"Kept: {_size(facts['kept'])}{split}"
-        if result.dataset and input_options["group"]:
-            kept += f"\nGroups: {group_sizes(result.dataset)}"
+        if grouped:
+            kept += f"\nGroups: {named_groups(grouped)}"
         for line in *_read_lines(provenance), kept, *_dropped_lines(provenance):
             print(printable(line))
         tell_notes(provenance.notes)

@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Any
 
-from phylobcg.cli.notes import group_sizes, taxa_by_table, tell_notes
+from phylobcg.cli.notes import named_groups, taxa_by_table, tell_notes
 from phylobcg.cli.running import (
     CHECKPOINT,
     input_files,
@@ -35,7 +35,7 @@ def compare_files(
         groups = split(dataset, dataset.provenance.options["group"])
         tell_notes(by_group(groups.levels, [each.provenance.notes for each in groups.datasets]))
         taxa = f"{len(dataset.taxa):,} taxa{taxa_by_table(dataset)}"
-        tell(f"Comparing the networks of {taxa} in {group_sizes(dataset)}.")
+        tell(f"Comparing the networks of {taxa} in {named_groups(dataset)}.")
 
         with watched(runtime, checkpoint) as runtime:
             comparison = compare_with(groups, settings, runtime)

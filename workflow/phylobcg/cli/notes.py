@@ -19,7 +19,12 @@ def taxa_by_table(dataset: Dataset) -> str:
     return sizes and f" ({sizes})"
 
 
-def group_sizes(dataset: Dataset) -> str:
-    """Such as "cancer (120 samples) and normal (172 samples)", of data loaded with a group."""
+def group_sizes(dataset: Dataset) -> dict[str, int]:
+    """Of data that were loaded with a group."""
     sizes = Counter(dataset.metadata[dataset.provenance.options["group"]])
-    return " and ".join(f"{level} ({sizes[level]:,} samples)" for level in in_order(sizes))
+    return {level: sizes[level] for level in in_order(sizes)}
+
+
+def named_groups(dataset: Dataset) -> str:
+    """Such as "cancer (120 samples) and normal (172 samples)"."""
+    return " and ".join(f"{name} ({size:,} samples)" for name, size in group_sizes(dataset).items())

@@ -35,6 +35,8 @@ def resolve(overlay: Mapping, defaults: Mapping, schema: Config) -> Config:
     for study in (config["simulation"], config["calibration"]):
         if study and study["methods"] == "all":
             study["methods"] = list(METHODS)
+    if config["calibration"] and "adaptive" not in config["calibration"]["methods"]:
+        config["calibration"]["groups"] = False
     config["datasets"] = {
         name: _complete_dataset(name, entry, config)
         for name, entry in (config["datasets"] or {}).items()
@@ -98,6 +100,11 @@ def _complete_dataset(name: str, entry: Config, config: Config) -> Config:
                 f"config, {place}: the label is not a method's name, and there is no `method`. "
                 f"Choose one from {', '.join(METHODS)}."
             )
+        if entry.get("group") is not None and fit["method"] != "adaptive":
+            raise InputError(
+                f"config, {place}: only adaptive can compare groups. Turn this fit off, or move "
+                "it to a data set without `group`."
+            )
         if fit["method"] == "oracle" and fit.get("density") is None:
             raise InputError(
                 f"config, {place}: there is no `density`. Give the oracle the true share of pairs "
@@ -105,7 +112,9 @@ def _complete_dataset(name: str, entry: Config, config: Config) -> Config:
             )
         checked_settings(place, fit)
         fits[label] = fit
-    return {**entry, "fits": fits}
+    if entry.get("group") is None:
+        return {**entry, "fits": fits, "comparisons": {}}
+    return {**entry, "fits": {}, "comparisons": fits}
 
 
 def _validate(config: Config, schema: Config) -> None:

@@ -37,4 +37,6 @@ def _inherited(first: Mapping[str, Any], own: Mapping[str, Any]) -> dict[str, An
     keys = [key for key in _FILTERS if key != "rank" or own.get("abundance") != "continuous"]
     if first.get("where") and "metadata" in first:
         keys += ["where", "metadata"]
+    if first.get("group") and "metadata" in first:
+        keys += ["group", "drop_missing", "metadata"]
     return {key: first[key] for key in keys if key in first}

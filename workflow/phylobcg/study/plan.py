@@ -15,6 +15,7 @@ PUBLISHED_METHODS = ("phylobcg", "dist", "oracle", "spring", "spiec-easi")
 CALIBRATION_GROUP = "kinds"
 READS_GROUP = "reads"
 READS_STUDY = "calibration/reads"
+GROUPS_STUDY = "calibration/groups"
 # The paper varies the shape and the rate of a prior together.
 _PRIORS = {
     "tree_scale_prior": ("tree_scale_shape", "tree_scale_rate"),
@@ -84,6 +85,16 @@ class Plan:
             if section:
                 self._split(group, list(range(1, section["replicates"] + 1)))
                 self._plan_methods(study, calibration["methods"], [group])
+        if groups := calibration["groups"]:
+            if max(groups["removed"]) > groups["taxa"]:
+                raise InputError(
+                    f"config, calibration.groups.removed: {max(groups['removed'])} is too many of "
+                    f"the edges of {groups['taxa']} taxa. Remove at most as many as there are taxa."
+                )
+            self._split(GROUPS_STUDY, list(range(1, groups["replicates"] + 1)))
+            self.settings[GROUPS_STUDY, "adaptive"] = self._method_settings(
+                GROUPS_STUDY, "adaptive"
+            )
 
     def _plan_methods(self, study: str, methods: list[str], groups: list[str]) -> None:
         self.fits[study] = []
@@ -127,8 +138,9 @@ class Plan:
         # The sensitivity study varies the simulation's fit, so it starts from those settings.
         if study == "sensitivity":
             sections = [self.config["simulation"], self.config[study]]
-        elif study == READS_STUDY:
-            sections = [self.config["calibration"], self.config["calibration"]["reads"]]
+        elif study in (READS_STUDY, GROUPS_STUDY):
+            calibration = self.config["calibration"]
+            sections = [calibration, calibration[study.partition("/")[2]]]
         else:
             sections = [self.config[study]]
         for section in (self.config, *sections):

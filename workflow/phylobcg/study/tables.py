@@ -42,12 +42,14 @@ def _outcome(estimate: Estimate, level: float) -> dict[str, Any]:
     return {"failed": False, **scores._asdict(), "cpu_seconds": estimate.cpu_seconds}
 
 
-def summary_table(scores: pd.DataFrame, by: Sequence[str]) -> pd.DataFrame:
+def summary_table(
+    scores: pd.DataFrame, by: Sequence[str], metrics: Sequence[str] = METRICS
+) -> pd.DataFrame:
     """Each metric's mean and standard error over the fits that finished."""
     rows = []
     for key, group in scores.groupby(list(by), sort=False):
         failed = int(group["failed"].sum())
-        for metric in METRICS:
+        for metric in metrics:
             values = group[metric].astype(float)
             row = {"metric": metric, "mean": values.mean(), "se": values.sem()}
             counts = {"fits": len(group) - failed, "failed": failed}

@@ -1,0 +1,106 @@
+"""`phylobcg compare` and `check --group`."""
+
+import json
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import phylobcg
+from phylobcg.cli.running import CHECKPOINT
+from phylobcg.outputs.folder import COMPARISON_FILES
+
+DATA = ("loads.csv", "--abundance", "absolute", "--metadata", "samples.csv")
+COMPARE = ("compare", *DATA, "--out", "out", "--chains", "1", "--burn-in", "50", "--draws", "80")
+
+
+@pytest.fixture(autouse=True)
+def study(tmp_path, monkeypatch):
+    """Taxa a and b go together in the sick alone, who also have a taxon of their own."""
+    monkeypatch.chdir(tmp_path)
+    latent = np.random.default_rng(0).standard_normal((200, 6))
+    latent[100:, 1] += 2 * latent[100:, 0]
+    loads = pd.DataFrame(np.exp(latent), [f"s{n:03}" for n in range(200)], [*"abcde", "pathogen"])
+    loads.iloc[:100, 5] = 0
+    loads.rename_axis("sample").to_csv("loads.csv")
+    columns = {
+        "status": ["healthy"] * 100 + ["sick"] * 100,
+        "ward": ["east"] * 100 + ["west"] * 100,
+        "stage": ["I"] * 120 + ["II"] * 77 + ["III"] * 3,
+        "person": [f"p{n % 100}" for n in range(200)],
+    }
+    pd.DataFrame(columns, loads.index).rename_axis("sample").to_csv("samples.csv")
+    lineages = "".join(f"{taxon}\tk__Bacteria; p__P{taxon}\n" for taxon in loads)
+    Path("taxonomy.tsv").write_text(f"Feature ID\tTaxon\n{lineages}")
+
+
+def test_compare_finds_the_difference_as_python_does(command):
+    code, printed, errors = command(*COMPARE, "--group", "status", "--taxonomy", "taxonomy.tsv")
+    assert code == 0
+    assert printed.startswith("1 difference selected at an FDR of 0.05.")
+    assert "5 taxa in healthy (100 samples) and sick (100 samples)" in errors
+    assert "Warning: the chains have not converged" in errors
+    assert {path.name for path in Path("out").iterdir()} == set(COMPARISON_FILES)
+
+    table = pd.read_table("out/differences.tsv")
+    assert table.loc[0, ["source", "target", "state"]].tolist() == ["a", "b", "only in sick"]
+    (lopsided,) = json.loads(Path("out/summary.json").read_text())["one_group_taxa"]
+    assert [*lopsided.values()] == ["pathogen", "Bacteria; Ppathogen", "sick", 0, 1]
+
+    files = {"metadata": "samples.csv", "taxonomy": "taxonomy.tsv"}
+    dataset = phylobcg.load("loads.csv", abundance="absolute", group="status", **files)
+    same = phylobcg.compare(dataset, chains=1, burn_in=50, draws=80).differences()
+    assert table["difference"].tolist() == pytest.approx(same["difference"].tolist(), rel=1e-5)
+
+
+@pytest.mark.parametrize(
+    ("flags", "message"),
+    [
+        ("", "Missing option '--group'"),
+        ("--group state", "state"),
+        ("--group status --group ward", "is given 2 times"),
+        ("--group stage", "has 3 levels"),
+        ("--group stage --where stage=I --where stage=III", "too small to fit"),
+        ("--group status --where status=sick", "a comparison needs two"),
+        ("--group status --covariates ward", "only repeats the group"),
+        ("--group status --subject person", "both groups"),
+        ("--group status --method spring", "cannot compare groups"),
+        ("--group status --fdr 2", "--fdr"),
+    ],
+)
+def test_a_refusal_says_why_and_writes_nothing(command, flags, message):
+    code, printed, errors = command(*COMPARE, *flags.split())
+    assert (code, printed) == (2, "")
+    assert message in errors
+    assert not Path("out").exists()
+
+
+def test_a_taken_name_is_refused_before_the_fit(command):
+    Path("out").mkdir()
+    Path("out/differences.tsv").write_text("mine")
+    code, _, errors = command(*COMPARE, "--group", "status")
+    assert code == 2
+    assert "was not written by phylobcg" in errors and "Comparing" not in errors
+
+
+def test_ctrl_c_leaves_a_checkpoint_to_resume_from(command, monkeypatch):
+    def interrupted(groups, settings, runtime):
+        runtime.checkpoint.parent.mkdir()
+        runtime.checkpoint.touch()
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr("phylobcg.cli.compare.compare_with", interrupted)
+    code, _, errors = command(*COMPARE, "--group", "status")
+    assert code == 130
+    assert f"resumes from {Path('out', CHECKPOINT)}" in errors
+
+
+def test_check_counts_the_groups(command):
+    code, printed, _ = command("check", *DATA, "--group", "status")
+    assert code == 0
+    assert "Groups: healthy (100 samples) and sick (100 samples)" in printed
+    assert "pathogen: is common in only one group" in printed
+    facts = json.loads(command("check", *DATA, "--group", "status", "--json")[1])
+    assert facts["groups"] == {"healthy": 100, "sick": 100}
+    assert facts["one_group_taxa"] == {"pathogen": {"healthy": 0, "sick": 1}}

@@ -1,0 +1,140 @@
+"""The files and the page of a comparison."""
+
+import json
+from dataclasses import replace
+
+import networkx as nx
+import pandas as pd
+import pytest
+
+from phylobcg.errors import InputError
+from phylobcg.outputs.folder import COMPARISON_FILES
+from tests.comparisons import PLANTED_STATES, make_comparison
+from tests.networks import make_network
+
+STATES = [state.format("case", "control") for state in PLANTED_STATES]
+ODD_LEVELS = ('=1+1\t"../up"', "<b>Stage {0}</b> & co\x07")
+
+
+def names_in(folder):
+    return {path.name for path in folder.iterdir()}
+
+
+def test_differences_are_the_second_group_less_the_first(tmp_path):
+    comparison = make_comparison()
+    comparison.write(tmp_path)
+    table = pd.read_table(tmp_path / "differences.tsv").fillna({"state": ""})
+    assert " ".join(table.columns) == (
+        "source target selected probability expected_fdr partial_correlation_case "
+        "partial_correlation_control difference lower upper state"
+    )
+    assert table["selected"].tolist() == [True] * 3 + [False] * 63
+    assert table["state"].tolist() == STATES + [""] * 61
+    assert table["target"][:5].tolist() == list(comparison.taxa[1:6])
+    assert table["expected_fdr"][:3].tolist() == pytest.approx([0.01, 0.015, 0.02])
+    assert table.iloc[2, 5:10].tolist() == pytest.approx([0.2, -0.5, -0.7, -0.8, -0.6])
+    pd.testing.assert_frame_equal(comparison.differences(), table, check_dtype=False)
+
+
+def test_each_group_has_its_own_tables(tmp_path):
+    comparison = make_comparison()
+    comparison.write(tmp_path)
+    for number, level, degree in (1, "case", 4), (2, "control", 3):
+        edges, nodes = (pd.read_table(tmp_path / f"{k}_{number}.tsv") for k in ("edges", "nodes"))
+        assert set(edges["group"]) == set(nodes["group"]) == {level}
+        assert edges["selected"].sum() == nodes["degree"][0] == degree
+    assert pd.read_table(tmp_path / "one_group_taxa.tsv").fillna("").to_numpy().tolist() == [
+        ["Rare", "Bacteria", "control", 0.0, 0.6],
+        ["Borderline", "", "case", 0.21, 0.19],
+    ]
+
+
+def test_the_graph_and_the_summary_have_each_state(tmp_path):
+    make_comparison().write(tmp_path)
+    graph = nx.read_graphml(tmp_path / "network.graphml")
+    edges = [edge for *_, edge in graph.edges(data=True)]
+    assert [edge["state"] for edge in edges] == STATES
+    assert [edge["differs"] for edge in edges] == [True, True, True, False, False]
+    assert (edges[2]["sign"], edges[2]["weight"]) == ("negative", 0.5)
+    assert (len(graph), graph.graph["group_2"]) == (12, "control")
+
+    summary = json.loads((tmp_path / "summary.json").read_text())
+    assert summary["states"] == dict.fromkeys(STATES, 1)
+    assert (summary["differences_selected"], summary["kept"]["samples"]) == (3, 40)
+    assert summary["differing_share_interval"] == [0.12, 0.41]
+    assert [group["edges_selected"] for group in summary["groups"]] == [4, 3]
+
+
+def test_levels_stay_text_and_out_of_file_names(tmp_path, show):
+    for _ in range(2):
+        page = show(make_comparison(ODD_LEVELS))
+    assert names_in(tmp_path) == set(COMPARISON_FILES)
+    assert set(pd.read_table(tmp_path / "edges_1.tsv")["group"]) == {f"'{ODD_LEVELS[0]}"}
+    assert f"partial_correlation_{ODD_LEVELS[0]}" in pd.read_table(tmp_path / "differences.tsv")
+    assert nx.read_graphml(tmp_path / "network.graphml").graph["group_2"].endswith("co\\x07")
+    assert page.each(".group strong") == list(ODD_LEVELS)
+    assert not page.all("b")
+
+
+def test_a_folder_holds_one_result_and_keeps_other_files(tmp_path):
+    (tmp_path / "edges_3.tsv").write_text("mine")
+    make_network().write(tmp_path)
+    of_a_fit = names_in(tmp_path)
+    make_comparison().write(tmp_path)
+    assert names_in(tmp_path) == {*COMPARISON_FILES, "edges_3.tsv"}
+    make_network().write(tmp_path)
+    assert names_in(tmp_path) == of_a_fit
+
+
+@pytest.mark.parametrize("name", COMPARISON_FILES)
+def test_another_programs_file_is_not_replaced(tmp_path, name):
+    (tmp_path / name).write_text("mine")
+    with pytest.raises(InputError, match="was not written by phylobcg"):
+        make_comparison().write(tmp_path)
+    assert [path.read_text() for path in tmp_path.iterdir()] == ["mine"]
+
+
+def lines_in_each_group(page):
+    count = "[...element.querySelectorAll('path')].map(path => path.getAttribute('d')).join('')"
+    return [lines.count("M") for lines in page.each(".group", count)]
+
+
+def test_the_page_has_both_networks_on_one_layout_and_the_differences(show):
+    page = show(make_comparison())
+    assert "3 edges differ" in page.one("#finding").text
+    assert "25% of the edges differ (95% interval: 12% to 41%)" in page.one("#share").text
+    assert (page.edges_drawn(), lines_in_each_group(page)) == (3, [4, 3])
+    places = page.each(".group circle", "[element.cx.baseVal.value, element.cy.baseVal.value]")
+    assert places[:12] == places[12:] and len(set(map(tuple, places))) == 12
+    assert page.column(4)[:5] == STATES
+    assert page.column(8)[0] == "−0.50 to −0.30"
+    assert page.column(1, "#one-group") == ["Rare", "Borderline"]
+
+    page.one("#search").send_keys("Taxon_001")
+    assert lines_in_each_group(page) == [1, 0]
+
+
+def test_no_difference_is_not_shown_as_sameness(show):
+    page = show(make_comparison(differs=False))
+    assert "does not show that the networks are the same" in page.one("#finding").text
+    assert "a change of about 0.35 or more" in page.one("#detectable").text
+    assert page.one("#no-difference").is_displayed()
+    assert not page.one("#network-plot").is_displayed()
+
+
+def test_the_page_names_the_group_that_has_not_converged(show):
+    comparison = make_comparison()
+    unsettled = make_comparison(problems=["the chains drift"]).networks[1]
+    page = show(replace(comparison, networks=(comparison.networks[0], unsettled)))
+    assert "have not converged" in page.one("#verdict").text
+    assert page.each("#convergence li") == ["In the group control: the chains drift"]
+
+
+def test_a_page_that_omits_pairs_keeps_every_edge(show, monkeypatch):
+    monkeypatch.setattr("phylobcg.outputs.comparison.page.MOST_PAIRS", 7)
+    comparison = make_comparison()
+    probability = comparison.probability.copy()
+    probability[6:, 6:] = 0.1  # ahead of the shared edge
+    page = show(replace(comparison, probability=probability))
+    assert len(page.column(1)) == 7
+    assert lines_in_each_group(page) == [4, 3]

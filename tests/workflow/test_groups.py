@@ -1,0 +1,39 @@
+"""A data set with a `group`."""
+
+import pandas as pd
+
+import phylobcg
+from phylobcg.outputs.folder import COMPARISON_FILES
+from phylobcg.simulate.groups import simulate_groups
+from tests.workflow.runs import job_counts, run
+
+SHORT = {"chains": 1, "burn_in": 10, "draws": 20}
+
+
+def overlay(**fit):
+    entry = {"table": "reads.csv", "metadata": "samples.csv", "group": "group"}
+    entry |= {"fits": {"it's mine": {"method": "adaptive"} | SHORT | fit}}
+    return {"simulation": False, "calibration": False, "datasets": {"example": False, "two": entry}}
+
+
+def test_a_group_makes_each_fit_a_comparison(tmp_path):
+    drawn, _ = simulate_groups(0, samples=30, taxa=12, removed=2)
+    pd.DataFrame(drawn.abundance, drawn.samples, drawn.taxa).to_csv(tmp_path / "reads.csv")
+    pd.DataFrame(drawn.metadata, drawn.samples).to_csv(tmp_path / "samples.csv", index_label="id")
+    assert "have not converged" in run(tmp_path, "datasets", "--cores", 1, overlay=overlay())
+
+    folder = tmp_path / "results/comparisons/two/it's mine"
+    assert {path.name for path in folder.iterdir()} == {*COMPARISON_FILES, "comparison.npz"}
+    dataset = phylobcg.load(
+        tmp_path / "reads.csv", metadata=tmp_path / "samples.csv", group="group"
+    )
+    stored = phylobcg.Comparison.open(folder / "comparison.npz")
+    assert stored.differences().equals(phylobcg.compare(dataset, **SHORT).differences())
+
+    jobs = job_counts(run(tmp_path, "datasets", "-n", overlay=overlay(fdr=0.2)))
+    assert "write_comparison" in jobs and "compare_dataset" not in jobs
+
+
+def test_only_adaptive_compares(tmp_path):
+    printed = run(tmp_path, "-n", overlay=overlay(method="spring"), status=2)
+    assert "datasets.two.fits.it's mine: only adaptive can compare groups" in printed

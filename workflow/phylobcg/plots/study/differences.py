@@ -1,0 +1,60 @@
+"""True and false differences between two groups, by the joint model and by two separate fits."""
+
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+
+from phylobcg import palette
+from phylobcg.plots.study import marks
+from phylobcg.plots.style import PAGE_WIDTH, journal_style
+
+_APPROACHES = {"joint": "One joint fit (compare)", "separate": "Two separate fits"}
+_BARS = {
+    "true_differences": ("True differences", palette.POSITIVE, -0.19),
+    "false_differences": ("False differences", palette.NEGATIVE, 0.19),
+}
+
+
+@journal_style()
+def differences_figure(summary: pd.DataFrame, fdr: float, taxa: int) -> tuple[Figure, pd.DataFrame]:
+    """A panel for each number of removed edges and of samples, at the level nearest to `fdr`."""
+    level = marks.nearest_level(summary, fdr)
+    table = marks.with_bars(summary.query("nominal_fdr == @level and metric != 'fdr'"))
+    settings, columns = table.groupby(["samples", "removed"]), table["removed"].nunique()
+    reach = np.nanmax([1, *table["mean"], *table["upper"]])
+
+    figure = Figure(figsize=(PAGE_WIDTH, 0.9 + 1.2 * table["samples"].nunique()))
+    panels = marks.panels(figure, settings.ngroups, columns, sharex=True, sharey=True)
+    for axes, ((samples, removed), rows) in zip(panels, settings, strict=True):
+        for metric, (label, colour, shift) in _BARS.items():
+            own = rows[rows["metric"] == metric].set_index("approach").loc[list(_APPROACHES)]
+            errors = 2 * own["se"].fillna(0)
+            bars = axes.barh(
+                np.arange(2) + shift,
+                own["mean"],
+                0.36,
+                xerr=errors,
+                color=colour,
+                label=label,
+                error_kw={"elinewidth": 0.8},
+            )
+            axes.bar_label(bars, fmt="{:.1f}", padding=3, size=6.5)
+        truth = f"{removed} edges removed" if removed else "One network"
+        axes.set_title(f"{truth}, {samples:,} samples a group", size=8)
+        axes.set_yticks(np.arange(2), _APPROACHES.values())
+        axes.set(xlim=(0, 1.12 * reach), ylim=(1.5, -0.5))
+        axes.tick_params(axis="y", length=0)
+    for axes in panels[-columns:]:
+        axes.set_xlabel("Differences reported")
+    figure.legend(*panels[0].get_legend_handles_labels(), loc="outside upper center", ncols=2)
+
+    failed = table.loc[table["metric"] == "true_differences", "failed"].sum()
+    marks.footnote(
+        figure,
+        f"Simulated reads of {taxa} taxa, whose mean abundances differ between the groups.",
+        marks.replicates_phrase(table),
+        f"The nominal FDR is {level:g}.",
+        "Separate fits differ where just one of them selects an edge.",
+        f"Fits that failed and are left out: {failed}." if failed else "",
+    )
+    return figure, table

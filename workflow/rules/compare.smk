@@ -1,0 +1,132 @@
+# Reads each data set that has a `group`. Writes the files of its comparisons.
+# Below those is the calibration study of two groups, which draws its own data.
+
+GROUPS = config["calibration"] and config["calibration"]["groups"]
+SAMPLER = METHODS["adaptive"].module
+GROUP_TABLES = ("edges_1.tsv", "edges_2.tsv", "nodes_1.tsv", "nodes_2.tsv")
+
+
+def comparison_item(path, caption, title, format):
+    return report(
+        f"results/comparisons/{{dataset}}/{{fit}}/{path}",
+        caption=f"../report/tables/{caption}.rst",
+        category=dataset_category,
+        labels=lambda wildcards: {"item": f"{title}, {wildcards.fit}", "format": format},
+    )
+
+
+# As with fit_dataset, its checkpoint is no output. Two groups take about twice as long as one.
+rule compare_dataset:
+    input:
+        data="results/fits/{dataset}/dataset.npz",
+        compiled=f"results/compiled/{SAMPLER}",
+        code=code("comparing"),
+    output:
+        fit="results/fits/{dataset}/{fit}/comparison.npz",
+    log:
+        "results/logs/compare_dataset/{dataset}/{fit}.log",
+    priority: 1
+    conda:
+        "../../envs/environment.yaml"
+    threads: fit_threads
+    resources:
+        mem_mb=lambda wildcards, input, attempt: 2 * fit_memory(wildcards, input, attempt),
+        runtime=lambda wildcards, input, threads, attempt: 2
+        * fit_runtime(wildcards, input, threads, attempt),
+    params:
+        settings=lambda wildcards: asdict(fit_settings(wildcards)),
+    script:
+        "../scripts/compare_dataset.py"
+
+
+rule write_comparison:
+    input:
+        fit="results/fits/{dataset}/{fit}/comparison.npz",
+        compiled="results/compiled/phylobcg.network.communities",
+        code=code("outputs.comparison.export"),
+    output:
+        comparison="results/comparisons/{dataset}/{fit}/comparison.npz",
+        differences=comparison_item("differences.tsv", "differences", "Differences", "TSV"),
+        page=comparison_item("report.html", "comparison", "Comparison of the groups", "HTML"),
+        others=[
+            f"results/comparisons/{{dataset}}/{{fit}}/{name}"
+            for name in (*GROUP_TABLES, "one_group_taxa.tsv", "network.graphml", "summary.json")
+        ],
+    log:
+        "results/logs/write_comparison/{dataset}/{fit}.log",
+    localrule: True
+    conda:
+        "../../envs/environment.yaml"
+    params:
+        fdr=lambda wildcards: DATASETS[wildcards.dataset]["comparisons"][wildcards.fit]["fdr"],
+    script:
+        "../scripts/write_comparison.py"
+
+
+for name, entry in DATASETS.items():
+    for label in entry["comparisons"]:
+        files = expand(rules.write_comparison.output, dataset=name, fit=label)
+        add_targets(files, ("dataset", name), published=False)
+
+
+if GROUPS:
+
+    def groups_workload(wildcards):
+        """A joint fit takes about as long as the two separate ones together."""
+        sets = len(PLAN.batches[GROUPS_STUDY][wildcards.batch])
+        sets *= len(GROUPS["samples"]) * len(GROUPS["removed"])
+        settings = PLAN.settings[GROUPS_STUDY, "adaptive"]
+        return Workload(settings, max(GROUPS["samples"]), GROUPS["taxa"], 4 * sets)
+
+    rule compare_batch:
+        input:
+            compiled=f"results/compiled/{SAMPLER}",
+            code=code("study.comparisons"),
+        output:
+            estimates="results/calibration/groups/estimates/{batch}.npz",
+        log:
+            "results/logs/compare_batch/{batch}.log",
+        conda:
+            "../../envs/environment.yaml"
+        resources:
+            mem_mb=lambda wildcards, attempt: memory_mb(groups_workload(wildcards), attempt),
+            runtime=lambda wildcards, attempt: runtime_minutes(
+                groups_workload(wildcards), 1, attempt
+            ),
+        params:
+            settings=asdict(PLAN.settings[GROUPS_STUDY, "adaptive"]),
+            grid={key: GROUPS[key] for key in ("samples", "removed", "taxa")},
+            numbers=lambda wildcards: PLAN.batches[GROUPS_STUDY][wildcards.batch],
+        script:
+            "../scripts/compare_batch.py"
+
+    rule score_differences:
+        input:
+            estimates=expand(rules.compare_batch.output, batch=list(PLAN.batches[GROUPS_STUDY])),
+            code=code("study.differences", "study.tables", "plots.study.differences"),
+        output:
+            scores="results/calibration/groups/scores.tsv",
+            summary=report(
+                "results/calibration/groups/summary.tsv",
+                caption="../report/tables/summary.rst",
+                category="Calibration",
+                labels={"item": "Means and standard errors, of two groups", "format": "TSV"},
+            ),
+            figure=figure_files(
+                "results/figures/groups_differences",
+                "groups_differences",
+                "Calibration",
+                described("True and false differences between two groups"),
+            ),
+        log:
+            "results/logs/score_differences.log",
+        localrule: True
+        conda:
+            "../../envs/environment.yaml"
+        params:
+            levels=config["calibration"]["levels"],
+            figure={"fdr": config["fdr"], "taxa": GROUPS["taxa"]},
+        script:
+            "../scripts/score_differences.py"
+
+    add_targets(rules.score_differences.output, "calibration", published=False)

@@ -1,0 +1,9 @@
+from phylobcg.settings import Settings
+from phylobcg.study.batches import write_estimates
+from phylobcg.study.comparisons import compare_replicates
+from phylobcg.study.job import job
+
+with job(snakemake):
+    settings, numbers = Settings(**snakemake.params.settings), snakemake.params.numbers
+    estimates = compare_replicates(settings, **snakemake.params.grid, numbers=numbers)
+    write_estimates(snakemake.output.estimates, list(estimates))

@@ -1,0 +1,15 @@
+from pathlib import Path
+
+from phylobcg.comparing import compare_with
+from phylobcg.data.dataset import Dataset
+from phylobcg.data.groups import split
+from phylobcg.settings import Runtime, Settings
+from phylobcg.study.job import job, progress_logger
+
+with job(snakemake):
+    dataset = Dataset.open(snakemake.input.data)
+    groups = split(dataset, dataset.provenance.options["group"])
+    checkpoint = Path(snakemake.output.fit).with_name("checkpoint.npz")
+    runtime = Runtime(snakemake.threads, checkpoint, progress_logger())
+    compare_with(groups, Settings(**snakemake.params.settings), runtime).save(snakemake.output.fit)
+    checkpoint.unlink(missing_ok=True)

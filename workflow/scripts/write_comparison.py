@@ -1,0 +1,11 @@
+from pathlib import Path
+
+from phylobcg.network.comparison import Comparison
+from phylobcg.study.job import job, warn
+
+with job(snakemake):
+    comparison = Comparison.open(snakemake.input.fit).at_fdr(snakemake.params.fdr)
+    comparison.write(Path(snakemake.output.page).parent)
+    comparison.save(snakemake.output.comparison)
+    if not comparison.converged:
+        warn(f"the chains of a comparison have not converged. {snakemake.output.page} says more.")
