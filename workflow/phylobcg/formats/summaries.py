@@ -16,7 +16,7 @@ _STATISTICS: tuple[Callable[..., Any], ...] = (
     np.median,
 )
 _MOST = 4
-_FIRST_LOOK = 200
+_FIRST_LOOK = 30
 _LEAST_EVIDENCE = 4
 """Other rows, and cells that are not zero: with fewer, a sum can match by chance."""
 
