@@ -31,6 +31,7 @@ function drawStrengths() {
       const interval = `M${x(taxa.strength_lower[taxon])},${y}H${x(taxa.strength_upper[taxon])}`;
       drawTick(row, withCommas(hubRank[taxon]), 32, y + 4, "end");
       draw(row, "text", { x: 42, y: y + 4 }, taxa.label[taxon]);
+      draw(row, "path", { class: "axis", d: `M${48 + labelWidths[taxon]},${y}H${PLOT_WIDTH - 52}`, opacity: 0.3 });
       draw(row, "path", { class: "interval", d: interval });
       draw(row, "circle", { cx: x(taxa.strength[taxon]), cy: y, r: 4.5, fill: colourOf(view.colouring, taxon) });
       const chance = decimals(taxa.hub_probability[taxon], 2);
