@@ -85,7 +85,8 @@ def _workflow(folder, *arguments):
 
 def planned_files(folder, targets):
     lines = re.findall(r"(?m)^    output: (.*)$", _workflow(folder, *TARGETS[targets], "-n"))
-    return sorted({file for line in lines for file in line.split(", ")})
+    files = {file for line in lines for file in line.split(", ")}
+    return sorted(file for file in files if not file.startswith("results/compiled/"))
 
 
 def run_study(folder):
