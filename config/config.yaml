@@ -43,7 +43,7 @@ calibration:
   reads:  # sequencing reads, at several sizes. paper.yaml has all nine kinds
     kinds: [plain, hidden]
     samples: [100, 300, 1000]
-    replicates: 2
+    replicates: 1
     taxa: 80
     method_settings:
       adaptive: &short {burn_in: 300, draws: 700}

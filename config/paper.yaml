@@ -23,7 +23,7 @@ calibration:
   replicates: 10
   reads:
     kinds: [plain, hidden, habitats, heavy, bloom, runs, subjects, dropout, richness]
-    replicates: 3
+    replicates: 2  # each takes about 4 CPU minutes
   groups:
     samples: [300, 600]
     replicates: 8

@@ -51,6 +51,7 @@ def samples_figure(
         f"Simulated reads of {taxa} taxa.",
         marks.replicates_phrase(table),
         f"The nominal FDR is {level:g}{', the top of the grey band' if metric == 'fdr' else ''}.",
+        "Selecting few edges keeps it low, so see the MCC too." if metric == "fdr" else "",
         marks.NO_LEVEL if baselines else "",
         "Oracle is told the true share of edges." if "oracle" in methods else "",
         f"Fits that failed and are left out: {', '.join(counts)}." if counts else "",
