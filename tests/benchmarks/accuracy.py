@@ -1,7 +1,7 @@
 """The error rate and power of a method with its default settings, as `phylobcg fit` runs it.
 
 `python -m tests.benchmarks.accuracy [METHOD [CASE ...]]` needs the reference data. All cases of
-adaptive take about 45 CPU minutes. The workflow's studies use one shorter chain a fit instead.
+adaptive take about an hour of CPU time. The workflow's studies use one shorter chain a fit instead.
 """
 
 import sys
@@ -16,6 +16,7 @@ from phylobcg.arrays import to_pairs
 from phylobcg.network.scores import score
 from phylobcg.simulate.abundances import qmp_marginals
 from phylobcg.simulate.kinds import simulate
+from tests.benchmarks import accuracy_reads
 from tests.conftest import REFERENCE_DATA
 
 
@@ -67,7 +68,7 @@ CASES = {
     "fresh-clades": partial(fresh, "clades", 20),
     "fresh-random": partial(fresh, "random", 20),
     "paper-scenarios": partial(stored, "scenarios/*/replicate*.csv"),
-}
+} | accuracy_reads.CASES
 
 
 def main(method="adaptive", *cases):

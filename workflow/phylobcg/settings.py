@@ -1,10 +1,12 @@
 """How to fit: `Settings` decide the result, and `Runtime` only how it is reached."""
 
 import math
+import os
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from numbers import Integral, Real
 from pathlib import Path
+from typing import NamedTuple
 
 from phylobcg.errors import InputError
 
@@ -20,6 +22,15 @@ _LEAST = {
     "subsamples": 2,
 }
 _SHARES = ("fdr", "density", "stars_threshold", "penalty_ratio")
+
+
+class Lengths(NamedTuple):
+    """Of each chain, in sweeps."""
+
+    burn_in: int
+    draws: int | None
+    """None: until convergence, or `max_draws`."""
+    max_draws: int | None
 
 
 @dataclass(frozen=True)
@@ -67,6 +78,23 @@ class Settings:
         if self.sampler not in (None, *SAMPLERS):
             raise _refusal("sampler", self.sampler, "sparse, block or collapsed")
 
+    @property
+    def lengths(self) -> Lengths:
+        """With the method's defaults. A cap asks any method to sample until convergence."""
+        adaptive = self.method == "adaptive"
+        default = Lengths(300, None, 50_000) if adaptive else Lengths(500, 5000, None)
+        burn_in = default.burn_in if self.burn_in is None else self.burn_in
+        draws = self.draws or (None if self.max_draws else default.draws)
+        return Lengths(burn_in, draws, None if draws else self.max_draws or default.max_draws)
+
+    @property
+    def column_update(self) -> str:
+        """`sampler`, or else the default for the method and its spike."""
+        if self.method != "adaptive":
+            return self.sampler or "block"
+        spike = self.hyperparameters.get("spike_variance")
+        return self.sampler or ("collapsed" if spike else "sparse")
+
 
 def _refusal(name: str, value: object, wanted: str) -> InputError:
     return InputError(f"--{name.replace('_', '-')}: {value!r} cannot be used. Give {wanted}.")
@@ -98,6 +126,10 @@ class Runtime:
     def __post_init__(self) -> None:
         if self.cores is not None and self.cores < 1:
             raise _refusal("cores", self.cores, "a whole number of at least 1")
+
+
+def usable_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def duration(seconds: float) -> str:

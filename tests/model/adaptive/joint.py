@@ -46,6 +46,7 @@ PRIORS = Hyperparameters(
     subject_shape=3,
     subject_rate=3,
 )
+PARTNERS = np.array([[1, 0, 3, 2, 4], [2, 4, 0, 3, 1], [4, 3, 2, 1, 0]])
 ABOVE = np.triu_indices(TAXA, 1)
 
 
@@ -57,8 +58,8 @@ def new_problem(groups, sampler):
         problems.by_taxon(np.zeros((SAMPLES, TAXA))),
     )
     group = problems.Group(scores, None, DESIGN, SLOPES, SUBJECTS, sizes)
-    tree = problems.new_tree(KINSHIP, tables)
-    return problems.Problem((group,) * groups, tree, PRIORS, sampler, 1, np.zeros((TAXA, 0)))
+    tree = problems.new_tree(KINSHIP, tables, 2)
+    return problems.Problem((group,) * groups, tree, PRIORS, sampler, np.zeros((TAXA, 1)), PARTNERS)
 
 
 def inverse_gamma(shape, rate, rng, size=None):

@@ -1,11 +1,18 @@
 """Each update of the default sampler keeps the posterior, and a wrong version is noticed."""
 
 from dataclasses import replace
+from unittest import mock
 
+import numba
 import pytest
 
 from phylobcg.model.adaptive import edge_prior, graph, mean, samples, zeros
+from phylobcg.model.adaptive.columns import _load_edges as load_edges
+from phylobcg.model.adaptive.columns import _put_back_column as put_back_column
+from phylobcg.model.adaptive.columns import _swap_edges as swap_edges
+from phylobcg.model.adaptive.columns import _take_out_column as take_out_column
 from phylobcg.model.adaptive.sweep import sweep
+from phylobcg.model.draws import normals_at
 from tests.model.adaptive.joint import z_scores
 from tests.model.shifts import LIMIT, largest
 
@@ -67,6 +74,34 @@ def stretches(state, problem, shop, omega, rng):
         edge_prior.stretch(likelihood, state.prior, state.graph, problem, False, rng)
 
 
+@numba.njit
+def swap_only(first, stop, taxa, state, work, active, seed):
+    """`draw_columns` without the draw of the pairs' states, which would hide a faulty swap."""
+    for j in range(first, stop):
+        waiting = 2 * (j - first) + 1
+        take_out_column(j, waiting, state, work, active)
+        size, _ = load_edges(j, taxa, waiting, state, work, active)
+        swap_edges(j, size, waiting, state, work, active, seed, 1000 * j)
+        normals_at(seed, 1000 * j + 500, work.noise, size)
+        put_back_column(j, size, waiting, state, work, active)
+
+
+def swaps(state, problem, shop, omega, rng):
+    def draw_columns(first, stop, taxa, state, work, active, seed):
+        for g in range(len(problem.groups)):
+            active.diagonal[g] = graph.part_of(state.covariance, g).diagonal()
+        swap_only(first, stop, taxa, state, work, active, seed)
+
+    with mock.patch.object(graph, "draw_columns", draw_columns):
+        for _ in range(4):
+            columns(state, problem, shop, omega, rng)
+
+
+def swaps_without_prior_odds(state, *rest):
+    state.graph.prior_odds[:] = 1
+    swaps(state, *rest)
+
+
 def without_subjects(move):
     def wrong(state, *rest):
         latent = state.latents[0]
@@ -106,6 +141,7 @@ def with_other_slopes(state, problem, *rest):
         (covariance, 1, [too_precise(covariance), {"subject_rate": 9}]),
         (columns, 1, [without_subjects(columns), {"diagonal_rate": 1.6}]),
         (columns, 2, [with_shares_reversed]),
+        (swaps, 2, [swaps_without_prior_odds]),
         (slabs, 2, [{"slab_shape": 6}, {"slab_floor": 0.01}]),
         (hamiltonian, 1, [{"intercept_mean": 0.5}, {"tree_slope_sd": 0.7}]),
         (stretches, 1, [{"tree_scale_shape": 5}]),

@@ -8,6 +8,7 @@ from dataclasses import asdict
 from pathlib import Path
 
 import numpy as np
+from numpy.typing import NDArray
 
 from phylobcg.bayesian.plan import Plan
 from phylobcg.data.dataset import Dataset
@@ -36,6 +37,12 @@ def fingerprint(datasets: Sequence[Dataset], settings: Settings, plan: Plan) -> 
     return digest.hexdigest()
 
 
+def _fits(chain: Chain, arrays: dict[str, NDArray]) -> bool:
+    """Rounding on another kind of CPU can tip the number of hidden factors."""
+    stored = members_of(f"{chain.number}/", arrays)
+    return all(stored[name].shape == array.shape for name, array in chain.snapshot()[1].items())
+
+
 class Checkpoint:
     def __init__(self, path: Path, identity: str) -> None:
         self.path, self.identity = path, identity
@@ -61,7 +68,7 @@ class Checkpoint:
     def restore(self, chains: Sequence[Chain]) -> int | None:
         """Put the chains where they were and return their goal; None if this is another fit's."""
         content, arrays = read_archive(self.path, "checkpoint")
-        if content["fingerprint"] != self.identity:
+        if content["fingerprint"] != self.identity or not _fits(chains[0], arrays):
             return None
         chains[0].basis[...] = arrays["tree"]
         for chain, header in zip(chains, content["chains"], strict=True):

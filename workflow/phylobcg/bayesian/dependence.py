@@ -1,7 +1,9 @@
 """Whether samples that were taken as independent resemble each other more than chance allows.
 
 Once whitened by Ω, the residuals of independent samples point in independent directions, whatever
-their weights. The squared cosine of two of them is then Beta(1/2, (p − 1)/2).
+their weights. The cosine of two of them is then symmetric about 0, and its square is
+Beta(1/2, (p − 1)/2). A few close repeats show as nearest neighbours that are too near, and many
+loose ones as a skew.
 """
 
 import numpy as np
@@ -13,33 +15,35 @@ from phylobcg.model.adaptive.graph import part_of
 
 _CHANCE = 0.01
 """That an independent sample has a look-alike."""
-_WARNING_SHARE = 0.15
+_LOOK_ALIKES = 0.15
+_SKEW, _STANDARD_ERRORS = 0.05, 5
 _MOST_EXAMINED = 1000
 
 
-def look_alike_share(residual: Floats, precision: Floats) -> float:
-    """From p x n residuals: the share of samples whose nearest neighbour is too near."""
+def look_dependent(residual: Floats, precision: Floats) -> bool:
+    """From p x n residuals."""
     taxa, samples = residual.shape
     directions = np.linalg.cholesky(precision).T @ residual
     directions /= np.linalg.norm(directions, axis=0) + 1e-300
     examined = np.arange(0, samples, -(-samples // _MOST_EXAMINED))
     cosines = directions[:, examined].T @ directions
-    cosines[range(len(examined)), examined] = -1
+    cosines[range(len(examined)), examined] = 0
     limit = np.sqrt(betaincinv(0.5, (taxa - 1) / 2, 1 - 2 * _CHANCE / (samples - 1)))
-    return float(np.mean(cosines.max(axis=1) > limit))
+    # A normal's cube has the variance 15, and most pairs occur twice.
+    skew, error = np.mean(cosines**3) * taxa**1.5, np.sqrt(2 * 15 / cosines.size)
+    is_skewed = skew > max(_SKEW, _STANDARD_ERRORS * error)
+    return bool(is_skewed or np.mean(cosines.max(axis=1) > limit) > _LOOK_ALIKES)
 
 
 def dependence_notes(chain: AdaptiveChain, number: int) -> list[str]:
     """On the group with this number, from the chain's last draw."""
     group, taxa = chain.problem.groups[number], chain.problem.taxa
-    if group.has_repeats:
-        return []
     residual = chain.state.latents[number].residual[:taxa, : group.samples]
-    share = look_alike_share(residual, part_of(chain.state.graph.precision, number)[:taxa, :taxa])
-    if share < _WARNING_SHARE:
+    precision = part_of(chain.state.graph.precision, number)[:taxa, :taxa]
+    if group.has_repeats or not look_dependent(residual, precision):
         return []
     return [
-        f"The samples look dependent: {share:.0%} resemble another one more than chance allows, "
-        f"against {_CHANCE:.0%} among independent samples. Expect false edges. If some are repeats "
-        "of one person, or share a family, cage or plot, name that column with --subject."
+        "The samples look dependent: many resemble another more than chance allows, so expect "
+        "false edges. If some are repeats of one person, or share a family, cage or plot, name "
+        "that column with --subject."
     ]

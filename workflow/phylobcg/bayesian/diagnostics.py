@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from phylobcg.arrays import Floats
-from phylobcg.bayesian.agreement import disagreements, drift, worst_agreement
+from phylobcg.bayesian.agreement import cut_in_halves, disagreements, drifting
 from phylobcg.bayesian.probabilities import (
     Batch,
     batches_of,
@@ -70,13 +70,14 @@ def diagnose(chains: Sequence[Chain], criteria: str, group: int = 0) -> Diagnost
     each = [probabilities(run) for run in runs]
     gaps = [_root_mean_square(one - other) for i, one in enumerate(each) for other in each[:i]]
 
-    differences = difference_batches(chains)
-    agreement = worst_agreement([runs, differences] if differences else [runs])
+    cuts, draws = cut_in_halves(runs), chains[0].draws
     if criteria == "strict":
         missed = problems(rhat, ess, error)
     else:
-        missed = disagreements(agreement, drift(scalars["edge_count"]), chains[0].draws)
-    overlap = None if agreement is None else agreement.overlap
+        missed = disagreements(cuts, draws) + drifting(scalars["edge_count"])
+        if not missed and (differences := difference_batches(chains)):
+            missed = disagreements(cut_in_halves(differences), draws, "differences")
+    overlap = min((half.overlap for half in cuts.by_time + cuts.by_chain), default=None)
     return Diagnostics(rhat, ess, error, max(gaps, default=None), missed, overlap, criteria)
 
 

@@ -9,7 +9,7 @@ from phylobcg.model.adaptive.chain import AdaptiveChain
 from phylobcg.model.posterior import Factors
 from phylobcg.model.record import filled
 
-_FADED = 0.005
+_MINOR = 0.005
 """A hidden factor that explains less of the variance than this is not reported."""
 
 
@@ -44,7 +44,7 @@ def mean_factors(chains: Sequence[AdaptiveChain], number: int) -> Factors | None
     loadings, scores = mean[:taxa], mean[taxa:] - mean[taxa:].mean(axis=0)
     variance = chains[0].state.latents[number].scores[:taxa, : group.samples].var(axis=1).sum()
     share = (loadings**2).sum(axis=0) * scores.var(axis=0) / variance
-    order = [k for k in np.argsort(-share) if k >= scales and share[k] >= _FADED]
+    order = [k for k in np.argsort(-share) if k >= scales and share[k] >= _MINOR]
     if not (shown := [*range(scales), *order]):
         return None
     return Factors(scales, loadings[:, shown], scores[:, shown], share[shown])

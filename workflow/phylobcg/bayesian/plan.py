@@ -23,6 +23,8 @@ class Plan:
     """Of convergence: see `Diagnostics.criteria`."""
     hidden_factors: int = 0
     """The most that there may be."""
+    gives_up_early: bool = False
+    """On chains that have settled apart. A user's own cap is always reached."""
 
     @property
     def first_look(self) -> int:
@@ -30,9 +32,7 @@ class Plan:
         return 2000 if self.criteria == "strict" else 500
 
 
-PUBLISHED = Plan("block", True, 500, 5000, None, Hyperparameters())
 _ADAPTIVE_PRIORS = Hyperparameters(tree_scale_shape=3, tree_scale_rate=6, spike_variance=0.0)
-ADAPTIVE = Plan("sparse", False, 300, None, 50_000, _ADAPTIVE_PRIORS, "network", 7)
 
 _COLUMNS = {"diagonal_rate"}
 _PUBLISHED_SPIKE = {"slab_ratio", "spike_shape", "spike_rate"}
@@ -49,45 +49,31 @@ HYPERPARAMETERS_OF = {
 }
 
 
-def make_plan(settings: Settings) -> Plan:
-    default = ADAPTIVE if settings.method == "adaptive" else PUBLISHED
-    # A cap asks for sampling until convergence, whichever the method.
-    draws = settings.draws or (None if settings.max_draws else default.draws)
-    plan = replace(
-        default,
-        burn_in=default.burn_in if settings.burn_in is None else settings.burn_in,
-        draws=draws,
-        max_draws=None if draws else settings.max_draws or default.max_draws,
-        hyperparameters=default.hyperparameters.updated(settings.hyperparameters),
-    )
-    return (_adaptive if default is ADAPTIVE else _published)(plan, settings)
-
-
-def _published(plan: Plan, settings: Settings) -> Plan:
+def _published(settings: Settings) -> Plan:
     if settings.method == "oracle" and settings.density is None:
         raise InputError(
             "--density: the oracle method must be told the true share of pairs that are edges. "
             "Give a number between 0 and 1, or choose a method that learns it, such as adaptive."
         )
-    if settings.sampler == "sparse":
+    if (sampler := settings.column_update) == "sparse":
         raise InputError(
             f"--sampler: {settings.method} has no exact zeros, which sparse needs. "
             "Give block or collapsed, or choose the method adaptive."
         )
-    sampler = settings.sampler or plan.sampler
     # With the collapsed update, rescaling diverges on most dense networks.
     rescale = sampler == "block" if settings.rescale is None else settings.rescale
-    return replace(plan, sampler=sampler, rescale=rescale)
+    priors = Hyperparameters().updated(settings.hyperparameters)
+    return Plan(sampler, rescale, *settings.lengths, priors)
 
 
-def _adaptive(plan: Plan, settings: Settings) -> Plan:
+def _adaptive(settings: Settings) -> Plan:
     if settings.rescale:
         raise InputError(
             "rescale: adaptive samples its posterior exactly and has no rescaling step. "
             "Remove the setting, or choose a published method."
         )
-    priors, spike = plan.hyperparameters, settings.hyperparameters.get("spike_variance")
-    sampler = settings.sampler or ("collapsed" if spike else "sparse")
+    priors, sampler = _ADAPTIVE_PRIORS.updated(settings.hyperparameters), settings.column_update
+    spike = settings.hyperparameters.get("spike_variance")
     if spike is not None and (spike == 0) != (sampler == "sparse"):
         raise InputError(
             f"--sampler {sampler} cannot be used with a spike_variance of {spike}: sparse needs 0, "
@@ -95,11 +81,12 @@ def _adaptive(plan: Plan, settings: Settings) -> Plan:
         )
     if sampler != "sparse":
         priors = replace(priors, spike_variance=spike or Hyperparameters.spike_variance)
-    most = plan.hidden_factors if settings.hidden_factors is None else settings.hidden_factors
-    criteria = "strict" if settings.strict else plan.criteria
-    return replace(
-        plan, sampler=sampler, hyperparameters=priors, criteria=criteria, hidden_factors=most
-    )
+    criteria, early = "strict" if settings.strict else "network", settings.max_draws is None
+    return Plan(sampler, False, *settings.lengths, priors, criteria, gives_up_early=early)
+
+
+def make_plan(settings: Settings) -> Plan:
+    return _adaptive(settings) if settings.method == "adaptive" else _published(settings)
 
 
 def plan_for(dataset: Dataset, settings: Settings, groups: int = 1) -> Plan:
@@ -120,6 +107,13 @@ def plan_for(dataset: Dataset, settings: Settings, groups: int = 1) -> Plan:
             f"--subject: all samples are of {dataset.subjects[0]!r}, so nothing shows how "
             "subjects differ. Leave it out, or name a column with several values."
         )
-    if settings.hidden_factors is None and "relative" not in scales:
-        return replace(plan, hidden_factors=0)
-    return plan
+    if settings.method != "adaptive":
+        return plan
+    most = _most_factors(len(dataset.taxa)) if "relative" in scales else 0
+    asked = settings.hidden_factors
+    return replace(plan, hidden_factors=most if asked is None else asked)
+
+
+def _most_factors(taxa: int) -> int:
+    """A large table shows many minor gradients. Edges could stand in for each in many ways."""
+    return min(max(taxa // 16, 7), 45)

@@ -9,7 +9,8 @@ from phylobcg.bayesian.plan import Plan
 from phylobcg.data.dataset import Dataset
 from phylobcg.model.adaptive import problem as adaptive
 from phylobcg.model.adaptive.chain import AdaptiveChain
-from phylobcg.model.adaptive.gradients import find_gradients
+from phylobcg.model.adaptive.gradients import find_gradients, pooled_scores
+from phylobcg.model.adaptive.swaps import find_partners
 from phylobcg.model.chain import Chain
 from phylobcg.model.published import problem as published
 from phylobcg.model.published.chain import PublishedChain
@@ -67,11 +68,12 @@ def published_problem(dataset: Dataset, settings: Settings, plan: Plan) -> publi
 def adaptive_problem(datasets: Sequence[Dataset], plan: Plan) -> adaptive.Problem:
     groups = tuple(_group(dataset) for dataset in datasets)
     tables = [slice(table.start, table.stop) for table in datasets[0].tables]
-    tree = adaptive.new_tree(_tree_correlation(datasets[0]), tables)
-    gradients = find_gradients(groups, plan.hidden_factors)
-    return adaptive.Problem(
-        groups, tree, plan.hyperparameters, plan.sampler, gradients.shape[1], gradients
-    )
+    dimension = plan.hyperparameters.latent_dimension
+    tree = adaptive.new_tree(_tree_correlation(datasets[0]), tables, dimension)
+    scores = pooled_scores(groups)
+    gradients = find_gradients(scores, plan.hidden_factors)
+    partners = find_partners(scores - gradients @ (gradients.T @ scores))
+    return adaptive.Problem(groups, tree, plan.hyperparameters, plan.sampler, gradients, partners)
 
 
 def ranked_amounts(dataset: Dataset) -> Floats:

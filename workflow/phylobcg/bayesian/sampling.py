@@ -1,27 +1,23 @@
 """Running a fit's chains side by side, for a set length or until they converge."""
 
 import math
-import os
 import time
 from collections import deque
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 
+from phylobcg.bayesian.agreement import SETTLED_APART
 from phylobcg.bayesian.checkpoint import Checkpoint
 from phylobcg.bayesian.diagnostics import diagnose, growth
 from phylobcg.bayesian.plan import Plan
 from phylobcg.model.chain import Chain
 from phylobcg.model.posterior import Diagnostics
-from phylobcg.settings import Progress, Runtime, duration
+from phylobcg.settings import Progress, Runtime, duration, usable_cores
 
 _LEG_SECONDS = 0.5
 _TURNS = 16
 """That a chain takes in a leg."""
 _LONG_SECONDS = 20
-
-
-def usable_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def _take_turns(waiting: deque[Chain], turn: int, stop: int) -> None:
@@ -80,7 +76,8 @@ class Sampling:
                     self._save()
             diagnoses = [diagnose(self.chains, self.plan.criteria, group) for group in groups]
             factors = [growth(found) for found in diagnoses if not found.converged]
-            if self.goal == self.most or not factors:
+            apart = any(SETTLED_APART in found.problems for found in diagnoses)
+            if self.goal == self.most or not factors or (apart and self.plan.gives_up_early):
                 return diagnoses
             self.goal = min(math.ceil(max(factors) * self.goal), self.most)
 

@@ -5,13 +5,16 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
+from phylobcg import cost
 from phylobcg.cli.notes import group_sizes, named_groups, taxa_by_table, tell_notes
 from phylobcg.cli.terminal import tell
-from phylobcg.data.dataset import Provenance
+from phylobcg.data.dataset import Dataset, Provenance
 from phylobcg.data.loading import check
+from phylobcg.settings import Settings, duration, usable_cores
 from phylobcg.wording import counted, printable
 
 _EXAMPLES = 10
+_LONG_SECONDS = 600
 
 
 def check_files(table: Path, input_options: dict[str, Any], *, as_json: bool) -> None:
@@ -23,6 +26,8 @@ def check_files(table: Path, input_options: dict[str, Any], *, as_json: bool) ->
         facts |= {key: provenance.inputs["table"][key] for key in ("format", "taxa_in")}
         if grouped:
             facts |= {"groups": group_sizes(grouped), "one_group_taxa": provenance.one_group_taxa}
+        if result.dataset:
+            facts["estimate"] = _estimate(result.dataset)
         print(json.dumps(facts, indent=2))
     else:
         split = taxa_by_table(result.dataset) if result.dataset else ""
@@ -31,9 +36,36 @@ def check_files(table: Path, input_options: dict[str, Any], *, as_json: bool) ->
             kept += f"\nGroups: {named_groups(grouped)}"
         for line in *_read_lines(provenance), kept, *_dropped_lines(provenance):
             print(printable(line))
+        if result.dataset:
+            print(_in_words(_estimate(result.dataset)))
         tell_notes(provenance.notes)
     if result.problem:
         tell(f"Warning: these data cannot be fitted. {result.problem}")
+
+
+def _estimate(dataset: Dataset) -> dict[str, Any]:
+    """Of a default fit here, with the `max_taxa` that a long one would need for ten minutes."""
+    (samples, taxa), cores = dataset.values.shape, usable_cores()
+    seconds = cost.default_seconds(samples, taxa, cores)
+    tables = [table.stop - table.start for table in dataset.tables]
+    limit = cost.most_taxa_within(_LONG_SECONDS, samples, tables, cores)
+    return {
+        "cores": cores,
+        "seconds": round(seconds),
+        "megabytes": round(cost.megabytes(Settings(), samples, taxa)),
+        "max_taxa": limit if seconds > _LONG_SECONDS and limit > 1 else None,
+    }
+
+
+def _in_words(estimate: dict[str, Any]) -> str:
+    line = (
+        f"A default fit: roughly {duration(estimate['seconds'])} on "
+        f"{counted(estimate['cores'], 'core')}, and {estimate['megabytes'] / 1000:.1f} GB of memory"
+    )
+    if limit := estimate["max_taxa"]:
+        line += f"\n  --max-taxa {limit} would bring it under ten minutes, but taxa left out can"
+        line += " show as edges among the rest"
+    return line
 
 
 def _read_lines(provenance: Provenance) -> Iterator[str]:

@@ -19,6 +19,8 @@ from numba.extending import intrinsic, lower_builtin, models, register_model, ty
 from phylobcg.arrays import Floats
 
 LANES = 8
+_HUGE_PAGE = 2**18
+"""In doubles."""
 
 # For annotations: these values exist only inside compiled code.
 Vector = Any
@@ -32,9 +34,12 @@ def padded_size(size: int) -> int:
 def padded(*shape: int) -> Floats:
     """Zeros whose rows are whole vectors and start on cache lines."""
     shape = (*shape[:-1], padded_size(shape[-1]))
-    memory = np.zeros(math.prod(shape) + LANES)
-    start = -memory.ctypes.data // memory.itemsize % LANES
-    return memory[start : start + math.prod(shape)].reshape(shape)
+    size = math.prod(shape)
+    # NumPy asks for huge pages from 4 MB on. They spare a walk down a column a page for each row.
+    boundary = _HUGE_PAGE if size >= _HUGE_PAGE // 2 else LANES
+    memory = np.zeros(size + 2 * boundary)
+    start = -memory.ctypes.data // memory.itemsize % boundary
+    return memory[start : start + size].reshape(shape)
 
 
 def padded_copy(matrix: np.ndarray) -> Floats:

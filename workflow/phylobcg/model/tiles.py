@@ -2,6 +2,9 @@
 
 from typing import Any
 
+from llvmlite import ir
+from numba.core import cgutils
+
 from phylobcg.model.simd import LANES, Emitter, Tile, Vector, operation
 
 _EVEN, _ODD = list(range(0, 2 * LANES, 2)), list(range(1, 2 * LANES, 2))
@@ -71,3 +74,24 @@ def transposed(e: Emitter, rows: Tile) -> Tile:
         pairs = list(zip(rows[::2], rows[1::2], strict=True))
         rows = [e.pick(a, b, half) for half in (_EVEN, _ODD) for a, b in pairs]
     return rows
+
+
+def _prefetch(e: Emitter, address: Any) -> None:
+    number, pointer = ir.IntType(32), e.bitcast(address, ir.IntType(8).as_pointer())
+    kind = ir.FunctionType(ir.VoidType(), [pointer.type, number, number, number])
+    callee = cgutils.get_or_insert_function(e.module, kind, "llvm.prefetch.p0")
+    e.call(callee, [pointer, number(0), number(3), number(1)])  # to read, keep close, data
+
+
+@operation(None)
+def expect_tile(e: Emitter, matrix: Any, corner: Any) -> None:
+    """Start fetching a tile into the cache. It may lie beyond the matrix."""
+    for row in range(LANES):
+        _prefetch(e, e.address(matrix, corner, down=row))
+
+
+@operation(None)
+def expect_gathered(e: Emitter, matrix: Any, rows: Any, first: Any, column: Any) -> None:
+    """`expect_tile` for `gather_tile`."""
+    for i in range(LANES):
+        _prefetch(e, e.address(matrix, [e.load(e.address(rows, first, right=i)), column]))

@@ -7,6 +7,9 @@ from numpy.typing import NDArray
 
 from phylobcg.arrays import Floats
 
+_ENDS = (0.045, 0.995)
+"""Of the 95% interval. Draws omit edges too weak to see, so the truth is seldom below them."""
+
 
 class Strengths(NamedTuple):
     """For each taxon, the posterior of the sum of its absolute partial correlations."""
@@ -29,5 +32,5 @@ def strengths(draws: NDArray) -> Strengths:
     draws = np.asarray(draws, dtype=float)
     least = np.sort(draws, axis=1)[:, -top_tenth(draws.shape[1]), None]
     hubs = (draws >= least) & (draws > 0)
-    lower, upper = np.quantile(draws, [0.025, 0.975], axis=0)
+    lower, upper = np.quantile(draws, _ENDS, axis=0)
     return Strengths(draws.mean(axis=0), lower, upper, hubs.mean(axis=0))

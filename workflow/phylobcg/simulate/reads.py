@@ -24,11 +24,14 @@ _SMALLEST_EIGENVALUE = 0.15
 _VISITS = 8
 
 
-def draw_network(taxa: int, rng: Rng) -> Scenario:
-    """A Yule tree, and a sparse graph whose edges have a chance proportional to exp(4 H_jk)."""
+def draw_network(taxa: int, rng: Rng, follow_tree: bool = True) -> Scenario:
+    """A Yule tree, and a sparse graph whose edges have a chance proportional to exp(4 H_jk).
+
+    Unless they are to follow the tree, all have the same chance.
+    """
     names = numbered("t", taxa)
     scenario = Scenario(names, to_newick(yule_tree(names, rng)), np.zeros((taxa, taxa), dtype=bool))
-    weights = np.exp(4 * to_pairs(scenario.tree_correlation))
+    weights = np.exp(4 * follow_tree * to_pairs(scenario.tree_correlation))
     edges = min(_MEAN_DEGREE * taxa, len(weights)) / 2
     factor = brentq(lambda x: np.minimum(x * weights, 0.9).sum() - edges, 0, 1)
     graph = draw_graph(from_pairs(np.minimum(factor * weights, 0.9), taxa), rng)

@@ -17,11 +17,20 @@ from phylobcg.streams import generator
 
 
 def simulate_tables(
-    seed: int, *, samples: int = 500, sizes: tuple[int, int] = (50, 30), shuffled: bool = False
+    seed: int,
+    *,
+    samples: int = 500,
+    sizes: tuple[int, int] = (50, 30),
+    follow_tree: bool = False,
+    shuffled: bool = False,
 ) -> tuple[Dataset, Booleans]:
-    """The combined data set and its true graph. `shuffled` unpairs the tables' samples."""
+    """The combined data set and its true graph. `shuffled` unpairs the tables' samples.
+
+    With `follow_tree`, edges crowd into clades that span both tables. They are weaker there, and
+    the fit cannot know those clades, since it takes the tables' trees as unrelated.
+    """
     rng, taxa = generator(seed, "simulate", "tables"), sum(sizes)
-    scenario, marginals = draw_network(taxa, rng), Marginals.draw(taxa, rng)
+    scenario, marginals = draw_network(taxa, rng, follow_tree), Marginals.draw(taxa, rng)
     assert scenario.precision is not None
     abundance = marginals.abundance(draw_latent(scenario.precision, samples, rng))
     in_first = rng.permutation(taxa) < sizes[0]

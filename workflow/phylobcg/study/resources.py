@@ -5,14 +5,13 @@ import re
 from typing import NamedTuple, Self
 from zipfile import ZipFile
 
-from phylobcg.methods import METHODS
+from phylobcg.cost import cpu_seconds, megabytes
 from phylobcg.settings import Settings
 
 # Room for a slower node or a busy disk.
 _TIME_MARGIN = 4
 _START_UP_MINUTES = 5
 _MEMORY_MARGIN = 1.5
-_START_UP_MB = 400
 
 
 class Workload(NamedTuple):
@@ -41,26 +40,12 @@ def _shape(archive: ZipFile, name: str) -> tuple[int, int]:
 
 def runtime_minutes(work: Workload, threads: int, attempt: int) -> int:
     """Doubles with every attempt."""
-    seconds = work.fits * _fit_seconds(work) / threads
+    seconds = work.fits * cpu_seconds(work.settings, work.samples, work.taxa, at_cap=True) / threads
     return math.ceil(_START_UP_MINUTES + _TIME_MARGIN * seconds / 60) * 2 ** (attempt - 1)
 
 
 def memory_mb(work: Workload, attempt: int) -> int:
     """Doubles with every attempt."""
-    chains = work.settings.chains if METHODS[work.settings.method].bayesian else 1
-    cells, pairs = work.samples * work.taxa, work.taxa**2
-    needed = _START_UP_MB + (chains * (600 * pairs + 80 * cells) + work.fits * 40 * cells) / 1e6
+    tables = work.fits * 40 * work.samples * work.taxa / 1e6
+    needed = tables + megabytes(work.settings, work.samples, work.taxa)
     return math.ceil(_MEMORY_MARGIN * needed) * 2 ** (attempt - 1)
-
-
-def _fit_seconds(work: Workload) -> float:
-    settings, size, length = work.settings, work.taxa / 50, work.samples / 106
-    if not METHODS[settings.method].bayesian:
-        return settings.subsamples * (0.002 * size**3 + 0.01 * size**2 * length**1.2)
-    adaptive = settings.method == "adaptive"
-    sampler = settings.sampler or ("collapsed" if adaptive else "block")
-    columns = 0.2 * size**3 + 0.015 * size**4 if sampler == "block" else 0.05 * size**3
-    milliseconds = columns + 0.15 * size**2 * (1 + length) / 2
-    draws = settings.draws or settings.max_draws or (50_000 if adaptive else 5_000)
-    burn_in = 1_000 if settings.burn_in is None else settings.burn_in
-    return settings.chains * (burn_in + draws) * milliseconds / 1000

@@ -73,8 +73,11 @@ def _add_outer(active: Active, size: int, factor: float, step: float) -> None:
 
 
 @in_place
-def enter(active: Active, size: int, k: int, members: int, variance: float) -> None:
-    """Add an entry for taxon k to the `size` that there are."""
+def probe(active: Active, size: int, k: int, members: int, variance: float) -> tuple[float, float]:
+    """The precision that a new entry for taxon k would have, and that times its mean.
+
+    Leaves in `active.change` how far each of the others would fall for a unit of it.
+    """
     precision, linear, x = 1 / variance, 0.0, active.gathered
     for i in range(size):
         x[i, 0] = 0.0
@@ -93,6 +96,13 @@ def enter(active: Active, size: int, k: int, members: int, variance: float) -> N
     for i in range(size):
         precision -= x[i, 0] * active.change[i]
         linear -= x[i, 0] * active.mean[i]
+    return precision, linear
+
+
+@in_place
+def enter(active: Active, size: int, k: int, members: int, variance: float) -> None:
+    """Add an entry for taxon k to the `size` that there are."""
+    precision, linear = probe(active, size, k, members, variance)
     active.taxon[size], active.members[size], active.change[size] = k, members, -1.0
     _add_outer(active, size + 1, 1 / precision, -linear / precision)
 

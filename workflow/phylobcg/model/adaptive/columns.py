@@ -17,6 +17,7 @@ from phylobcg.model.adaptive.active import Active, enter, leave, row_of
 from phylobcg.model.adaptive.pairs import edge_chance, state_chances
 from phylobcg.model.adaptive.panel import read_row, read_rows
 from phylobcg.model.adaptive.state import FIRST, NO_EDGE, SECOND, SEPARATE, Graph
+from phylobcg.model.adaptive.swaps import swap_ratio
 from phylobcg.model.draws import normals_at, uniform_at
 from phylobcg.model.linalg import add_row, clear_row
 from phylobcg.model.simd import (
@@ -32,6 +33,9 @@ from phylobcg.model.simd import (
     where,
 )
 
+_STREAM = 2**32
+"""Random numbers set aside for a column: a part each for states, swaps and values."""
+
 
 class Pass(NamedTuple):
     """What one pass over the columns reads and leaves, and its memory."""
@@ -41,6 +45,8 @@ class Pass(NamedTuple):
     slabs: Floats
     """A row for each table: the slab's variance for a pair of one of its taxa and each taxon."""
     table: Floats
+    partners: Integers
+    """From `find_partners`."""
     gammas: Floats
     """A standard Gamma(n/2 + 1) for each group and column."""
     inclusion: Floats
@@ -53,12 +59,13 @@ class Pass(NamedTuple):
     noise: Floats
 
 
-def new_pass(groups: int, table: Floats, panel_columns: int) -> Pass:
+def new_pass(groups: int, table: Floats, partners: Integers, panel_columns: int) -> Pass:
     width = len(table)
     return Pass(
         scatter=np.zeros((groups * width, width), dtype=np.float32),
         slabs=padded(int(table.max()) + 1, width),
         table=table,
+        partners=partners,
         gammas=np.zeros((groups, width)),
         inclusion=padded((2 * groups - 1) * width, width),
         panel=padded(groups * 2 * panel_columns, width),
@@ -78,9 +85,10 @@ def draw_columns(
         for k in range(width):
             active.diagonal[g, k] = graph.covariance[g * width + k, k]
     for j in range(first, stop):
-        waiting, stream = 2 * (j - first) + 1, 4 * j * (width + LANES)
+        waiting, stream = 2 * (j - first) + 1, j * _STREAM
         _take_out_column(j, waiting, graph, work, active)
         size, linked = _load_edges(j, taxa, waiting, graph, work, active)
+        _swap_edges(j, size, waiting, graph, work, active, seed, stream + _STREAM // 2)
         size = _draw_states(j, taxa, size, linked, waiting, graph, work, active, seed, stream)
         normals_at(seed, stream + width, work.noise, size)
         _put_back_column(j, size, waiting, graph, work, active)
@@ -143,6 +151,45 @@ def _load_edges(
 
 
 @in_place_inline
+def _read_row_into(
+    slot: int, k: int, waiting: int, graph: Graph, work: Pass, active: Active
+) -> None:
+    active.slot[k] = slot
+    for g in range(len(active.weight)):
+        panel, row = _own(work.panel, g, active), _own(active.rows, g, active)[slot]
+        read_row(_own(graph.covariance, g, active), panel[:waiting], k, row)
+
+
+@in_place_inline
+def _swap_edges(
+    j: int,
+    size: int,
+    waiting: int,
+    graph: Graph,
+    work: Pass,
+    active: Active,
+    seed: int,
+    stream: int,
+) -> None:
+    """A Metropolis step for each entry that there is, each on one chosen at random."""
+    slabs, odds = work.slabs[int(work.table[j])], graph.prior_odds[j]
+    for attempt in range(size):
+        uniform = uniform_at(seed, stream + LANES * attempt)
+        entry = int(size * lane(uniform, 0))
+        old, state = active.taxon[entry], active.members[entry]
+        new = work.partners[int(len(work.partners) * lane(uniform, 1)), old]
+        if new == j or graph.edges[j, new] != NO_EDGE or graph.edges[j, old] == SEPARATE:
+            continue
+        ratio = swap_ratio(active, size, entry, slabs[old], new, slabs[new])
+        if lane(uniform, 2) * odds[old] < ratio * odds[new]:
+            leave(active, size, entry, 0.0)
+            _read_row_into(active.slot[old], new, waiting, graph, work, active)
+            enter(active, size - 1, new, state, slabs[new])
+            graph.edges[j, old] = graph.edges[old, j] = NO_EDGE
+            graph.edges[j, new] = graph.edges[new, j] = state
+
+
+@in_place_inline
 def _draw_states(
     j: int,
     taxa: int,
@@ -167,10 +214,8 @@ def _draw_states(
         while not lane(changed, k - left):
             k += 1
         if graph.edges[j, k] == NO_EDGE:
-            for g in range(len(active.weight)):
-                panel, row = _own(work.panel, g, active), _own(active.rows, g, active)[linked]
-                read_row(_own(graph.covariance, g, active), panel[:waiting], k, row)
-            active.slot[k], linked = linked, linked + 1
+            _read_row_into(linked, k, waiting, graph, work, active)
+            linked += 1
         for entry in range(size - 1, -1, -1):
             if active.taxon[entry] == k:
                 leave(active, size, entry, 0.0)

@@ -25,9 +25,12 @@ def adjusted_scores(group: Group) -> tuple[Floats, Floats]:
     return scores - group.slopes.T @ scales, scales
 
 
-def find_gradients(groups: Sequence[Group], most: int) -> Floats:
+def pooled_scores(groups: Sequence[Group]) -> Floats:
+    return np.hstack([adjusted_scores(group)[0] for group in groups])
+
+
+def find_gradients(scores: Floats, most: int) -> Floats:
     """p x K: the leading principal axes that are spread over many taxa and are no taxon's own."""
-    scores = np.hstack([adjusted_scores(group)[0] for group in groups])
     taxa, samples = scores.shape
     axes, lengths, _ = np.linalg.svd(scores, full_matrices=False)
     axes, lengths = axes[:, : 2 * most], lengths[: 2 * most]

@@ -21,7 +21,7 @@ from phylobcg.model.dense import draw_dense_columns
 from phylobcg.model.draws import new_seed
 from phylobcg.model.simd import LANES, anywhere, load, padded
 
-STATE_PRIOR = np.array([0.25, 0.25, 1.0, 0.25])
+STATE_PRIOR = np.array([0.5, 0.5, 1.0, 0.25])
 """The shares of FIRST, SECOND, SHARED and SEPARATE are Dirichlet with these weights."""
 _STRIP = 256
 """Rows of S in one product. It is fixed, so that no bit of S depends on the number of cores."""
@@ -36,7 +36,7 @@ class Workshop:
         groups, width = len(problem.groups), len(problem.tree.table)
         self.is_large = problem.taxa >= _LARGE
         self.panel_columns = panel_columns or (32 if self.is_large else 16)
-        self.sparse = new_pass(groups, problem.tree.table, self.panel_columns)
+        self.sparse = new_pass(groups, problem.tree.table, problem.partners, self.panel_columns)
         self.active = new_active(groups, width)
         self.rows = [
             np.zeros((width, group.samples + len(group.design)), dtype=np.float32)

@@ -11,11 +11,15 @@ from phylobcg.model.simd import LANES, load, store
 from phylobcg.model.tiles import (
     add_outer,
     as_column,
+    expect_gathered,
+    expect_tile,
     gather_tile,
     load_tile,
     store_tile,
     transposed,
 )
+
+_AHEAD = 2 * LANES
 
 
 @in_place_inline
@@ -44,6 +48,7 @@ def read_rows(
             for i in range(LANES):
                 factors[row, i] = _sign(row) * panel[row, taxa[top + i]]
         for left in range(0, out.shape[1], LANES):
+            expect_gathered(covariance, taxa, top, left + _AHEAD)
             tile = gather_tile(covariance, taxa, top, left)
             for row in range(len(panel)):
                 tile = add_outer(tile, as_column(factors, (row, 0)), load(panel, (row, left)))
@@ -57,6 +62,8 @@ def apply_panel(covariance: Floats, panel: Floats, factors: Floats, part: int, p
         for row in range(len(panel)):
             store(factors, (row, 0), _sign(row) * load(panel, (row, top)))
         for left in range(top, len(covariance), LANES):
+            expect_tile(covariance, (top, left + _AHEAD))
+            expect_tile(covariance, (left + _AHEAD, top))
             tile = load_tile(covariance, (top, left))
             for row in range(len(panel)):
                 tile = add_outer(tile, as_column(factors, (row, 0)), load(panel, (row, left)))

@@ -15,6 +15,9 @@ from phylobcg.model.hyperparameters import Hyperparameters
 from phylobcg.model.scores import normal_scores
 from phylobcg.model.simd import padded, padded_copy, padded_size
 
+_MANY_TAXA = 128
+_DIRECTIONS = 12
+
 
 class Zeros(NamedTuple):
     starts: Integers
@@ -67,14 +70,19 @@ class Problem:
     tree: Tree
     hyperparameters: Hyperparameters
     sampler: str
-    factors: int
-    """How many hidden factors there are."""
     gradients: Floats
-    """p x K: the axes along which some of them start."""
+    """p x K: the axes along which the hidden factors start."""
+    partners: Integers
+    """The taxa between which edges are swapped."""
 
     @property
     def taxa(self) -> int:
         return self.tree.taxa
+
+    @property
+    def factors(self) -> int:
+        """The hidden ones."""
+        return self.gradients.shape[1]
 
     @property
     def narrowest_slab(self) -> float:
@@ -138,7 +146,19 @@ def scale_slopes(amounts: Floats, scores: Floats) -> Floats:
     return slopes / np.sqrt(np.mean(slopes**2))
 
 
-def new_tree(correlation: Floats, tables: list[slice]) -> Tree:
+def _main_directions(variances: Floats, dimension: int) -> Booleans:
+    """Of a table's centred H, from its rising eigenvalues: those along which positions vary.
+
+    With all of them a tree can be laid out in the plane in many ways. Each favours other edges,
+    and on many taxa a chain keeps the one that it found first. With as many directions as the
+    positions have dimensions, there is only one way. Equal eigenvalues stay or go together.
+    """
+    if len(variances) > max(_MANY_TAXA, dimension):
+        return variances > variances[-dimension - 1] + 1e-9
+    return variances > max(variances[-max(_DIRECTIONS, dimension) :][0] - 1e-9, 1e-9)
+
+
+def new_tree(correlation: Floats, tables: list[slice], dimension: int) -> Tree:
     taxa = len(correlation)
     closeness, table, roots = padded(padded_size(taxa), taxa), padded(taxa), []
     for number, own in enumerate(tables):
@@ -148,7 +168,7 @@ def new_tree(correlation: Floats, tables: list[slice]) -> Tree:
         # Uncentred, the positions' common part would act as a second intercept.
         centred = within - within.mean(axis=0) - within.mean(axis=1)[:, None] + within.mean()
         variances, directions = np.linalg.eigh(centred)
-        varies = variances > 1e-9
+        varies = _main_directions(variances, dimension)
         roots.append(np.zeros((varies.sum(), taxa)))
         roots[-1][:, own] = (directions[:, varies] * np.sqrt(variances[varies])).T
     blocks = np.zeros((len(tables), len(tables)), dtype=np.int64)

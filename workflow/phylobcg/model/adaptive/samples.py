@@ -79,9 +79,18 @@ def _distances(omega: Neighbours, matrix: Floats) -> Floats:
 
 
 def draw_sample_covariance(
-    latent: Latent, group: Group, omega: Neighbours, priors: Hyperparameters, rng: Generator
+    latent: Latent,
+    group: Group,
+    omega: Neighbours,
+    priors: Hyperparameters,
+    rng: Generator,
+    burn_in: bool = False,
 ) -> None:
-    """Draw ψ, then each w_s, and then ν."""
+    """Draw ψ, then each w_s, and then ν.
+
+    Burn-in holds the weights' mean at 1. They would otherwise grow to make up for a start with too
+    few edges, and take hundreds of sweeps to hand that scale back to Ω.
+    """
     taxa, sizes = len(omega.diagonal), group.sizes
     distances = _distances(omega, latent.residual)[: group.samples]
     squares = np.bincount(group.subjects, distances).astype(float)
@@ -91,6 +100,8 @@ def draw_sample_covariance(
         squares += of_means / (1 + sizes * latent.subject_variance) - of_means
     degrees = latent.tail_degrees[0]
     weights = rng.standard_gamma((degrees + taxa * sizes) / 2) / ((degrees + squares) / 2)
+    if burn_in:
+        weights /= weights.mean()
     latent.weights[:] = weights
     fit = len(sizes) * _NORMALISERS + _HALVES * (np.log(weights) - weights).sum()
     latent.tail_degrees[0] = TAIL_DEGREES[np.argmax(fit + rng.gumbel(size=len(fit)))]

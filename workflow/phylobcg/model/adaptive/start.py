@@ -55,7 +55,7 @@ def initial_state(problem: Problem, crowded: bool, rng: Generator) -> State:
     state, taxa = blank_state(problem), problem.taxa
     graph = state.graph
     for g, (latent, group) in enumerate(zip(state.latents, problem.groups, strict=True)):
-        _start_mean(latent, group, problem.gradients, rng)
+        _start_mean(latent, group, problem.gradients)
         part_of(graph.precision, g)[:taxa, :taxa] = np.eye(taxa)
         part_of(graph.covariance, g)[:taxa, :taxa] = np.eye(taxa)
     if crowded and problem.sampler != "sparse":
@@ -71,13 +71,12 @@ def initial_state(problem: Problem, crowded: bool, rng: Generator) -> State:
     return state
 
 
-def _start_mean(latent: Latent, group: Group, gradients: Floats, rng: Generator) -> None:
-    """The scales and the gradients at full size, and any other factor near zero."""
+def _start_mean(latent: Latent, group: Group, gradients: Floats) -> None:
+    """The scales and the gradients at full size."""
     (scales, taxa), n, q = group.slopes.shape, group.samples, len(group.design)
     rest, levels = adjusted_scores(group)
-    spare = len(latent.loading_scales) - scales - gradients.shape[1]
-    factors = np.vstack([levels, gradients.T @ rest, 0.05 * rng.standard_normal((spare, n))])
-    axes = np.hstack([group.slopes.T, gradients, rng.standard_normal((taxa, spare))])
+    factors = np.vstack([levels, gradients.T @ rest])
+    axes = np.hstack([group.slopes.T, gradients])
     sizes = np.sqrt(np.mean(factors**2, axis=1)) + 1e-3
     latent.predictors[q:, :n] = factors / sizes[:, None]
     latent.coefficients[:taxa, q:] = axes * sizes

@@ -22,7 +22,7 @@ def sweep(
         list_neighbours(part_of(state.graph.precision, g), omega)
         impute_zeros(latent, group, omega, rng)
         draw_mean(latent, group, omega, priors, rng)
-        draw_sample_covariance(latent, group, omega, priors, rng)
+        draw_sample_covariance(latent, group, omega, priors, rng, number < 0)
     draw_graph(state, problem, shop, rng)
     counts = draw_slabs_and_shares(state.graph, problem, rng)
     if is_due(number, problem.taxa):

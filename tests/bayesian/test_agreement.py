@@ -1,0 +1,95 @@
+"""The default stopping rule, on chains whose faults are known."""
+
+import numpy as np
+import pytest
+
+import phylobcg
+from phylobcg.bayesian import agreement, sampling
+from phylobcg.bayesian.probabilities import Batch
+from phylobcg.simulate.kinds import simulate
+
+PAIRS, BATCHES = 2000, 8
+
+
+def network(edges, first=0):
+    return np.where((np.arange(PAIRS) - first) % PAIRS < edges, 0.96, 0.001)
+
+
+def problems(probability, chains=4, draws=400):
+    """`probability(chain, batch)` gives each batch's means."""
+    size = draws // BATCHES
+    runs = [
+        [Batch(size * probability(chain, batch), size) for batch in range(BATCHES)]
+        for chain in range(chains)
+    ]
+    return " ".join(agreement.disagreements(agreement.cut_in_halves(runs), draws))
+
+
+@pytest.mark.parametrize("edges", [0, 1, 100])
+@pytest.mark.parametrize("chains", [1, 2, 3, 4, 9])
+def test_chains_that_agree_have_converged_even_on_no_edges(edges, chains):
+    assert not problems(lambda chain, batch: network(edges), chains)
+
+
+@pytest.mark.parametrize("odd", [{0}, {1}, {2}, {3}, {0, 1}, {0, 2}, {0, 3}])
+def test_any_chains_with_another_explanation_are_noticed(odd):
+    def probability(chain, batch):
+        return network(100, first=20 * (chain in odd))
+
+    assert "overlap" in problems(probability)
+    assert agreement.SETTLED_APART not in problems(probability)
+    assert agreement.SETTLED_APART in problems(probability, draws=4000)
+
+
+def test_a_drift_that_all_chains_share_is_noticed():
+    found = problems(lambda chain, batch: network(100 + 10 * batch), draws=4000)
+    assert "overlap" in found
+    assert agreement.SETTLED_APART not in found
+
+
+def test_an_empty_selection_does_not_hide_unsettled_probabilities():
+    assert "probabilities" in problems(lambda chain, batch: network(30) * (0.2, 0.8)[chain % 2])
+
+
+def test_a_pair_at_the_cutoff_does_not_hold_up_a_small_network():
+    def probability(chain, batch):
+        return np.where(np.arange(PAIRS) == 5, (0.91, 0.93)[chain % 2], network(3))
+
+    assert not problems(probability)
+
+
+def test_the_edge_count_drifts_only_if_it_does_in_every_chain():
+    noise, ramp = np.random.default_rng(0).normal(100, 10, (4, 500)), np.linspace(0, 40, 500)
+    assert not agreement.drifting(noise)
+    assert not agreement.drifting(np.zeros((4, 500)))
+    assert not agreement.drifting(noise + np.array([[3], [1], [1], [-1]]) * ramp)
+    assert "rising" in agreement.drifting(noise + ramp)[0]
+    assert "falling" in agreement.drifting(noise - ramp)[0]
+
+
+def test_a_fit_stops_once_its_network_has_settled_and_is_diagnosed_once_a_look(monkeypatch):
+    looks, diagnose = [], sampling.diagnose
+
+    def counted(chains, *rest):
+        looks.append(chains[0].draws)
+        return diagnose(chains, *rest)
+
+    monkeypatch.setattr(sampling, "diagnose", counted)
+    fit = phylobcg.fit(simulate("independent", 0, taxa=15)[0], chains=2)
+    diagnostics = fit.posterior.diagnostics
+    assert fit.converged
+    assert not fit.selected.any()
+    assert looks == [fit.posterior.draws] == [500]
+    assert (diagnostics.criteria, diagnostics.overlap) == ("network", 1)
+    assert {"edge_count", "intercept", "tree_scale"} <= diagnostics.rhat.keys()
+
+
+@pytest.mark.parametrize(("cap", "draws"), [(None, 500), (600, 600)])
+def test_only_a_cap_of_the_users_keeps_chains_going_that_have_settled_apart(
+    cap, draws, monkeypatch
+):
+    monkeypatch.setattr(
+        "phylobcg.bayesian.diagnostics.disagreements", lambda *_: [agreement.SETTLED_APART]
+    )
+    fit = phylobcg.fit(simulate("independent", 0, taxa=5)[0], chains=1, burn_in=0, max_draws=cap)
+    assert (fit.converged, fit.posterior.draws) == (False, draws)

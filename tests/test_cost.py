@@ -1,0 +1,43 @@
+import json
+
+import numpy as np
+import pandas as pd
+import pytest
+from typer.testing import CliRunner
+
+from phylobcg import cost
+from phylobcg.cli.commands import app
+from phylobcg.settings import Settings
+
+
+@pytest.mark.parametrize("tables", [[2000], [900, 300]])
+def test_the_suggested_filter_is_the_largest_that_is_quick_enough(tables):
+    limit = cost.most_taxa_within(600, 1000, tables, cores=2)
+    quick, slow = (sum(min(size, n) for size in tables) for n in (limit, limit + 1))
+    assert cost.default_seconds(1000, quick, 2) <= 600 < cost.default_seconds(1000, slow, 2)
+
+
+def test_only_sampling_until_convergence_is_budgeted_at_its_cap():
+    def ratio(settings):
+        at_cap = cost.cpu_seconds(settings, 100, 50, at_cap=True)
+        return at_cap / cost.cpu_seconds(settings, 100, 50)
+
+    assert ratio(Settings()) > 10
+    assert ratio(Settings(draws=100)) == ratio(Settings("phylobcg")) == 1
+
+
+@pytest.mark.parametrize("taxa", [20, 1800])
+def test_check_estimates_the_fit_and_names_a_filter_for_a_long_one(taxa, tmp_path):
+    counts = np.random.default_rng(0).poisson(20, (30, taxa))
+    names = [f"s{i}" for i in range(30)], [f"t{j}" for j in range(taxa)]
+    pd.DataFrame(counts, *names).to_csv(tmp_path / "table.csv")
+
+    def check(*flags):
+        command = ["check", str(tmp_path / "table.csv"), "--taxa-in", "columns", *flags]
+        return CliRunner().invoke(app, command).stdout
+
+    limit = json.loads(check("--json"))["estimate"]["max_taxa"]
+    assert "A default fit: roughly" in check()
+    assert (f"--max-taxa {limit} " in check()) == (taxa > 1000)
+    if limit:
+        assert json.loads(check("--json", "--max-taxa", str(limit)))["estimate"]["seconds"] <= 600

@@ -1,0 +1,52 @@
+"""The time and memory that a fit needs, from its size. docs/clusters.md has the measurements."""
+
+from bisect import bisect_right
+from collections.abc import Sequence
+
+from phylobcg.methods import METHODS
+from phylobcg.settings import Settings
+
+TYPICAL_DRAWS = 2000
+"""Of each chain, until the default method has converged."""
+_START_UP_MB = 400
+
+
+def sweep_ms(sampler: str, samples: int, taxa: int) -> float:
+    size, length = taxa / 50, samples / 106
+    if sampler == "sparse":
+        return 0.9 + 0.125 * size**2 + 0.0056 * size**3 + length * (0.13 * size + 0.004 * size**2)
+    columns = 0.2 * size**3 + 0.015 * size**4 if sampler == "block" else 0.05 * size**3
+    return columns + 0.15 * size**2 * (1 + length) / 2
+
+
+def cpu_seconds(settings: Settings, samples: int, taxa: int, *, at_cap: bool = False) -> float:
+    """Sampling until convergence is taken to need `TYPICAL_DRAWS`, or else all that it may."""
+    if not METHODS[settings.method].bayesian:
+        size, length = taxa / 50, samples / 106
+        return settings.subsamples * (0.002 * size**3 + 0.01 * size**2 * length**1.2)
+    burn_in, draws, cap = settings.lengths
+    draws = draws or (cap if at_cap and cap else TYPICAL_DRAWS)
+    sweeps = settings.chains * (burn_in + draws)
+    return sweeps * sweep_ms(settings.column_update, samples, taxa) / 1000
+
+
+def megabytes(settings: Settings, samples: int, taxa: int) -> float:
+    """Draws for the intervals take a fixed amount from about 250 taxa to 1,000."""
+    chains = settings.chains if METHODS[settings.method].bayesian else 1
+    draws = max(min(4100 * taxa**2, 270e6), 260 * taxa**2)
+    each = 130 * taxa**2 + 60 * samples * taxa
+    return _START_UP_MB + (chains * each + draws + 200 * taxa**2) / 1e6
+
+
+def default_seconds(samples: int, taxa: int, cores: int) -> float:
+    """The wall time of a default fit."""
+    return cpu_seconds(Settings(), samples, taxa) / min(cores, Settings.chains)
+
+
+def most_taxa_within(seconds: float, samples: int, tables: Sequence[int], cores: int) -> int:
+    """The largest `max_taxa`, which applies to each table, for a default fit of that length."""
+
+    def needed(limit: int) -> float:
+        return default_seconds(samples, sum(min(size, limit) for size in tables), cores)
+
+    return bisect_right(range(1, max(tables) + 1), seconds, key=needed)

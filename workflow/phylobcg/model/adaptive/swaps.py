@@ -1,0 +1,51 @@
+"""Moving an edge of column j from one taxon to another that is much like it.
+
+Either of two near-duplicates can carry an edge. Adding and removing edges one at a time gets from
+one to the other only through the unlikely states with both or neither.
+"""
+
+import math
+
+import numpy as np
+
+from phylobcg.arrays import Floats, Integers
+from phylobcg.jit import in_place_inline
+from phylobcg.model.adaptive.active import Active, probe
+
+_MATCHINGS = 16
+_CANDIDATES = 8
+
+
+def find_partners(scores: Floats) -> Integers:
+    """From p x n scores: rows that each pair the taxa off, the most alike ones most often.
+
+    A taxon is its partner's partner, so a swap is as likely to be proposed as its reverse. One that
+    is left over is its own.
+    """
+    taxa, rng = len(scores), np.random.default_rng(0)
+    units = scores / (np.linalg.norm(scores, axis=1, keepdims=True) + 1e-12)
+    likeness = (units @ units.T) ** 2 - np.eye(taxa)
+    nearest = np.argsort(-likeness, axis=1)[:, :_CANDIDATES]
+    rows, columns = np.repeat(np.arange(taxa), nearest.shape[1]), nearest.ravel()
+    matchings = []
+    for _ in range(_MATCHINGS):
+        partner = list(range(taxa))
+        order = np.argsort(-(likeness[rows, columns] ** 2) / rng.standard_exponential(len(rows)))
+        for k, other in zip(rows[order].tolist(), columns[order].tolist(), strict=True):
+            if partner[k] == k and partner[other] == other:
+                partner[k], partner[other] = other, k
+        matchings.append(partner)
+    return np.array(matchings, dtype=np.int64)
+
+
+@in_place_inline
+def swap_ratio(
+    active: Active, size: int, entry: int, variance: float, k: int, new_variance: float
+) -> float:
+    """The Bayes factor of an entry for taxon k in place of `entry`, whose slab has `variance`."""
+    precision, linear = probe(active, size, k, active.members[entry], new_variance)
+    own, mean, overlap = active.covariance[entry, entry], active.mean[entry], active.change[entry]
+    precision += overlap * overlap / own
+    linear += overlap * mean / own
+    exponent = (linear * linear / precision - mean * mean / own) / 2
+    return math.exp(exponent) * math.sqrt(variance / (own * precision * new_variance))
