@@ -72,6 +72,7 @@ except InputError as error:
 TREES = PLAN.trees
 DATASETS = config["datasets"]
 READS = config["calibration"] and config["calibration"]["reads"]
+GROUPS = config["calibration"] and config["calibration"]["groups"]
 TARGETS = defaultdict(list)
 
 
@@ -222,6 +223,14 @@ def fit_runtime(wildcards, input, threads, attempt):
 
 def fit_memory(wildcards, input, attempt):
     return memory_mb(Workload.of(fit_settings(wildcards), input.data), attempt)
+
+
+def groups_workload(wildcards):
+    """A joint fit takes about as long as the two separate ones together."""
+    sets = len(PLAN.batches[GROUPS_STUDY][wildcards.batch])
+    sets *= len(GROUPS["samples"]) * len(GROUPS["removed"])
+    settings = PLAN.settings[GROUPS_STUDY, "adaptive"]
+    return Workload(settings, max(GROUPS["samples"]), GROUPS["taxa"], 4 * sets)
 
 
 def estimate_files(wildcards):

@@ -1,18 +1,8 @@
 # Reads each data set that has a `group`. Writes the files of its comparisons.
 # Below those is the calibration study of two groups, which draws its own data.
 
-GROUPS = config["calibration"] and config["calibration"]["groups"]
 SAMPLER = METHODS["adaptive"].module
 GROUP_TABLES = ("edges_1.tsv", "edges_2.tsv", "nodes_1.tsv", "nodes_2.tsv")
-
-
-def comparison_item(path, caption, title, format):
-    return report(
-        f"results/comparisons/{{dataset}}/{{fit}}/{path}",
-        caption=f"../report/tables/{caption}.rst",
-        category=dataset_category,
-        labels=lambda wildcards: {"item": f"{title}, {wildcards.fit}", "format": format},
-    )
 
 
 # As with fit_dataset, its checkpoint is no output. Two groups take about twice as long as one.
@@ -70,13 +60,6 @@ for name, entry in DATASETS.items():
 
 
 if GROUPS:
-
-    def groups_workload(wildcards):
-        """A joint fit takes about as long as the two separate ones together."""
-        sets = len(PLAN.batches[GROUPS_STUDY][wildcards.batch])
-        sets *= len(GROUPS["samples"]) * len(GROUPS["removed"])
-        settings = PLAN.settings[GROUPS_STUDY, "adaptive"]
-        return Workload(settings, max(GROUPS["samples"]), GROUPS["taxa"], 4 * sets)
 
     rule compare_batch:
         input:

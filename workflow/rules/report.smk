@@ -23,6 +23,15 @@ def described(title, in_paper=""):
     return {"item": title, "format": "PNG", "paper": in_paper}
 
 
+def comparison_item(path, caption, title, format):
+    return report(
+        f"results/comparisons/{{dataset}}/{{fit}}/{path}",
+        caption=f"../report/tables/{caption}.rst",
+        category=dataset_category,
+        labels=lambda wildcards: {"item": f"{title}, {wildcards.fit}", "format": format},
+    )
+
+
 def scenario_labels(tree):
     """The paper shows its ten trees two to a figure."""
     in_paper = f"Figure {8 + (tree + 1) // 2}" if tree <= 10 else ""
