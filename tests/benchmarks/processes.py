@@ -10,7 +10,6 @@ import time
 import pandas as pd
 
 import phylobcg
-from phylobcg.bayesian import compile_kernels
 
 _SWEEP = """
 from phylobcg.simulate.kinds import simulate
@@ -18,6 +17,11 @@ import phylobcg
 dataset, _ = simulate("dense", 0, taxa=54)
 network = phylobcg.fit(dataset, "phylobcg", sampler="collapsed", chains=1, burn_in=0, draws=2000)
 print(network.sampling_seconds / 2)
+"""
+_TINY_FIT = """
+from phylobcg.simulate.kinds import simulate
+import phylobcg, sys
+phylobcg.fit(simulate("plain", 0, taxa=20)[0], burn_in=0, draws=10).write(sys.argv[1])
 """
 # A process's peak memory starts at its parent's, so a small one stands in between.
 _MEASURE = """
@@ -43,12 +47,10 @@ def help_seconds():
 
 
 def compile_seconds(folder):
-    """All that a default fit compiles."""
-    program = """
-import phylobcg.bayesian, phylobcg.network.communities
-phylobcg.bayesian.compile_kernels(), phylobcg.network.communities.compile_kernels()
-"""
-    return run("-c", program, NUMBA_CACHE_DIR=str(folder / "cache"))[0]
+    """The first default fit with its outputs, less the second."""
+    cache = {"NUMBA_CACHE_DIR": str(folder / "cache")}
+    first, second = (run("-c", _TINY_FIT, folder / "tiny", **cache)[0] for _ in range(2))
+    return first - second
 
 
 def avx2_sweep_ms():
@@ -56,25 +58,36 @@ def avx2_sweep_ms():
     return float(run("-c", _SWEEP, NUMBA_CPU_NAME="haswell", NUMBA_CPU_FEATURES="")[2][-1])
 
 
-def fit_command(dataset, folder, *flags):
+def fit_command(files, out, *flags, command="fit"):
     """Wall seconds, peak memory and summary.json of `phylobcg fit` on two cores."""
-    table, tree, out = folder / "table.csv", folder / "tree.nwk", folder / "out"
-    pd.DataFrame(dataset.abundance, dataset.samples, dataset.taxa).to_csv(table)
-    tree.write_text(dataset.newick)
-    inputs = table, "--tree", tree, "--abundance", "absolute"
+    inputs = [word for role, path in files.items() for word in (f"--{role}", path)]
+    inputs.remove("--table")
     seconds, megabytes, _ = run(
-        "-m", "phylobcg", "fit", *inputs, "--cores", 2, "--out", out, *flags
+        "-m", "phylobcg", command, *inputs, "--cores", 2, "--out", out, *flags
     )
     return seconds, megabytes, json.loads((out / "summary.json").read_text())
 
 
+def as_files(dataset, folder):
+    table, tree = folder / "table.csv", folder / "tree.nwk"
+    pd.DataFrame(dataset.abundance, dataset.samples, dataset.taxa).to_csv(table)
+    tree.write_text(dataset.newick)
+    return {"table": table, "tree": tree, "abundance": "absolute"}
+
+
+def overlap(one, other):
+    """Jaccard's, of the edges that the fits in two folders select."""
+    tables = (pd.read_table(folder / "edges.tsv").query("selected") for folder in (one, other))
+    first, second = ({frozenset(pair) for pair in t[["source", "target"]].values} for t in tables)
+    return len(first & second) / len(first | second)
+
+
 def two_core_gain(dataset):
-    """Throughput of four chains on two cores over that on one: the median of five pairs."""
+    """Throughput of four chains on two cores over that on one: the median of three pairs."""
 
     def seconds(cores):
         started = time.perf_counter()
-        phylobcg.fit(dataset, burn_in=0, draws=6000, cores=cores)
+        phylobcg.fit(dataset, burn_in=0, draws=100, cores=cores)
         return time.perf_counter() - started
 
-    compile_kernels()
-    return statistics.median(seconds(1) / seconds(2) for _ in range(5))
+    return statistics.median(seconds(1) / seconds(2) for _ in range(3))

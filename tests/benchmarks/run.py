@@ -1,9 +1,9 @@
 """`make bench`: every speed and memory figure beside its target, in one table.
 
 Sweeps are timed in CPU seconds on one core. Run it on an idle machine with at least two.
+`tests.benchmarks.long_fits` has the fits that take longer than a few minutes.
 """
 
-import math
 import os
 import platform
 import statistics
@@ -19,12 +19,14 @@ from phylobcg.simulate.abundances import draw_abundances, generated_marginals
 from phylobcg.simulate.graphs import draw_graph, edge_probabilities
 from phylobcg.simulate.scenario import Scenario, numbered
 from phylobcg.simulate.trees import coalescent_tree, to_newick
-from tests.benchmarks import baselines, processes, sweeps
+from tests.benchmarks import baselines, cohorts, processes, sweeps
 from tests.conftest import REFERENCE_DATA
 from tests.model.chains import new_chain
 
 AUTHORS_MS = 150
 """A sweep of the authors' R sampler on QMP. Quoted for this kind of machine, and not rerun."""
+PRODUCT_MS = 145
+"""Of two matrices of 1,724 x 1,724, on the machine that the targets in seconds are for."""
 
 
 def generated(samples, taxa):
@@ -57,21 +59,24 @@ def row(what, value, unit="", *, most=None, least=None, detail=""):
     print(f"| {what:<52} | {figure + ' ' + unit:<10} | {target:<14} | {detail} |", flush=True)
 
 
-def sweep_row(label, dataset, method, sampler, most=None):
-    samples, taxa = dataset.values.shape
-    burn_in = 500 if taxa < 100 else 10 if sampler == "block" else 60
-    chain = new_chain(dataset, method, sampler=sampler, burn_in=burn_in, number=1)
+def sweep_row(label, dataset, sampler, most=None):
+    burn_in = 500 if len(dataset.taxa) < 100 else 10
+    chain = new_chain(dataset, "phylobcg", sampler=sampler, burn_in=burn_in, number=1)
     spent = sweeps.sweep_ms(chain)
-    shares = sweeps.shares(chain, burn_in // 4 + 1)
-    detail = ", ".join(f"{step} {share:.0%}" for step, share in shares.items() if share)
-    row(
-        f"{method} {sampler}, {label or f'{samples} x {taxa}'}",
-        spent,
-        "ms",
-        most=most,
-        detail=detail,
-    )
+    row(f"phylobcg {sampler}, {label}", spent, "ms", most=most)
     return spent, chain
+
+
+def default_sweep_row(label, dataset, burn_in, most=None):
+    chain = new_chain(dataset, "adaptive", burn_in=burn_in, number=1)
+    chain.advance(sweeps.PERIOD)
+    spent, products = sweeps.in_products(chain, 3 if len(dataset.taxa) > 1000 else 15)
+    shares = sweeps.shares(chain, sweeps.PERIOD)
+    detail = ", ".join(f"{step} {share:.0%}" for step, share in shares.items())
+    row(f"adaptive, {label}", spent, "ms", detail=detail)
+    if most:
+        row("  in products", products, most=most, detail=f"one takes {spent / products:.3g} ms")
+    return spent
 
 
 def qmp_sweeps(qmp, folder):
@@ -82,7 +87,7 @@ def qmp_sweeps(qmp, folder):
     else:
         print("| BDgraph gcgm iteration, QMP | skipped | | needs R and its BDgraph package |")
     for sampler, most, of_lapack in ("block", 0.5, 0.9), ("collapsed", 0.2, 0.36):
-        spent, chain = sweep_row("QMP", qmp, "phylobcg", sampler, most)
+        spent, chain = sweep_row("QMP", qmp, sampler, most)
         row("  over LAPACK", sweeps.over_lapack(chain), most=of_lapack)
         row("  times faster than plain NumPy", sweeps.numpy_ms(chain) / spent)
         if bdgraph:
@@ -90,42 +95,44 @@ def qmp_sweeps(qmp, folder):
         quoted = f"{AUTHORS_MS} ms is quoted, not rerun"
         ratio = AUTHORS_MS / spent
         row("  times faster than the authors' R", ratio, least=AUTHORS_MS / most, detail=quoted)
-    sweep_row("QMP", qmp, "adaptive", "collapsed")
+    default_sweep_row("QMP", qmp, 300)
 
 
 def growth():
-    spent = {}
-    for samples, taxa in (106, 54), (300, 200), (300, 500):
-        for n in samples, 10 * samples:
-            most = 35 if (n, taxa) == (300, 500) else None
-            dataset = generated(n, taxa)
-            spent[n, taxa], chain = sweep_row(None, dataset, "adaptive", "collapsed", most)
-            if n == samples:
-                row("  over LAPACK", sweeps.over_lapack(chain))
-        row("  growth for ten times the samples", spent[n, taxa] / spent[samples, taxa], most=10)
-        if taxa > 100:
-            sweep_row(None, generated(samples, taxa), "phylobcg", "block")
-    power = math.log(spent[300, 500] / spent[300, 200]) / math.log(500 / 200)
-    row("collapsed: power of p from 200 to 500", power, most=3)
+    few, many = (default_sweep_row(f"{n} x 200", generated(n, 200), 60) for n in (300, 3000))
+    row("  growth for ten times the samples", many / few, most=10)
+    sweep_row("300 x 200", generated(300, 200), "block")
 
 
-def whole_fits(qmp, folder):
-    processes.fit_command(qmp, folder, "--burn-in", 0, "--draws", 50)  # compiles
-    fits = [processes.fit_command(qmp, folder, "--seed", seed) for seed in range(5)]
+def qmp_fits(qmp, folder):
+    files, out = processes.as_files(qmp, folder), folder / "out"
+    processes.fit_command(files, out, "--burn-in", 0, "--draws", 50)  # compiles
+    fits = [processes.fit_command(files, out, "--seed", seed) for seed in range(5)]
     seconds, megabytes, summaries = zip(*fits, strict=True)
     converged = sum(summary["converged"] for summary in summaries)
     detail = f"median of 5 seeds, {min(seconds):.1f} to {max(seconds):.1f}; {converged} converged"
     row("default fit of QMP, 2 cores", statistics.median(seconds), "s", most=15, detail=detail)
     row("  peak memory", max(megabytes), "MB")
-    rates = [min(s["diagnostics"]["ess"].values()) / s["sampling_seconds"] for s in summaries]
-    row("  effective draws a CPU second", statistics.median(rates), detail="slowest scalar")
-    for sampler in "block", "collapsed":
-        network = phylobcg.fit(qmp, "phylobcg", sampler=sampler)
-        rate = min(network.posterior.diagnostics.ess.values()) / network.sampling_seconds
-        row(f"  the same for phylobcg {sampler}", rate, detail="slowest scalar, 4 x 5,500 sweeps")
-    _, peak, _ = processes.fit_command(generated(300, 500), folder, "--burn-in", 0, "--draws", 128)
-    row("peak memory of a fit, 300 x 500", peak, "MB", most=1000, detail="4 chains, buffers full")
-    row("two cores over one", processes.two_core_gain(qmp), least=1.8)
+
+
+def fit_row(label, name, out, *flags, seconds=None, megabytes=None, **command):
+    """A target in `seconds` is scaled by this machine's product."""
+    spent, peak, summary = processes.fit_command(cohorts.files_of(name), out, *flags, **command)
+    most = seconds and round(seconds * sweeps.product_ms(1724, 3) / PRODUCT_MS)
+    detail = "converged" if summary["converged"] else "NOT converged"
+    row(label, spent, "s", most=most, detail=detail)
+    row("  peak memory", peak, "MB", most=megabytes)
+    return spent, summary
+
+
+def real_cohorts(folder):
+    default_sweep_row("Baxter", cohorts.cohort("baxter"), 100)
+    default_sweep_row("TwinsUK, 500 taxa", cohorts.cohort("twinsuk", max_taxa=500), 150, most=6)
+    default_sweep_row("TwinsUK, 1,724 taxa", cohorts.cohort("twinsuk"), 40, most=4)
+    row("two cores over one, Baxter", processes.two_core_gain(cohorts.cohort("baxter")), least=1.8)
+    fit_row("default fit of Baxter, 2 cores", "baxter", folder / "baxter", seconds=45)
+    label, flags = "default fit of TwinsUK, 500 taxa, 2 cores", ("--max-taxa", 500)
+    fit_row(label, "twinsuk", folder / "twinsuk", *flags, seconds=240)
 
 
 def main():
@@ -136,7 +143,9 @@ def main():
         folder = Path(scratch)
         qmp_sweeps(qmp, folder)
         growth()
-        whole_fits(qmp, folder)
+        qmp_fits(qmp, folder)
+        if REFERENCE_DATA.is_dir():
+            real_cohorts(folder)
         for label, seconds in baselines.measure():
             row(f"{label}, 106 x 50", seconds, "s", most=baselines.TARGET_SECONDS)
         row("phylobcg --help", processes.help_seconds(), "s", most=0.3)

@@ -8,34 +8,20 @@ from collections import defaultdict
 from contextlib import ExitStack
 from unittest import mock
 
-import numba
 import numpy as np
 from scipy.linalg.lapack import dpotrf
 
-from phylobcg.model import sweep as sweep_module
-from tests.model import reference
+from phylobcg.model.adaptive import sweep as sweep_module
+from tests.model.published import reference
 
 STEPS = {
-    "zeros": ["impute_zeros", "draw_thresholds"],
-    "covariates": ["draw_coefficients"],
-    "precision": ["rescale", "draw_precision_and_graph", "draw_spike_and_slab"],
-    "edge prior": [
-        "draw_positions",
-        "draw_tree_scale",
-        "set_probit_odds",
-        "draw_positions_and_intercept",
-        "stretch",
-        "draw_coordinate_scale",
-    ],
+    "zeros": ["list_neighbours", "impute_zeros"],
+    "mean": ["draw_mean", "draw_sample_covariance"],
+    "graph": ["draw_graph", "draw_slabs_and_shares"],
+    "edge prior": ["draw_edge_prior"],
 }
-_NOTHING = {
-    2: numba.njit(lambda a, b: None),
-    3: numba.njit(lambda a, b, c: None),
-    4: numba.njit(lambda a, b, c, d: None),
-    5: numba.njit(lambda a, b, c, d, e: None),
-    6: numba.njit(lambda a, b, c, d, e, f: None),
-    7: numba.njit(lambda a, b, c, d, e, f, g: None),
-}
+PERIOD = 8
+"""Sweeps after which every step has had its turn."""
 
 
 def cpu_seconds(function, *arguments):
@@ -56,34 +42,39 @@ def sweep_ms(chain, stretches=7):
 
 
 def shares(chain, sweeps):
-    """Runs the sweep's own source step by step, and takes off what each call from Python costs."""
-    seconds = defaultdict(list)
+    """Of the default sampler's steps."""
+    seconds = defaultdict(float)
 
-    def timed(name):
-        step = getattr(sweep_module, name)
-
+    def timed(step, function):
         def call(*arguments):
-            overhead = min(cpu_seconds(_NOTHING[len(arguments)], *arguments)[0] for _ in range(2))
-            spent, result = cpu_seconds(step, *arguments)
-            seconds[name].append(spent - overhead)
+            spent, result = cpu_seconds(function, *arguments)
+            seconds[step] += spent
             return result
 
         return call
 
-    replacements = {name: timed(name) for names in STEPS.values() for name in names}
-    replacements["draw_edge_prior"] = sweep_module.draw_edge_prior.py_func
     with ExitStack() as stack:
-        for name, function in replacements.items():
-            stack.enter_context(mock.patch.object(sweep_module, name, function))
-        problem = chain.problem
-        for _ in range(sweeps):
-            arguments = chain.state, problem.data, problem.prior, chain.work, False, chain.rng
-            sweep_module.sweep.py_func(*arguments)
-    totals = {
-        step: sum(max(statistics.median(seconds[name]), 0) for name in names if name in seconds)
-        for step, names in STEPS.items()
-    }
-    return {step: spent / sum(totals.values()) for step, spent in totals.items()}
+        for step, names in STEPS.items():
+            for name in names:
+                replacement = timed(step, getattr(sweep_module, name))
+                stack.enter_context(mock.patch.object(sweep_module, name, replacement))
+        chain.advance(chain.draws + sweeps)
+    return {step: spent / sum(seconds.values()) for step, spent in seconds.items()}
+
+
+def product_ms(taxa, repeats=7):
+    """Multiplying two p x p matrices."""
+    one, other, out = np.random.default_rng(0).normal(size=(3, taxa, taxa))
+    return median_ms(lambda: np.matmul(one, other, out=out), repeats)
+
+
+def in_products(chain, turns):
+    """A sweep's milliseconds, and its products. The two take turns, as in `over_lapack`."""
+    pairs = []
+    for _ in range(turns):
+        spent = median_ms(lambda: chain.advance(chain.draws + PERIOD), 1) / PERIOD
+        pairs.append((spent, spent / product_ms(chain.problem.taxa, 3)))
+    return np.median(pairs, axis=0)
 
 
 def lapack_ms(taxa, repeats=7):

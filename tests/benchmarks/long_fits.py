@@ -1,0 +1,74 @@
+"""Whether other seeds and longer chains give the same network, and the largest fits.
+
+`python -m tests.benchmarks.long_fits [CASE ...]` needs the reference data. All take two hours.
+"""
+
+import sys
+import tempfile
+from functools import partial
+from pathlib import Path
+
+from threadpoolctl import threadpool_limits
+
+from tests.benchmarks import cohorts, processes
+from tests.benchmarks.run import fit_row, row
+from tests.conftest import REFERENCE_DATA
+
+QMP = {
+    "table": REFERENCE_DATA / "qmp/abundance.csv",
+    "tree": REFERENCE_DATA / "qmp/tree.nwk",
+    "abundance": "absolute",
+}
+
+
+def repeat(label, files, folder, *, longer):
+    def fit(seed, *flags):
+        out = folder / f"{label} {seed}"
+        seconds, _, summary = processes.fit_command(files, out, "--seed", seed, *flags)
+        detail = f"{summary['draws']:,} draws a chain, converged: {summary['converged']}"
+        row(f"{label}, seed {seed}", seconds, "s", detail=detail)
+        return out, summary["draws"]
+
+    first, draws = fit(11)
+    row("  overlap with another seed", processes.overlap(first, fit(12)[0]), least=0.85)
+    if longer:
+        tenfold, _ = fit(13, "--draws", 10 * draws)
+        row("  overlap with ten times the draws", processes.overlap(first, tenfold), least=0.9)
+
+
+def twins(taxa):
+    return cohorts.files_of("twinsuk") | {"max-taxa": taxa}
+
+
+def cancer_against_normal(folder):
+    where = "--where", "diagnosis=cancer", "--where", "diagnosis=normal"
+    single, _ = fit_row("Baxter, cancer and normal", "baxter", folder / "single", *where)
+    flags = *where, "--group", "diagnosis"
+    joint, _ = fit_row("Baxter, compared", "baxter", folder / "joint", *flags, command="compare")
+    row("  over the single fit", joint / single, most=2.5)
+
+
+def kim(folder):
+    second = REFERENCE_DATA / "cohorts/kim/metabolites.tsv"
+    flags = "--with-table", second, "--with-abundance", "continuous"
+    fit_row("Kim's genera and metabolites", "kim", folder / "kim", *flags, seconds=600)
+
+
+def whole_twinsuk(folder):
+    fit_row("all of TwinsUK", "twinsuk", folder / "whole", seconds=3600, megabytes=4000)
+
+
+CASES = {
+    "qmp": partial(repeat, "QMP", QMP, longer=True),
+    "twinsuk-100": partial(repeat, "TwinsUK, 100 taxa", twins(100), longer=False),
+    "baxter": partial(repeat, "Baxter", cohorts.files_of("baxter"), longer=True),
+    "twinsuk-500": partial(repeat, "TwinsUK, 500 taxa", twins(500), longer=False),
+    "compare": cancer_against_normal,
+    "kim": kim,
+    "twinsuk": whole_twinsuk,
+}
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as scratch, threadpool_limits(1):
+        for case in sys.argv[1:] or CASES:
+            CASES[case](Path(scratch))
