@@ -40,6 +40,6 @@ def test_spiec_easi_refuses_what_has_no_log_ratios():
 @pytest.mark.parametrize("method", ["spring", "spiec-easi"])
 def test_ignored_subjects_are_pointed_out(method):
     dataset = loaded(subject="person")
-    assert "ignores the subjects" in fit(dataset, method, subsamples=2).details["notes"][0]
+    assert "ignores the subjects" in " ".join(fit(dataset, method, subsamples=2).notes)
     alone = replace(dataset, subjects=dataset.samples)
-    assert "notes" not in fit(alone, method, subsamples=2).details
+    assert "subjects" not in " ".join(fit(alone, method, subsamples=2).notes)

@@ -205,7 +205,7 @@ def test_the_flags_about_samples_and_a_second_table_reach_the_data(command, fit_
 
 
 def test_a_method_s_warnings_are_printed_once(command, fit_by):
-    fit_by(lambda *_: replace(make_network(), details={"notes": ["Samples look dependent."]}))
+    fit_by(lambda *_: replace(make_network(), notes=["Warning: Samples look dependent."]))
     errors = command(*FIT)[2]
     assert "Warning: Samples look dependent.\n" in errors
     assert errors.count("dependent") == 1

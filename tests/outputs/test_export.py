@@ -77,9 +77,7 @@ def test_summary(tmp_path):
     network = make_network(
         problems=["R-hat is 1.3"], generated=True, notes=["read"], dropped_taxa={"x": "rare"}
     )
-    replace(
-        network, notes=["fitted"], details={"odd": np.float64("nan"), "notes": ["found"]}
-    ).write(tmp_path)
+    replace(network, notes=["fitted"], details={"odd": np.float64("nan")}).write(tmp_path)
     summary = read_summary(tmp_path)
 
     assert summary["format_version"] == 1
@@ -88,9 +86,9 @@ def test_summary(tmp_path):
     assert summary["converged"] is False
     assert summary["diagnostics"]["problems"] == ["R-hat is 1.3"]
     assert summary["generated_data"] is True
-    assert summary["notes"] == ["read", "found", "fitted"]
+    assert summary["notes"] == ["read", "fitted"]
     assert summary["dropped_taxa"] == {"x": "rare"}
-    assert summary["details"] == {"odd": None, "notes": ["found"]}
+    assert summary["details"] == {"odd": None}
 
 
 def test_summary_says_when_communities_are_by_louvain(tmp_path):

@@ -73,9 +73,7 @@ def test_a_scale_without_hidden_factors(show, most, text):
 def test_metadata_and_notes_stay_text(show):
     markup, network = AWKWARD_NAMES[2], with_factors(make_network(names=AWKWARD_NAMES))
     groups = tuple(markup + diet for diet in network.dataset.metadata["diet"])
-    page = show(
-        replace(with_dataset(network, metadata={markup: groups}), details={"notes": [markup]})
-    )
+    page = show(replace(with_dataset(network, metadata={markup: groups}), notes=[markup]))
     assert not page.all("#bold")
     assert page.one(".fit-note").text == page.one("[data-factor]").text == markup
 

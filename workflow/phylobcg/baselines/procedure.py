@@ -10,7 +10,7 @@ from phylobcg.arrays import Floats, Integers, to_pairs
 from phylobcg.baselines import compile_kernels
 from phylobcg.baselines.lasso import either_neighbour, larger_coefficient, penalty_path
 from phylobcg.baselines.stars import Selection, draw_subsamples, select_penalty
-from phylobcg.data.dataset import Dataset
+from phylobcg.data.dataset import Dataset, ignored_subjects
 from phylobcg.network.result import Network
 from phylobcg.settings import Settings
 from phylobcg.streams import generator
@@ -75,20 +75,9 @@ class Baseline:
                     "instability": selection.instability,
                     "edges": selection.edges,
                 },
-                **_warnings(dataset, settings.method),
             },
-            notes=notes,
+            notes=notes + ignored_subjects(dataset, settings.method),
         )
-
-
-def _warnings(dataset: Dataset, method: str) -> dict[str, list[str]]:
-    if len(set(dataset.subjects)) == len(dataset.subjects):
-        return {}
-    warning = (
-        f"{method} ignores the subjects and counts all samples as independent, so expect false "
-        "edges. The method adaptive allows for subjects."
-    )
-    return {"notes": [warning]}
 
 
 def _path_notes(selection: Selection, threshold: float) -> list[str]:

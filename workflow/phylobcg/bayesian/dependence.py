@@ -43,7 +43,7 @@ def dependence_notes(chain: AdaptiveChain, number: int) -> list[str]:
     if group.has_repeats or not look_dependent(residual, precision):
         return []
     return [
-        "The samples look dependent: many resemble another more than chance allows, so expect "
-        "false edges. If some are repeats of one person, or share a family, cage or plot, name "
-        "that column with --subject."
+        "Warning: the samples look dependent. Many resemble another more than chance allows, so "
+        "expect false edges. If some are repeats of one person, or share a family, cage or plot, "
+        "name that column with --subject."
     ]

@@ -4,7 +4,7 @@ import numpy as np
 
 from phylobcg.arrays import Floats
 from phylobcg.bayesian.plan import HYPERPARAMETERS_OF
-from phylobcg.data.dataset import Dataset
+from phylobcg.data.dataset import Dataset, ignored_subjects
 from phylobcg.model.published.problem import TWIN_BRANCH, twin_tips
 from phylobcg.model.scores import normal_scores
 from phylobcg.settings import Settings
@@ -32,11 +32,7 @@ def _on_published(dataset: Dataset, settings: Settings) -> list[str]:
     if dataset.covariate_names:
         names = ", ".join(dataset.covariate_names)
         notes.append(f"{method} takes no covariates, so it does not adjust for {names}.")
-    if 0 < len(set(dataset.subjects)) < len(dataset.samples):
-        notes.append(
-            f"{method} takes all samples as independent, whatever their subjects, so expect false "
-            "edges. The method adaptive allows for subjects."
-        )
+    notes += ignored_subjects(dataset, method)
     if settings.hidden_factors:
         notes.append(f"{method} has no hidden factors, so the number given has no effect.")
     if _ties_mislead(dataset.values):

@@ -58,10 +58,7 @@ def _unused_flags(settings: Settings, bayesian: bool) -> list[str]:
 
 
 def _announce(network: Network, out: Path) -> None:
-    warnings = network.details.get("notes", [])
-    tell_notes(note for note in fit_notes(network) if note not in warnings)
-    for sentence in warnings:
-        tell(f"Warning: {sentence}")
+    tell_notes(fit_notes(network))
     if network.posterior is not None:
         tell_convergence(network.posterior.diagnostics.problems, convergence_advice(network))
 

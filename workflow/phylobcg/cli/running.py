@@ -3,12 +3,13 @@
 import signal
 import sys
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from phylobcg.cli.terminal import progress_display, tell
+from phylobcg.errors import DivergenceError
 from phylobcg.outputs.folder import remove_scratch
 from phylobcg.settings import Runtime
 
@@ -30,7 +31,7 @@ def watched(runtime: Runtime, checkpoint: Path) -> Iterator[Runtime]:
 @contextmanager
 def stopping_cleanly(checkpoint: Path) -> Iterator[None]:
     """Treat a scheduler's SIGTERM like Ctrl-C, on which the chains save their state."""
-    received = signal.SIGINT
+    received, existed = signal.SIGINT, checkpoint.parent.exists()
 
     def interrupt(number: int, _frame: object) -> None:
         nonlocal received
@@ -46,6 +47,13 @@ def stopping_cleanly(checkpoint: Path) -> Iterator[None]:
         else:
             tell("Stopped before there was anything to save. Run the same command to start again.")
         sys.exit(128 + received)
+    except DivergenceError:
+        # Resuming would only diverge again.
+        checkpoint.unlink(missing_ok=True)
+        if not existed:
+            with suppress(OSError):
+                checkpoint.parent.rmdir()
+        raise
     finally:
         signal.signal(signal.SIGTERM, previous)
 

@@ -108,3 +108,13 @@ class Dataset:
     @classmethod
     def open(cls, path: str | Path) -> Self:
         return cls.from_parts(*read_archive(path, "dataset"))
+
+
+def ignored_subjects(dataset: Dataset, method: str) -> list[str]:
+    """The warning of a method that cannot allow for subjects, if some have several samples."""
+    if len(set(dataset.subjects)) == len(dataset.subjects):
+        return []
+    return [
+        f"Warning: {method} ignores the subjects and counts all samples as independent, so expect "
+        "false edges. The method adaptive allows for subjects."
+    ]

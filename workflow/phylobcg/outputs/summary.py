@@ -112,13 +112,9 @@ def _factors(network: Network) -> list[dict[str, Any]] | None:
     ]
 
 
-def method_notes(network: Network) -> list[str]:
-    return list(dict.fromkeys([*network.details.get("notes", ()), *network.notes]))
-
-
 def fit_notes(network: Network) -> list[str]:
     """The method's own notes, and those that depend on the selected edges."""
-    notes = method_notes(network)
+    notes = list(network.notes)
     if (algorithm := community_algorithm(network.selected)) != "Girvan-Newman":
         notes.append(
             f"Communities are by {algorithm}: this network is too large for Girvan-Newman."

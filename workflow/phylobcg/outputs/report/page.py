@@ -11,7 +11,7 @@ from phylobcg.network.result import Network
 from phylobcg.outputs.report.assembly import assemble
 from phylobcg.outputs.report.factors import factor_cards, sample_data
 from phylobcg.outputs.report.payload import page_data
-from phylobcg.outputs.summary import convergence_advice, method_notes
+from phylobcg.outputs.summary import convergence_advice
 
 
 def render_report(
@@ -31,7 +31,7 @@ def render_report(
         method=find_method(network.method),
         source=source_names(summary),
         advice=convergence_advice(network),
-        own_notes=method_notes(network),
+        own_notes=network.notes,
         pairs=len(edges),
         factors=cards,
         hubs=top_tenth(len(nodes)),

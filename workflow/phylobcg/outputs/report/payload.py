@@ -79,7 +79,9 @@ def page_data(network: Network, edges: pd.DataFrame, nodes: pd.DataFrame) -> dic
     if figures["strength"].isna().all():
         data["taxa"]["strength"] = None
     positions = None if posterior is None else posterior.positions
-    data["taxa"]["position"] = None if positions is None else rounded(positions)
+    data["taxa"]["position"] = (
+        None if positions is None or not positions.any() else rounded(positions)
+    )
     for number, (_, loadings) in enumerate(nodes.filter(like="loading_").items(), start=1):
         data["colourings"].append(by_loading(f"loading on factor {number}", loadings))
 
