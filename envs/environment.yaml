@@ -23,7 +23,6 @@ dependencies:
   - pyarrow>=17
   - pygments>=2.18
   - pyyaml>=6
-  - rdata>=1
   - rich>=13
   - scipy>=1.14
   - threadpoolctl>=3.5
