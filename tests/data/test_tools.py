@@ -297,6 +297,14 @@ def test_no_rule_of_counts_applies_to_measurements(write):
         load(COUNTS, **options)
 
 
+@pytest.mark.parametrize("corner", ["", False], ids=["by pandas", "by R"])
+def test_a_single_measurement_keeps_its_header_and_its_first_sample(write, corner):
+    text = METADATA[["redox"]].to_csv(index_label=corner)
+    dataset = load(COUNTS, with_table=write("traits", text), with_abundance="continuous")
+    assert dataset.taxa[8:] == ("redox",)
+    assert dataset.abundance[:, 8].tolist() == METADATA["redox"].tolist()
+
+
 def test_the_reference_formats(reference_data, monkeypatch):
     folder = reference_data / "formats"
     expectations = pd.read_table(folder / "expected.tsv").fillna(0)

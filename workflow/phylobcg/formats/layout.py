@@ -71,7 +71,7 @@ def find_layout(sheet: Sheet, top: int, notes: list[str], above: Sequence[int] =
         notes.append(f"{sheet.place(top)} is the header. Skipped above it: {listed(titles)}.")
     below = [row for row in range(top + 1, len(sheet.rows)) if not is_comment(sheet.rows[row])]
     header, body = sheet.header(top), [*above, *below]
-    if not below or len(header) - header.count("") < 2:
+    if not below or sum(map(bool, [header[0] or sheet.rows[below[0]][0], *header[1:]])) < 2:
         raise InputError(
             f"{sheet.name}: has no table of abundances. Give a header, then one row for each "
             "taxon or sample, with tabs, commas or semicolons between the cells."
@@ -109,11 +109,13 @@ def header_row(sheet: Sheet) -> int:
             break
         if len(set(labels)) == len(labels) and not headings.is_annotation(rows[index][0]):
             return index
-    # Rather refuse a header with gaps than take the first row of numbers for it.
+    # Rather refuse a header with gaps than take the first row of numbers for it. That of a single
+    # column may fill one cell, as a title does.
     above = rows[first - 1]
-    has_gaps = first > 0 and len(above) - above.count("") > 2 and not above[0].startswith("#")
+    could_head = len(above) - above.count("") > 2 or extent(rows[first]) == 2
+    is_header = first > 0 and could_head and not above[0].startswith("#")
     is_data = not is_wordy(rows[first][1:]) and not headings.is_id(rows[first][0])
-    return first - 1 if has_gaps and is_data else first
+    return first - 1 if is_header and is_data else first
 
 
 def _id_column(header: list[str], cells: list[list[str]]) -> int:

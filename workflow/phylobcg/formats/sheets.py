@@ -143,7 +143,7 @@ def _delimited(source: Source, notes: list[str]) -> Sheet:
     delimiter = declared[1] if declared else _find_delimiter(text)
     if delimiter != " ":
         refuse_if_too_many(text.count(delimiter), source.name)
-    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
+    reader = csv.reader(_lines(text), delimiter=delimiter, skipinitialspace=True)
 
     def numbered() -> Iterable[tuple[int, list[str]]]:
         line = 1
@@ -163,9 +163,14 @@ def _delimited(source: Source, notes: list[str]) -> Sheet:
         ) from error
 
 
+def _lines(text: str) -> Iterable[str]:
+    """StringIO would copy the whole text, at four bytes a letter."""
+    return (line[0] for line in re.finditer(r"[^\n]+\n?|\n", text))
+
+
 def _find_delimiter(text: str) -> str:
     """Tabs if they are there. Lineages hold semicolons and decimals commas, but unevenly."""
-    unquoted = (re.sub(r'"[^"]*"', "x", line) for line in io.StringIO(text))
+    unquoted = (re.sub(r'"[^"]*"', "x", line) for line in _lines(text))
     lines = list(islice((line for line in unquoted if line.strip(" \t\n,;")), 200))
     lines = [line for line in lines if not line.startswith("#")] or lines or [""]
 

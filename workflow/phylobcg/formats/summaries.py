@@ -23,7 +23,7 @@ _LEAST_EVIDENCE = 4
 
 def without_summaries(matrix: Floats) -> slice:
     """The rows that are left when the summaries are taken off the end, or else off the start."""
-    if not np.isfinite(matrix).all():
+    if not np.isfinite(matrix.sum()):
         return slice(None)
     size = len(matrix)
     for count in range(1, min(_MOST, size - _LEAST_EVIDENCE + 1) + 1):

@@ -98,9 +98,15 @@ class Table:
         row_of = _positions(self.rows, rows)[self.row_of]
         column_of = _positions([new_names.get(c) for c in self.columns], columns)[self.column_of]
         kept = column_of >= 0
-        cells, cell_of = np.unique((row_of * len(columns) + column_of)[kept], return_inverse=True)
-        amounts = np.bincount(cell_of, self.amounts[kept]).astype(float)
-        return type(self)(rows, columns, *np.divmod(cells, max(len(columns), 1)), amounts)
+        places = (row_of * len(columns) + column_of)[kept]
+        # Files are nearly in order, by row or by column, and a stable sort makes use of that.
+        order = np.argsort(places, kind="stable")
+        places = places[order]
+        is_first = np.diff(places, prepend=-1) > 0
+        amounts = np.bincount(np.cumsum(is_first) - 1, self.amounts[kept][order]).astype(float)
+        return type(self)(
+            rows, columns, *np.divmod(places[is_first], max(len(columns), 1)), amounts
+        )
 
     def only(self, columns: Sequence[str]) -> Self:
         """Those columns, in that order."""

@@ -1,9 +1,10 @@
 """The general reader: which cells of a layout are abundances, and which only describe them."""
 
 import re
+from collections import defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from itertools import chain
+from itertools import chain, count
 
 import numpy as np
 
@@ -97,10 +98,11 @@ def _read_cells(layout: Layout, reading: Reading) -> tuple[Integers, Integers, F
     """The layout's rows and columns that hold abundances, and their values."""
     sheet = layout.sheet
     # Each distinct text is examined once: a table of counts has few.
-    texts = list(dict.fromkeys(chain([""], *layout.cells)))
-    code_of = {text: code for code, text in enumerate(texts)}
+    code_of: dict[str, int] = defaultdict(count(1).__next__, {"": 0})
+    shape = len(layout.cells), len(layout.header)
     in_order = map(code_of.__getitem__, chain.from_iterable(layout.cells))
-    codes = np.fromiter(in_order, np.int32).reshape(len(layout.cells), -1)
+    codes = np.fromiter(in_order, np.int32, shape[0] * shape[1]).reshape(shape)
+    texts = list(code_of)
     numeric = np.array([is_number(text) for text in texts])
     wordy = ~numeric
     wordy[wordy] = [_is_word(texts[code]) for code in np.flatnonzero(wordy)]
@@ -116,18 +118,21 @@ def _read_cells(layout: Layout, reading: Reading) -> tuple[Integers, Integers, F
             f"{sheet.place(layout.body[row])} ({shown(layout.ids[row])}), column {shown(heading)}"
         )
 
-    uses = np.bincount(block.ravel(), minlength=len(texts))
-    used, values = np.flatnonzero(uses[1:]) + 1, np.zeros(len(texts))
+    is_used, values = np.zeros(len(texts), bool), np.zeros(len(texts))
+    is_used[block] = True
+    used = np.flatnonzero(is_used[1:]) + 1
     values[used] = read_amounts([texts[code] for code in used], sheet, place, reading)
     matrix = values[block]
-    if uses[0]:
+    if is_used[0]:
         is_taxon = [not is_no_taxon(layout.ids[row]) for row in rows]
         has_zeros = ((matrix == 0) & (block != 0))[is_taxon].any()
         if reading.continuous or (has_zeros and not layout.empty_is_zero):
             read_amounts([""], sheet, place, reading)
         _refuse_short_rows(layout, rows, columns)
         reason = "" if has_zeros else "has no zeros, so "
-        reading.notes.append(f"{sheet.name}: {reason}its empty cells ({uses[0]:,}) were read as 0.")
+        reading.notes.append(
+            f"{sheet.name}: {reason}its empty cells ({(block == 0).sum():,}) were read as 0."
+        )
     return rows, columns, matrix
 
 
