@@ -119,7 +119,7 @@ def draw_group(latent, group, covariance, rng):
     coefficients = latent.coefficients[:TAXA]
     coefficients[:, :2] = root @ rng.normal(0, h.coefficient_precision**-0.5, (TAXA, 2))
     coefficients[:, 2] = rng.normal(scale * SLOPES[0], np.sqrt(h.scale_loading_variance))
-    coefficients[:, 3] = rng.normal(0, np.sqrt(tau), TAXA)
+    coefficients[:, 3] = rng.normal(latent.common_loadings[:, 0], np.sqrt(tau))
     latent.predictors[2:, :SAMPLES] = rng.normal(size=(2, SAMPLES))
     own = rng.normal(0, np.sqrt(variance), (TAXA, len(group.sizes)))[:, SUBJECTS]
     noise = root @ (own + rng.normal(size=(TAXA, SAMPLES))) / np.sqrt(latent.weights[SUBJECTS])
@@ -132,6 +132,11 @@ def draw_group(latent, group, covariance, rng):
 def draw_case(truth, problem, rng):
     state, groups = blank_state(problem), []
     graph, prior = state.graph, state.prior
+    if len(state.latents) > 1:
+        tau = inverse_gamma(PRIORS.factor_shape, PRIORS.factor_rate, rng)
+        common = rng.normal(0, np.sqrt(tau), (TAXA, 1))
+        for latent in state.latents:
+            latent.common_loadings[:] = common
     for g, precision in enumerate(truth.precisions):
         part_of(graph.precision, g)[:TAXA, :TAXA] = precision
         part_of(graph.covariance, g)[:TAXA, :TAXA] = covariance = np.linalg.inv(precision)
@@ -200,6 +205,13 @@ def statistics(state, problem):
         counts = np.bincount(states.astype(int), minlength=5)[1:]
         found |= {f"pairs in state {state + 1}": count for state, count in enumerate(counts)}
         found |= {"shared share": graph.state_shares[2], "shares fit": counts @ graph.state_shares}
+        common = state.latents[0].common_loadings[:, 0]
+        first, second = (latent.coefficients[:TAXA, 3] for latent in state.latents)
+        found |= {
+            "common loadings": np.log(common @ common),
+            "common against own": np.log(np.sum((first - common) ** 2 + (second - common) ** 2)),
+            "loadings against each other": np.tanh(first * second).sum(),
+        }
     for g, latent in enumerate(state.latents):
         own = group_statistics(latent, part_of(graph.precision, g)[:TAXA, :TAXA])
         found |= {name + "'" * g: value for name, value in own.items()}

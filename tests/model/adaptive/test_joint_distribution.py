@@ -27,7 +27,7 @@ def sweeps(state, problem, shop, omega, rng):
 )
 def test_a_sweep_keeps_the_joint_distribution(groups, sampler):
     scores = z_scores(sweeps, groups, sampler, replicates=2500 if sampler == "sparse" else 1200)
-    assert len(scores) == (31 if groups == 1 else 56)
+    assert len(scores) == (31 if groups == 1 else 59)
     assert largest(scores) < LIMIT, scores
 
 
@@ -47,6 +47,16 @@ def coefficients(state, problem, shop, omega, rng):
 
 def loading_scales(state, problem, shop, omega, rng):
     mean.draw_loading_scales(state.latents[0], problem.groups[0], problem.hyperparameters, rng)
+
+
+def common(state, problem, shop, omega, rng):
+    mean.draw_common_loadings(state.latents, problem.hyperparameters, rng)
+
+
+def without_common_loadings(state, *rest):
+    latent = state.latents[0]
+    latent = latent._replace(common_loadings=0 * latent.common_loadings)
+    coefficients(state._replace(latents=[latent]), *rest)
 
 
 def covariance(state, problem, shop, omega, rng):
@@ -138,6 +148,8 @@ def with_other_slopes(state, problem, *rest):
         (factors, 1, [without_subjects(factors), too_precise(factors)]),
         (coefficients, 1, [with_other_slopes, {"coefficient_precision": 6}]),
         (loading_scales, 1, [{"factor_shape": 4}, {"scale_loading_variance": 0.6}]),
+        (coefficients, 2, [without_common_loadings]),
+        (common, 2, [{"factor_shape": 8}]),
         (covariance, 1, [too_precise(covariance), {"subject_rate": 9}]),
         (columns, 1, [without_subjects(columns), {"diagonal_rate": 1.6}]),
         (columns, 2, [with_shares_reversed]),

@@ -1,7 +1,10 @@
 """The mean of the scores, Bᵀx_i + Λᵀf_i: covariates, each table's scale, and hidden factors.
 
 f_i ~ N(0, I), and each row of B is N(0, Σ/κ). A scale's loadings are N(c g_j, v) with c ~ N(0, 1),
-and a hidden factor's are N(0, τ) with τ inverse gamma. No step factorises Ω.
+and a hidden factor's are N(m_j, τ) with τ inverse gamma. No step factorises Ω.
+
+With one group, m is zero. Two groups have it in common, and it is N(0, τ₀). Otherwise each would
+pay for its own loadings but only once for a shared edge, and their gradients would turn into edges.
 """
 
 import math
@@ -89,6 +92,7 @@ def draw_coefficients(
     target = _times(omega, latent.scores[:, :n] @ weighed.T)
     expected = group.slopes.T * latent.loading_scales[:scales]
     target[: len(expected), q : q + scales] += expected / priors.scale_loading_variance
+    target[: len(expected), q + scales :] += latent.common_loadings * tightness[q + scales :]
     columns = _widened(latent.coefficients @ (information @ basis))
     shifts, noise = _widened(shifts[None]), np.empty(columns.size)
     _relax(omega, shifts, _widened(target @ basis), columns, noise, new_seed(rng))
@@ -121,7 +125,29 @@ def draw_loading_scales(
         precision = 1 + slopes @ slopes / priors.scale_loading_variance
         mean = slopes @ loadings[:, k] / priors.scale_loading_variance / precision
         latent.loading_scales[k] = rng.normal(mean, precision**-0.5)
-    if hidden := loadings.shape[1] - scales:
-        rates = priors.factor_rate + (loadings[:, scales:] ** 2).sum(axis=0) / 2
-        shape = priors.factor_shape + taxa / 2
-        latent.loading_scales[scales:] = rates / rng.standard_gamma(shape, hidden)
+    own = hidden_loadings(latent) - latent.common_loadings
+    latent.loading_scales[scales:] = _draw_variances(own, priors, rng)
+
+
+def hidden_loadings(latent: Latent) -> Floats:
+    taxa, hidden = latent.common_loadings.shape
+    return latent.coefficients[:taxa, len(latent.predictors) - hidden :]
+
+
+def _draw_variances(loadings: Floats, priors: Hyperparameters, rng: Generator) -> Floats:
+    taxa, hidden = loadings.shape
+    rates = priors.factor_rate + (loadings**2).sum(axis=0) / 2
+    return rates / rng.standard_gamma(priors.factor_shape + taxa / 2, hidden)
+
+
+def draw_common_loadings(latents: list[Latent], priors: Hyperparameters, rng: Generator) -> None:
+    """τ₀, which is not kept, and then m."""
+    common = latents[0].common_loadings
+    precision, total = 1 / _draw_variances(common, priors, rng), np.zeros_like(common)
+    for latent in latents:
+        variances = latent.loading_scales[len(latent.loading_scales) - len(precision) :]
+        precision += 1 / variances
+        total += hidden_loadings(latent) / variances
+    common = total / precision + rng.standard_normal(total.shape) / np.sqrt(precision)
+    for latent in latents:
+        latent.common_loadings[:] = common

@@ -8,7 +8,7 @@ from phylobcg.arrays import Floats
 from phylobcg.model.adaptive.edge_prior import slope_index
 from phylobcg.model.adaptive.gradients import adjusted_scores
 from phylobcg.model.adaptive.graph import STATE_PRIOR, part_of
-from phylobcg.model.adaptive.mean import set_residual
+from phylobcg.model.adaptive.mean import hidden_loadings, set_residual
 from phylobcg.model.adaptive.probit import place
 from phylobcg.model.adaptive.problem import Group, Problem
 from phylobcg.model.adaptive.state import EdgePrior, Graph, Latent, State
@@ -44,6 +44,7 @@ def _blank_latent(group: Group, hidden: int) -> Latent:
         predictors=predictors,
         coefficients=np.zeros((len(group.scores), covariates + factors)),
         loading_scales=np.ones(factors),
+        common_loadings=np.zeros((len(group.slopes.T), hidden)),
         weights=np.ones(len(group.sizes)),
         subject_variance=np.array([0.5 * group.has_repeats]),
         tail_degrees=np.array([30.0]),
@@ -58,6 +59,8 @@ def initial_state(problem: Problem, crowded: bool, rng: Generator) -> State:
         _start_mean(latent, group, problem.gradients)
         part_of(graph.precision, g)[:taxa, :taxa] = np.eye(taxa)
         part_of(graph.covariance, g)[:taxa, :taxa] = np.eye(taxa)
+    if len(state.latents) > 1:
+        _start_common_loadings(state.latents, problem)
     if crowded and problem.sampler != "sparse":
         # An edge is hard to enter from a narrow spike, so these chains start with all of them.
         covariance = shrunk_correlation(state.latents[0].residual[:taxa].T)
@@ -84,6 +87,13 @@ def _start_mean(latent: Latent, group: Group, gradients: Floats) -> None:
     latent.loading_scales[:] = np.mean((axes * sizes) ** 2, axis=0)
     latent.loading_scales[:scales] = sizes[:scales]
     set_residual(latent)
+
+
+def _start_common_loadings(latents: list[Latent], problem: Problem) -> None:
+    common = np.mean([hidden_loadings(latent) for latent in latents], axis=0)
+    for latent, group in zip(latents, problem.groups, strict=True):
+        latent.common_loadings[:] = common
+        latent.loading_scales[len(group.slopes) :] = 1 / group.samples
 
 
 def _start_edge_prior(prior: EdgePrior, problem: Problem, chance: float, rng: Generator) -> None:

@@ -24,6 +24,8 @@ class Latent(NamedTuple):
     """A row for each taxon, with its B and then its Λ."""
     loading_scales: Floats
     """For each factor: the c of a scale, and the variance τ of a hidden factor's loadings."""
+    common_loadings: Floats
+    """p x K: what the hidden loadings vary about. The same in two groups, and zero in one."""
     weights: Floats
     """w, by subject."""
     subject_variance: Floats

@@ -5,7 +5,7 @@ from numpy.random import Generator
 from phylobcg.arrays import Integers
 from phylobcg.model.adaptive.edge_prior import draw_edge_prior, is_due
 from phylobcg.model.adaptive.graph import Workshop, draw_graph, draw_slabs_and_shares, part_of
-from phylobcg.model.adaptive.mean import draw_mean
+from phylobcg.model.adaptive.mean import draw_common_loadings, draw_mean
 from phylobcg.model.adaptive.neighbours import Neighbours, list_neighbours
 from phylobcg.model.adaptive.problem import Problem
 from phylobcg.model.adaptive.samples import draw_sample_covariance
@@ -23,6 +23,8 @@ def sweep(
         impute_zeros(latent, group, omega, rng)
         draw_mean(latent, group, omega, priors, rng)
         draw_sample_covariance(latent, group, omega, priors, rng, number < 0)
+    if len(state.latents) > 1:
+        draw_common_loadings(state.latents, priors, rng)
     draw_graph(state, problem, shop, rng)
     counts = draw_slabs_and_shares(state.graph, problem, rng)
     if is_due(number, problem.taxa):
