@@ -19,7 +19,7 @@ SETTINGS = {"chains": 2, "burn_in": 300, "max_draws": 5000}
 
 @pytest.fixture(scope="module")
 def dataset():
-    return simulate("dense", 0, taxa=20)[0]
+    return simulate("dense", 0, taxa=30)[0]
 
 
 def interrupted_fit(dataset, path, after, **settings):

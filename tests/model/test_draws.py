@@ -6,7 +6,7 @@ from scipy import stats
 
 from phylobcg.model.draws import fill_normal, fill_uniform
 from phylobcg.model.simd import padded
-from tests.model import reference
+from tests.model.published import reference
 
 BATCH = 48
 LEVEL = 1e-4

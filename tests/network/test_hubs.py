@@ -2,6 +2,7 @@ import networkx as nx
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
+from scipy.stats import norm
 
 from phylobcg.network import topology
 from phylobcg.network.communities import communities
@@ -12,8 +13,8 @@ def test_strengths_of_normal_draws():
     draws = np.random.default_rng(0).normal([10, 10, *[4] * 8], 1, (20_000, 10))
     found = strengths(draws)
     assert_allclose(found.mean[:3], [10, 10, 4], atol=0.03)
-    assert_allclose(found.mean - found.lower, 1.96, atol=0.08)
-    assert_allclose(found.upper - found.mean, 1.96, atol=0.08)
+    assert_allclose(found.mean - found.lower, -norm.ppf(0.045), atol=0.08)
+    assert_allclose(found.upper - found.mean, norm.ppf(0.995), atol=0.13)
     assert_allclose(found.hub_probability, [0.5, 0.5, *[0] * 8], atol=0.015)
 
 

@@ -60,13 +60,16 @@ def test_factors_show_their_samples_drivers_shares_and_metadata(show):
     assert f"above 0.3 ({np.sum(factors.loadings[:, 1] > 0.3)})" in page.one("#taxon-legend").text
 
 
-@pytest.mark.parametrize(("most", "text"), [(7, "kept none"), (0, "No hidden factors were fitted")])
-def test_a_scale_without_hidden_factors(show, most, text):
+@pytest.mark.parametrize(
+    ("most", "finding", "method"),
+    [(7, "kept none", "none explained over"), (0, *["No hidden factors were fitted"] * 2)],
+)
+def test_a_scale_without_hidden_factors(show, most, finding, method):
     network = with_dataset(with_factors(make_network(), hidden=0), metadata={})
     page = show(replace(network, details={"hidden_factors": most}))
     assert not page.all("#factor-finding, .rising")
     assert len(page.all("#samples-plot circle")) == 60
-    assert text in page.one("#fewer-edges").text and text in page.one("#methods-text").text
+    assert finding in page.one("#fewer-edges").text and method in page.one("#methods-text").text
     assert "Give --metadata" in page.one("#factors").text
 
 
@@ -81,7 +84,13 @@ def test_metadata_and_notes_stay_text(show):
 def test_the_methods_describe_the_model_that_was_fitted(show):
     network = with_dataset(with_factors(make_network()), subjects=tuple("abc" * 20))
     text = show(network).one("#methods-text").text
-    for phrase in ("ranked as given", "exactly zero", "sample's scale", "kept 2", "3 subjects"):
+    for phrase in (
+        "ranked as given",
+        "exactly zero",
+        "sample's scale",
+        "2 explained",
+        "3 subjects",
+    ):
         assert phrase in text
     assert "modified centred" not in text and "unusual samples" not in text
 

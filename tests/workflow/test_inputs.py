@@ -33,7 +33,7 @@ def test_a_users_files_give_what_the_package_gives_whatever_their_names(tmp_path
     files = {"table": "replicate1.csv", "tree": "tree.nwk", "metadata": "people.csv"}
     options = {role: str(data / name) for role, name in files.items()}
     options |= {"covariates": ["age"], "max_taxa": 6, "min_prevalence": 0.1}
-    settings = {"chains": 2, "burn_in": 20, "draws": 100, "fdr": 0.3}
+    settings = {"chains": 2, "burn_in": 20, "draws": 100, "fdr": 0.3, "strict": True}
     name, label = 'Kim\'s "gut" $HOME', "run 1"
     entry = options | {"fits": {label: settings | {"method": "adaptive"}}}
     edges = f"results/datasets/{name}/{label}/edges.tsv"

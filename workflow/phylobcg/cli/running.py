@@ -1,5 +1,6 @@
 """What `fit` and `compare` do around their sampling."""
 
+import os
 import signal
 import sys
 from collections.abc import Iterable, Iterator
@@ -31,7 +32,8 @@ def watched(runtime: Runtime, checkpoint: Path) -> Iterator[Runtime]:
 @contextmanager
 def stopping_cleanly(checkpoint: Path) -> Iterator[None]:
     """Treat a scheduler's SIGTERM like Ctrl-C, on which the chains save their state."""
-    received, existed = signal.SIGINT, checkpoint.parent.exists()
+    received = signal.SIGINT
+    existed = os.path.exists(checkpoint.parent)  # noqa: PTH110, as Path raises on a name too long
 
     def interrupt(number: int, _frame: object) -> None:
         nonlocal received
