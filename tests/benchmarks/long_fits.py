@@ -41,11 +41,15 @@ def twins(taxa):
 
 
 def cancer_against_normal(folder):
-    where = "--where", "diagnosis=cancer", "--where", "diagnosis=normal"
-    single, _ = fit_row("Baxter, cancer and normal", "baxter", folder / "single", *where)
-    flags = *where, "--group", "diagnosis"
-    joint, _ = fit_row("Baxter, compared", "baxter", folder / "joint", *flags, command="compare")
-    row("  over the single fit", joint / single, most=2.5)
+    """Over five seeds, because the draws that a fit needs vary by more than the target allows."""
+    single, joint = [], []
+    for seed in range(5):
+        flags = "--where", "diagnosis=cancer", "--where", "diagnosis=normal", "--seed", seed
+        single.append(fit_row("Baxter, cancer and normal", "baxter", folder / "single", *flags)[0])
+        flags += "--group", "diagnosis"
+        out = folder / "joint"
+        joint.append(fit_row("Baxter, compared", "baxter", out, *flags, command="compare")[0])
+    row("  over the single fit, in all", sum(joint) / sum(single), most=2.5)
 
 
 def kim(folder):
