@@ -13,7 +13,7 @@ from phylobcg.streams import generator
 from tests.conftest import REFERENCE_DATA
 
 SETS = 10
-SIZES = {"plain": (100, 300, 1000), "hidden": (300, 1000)}
+SIZES = {"plain": (100, 300, 1000), "hidden": (100, 300, 1000)}
 OTHER_KINDS = ("habitats", "heavy", "bloom", "runs", "subjects", "dropout", "richness")
 KNOWN = ("norta_band", "norta_cluster", "norta_scale_free", "glv_50", "glv_100")
 

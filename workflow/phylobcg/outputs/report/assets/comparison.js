@@ -72,7 +72,7 @@ function drawGroup(container, group) {
     const ends = edges.flatMap((pair) => [pairs.source[pair], pairs.target[pair]]);
     const shown = new Set(view.found ? [...view.found, ...ends] : everyTaxon);
     const ranked = [...shown].sort((a, b) => byProminence(a, b) || bothDegrees[b] - bothDegrees[a]);
-    drawLabels(names, ranked.slice(0, PANEL.names), places, radii, PANEL.height);
+    drawLabels(names, ranked.slice(0, PANEL.names), places, radii, PANEL);
     dots.forEach((dot, taxon) => {
       [dot.cx.baseVal.value, dot.cy.baseVal.value] = places[taxon];
       dot.setAttribute("fill", colourOf(view.colouring, taxon));

@@ -29,7 +29,7 @@ function scatter(container, height, fit, drawBehind) {
     const radii = graph.degree.map((degree) => usual * (0.7 + Math.sqrt(degree / most)));
     behind.replaceChildren();
     drawBehind(behind, places, zoomed);
-    const named = drawLabels(labels, [...shown].sort(byProminence), places, radii, height);
+    const named = drawLabels(labels, [...shown].sort(byProminence), places, radii, { width: PLOT_WIDTH, height });
     circles.forEach((circle, taxon) => {
       circle.setAttribute("cx", places[taxon][0]);
       circle.setAttribute("cy", places[taxon][1]);
@@ -75,8 +75,8 @@ const labelWidths = taxa.label.map((label) => ruler.measureText(label).width + 3
 
 // Each name goes on a free side of its point, and one with no room appears on zooming in. Hubs lie
 // where it is most crowded, so the first names may cover lesser points. Returns the taxa named.
-function drawLabels(layer, ranked, places, radii, height) {
-  const inside = ([x, y, w, h]) => x > 0 && y > 0 && x + w < PLOT_WIDTH && y + h < height;
+function drawLabels(layer, ranked, places, radii, { width, height }) {
+  const inside = ([x, y, w, h]) => x > 0 && y > 0 && x + w < width && y + h < height;
   const meet = (a, b) =>
     a[0] < b[0] + b[2] && b[0] < a[0] + a[2] && a[1] < b[1] + b[3] && b[1] < a[1] + a[3];
   const boxOf = (taxon) => [...places[taxon].map((at) => at - radii[taxon]), 2 * radii[taxon], 2 * radii[taxon]];
