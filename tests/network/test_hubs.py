@@ -14,7 +14,7 @@ def test_strengths_of_normal_draws():
     found = strengths(draws)
     assert_allclose(found.mean[:3], [10, 10, 4], atol=0.03)
     assert_allclose(found.mean - found.lower, -norm.ppf(0.045), atol=0.08)
-    assert_allclose(found.upper - found.mean, norm.ppf(0.995), atol=0.13)
+    assert_allclose(found.upper - found.mean, norm.ppf(0.995), atol=0.08)
     assert_allclose(found.hub_probability, [0.5, 0.5, *[0] * 8], atol=0.015)
 
 
