@@ -42,6 +42,21 @@ def test_orientation_is_asked_for_when_nothing_shows_it():
     assert_same(load(COUNTS.T, metadata=METADATA), dataset)
 
 
+@pytest.mark.parametrize("name", ["b_OTU_{}", "ITS.ASV{}", "16S-zotu{}"])
+def test_taxa_that_are_tagged_with_their_marker_show_the_orientation(name):
+    table = COUNTS.set_axis([name.format(i) for i in range(6)], axis=1)
+    for turned, axis in (table, "columns"), (table.T, "rows"):
+        dataset = load(turned)
+        assert dataset.taxa == tuple(table.columns)
+        assert f"taken to be in {axis}" in notes_of(dataset)
+
+
+def test_samples_that_are_named_after_an_isolate_are_not_taken_for_taxa():
+    taxa = [f"ASV{i}" for i in range(6)]
+    table = COUNTS.set_axis([f"with_ASV{i}" for i in range(12)]).set_axis(taxa, axis=1)
+    assert load(table).taxa == load(table.T).taxa == tuple(taxa)
+
+
 def test_orientation_is_asked_for_when_both_sides_are_in_the_tree():
     numbered = COUNTS.set_axis(range(12)).set_axis(range(6), axis=1)
     with pytest.raises(InputError, match="Pass --taxa-in"):

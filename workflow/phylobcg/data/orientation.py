@@ -7,7 +7,7 @@ from phylobcg.formats import headings
 from phylobcg.formats.names import listed, match_names
 from phylobcg.formats.sheets import Sheet
 from phylobcg.formats.table import Axis, TableFile
-from phylobcg.formats.taxon_names import are_features, are_latin, are_lineages
+from phylobcg.formats.taxon_names import are_features, are_latin, are_lineages, are_tagged_features
 from phylobcg.formats.taxonomy import names_ranks
 
 
@@ -57,7 +57,8 @@ def _evidence(
     yield are_features(rows), are_features(columns), "their names"
     heads_taxa = headings.is_taxon_id(file.corner) or headings.is_annotation(file.corner)
     yield heads_taxa, False, f"the heading {file.corner!r}"
-    # Last, because samples can be named after their hosts.
+    # Last, because samples can be named after their inoculum or their host.
+    yield are_tagged_features(rows), are_tagged_features(columns), "their names"
     yield are_latin(rows), are_latin(columns), "their Latin names"
 
 

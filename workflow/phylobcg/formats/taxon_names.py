@@ -16,6 +16,7 @@ from phylobcg.formats.lineages import (
 _FEATURE = re.compile(
     r"[ACGTUN]{30,}|[0-9a-f]{32}|(z?otu|asv|esv)[ _.-]?\d+|[a-z]__.+", re.IGNORECASE
 )
+_TAGGED_FEATURE = re.compile(r".+[ _.:-](z?otu|asv|esv)[ _.-]?\d+", re.IGNORECASE)
 _NO_TAXON = re.compile(
     r"(?:un(?:mapped|assigned|classified|known|identified|integrated|grouped)|mapped.unclassified|"
     r"not.assigned|no.(?:blast.)?hits?|root|cellular.organisms|-1)(?:.reads)?|"
@@ -41,6 +42,11 @@ def is_feature(name: str) -> bool:
 
 def are_features(names: Sequence[str]) -> bool:
     return sum(map(is_feature, names)) > len(names) / 2
+
+
+def are_tagged_features(names: Sequence[str]) -> bool:
+    """As in studies of several markers: 16S_ASV1 beside ITS_ASV1."""
+    return sum(_TAGGED_FEATURE.fullmatch(name) is not None for name in names) > len(names) / 2
 
 
 def is_no_taxon(name: str) -> bool:
