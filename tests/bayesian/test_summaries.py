@@ -13,6 +13,7 @@ from phylobcg.bayesian.summary import edge_probabilities, partial_correlations, 
 from phylobcg.model.scores import normal_scores
 from phylobcg.network.selection import select_edges
 from phylobcg.simulate.kinds import simulate
+from phylobcg.simulate.tables import simulate_tables
 from tests.model.chains import new_chain
 
 
@@ -90,6 +91,20 @@ def test_alignment_undoes_rotations_and_reflections():
     positions = rng.normal(size=(15, 3))
     mean = aligned_mean(positions @ stats.ortho_group.rvs(3, 50, random_state=rng))
     assert_allclose(mean @ mean.T, positions @ positions.T, atol=1e-10)
+
+
+def test_each_tables_positions_are_aligned_on_their_own():
+    rng, (combined, _) = np.random.default_rng(0), simulate_tables(0, samples=40, sizes=(8, 6))
+    chain = new_chain(combined, "adaptive", burn_in=0)
+    chain.advance(20)
+    positions, stop = rng.normal(size=(len(combined.taxa), 2)), combined.tables[0].stop
+    tables, kept = (slice(stop), slice(stop, None)), chain.records[0].positions
+    turned = [positions[own] @ stats.ortho_group.rvs(2, len(kept), rng) for own in tables]
+    kept[:] = np.hstack(turned).reshape(kept.shape)
+
+    mean = summarise([chain], diagnostics.diagnose([chain], "network")).positions
+    for own in tables:
+        assert_allclose(mean[own] @ mean[own].T, positions[own] @ positions[own].T, atol=1e-10)
 
 
 @pytest.mark.parametrize(("mid_ranks", "ties"), [(True, "average"), (False, "max")])

@@ -28,6 +28,11 @@ def aligned_mean(draws: Floats, guide: slice = slice(None)) -> Floats:
     return mean * np.where(farthest < 0, -1, 1)
 
 
+def mean_positions(draws: Floats, table: Floats) -> Floats:
+    """`table` has each taxon's. No product joins two tables, so each turns on its own."""
+    return np.vstack([aligned_mean(draws[:, table == own]) for own in np.unique(table)])
+
+
 def mean_factors(chains: Sequence[AdaptiveChain], number: int) -> Factors | None:
     """Of the group with this number."""
     group, taxa = chains[0].problem.groups[number], chains[0].problem.taxa

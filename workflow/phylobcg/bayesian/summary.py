@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from phylobcg.arrays import Floats, from_pairs
 from phylobcg.bayesian.diagnostics import edge_batches, traces
-from phylobcg.bayesian.factors import aligned_mean, mean_factors
+from phylobcg.bayesian.factors import mean_factors, mean_positions
 from phylobcg.bayesian.probabilities import joined, probabilities, standard_errors
 from phylobcg.model.adaptive.chain import AdaptiveChain
 from phylobcg.model.chain import Chain
@@ -49,10 +49,11 @@ def summarise(chains: Sequence[Chain], diagnostics: Diagnostics, group: int = 0)
     taxa, positions = len(records[0].precision), None
     draws = np.stack([filled(record.partial_correlations, first.draws) for record in records])
     lower, upper = interval(draws)
-    if "tree_scale" in first.traced:
-        positions = np.concatenate([filled(record.positions, first.draws) for record in records])
-        positions = aligned_mean(positions.reshape(len(positions), taxa, -1))
     adaptive = [chain for chain in chains if isinstance(chain, AdaptiveChain)]
+    if "tree_scale" in first.traced:
+        table = adaptive[0].problem.tree.table[:taxa] if adaptive else np.zeros(taxa)
+        positions = np.concatenate([filled(record.positions, first.draws) for record in records])
+        positions = mean_positions(positions.reshape(len(positions), taxa, -1), table)
     strengths = np.concatenate([filled(record.strengths, first.draws) for record in records])
     return Posterior(
         chains=len(chains),
