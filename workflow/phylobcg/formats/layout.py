@@ -71,7 +71,7 @@ def find_layout(sheet: Sheet, top: int, notes: list[str], above: Sequence[int] =
         notes.append(f"{sheet.place(top)} is the header. Skipped above it: {listed(titles)}.")
     below = [row for row in range(top + 1, len(sheet.rows)) if not is_comment(sheet.rows[row])]
     header, body = sheet.header(top), [*above, *below]
-    if not below or sum(map(bool, [header[0] or sheet.rows[below[0]][0], *header[1:]])) < 2:
+    if not below or not _has_two_columns(header, sheet.rows[below[0]]):
         raise InputError(
             f"{sheet.name}: has no table of abundances. Give a header, then one row for each "
             "taxon or sample, with tabs, commas or semicolons between the cells."
@@ -81,6 +81,11 @@ def find_layout(sheet: Sheet, top: int, notes: list[str], above: Sequence[int] =
     header = fitted(header, width)
     layout = Layout(sheet, top, header, body, cells, 0, [], frozenset(range(len(above))))
     return layout.named_by(_id_column(header, cells[len(above) :]))
+
+
+def _has_two_columns(header: list[str], first_row: list[str]) -> bool:
+    """A column counts if it has a heading. That of the row names needs none."""
+    return bool(header[0] or first_row[0]) + sum(map(bool, header[1:])) >= 2
 
 
 def row_near_top(sheet: Sheet, is_header: Callable[[list[str]], bool]) -> int | None:
