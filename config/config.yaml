@@ -40,11 +40,11 @@ calibration:
   levels: [0.01, 0.025, 0.05, 0.1, 0.15, 0.2]
   methods: all
   method_settings: {}
-  reads:  # sequencing reads, at several sizes. paper.yaml has all nine kinds
+  reads:  # sequencing reads, at several sizes. paper.yaml has all nine kinds, and larger tables
     kinds: [plain, hidden]
-    samples: [100, 300, 1000]
+    samples: [100, 300]
     replicates: 1
-    taxa: 80
+    taxa: 50
     method_settings:
       adaptive: &short {burn_in: 300, draws: 700}
       phylobcg: *short

@@ -23,7 +23,9 @@ calibration:
   replicates: 10
   reads:
     kinds: [plain, hidden, habitats, heavy, bloom, runs, subjects, dropout, richness]
+    samples: [100, 300, 1000]
     replicates: 2  # each takes about 4 CPU minutes
+    taxa: 80
   groups:
     samples: [300, 600]
     replicates: 8
