@@ -13,8 +13,8 @@ from phylobcg.streams import generator
 from tests.conftest import REFERENCE_DATA
 
 SETS = 10
-SIZES = {"plain": (100, 300, 1000), "hidden": (100, 300, 1000)}
-OTHER_KINDS = ("habitats", "heavy", "bloom", "runs", "subjects", "dropout", "richness")
+SIZES = {"plain": (100, 300, 1000), "hidden": (100, 300, 1000), "habitats": (300, 1000)}
+OTHER_KINDS = ("heavy", "bloom", "runs", "subjects", "dropout", "richness")
 KNOWN = ("norta_band", "norta_cluster", "norta_scale_free", "glv_50", "glv_100")
 
 
