@@ -7,8 +7,10 @@ from numpy.testing import assert_allclose, assert_array_equal
 import phylobcg
 from phylobcg.arrays import to_pairs
 from phylobcg.bayesian.plan import HYPERPARAMETERS_OF
+from phylobcg.fitting import fit_with
 from phylobcg.model.hyperparameters import Hyperparameters
 from phylobcg.network.scores import score
+from phylobcg.settings import Runtime, Settings
 from phylobcg.simulate.kinds import simulate
 from tests.model.chains import new_chain
 
@@ -29,9 +31,18 @@ def test_the_seed_decides_the_result_and_the_cores_do_not(small):
     assert (other.probability != one.probability).any()
 
 
+@pytest.mark.parametrize(("length", "judged"), [("draws", False), ("max_draws", True)])
+def test_only_a_fit_of_fixed_length_can_go_without_diagnostics(small, length, judged):
+    settings = Settings(chains=2, burn_in=10, **{length: 50})
+    usual, spared = (fit_with(small, settings, Runtime(diagnose=wish)) for wish in (True, False))
+    assert_array_equal(spared.probability, usual.probability)
+    assert bool(spared.posterior.diagnostics.rhat) == judged
+    assert spared.converged is False
+
+
 def test_strict_sampling_stops_at_convergence_or_says_that_it_hit_the_cap():
     reports, small = [], simulate("dense", 0, taxa=6, samples=60)[0]
-    network = phylobcg.fit(small, chains=2, strict=True, progress=reports.append)
+    network = phylobcg.fit(small, chains=2, cores=1, strict=True, progress=reports.append)
     diagnostics = network.posterior.diagnostics
     assert network.converged
     assert network.posterior.draws < network.details["max_draws"]
@@ -149,7 +160,7 @@ def test_block_and_collapsed_agree(method):
     priors |= {"tree_scale_shape": 3, "tree_scale_rate": 6}
     settings = {"density": 0.3, "rescale": False, "draws": 10_000, "hyperparameters": priors}
     block, collapsed = (
-        phylobcg.fit(dataset, method, sampler=sampler, seed=seed, **settings)
+        phylobcg.fit(dataset, method, sampler=sampler, seed=seed, cores=1, **settings)
         for seed, sampler in enumerate(["block", "collapsed"])
     )
     error = np.hypot(block.posterior.monte_carlo_error, collapsed.posterior.monte_carlo_error)

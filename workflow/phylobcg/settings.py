@@ -115,13 +115,15 @@ class Progress:
 
 @dataclass(frozen=True)
 class Runtime:
-    """Nothing here changes a result."""
+    """Nothing here changes a draw."""
 
     cores: int | None = None
     """None: all that this process may use."""
     checkpoint: Path | None = None
     """A file in which long chains keep their state, and from which they resume."""
     progress: Callable[[Progress], None] | None = None
+    diagnose: bool = True
+    """False spares a fit of fixed length its diagnostics, whose library takes seconds to load."""
 
     def __post_init__(self) -> None:
         if self.cores is not None and self.cores < 1:

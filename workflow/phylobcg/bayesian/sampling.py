@@ -18,6 +18,7 @@ _LEG_SECONDS = 0.5
 _TURNS = 16
 """That a chain takes in a leg."""
 _LONG_SECONDS = 20
+_UNJUDGED = Diagnostics({}, {}, None, None, ["the chains were not diagnosed"])
 
 
 def _take_turns(waiting: deque[Chain], turn: int, stop: int) -> None:
@@ -74,6 +75,8 @@ class Sampling:
                 self._run_leg(pool)
                 if self.checkpoint and self.checkpoint.is_due():
                     self._save()
+            if self.plan.draws and not self.runtime.diagnose:
+                return [_UNJUDGED for _ in groups]
             diagnoses = [diagnose(self.chains, self.plan.criteria, group) for group in groups]
             factors = [growth(found) for found in diagnoses if not found.converged]
             apart = any(SETTLED_APART in found.problems for found in diagnoses)

@@ -24,7 +24,7 @@ def estimate(replicate: Replicate, settings: Settings) -> Estimate:
         edges = np.clip(truth.sum(), 0.5, len(truth) - 0.5)
         settings = replace(settings, density=float(edges / len(truth)))
     try:
-        network = fit_with(dataset, settings, Runtime(cores=1))
+        network = fit_with(dataset, settings, Runtime(cores=1, diagnose=False))
     except DivergenceError as error:
         print(f"{labels}: failed. {error}")
         return Estimate(labels, None, truth, None, None)

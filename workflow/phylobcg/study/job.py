@@ -1,5 +1,7 @@
 """What every job of the workflow has in common: its log, its errors and its use of the machine."""
 
+import atexit
+import gc
 import json
 import math
 import sys
@@ -28,6 +30,7 @@ def job(snakemake: Any) -> Iterator[None]:
 
     A failure is also shown on the terminal, without a traceback if the user can act on it.
     """
+    atexit.register(gc.freeze)  # or the exit searches every loaded library for garbage
     with Path(snakemake.log[0]).open("w", encoding="utf-8", buffering=1) as log:
         try:
             with redirect_stdout(log), redirect_stderr(log):
