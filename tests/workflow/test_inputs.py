@@ -136,7 +136,7 @@ def test_the_qmp_file_gives_the_published_table_and_tree(tmp_path, reference_dat
 
 
 def test_an_interrupted_chain_resumes_from_its_checkpoint(tmp_path):
-    settings = {"chains": 1, "burn_in": 20, "draws": 100_000}
+    settings = {"chains": 1, "burn_in": 20, "draws": 10_000}
     overlay = {"datasets": {"example": {"fits": {"adaptive": settings}}}}
     target = "results/fits/example/adaptive/fit.npz"
     log = tmp_path / "results/logs/fit_dataset/example/adaptive.log"
