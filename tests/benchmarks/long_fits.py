@@ -1,6 +1,6 @@
 """Whether other seeds and longer chains give the same network, and the largest fits.
 
-`python -m tests.benchmarks.long_fits [CASE ...]` needs the reference data. All take two hours.
+`python -m tests.benchmarks.long_fits [CASE ...]` needs the reference data. All take hours.
 """
 
 import sys
