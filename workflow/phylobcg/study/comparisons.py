@@ -11,10 +11,11 @@ from phylobcg.comparing import compare_with
 from phylobcg.data.groups import Groups, split
 from phylobcg.errors import DivergenceError
 from phylobcg.fitting import fit_with
-from phylobcg.settings import Runtime, Settings
+from phylobcg.settings import Settings
 from phylobcg.simulate.groups import GROUP_COLUMN, simulate_groups
 from phylobcg.streams import derive_seed
 from phylobcg.study.batches import Estimate, Labels
+from phylobcg.study.estimates import STUDY_RUNTIME
 
 
 def compare_replicates(
@@ -46,14 +47,14 @@ def compare_replicates(
 
 def _jointly(groups: Groups, settings: Settings) -> tuple[float, Floats]:
     """The CPU seconds, and each pair's probability of a difference."""
-    comparison = compare_with(groups, settings, Runtime(cores=1))
+    comparison = compare_with(groups, settings, STUDY_RUNTIME)
     return comparison.networks[0].sampling_seconds, to_pairs(comparison.probability)
 
 
 def _separately(groups: Groups, settings: Settings) -> tuple[float, Floats]:
     """The CPU seconds, and a row of edge probabilities for each group."""
     networks = [
-        fit_with(dataset, replace(settings, seed=derive_seed(settings.seed, level)), Runtime(1))
+        fit_with(dataset, replace(settings, seed=derive_seed(settings.seed, level)), STUDY_RUNTIME)
         for level, dataset in zip(groups.levels, groups.datasets, strict=True)
     ]
     seconds = sum(network.sampling_seconds for network in networks)

@@ -11,6 +11,9 @@ from phylobcg.settings import Runtime, Settings
 from phylobcg.streams import derive_seed
 from phylobcg.study.batches import Estimate, Replicate
 
+STUDY_RUNTIME = Runtime(cores=1, diagnose=False)
+"""Jobs run side by side, and keep only the probabilities."""
+
 
 def estimate(replicate: Replicate, settings: Settings) -> Estimate:
     """A chain that diverges gives an estimate without probabilities, which counts as failed."""
@@ -24,7 +27,7 @@ def estimate(replicate: Replicate, settings: Settings) -> Estimate:
         edges = np.clip(truth.sum(), 0.5, len(truth) - 0.5)
         settings = replace(settings, density=float(edges / len(truth)))
     try:
-        network = fit_with(dataset, settings, Runtime(cores=1, diagnose=False))
+        network = fit_with(dataset, settings, STUDY_RUNTIME)
     except DivergenceError as error:
         print(f"{labels}: failed. {error}")
         return Estimate(labels, None, truth, None, None)
