@@ -7,9 +7,9 @@ marginals: generated  # or qmp, which needs the authors' file
 qmp_source: null  # a path or URL of that file; null is the authors' repository
 batch_size: 50  # replicates fitted by one job
 
-# For the fits of all three studies. These chains are a third as long as the paper's.
+# For the fits of all three studies. These chains are a third to a half as long as paper.yaml's.
 method_settings:
-  adaptive: {burn_in: 500, draws: 1500}
+  adaptive: {burn_in: 300, draws: 700}
   phylobcg: {burn_in: 300, draws: 1500}
   dist: {burn_in: 300, draws: 1500}
   oracle: {burn_in: 300, draws: 1500}
