@@ -47,6 +47,28 @@ def test_a_fit_resumes_exactly_from_burn_in_sampling_and_a_later_round(dataset, 
         assert resumed.posterior.diagnostics == whole.posterior.diagnostics
 
 
+@pytest.mark.parametrize("cap", [560, 900, None])
+def test_a_checkpoint_serves_another_cap_with_the_result_of_a_fresh_fit(dataset, cap, tmp_path):
+    path, reports = tmp_path / "chains.npz", []
+    interrupted_fit(dataset, path, 2 * (300 + 501), max_draws=540)
+    settings = SETTINGS | {"max_draws": cap}
+    resumed = phylobcg.fit(dataset, checkpoint=path, progress=reports.append, **settings)
+    assert reports[0].done > 2 * (300 + 500)
+    assert_array_equal(resumed.probability, phylobcg.fit(dataset, **settings).probability)
+
+
+def test_a_cap_that_the_chains_have_passed_ends_them_and_loses_no_draw(dataset, tmp_path):
+    path, reports = tmp_path / "chains.npz", []
+    interrupted_fit(dataset, path, 2 * (300 + 501))
+    settings = SETTINGS | {"max_draws": 1}
+    resumed = phylobcg.fit(dataset, checkpoint=path, progress=reports.append, **settings)
+    draws = reports[0].done // 2 - 300
+    assert draws > 500
+    assert f"end at {draws:,} draws" in reports[0].message
+    whole = phylobcg.fit(dataset, chains=2, burn_in=300, draws=draws)
+    assert_array_equal(resumed.probability, whole.probability)
+
+
 @pytest.mark.parametrize("change", ["values", "subjects", "tree", "seed", "prior", "code", "fdr"])
 def test_only_the_same_fit_uses_a_checkpoint(dataset, change, tmp_path, monkeypatch):
     path, reports, settings = tmp_path / "chains.npz", [], SETTINGS | {"max_draws": 100}

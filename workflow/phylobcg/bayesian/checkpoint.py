@@ -4,7 +4,7 @@ import hashlib
 import json
 import time
 from collections.abc import Sequence
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from pathlib import Path
 
 import numpy as np
@@ -24,7 +24,11 @@ _PAUSE_PER_SAVE = 40
 
 
 def fingerprint(datasets: Sequence[Dataset], settings: Settings, plan: Plan) -> str:
-    """A hash of all that decides the draws: data, settings and the sampler's code."""
+    """A hash of all that decides the draws: data, settings and the sampler's code.
+
+    The cap decides only where they end, so a fit can be cut short or let run on.
+    """
+    plan = replace(plan, max_draws=None, gives_up_early=False)
     sampler = adaptive if settings.method == "adaptive" else published
     code = [source_digest(folder) for folder in (Path(sampler.__path__[0]), Path(__file__).parent)]
     choices = [settings.method, settings.seed, settings.chains, settings.density, asdict(plan)]
@@ -52,7 +56,7 @@ class Checkpoint:
         return time.monotonic() >= self._due
 
     def save(self, chains: Sequence[Chain], goal: int) -> None:
-        """`goal` is the number of draws at which convergence is next looked at."""
+        """`goal` is the number of draws at which convergence is next looked at, cap aside."""
         started = time.monotonic()
         # Another CPU may choose other eigenvectors of H, and coordinates refer to these.
         headers, arrays = [], {"tree": chains[0].basis}

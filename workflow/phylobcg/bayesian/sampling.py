@@ -45,10 +45,14 @@ class Sampling:
     ) -> None:
         self.chains, self.plan, self.runtime, self.checkpoint = chains, plan, runtime, checkpoint
         self.most = plan.draws or plan.max_draws or plan.first_look
-        self.goal = plan.draws or min(plan.first_look, self.most)
+        self._look = plan.draws or plan.first_look
         self._leg = 1
         self._timed_sweeps, self._timed_seconds = 0, 0.0
         self._forecast_given = False
+
+    @property
+    def goal(self) -> int:
+        return min(self._look, self.most)
 
     def run(self) -> list[Diagnostics]:
         """Returns the last diagnosis of each group."""
@@ -82,7 +86,7 @@ class Sampling:
             apart = any(SETTLED_APART in found.problems for found in diagnoses)
             if self.goal == self.most or not factors or (apart and self.plan.gives_up_early):
                 return diagnoses
-            self.goal = min(math.ceil(max(factors) * self.goal), self.most)
+            self._look = math.ceil(max(factors) * self.goal)
 
     def _reached(self) -> int:
         return min(chain.draws for chain in self.chains)
@@ -127,14 +131,17 @@ class Sampling:
 
     def _save(self) -> None:
         if self.checkpoint:
-            self.checkpoint.save(self.chains, self.goal)
+            self.checkpoint.save(self.chains, self._look)
 
     def _resume(self) -> None:
         if not (self.checkpoint and self.checkpoint.path.exists()):
             return
-        path, goal = self.checkpoint.path, self.checkpoint.restore(self.chains)
-        if goal is None:
+        path, look = self.checkpoint.path, self.checkpoint.restore(self.chains)
+        if look is None:
             self._report(f"{path} is from other data, settings or sampler code: starting afresh.")
-        else:
-            self.goal = goal
-            self._report(f"Resuming from {path}, after {self._done():,} sweeps.")
+            return
+        self._look, message = look, f"Resuming from {path}, after {self._done():,} sweeps."
+        if (furthest := max(chain.draws for chain in self.chains)) > self.most:
+            message += f" That is past the cap, so the chains end at {furthest:,} draws each."
+            self.most = furthest
+        self._report(message)
