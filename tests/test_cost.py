@@ -39,5 +39,6 @@ def test_check_estimates_the_fit_and_names_a_filter_for_a_long_one(taxa, tmp_pat
     limit = json.loads(check("--json"))["estimate"]["max_taxa"]
     assert "A default fit: roughly" in check()
     assert (f"--max-taxa {limit} " in check()) == (taxa > 1000)
+    assert ("may not converge" in check()) == (taxa > 1000)
     if limit:
         assert json.loads(check("--json", "--max-taxa", str(limit)))["estimate"]["seconds"] <= 600

@@ -63,6 +63,7 @@ def _in_words(estimate: dict[str, Any]) -> str:
         f"{counted(estimate['cores'], 'core')}, and {estimate['megabytes'] / 1000:.1f} GB of memory"
     )
     if limit := estimate["max_taxa"]:
+        line += "\n  On a table this large, chains can need many times as long and may not converge"
         line += f"\n  --max-taxa {limit} would bring it under ten minutes, but taxa left out can"
         line += " show as edges among the rest"
     return line
