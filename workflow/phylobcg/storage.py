@@ -58,11 +58,14 @@ def write_archive(
         np.savez(stream, **members)
 
 
-def read_archive(path: str | Path, kind: str) -> tuple[dict[str, Any], dict[str, NDArray]]:
-    """The header and arrays that `write_archive` stored."""
+def read_archive(
+    path: str | Path, kind: str, prefix: str = ""
+) -> tuple[dict[str, Any], dict[str, NDArray]]:
+    """The header that `write_archive` stored, and the arrays whose names start with `prefix`."""
     try:
         with Path(path).open("rb") as stream, np.load(stream, allow_pickle=False) as archive:
-            arrays = {name: archive[name] for name in archive.files}
+            wanted = (name for name in archive.files if name.startswith((prefix, _HEADER)))
+            arrays = {name: archive[name] for name in wanted}
         header = json.loads(arrays.pop(_HEADER).tobytes())
     except (FileNotFoundError, PermissionError, IsADirectoryError) as error:
         raise StorageError(f"{path}: cannot be read ({error.strerror}). Check the path.") from error

@@ -41,9 +41,8 @@ def fingerprint(datasets: Sequence[Dataset], settings: Settings, plan: Plan) -> 
     return digest.hexdigest()
 
 
-def _fits(chain: Chain, arrays: dict[str, NDArray]) -> bool:
+def _fits(chain: Chain, stored: dict[str, NDArray]) -> bool:
     """Rounding on another kind of CPU can tip the number of hidden factors."""
-    stored = members_of(f"{chain.number}/", arrays)
     return all(stored[name].shape == array.shape for name, array in chain.snapshot()[1].items())
 
 
@@ -71,10 +70,15 @@ class Checkpoint:
 
     def restore(self, chains: Sequence[Chain]) -> int | None:
         """Put the chains where they were and return their goal; None if this is another fit's."""
-        content, arrays = read_archive(self.path, "checkpoint")
-        if content["fingerprint"] != self.identity or not _fits(chains[0], arrays):
+        content, arrays = read_archive(self.path, "checkpoint", "tree")
+        if content["fingerprint"] != self.identity or not _fits(chains[0], self._read(chains[0])):
             return None
         chains[0].basis[...] = arrays["tree"]
         for chain, header in zip(chains, content["chains"], strict=True):
-            chain.restore(header, members_of(f"{chain.number}/", arrays))
+            chain.restore(header, self._read(chain))
         return content["goal"]
+
+    def _read(self, chain: Chain) -> dict[str, NDArray]:
+        """One chain at a time: all at once would nearly double a large fit's memory."""
+        prefix = f"{chain.number}/"
+        return members_of(prefix, read_archive(self.path, "checkpoint", prefix)[1])
