@@ -195,7 +195,7 @@ def draw_case(truth, problem, rng):
     graph.edges[:TAXA, :TAXA], graph.prior_odds[:] = truth.edges, 1
     graph.prior_odds[:TAXA, :TAXA] = truth.chance / (1 - truth.chance)
     graph.slab_variances[:], graph.state_shares[:] = truth.slabs, truth.shares
-    prior.point[:], prior.positions[:], prior.steps[:] = truth.point, truth.positions, (0.6, 0.7)
+    prior.point[:], prior.positions[:], prior.steps[:] = truth.point, truth.positions, (0.6, 0.7, 1)
     prior.tree_scale[:], prior.curvature[:] = (
         truth.tree_scale,
         np.linspace(0.5, 2, len(prior.point)),

@@ -12,6 +12,7 @@ from phylobcg.model.adaptive.chain import AdaptiveChain
 from phylobcg.model.adaptive.factor import new_factor, solve_rows
 from phylobcg.model.adaptive.graph import draw_graph
 from phylobcg.model.adaptive.peeling import invert_core, new_peeling, peel, relist
+from phylobcg.model.adaptive.ridge import move_along_ridge
 from phylobcg.model.numerics.simd import padded
 from phylobcg.settings import Settings
 from phylobcg.simulate.groups import GROUP_COLUMN, simulate_many
@@ -71,6 +72,8 @@ def test_the_form_of_the_covariance_changes_no_draw(groups, monkeypatch):
         forms.append(set())
         for _ in range(25):
             draw_graph(chain.state, chain.problem, chain.shop, chain.rng)
+            if groups == 1:
+                move_along_ridge(chain.state, chain.problem, chain.shop, True, chain.rng)
             forms[-1].add(bool(chain.state.graph.is_factored[0]))
     assert forms == [{False}, {True}, {False, True}]
     whole = chains[0].state.graph

@@ -7,9 +7,9 @@ import numba
 import numpy as np
 import pytest
 
-from phylobcg.model.adaptive import edge_prior, graph, mean, samples, zeros
+from phylobcg.model.adaptive import edge_prior, graph, mean, ridge, samples, zeros
 from phylobcg.model.adaptive.columns import _enter_edges as enter_edges
-from phylobcg.model.adaptive.columns import _put_back_column as put_back_column
+from phylobcg.model.adaptive.columns import put_back_column
 from phylobcg.model.adaptive.steps import load_diagonals, make_room, swap_edges, take_out_column
 from phylobcg.model.adaptive.sweep import sweep
 from phylobcg.model.numerics.draws import normals_at
@@ -69,6 +69,18 @@ def covariance(state, problem, shop, omega, rng):
 
 def columns(state, problem, shop, omega, rng):
     graph.draw_graph(state, problem, shop, rng)
+
+
+def ridges(state, problem, shop, omega, rng):
+    for _ in range(4):
+        columns(state, problem, shop, omega, rng)
+        ridge.move_along_ridge(state, problem, shop, False, rng)
+
+
+def ridges_without_their_gain(*arguments):
+    hand_over = ridge.hand_over
+    with mock.patch.object(ridge, "hand_over", lambda *given: 0 * hand_over(*given)):
+        ridges(*arguments)
 
 
 def slabs(state, problem, shop, omega, rng):
@@ -179,6 +191,7 @@ def with_other_slopes(state, problem, *rest):
         (swaps, 2, [swaps_without_prior_odds]),
         (slabs, 2, [{"slab_shape": 6}, {"slab_floor": 0.01}]),
         (hamiltonian, 1, [{"intercept_mean": 0.5}, {"tree_slope_sd": 0.7}, {"reference_sd": 0.5}]),
+        (ridges, 1, [ridges_without_their_gain, {"intercept_mean": 0.5}, {"slab_shape": 12}]),
         (stretches, 1, [{"tree_scale_shape": 5}]),
     ],
     ids=lambda value: getattr(value, "__name__", ""),

@@ -52,7 +52,7 @@ def draw_columns(
         swap_edges(j, size, waiting, graph, work, active, seed, stream + STREAM // 2)
         size = _draw_states(j, taxa, size, linked, waiting, graph, work, active, seed, stream)
         normals_at(seed, stream + len(graph.edges), work.noise, size)
-        _put_back_column(j, size, waiting, graph, work, active)
+        put_back_column(j, size, waiting, graph, work, active)
     save_diagonals(graph, active)
 
 
@@ -145,7 +145,7 @@ def _note(inclusion: Floats, row: int, k: int, chance: Vector) -> None:
 
 
 @in_place_inline
-def _put_back_column(
+def put_back_column(
     j: int, size: int, waiting: int, graph: Graph, work: Pass, active: Active
 ) -> None:
     draw_values(j, size, waiting, graph, work, active)

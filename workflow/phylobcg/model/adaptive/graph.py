@@ -59,19 +59,12 @@ def draw_graph(state: State, problem: Problem, shop: Workshop, rng: Generator) -
 def _draw_sparse_columns(
     graph: Graph, problem: Problem, counts: list[int], shop: Workshop, rng: Generator
 ) -> None:
-    work, tree, columns = shop.sparse, problem.tree, shop.panel_columns
+    work, tree = shop.sparse, problem.tree
     rate = float(problem.hyperparameters.diagonal_rate)
     _prepare(graph, work, tree.blocks, np.array(counts), rate, new_stream(rng))
     seed, draw = new_seed(rng), draw_many_columns if len(counts) > 2 else draw_columns
-    if not shop.is_large:
-        draw(0, tree.taxa, tree.taxa, graph, work, shop.active, seed)
-        shop.close_panel(graph, (tree.taxa - 1) // columns * columns, tree.taxa)
-        return
-    shop.choose_form(graph)
-    for first in range(0, tree.taxa, columns):
-        stop = min(first + columns, tree.taxa)
+    for first, stop in shop.panels(graph):
         draw(first, stop, tree.taxa, graph, work, shop.active, seed)
-        shop.close_panel(graph, first, stop)
 
 
 @in_place

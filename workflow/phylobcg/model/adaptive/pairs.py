@@ -46,6 +46,13 @@ def _positive(x: Vector) -> Vector:
 
 
 @in_place_inline
+def without_own_entry(m: Vector, a: Vector, variance: Vector) -> tuple[Vector, Vector]:
+    """From `evidence`, for one entry with this prior variance, which is 0 where there is none."""
+    scale = 1.0 / _positive(1.0 - a * variance)
+    return scale * m, scale * a
+
+
+@in_place_inline
 def edge_chance(
     active: Active,
     size: int,

@@ -33,7 +33,7 @@ def blank_state(problem: Problem) -> State:
     size = weights_index(problem) + len(problem.tree.known) // width
     positions = padded(problem.hyperparameters.latent_dimension, width)
     prior = EdgePriorState(
-        np.zeros(size), positions, np.ones(1), np.zeros(size), np.array([0.3, 0.2])
+        np.zeros(size), positions, np.ones(1), np.zeros(size), np.array([0.3, 0.2, 0.2])
     )
     latents = [_blank_latent(group, problem.factors) for group in problem.groups]
     return State(latents, graph, prior, new_series(problem.links) if problem.links else None)

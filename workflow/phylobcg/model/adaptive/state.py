@@ -70,7 +70,7 @@ class EdgePriorState(NamedTuple):
     curvature: Floats
     """Of the edges' log likelihood in each entry of `point`, tuned during burn-in."""
     steps: Floats
-    """Of the leapfrog and of the scale move, likewise."""
+    """Of the leapfrog, of the scale move and of the move along the ridge, likewise."""
 
 
 class Series(NamedTuple):

@@ -9,6 +9,7 @@ from phylobcg.model.adaptive.linked_zeros import impute_linked_zeros
 from phylobcg.model.adaptive.mean import draw_common_loadings, draw_mean
 from phylobcg.model.adaptive.neighbours import Neighbours, list_neighbours
 from phylobcg.model.adaptive.problem import Problem
+from phylobcg.model.adaptive.ridge import is_ridge_due, move_along_ridge
 from phylobcg.model.adaptive.samples import draw_sample_covariance
 from phylobcg.model.adaptive.series import draw_dependence, is_series_due
 from phylobcg.model.adaptive.state import State, part_of
@@ -34,6 +35,8 @@ def sweep(
     if len(state.latents) > 1:
         draw_common_loadings(state.latents, priors, rng)
     draw_graph(state, problem, shop, rng)
+    if is_ridge_due(number, problem):
+        move_along_ridge(state, problem, shop, number < 0, rng)
     edges = draw_slabs_and_shares(state.graph, problem, rng)
     if is_due(number, problem.taxa):
         draw_edge_prior(state.prior, state.graph, problem, number < 0, rng)

@@ -4,6 +4,7 @@ Either all of Σ is updated, at the cost of one product of p x p matrices a swee
 afresh, which is far cheaper where many taxa have few edges. The draws differ only by rounding.
 """
 
+from collections.abc import Iterator
 from functools import cached_property
 
 import numpy as np
@@ -70,19 +71,28 @@ class Workshop:
 
         list(self._map(strip, range(0, len(rows), _STRIP)))
 
-    def choose_form(self, graph: Graph) -> None:
+    def panels(self, graph: Graph, backwards: bool = False) -> Iterator[tuple[int, int]]:
+        """The first and the stop of each run of a pass's columns. Each ends with Σ up to date."""
+        if not self.is_large:
+            yield 0, self.taxa
+            self._apply(graph, 2 * ((self.taxa - 1) % self.panel_columns + 1))
+            return
+        self._choose_form(graph)
+        firsts = range(0, self.taxa, self.panel_columns)[:: -1 if backwards else 1]
+        for first in firsts:
+            stop = min(first + self.panel_columns, self.taxa)
+            yield first, stop
+            if not graph.is_factored[0]:
+                self._apply(graph, 2 * (stop - first))
+            elif first != firsts[-1] and not self._factorise(graph, first, stop, 1 / _RELUCTANCE):
+                self.invert(graph)
+
+    def _choose_form(self, graph: Graph) -> None:
         """Of Σ, before a pass. It depends on the graph alone, and never on the clock."""
         self._pairs, was_factored = 0, graph.is_factored[0]
         if self._factorise(graph, 0, self.taxa, 1 if was_factored else _RELUCTANCE):
             graph.is_factored[0] = True
         elif was_factored:
-            self.invert(graph)
-
-    def close_panel(self, graph: Graph, first: int, stop: int) -> None:
-        """Bring Σ up to date with the columns first..stop−1."""
-        if not graph.is_factored[0]:
-            self._apply(graph, 2 * (stop - first))
-        elif stop < self.taxa and not self._factorise(graph, first, stop, 1 / _RELUCTANCE):
             self.invert(graph)
 
     def invert(self, graph: Graph) -> None:

@@ -1,0 +1,32 @@
+"""The move along the ridge, on more taxa than the joint-distribution test can have."""
+
+import numpy as np
+import pytest
+from arviz_stats.base import array_stats
+
+from phylobcg.model.adaptive import ridge
+from phylobcg.simulate.kinds import simulate
+from tests.model.chains import new_chain
+from tests.model.shifts import LIMIT
+
+
+def traces(dataset):
+    """Chains x draws of the logs of the edge count and the slab's variance, and the intercept."""
+    chains = [new_chain(dataset, "adaptive", burn_in=300, number=number) for number in range(4)]
+    for chain in chains:
+        chain.advance(4096)
+    columns = [chain.traced[name] for name in ("edge_count", "slab_variance", "intercept")]
+    count, variance, intercept = np.stack([own.records[0].traces.T[columns] for own in chains], 1)
+    return np.log1p(count), np.log(variance), intercept
+
+
+@pytest.mark.statistical
+def test_chains_reach_the_same_posterior_sooner(monkeypatch):
+    dataset = simulate("plain", 0, samples=40, taxa=35)[0]
+    moved = traces(dataset)
+    monkeypatch.setattr(ridge, "_FEW_SAMPLES", 0)
+    plain = traces(dataset)
+    for pair in zip(moved, plain, strict=True):
+        error = np.hypot(*(array_stats.mcse(own) for own in pair))
+        assert abs(pair[0].mean() - pair[1].mean()) < LIMIT * error
+    assert array_stats.ess(moved[0]) > 2 * array_stats.ess(plain[0])
