@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from arviz_stats.base import array_stats
 
-from phylobcg.model.adaptive import ridge
+from phylobcg.model.adaptive import problem
 from phylobcg.simulate.kinds import simulate
 from tests.model.chains import new_chain
 from tests.model.shifts import LIMIT
@@ -24,7 +24,7 @@ def traces(dataset):
 def test_chains_reach_the_same_posterior_sooner(monkeypatch):
     dataset = simulate("plain", 0, samples=40, taxa=35)[0]
     moved = traces(dataset)
-    monkeypatch.setattr(ridge, "_FEW_SAMPLES", 0)
+    monkeypatch.setattr(problem, "_FEW_SAMPLES", 0)
     plain = traces(dataset)
     for pair in zip(moved, plain, strict=True):
         error = np.hypot(*(array_stats.mcse(own) for own in pair))

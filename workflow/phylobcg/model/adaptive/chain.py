@@ -13,7 +13,7 @@ from phylobcg.model.adaptive.problem import Problem
 from phylobcg.model.adaptive.series import factors_by_sample
 from phylobcg.model.adaptive.start import initial_state
 from phylobcg.model.adaptive.state import SHARED, part_of
-from phylobcg.model.adaptive.sweep import sweep
+from phylobcg.model.adaptive.sweep import sweep, sweep_without_edges
 from phylobcg.model.adaptive.tallies import new_agreement, note_agreement, note_edges
 from phylobcg.model.adaptive.workshop import Workshop
 from phylobcg.model.chain import LARGEST_PRECISION, Chain, Mapper
@@ -43,9 +43,11 @@ class AdaptiveChain(Chain):
         """For each group, draws of [Λ Fᵀ], which has a row for each factor."""
 
     def run(self, stop: int) -> int:
+        settled = self.burn_in // 10 * self.problem.is_small_study - self.burn_in
         for number in range(self.draws, stop):
+            step = sweep_without_edges if number < settled else sweep
             try:
-                edges = sweep(self.state, self.problem, self.shop, self._omega, number, self.rng)
+                edges = step(self.state, self.problem, self.shop, self._omega, number, self.rng)
             except np.linalg.LinAlgError:  # of a matrix that is no longer finite
                 return number
             if not self._is_sound():

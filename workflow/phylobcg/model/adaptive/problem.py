@@ -16,7 +16,7 @@ from phylobcg.model.copula import normal_scores
 from phylobcg.model.hyperparameters import Hyperparameters
 from phylobcg.model.numerics.simd import padded, padded_copy, padded_size
 
-_MANY_TAXA = 128
+_FEW_SAMPLES, _MANY_TAXA = 200, 128
 _DIRECTIONS = 12
 _NO_BOUND = 1e100
 """Of a missing cell. The kernels' approximations take no infinity."""
@@ -133,6 +133,12 @@ class Problem:
     def factors(self) -> int:
         """The hidden ones."""
         return self.gradients.shape[1]
+
+    @property
+    def is_small_study(self) -> bool:
+        """One group of few samples, under the sparse sampler. Its chains get more help to mix."""
+        is_plain = len(self.groups) == 1 and self.sampler == "sparse"
+        return is_plain and self.groups[0].samples <= _FEW_SAMPLES
 
     @property
     def seen(self) -> Integers:

@@ -22,7 +22,6 @@ from phylobcg.model.hyperparameters import Hyperparameters
 from phylobcg.model.numerics.draws import new_seed
 from phylobcg.support.jit import in_place
 
-_FEW_SAMPLES = 200
 _SHEAR = 0.9
 """What v has above its floor falls as this power of the expected number of edges."""
 _TUNING_RATE, _ACCEPTANCE = 0.1, 0.4
@@ -30,8 +29,7 @@ _TUNING_RATE, _ACCEPTANCE = 0.1, 0.4
 
 def is_ridge_due(number: int, problem: Problem) -> bool:
     """The move costs half a sweep. More samples leave too short a ridge to repay that."""
-    is_plain = len(problem.groups) == 1 and problem.sampler == "sparse"
-    return is_plain and problem.groups[0].samples <= _FEW_SAMPLES and number % 2 == 0
+    return problem.is_small_study and number % 2 == 0
 
 
 def move_along_ridge(

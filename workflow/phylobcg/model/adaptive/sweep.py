@@ -1,5 +1,6 @@
 """One sweep of the default sampler."""
 
+import numpy as np
 from numpy.random import Generator
 
 from phylobcg.arrays import Integers
@@ -21,6 +22,32 @@ def sweep(
     state: State, problem: Problem, shop: Workshop, omega: Neighbours, number: int, rng: Generator
 ) -> Integers:
     """Negative numbers are burn-in. Returns each group's number of edges."""
+    _draw_latents(state, problem, omega, number, rng)
+    draw_graph(state, problem, shop, rng)
+    if is_ridge_due(number, problem):
+        move_along_ridge(state, problem, shop, number < 0, rng)
+    edges = draw_slabs_and_shares(state.graph, problem, rng)
+    if is_due(number, problem.taxa):
+        draw_edge_prior(state.prior, state.graph, problem, number < 0, rng)
+    return edges
+
+
+def sweep_without_edges(
+    state: State, problem: Problem, shop: Workshop, omega: Neighbours, number: int, rng: Generator
+) -> Integers:
+    """For the start of burn-in, so that the hidden factors settle first.
+
+    Edges could else take over a faint gradient, and keep it for a thousand sweeps.
+    """
+    _draw_latents(state, problem, omega, number, rng)
+    graph = state.graph._replace(prior_odds=np.zeros_like(state.graph.prior_odds))
+    draw_graph(state._replace(graph=graph), problem, shop, rng)
+    return np.zeros(len(problem.groups), dtype=np.int64)
+
+
+def _draw_latents(
+    state: State, problem: Problem, omega: Neighbours, number: int, rng: Generator
+) -> None:
     priors = problem.hyperparameters
     if problem.links:
         impute_linked_zeros(state, problem, rng)
@@ -34,10 +61,3 @@ def sweep(
         draw_sample_covariance(latent, group, omega, priors, rng, number < 0)
     if len(state.latents) > 1:
         draw_common_loadings(state.latents, priors, rng)
-    draw_graph(state, problem, shop, rng)
-    if is_ridge_due(number, problem):
-        move_along_ridge(state, problem, shop, number < 0, rng)
-    edges = draw_slabs_and_shares(state.graph, problem, rng)
-    if is_due(number, problem.taxa):
-        draw_edge_prior(state.prior, state.graph, problem, number < 0, rng)
-    return edges
