@@ -61,3 +61,5 @@ def test_levels_that_are_numbers_are_not_mixed_with_other_numbers(show):
     headings = page.each("table.matrix th", "element.textContent")
     assert headings[2:6] == list("0123") and headings[-5:] == list("01234")
     assert "5% of site 0" in page.one("#lopsided-finding").text
+    text = page.one("body").text
+    assert "1 is site 0, 2 is site 1" in text and "Standing apart most often: site " in text

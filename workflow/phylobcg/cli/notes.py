@@ -2,11 +2,11 @@
 
 from collections import Counter
 from collections.abc import Iterable
+from functools import partial
 
 from phylobcg.cli.terminal import tell
 from phylobcg.data.dataset import Dataset
-from phylobcg.data.groups import Groups
-from phylobcg.formats.cells.numerals import is_number
+from phylobcg.data.groups import Groups, spoken
 from phylobcg.network.result import Network
 from phylobcg.outputs.contents import by_group
 from phylobcg.support.order import in_order
@@ -45,6 +45,6 @@ def group_sizes(dataset: Dataset) -> dict[str, int]:
 def named_groups(dataset: Dataset) -> str:
     """Such as "cancer (120 samples) and normal (172 samples)". A number follows its column."""
     sizes = group_sizes(dataset)
-    column = f"{dataset.provenance.options['group']} " * any(map(is_number, sizes))
-    *first, last = (f"{column}{name} ({size:,} samples)" for name, size in sizes.items())
+    name = partial(spoken, dataset.provenance.options["group"], sizes)
+    *first, last = (f"{name(level)} ({size:,} samples)" for level, size in sizes.items())
     return f"{', '.join(first)} and {last}"

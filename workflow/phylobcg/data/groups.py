@@ -15,6 +15,7 @@ from phylobcg.data.samples import refuse_one_subject
 from phylobcg.data.subsets import filtered, unseen_taxa, with_samples
 from phylobcg.data.where import levels_and_sizes
 from phylobcg.errors import InputError
+from phylobcg.formats.cells.numerals import is_number
 from phylobcg.formats.metadata import where_flags
 from phylobcg.formats.names import listed, match_names, shown
 from phylobcg.support.order import in_order
@@ -197,3 +198,8 @@ def _refuse_repeating_covariate(
                 f"--covariates: {shown(owner)} only repeats the group {shown(column)}: it is the "
                 "same throughout each. Each group has its own mean already, so leave it out."
             )
+
+
+def spoken(column: str | None, levels: Collection[str], level: str) -> str:
+    """A group's name in a sentence, where a bare number would read as a count."""
+    return f"{column} {level}" if any(map(is_number, levels)) else level

@@ -7,6 +7,7 @@ from typing import Any
 
 import jinja2
 
+from phylobcg.data.groups import spoken
 from phylobcg.outputs.advice import convergence_advice, what_could_show
 from phylobcg.outputs.contents import Contents, by_group
 from phylobcg.outputs.report.citations import Bibliography
@@ -100,6 +101,8 @@ def _environment(contents: Contents) -> jinja2.Environment:
     environment.filters |= {"number": _number, "percent": _percent, "counted": counted}
     environment.filters["in_words"] = _in_words
     environment.filters["without_paths"] = partial(_without_paths, _local_paths(contents))
+    column = contents["summary.json"].get("group")
+    environment.filters["spoken"] = partial(spoken, column, contents.levels)
     environment.tests["warning"] = lambda note: note.startswith("Warning:")
     return environment
 
