@@ -28,8 +28,9 @@ _TUNING_RATE, _ACCEPTANCE = 0.1, 0.4
 
 
 def is_ridge_due(number: int, problem: Problem) -> bool:
-    """The move costs half a sweep. More samples leave too short a ridge to repay that."""
-    return problem.is_small_study and number % 2 == 0
+    """The move costs up to a sweep. More samples, or more pairs, leave a shorter ridge."""
+    period = 2 if problem.taxa <= 128 else 4 if problem.taxa <= 384 else 8
+    return problem.is_small_study and number % period == 0
 
 
 def move_along_ridge(
