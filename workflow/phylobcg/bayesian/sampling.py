@@ -109,6 +109,8 @@ class Sampling:
         self._timed_sweeps += stop - start
         self._timed_seconds += time.monotonic() - started
         self._leg = min(4 * self._leg, math.ceil(_LEG_SECONDS / self._seconds_for(1)))
+        if self.plan.burn_in + start < self.chains[0].light_sweeps:
+            self._timed_sweeps, self._timed_seconds = 0, 0.0
         self._report(self._forecast())
 
     def _seconds_for(self, sweeps: int) -> float:

@@ -30,6 +30,8 @@ class Chain(ABC):
     """The matrix made from the tree that the state refers to. All chains of a fit share it."""
     traced: dict[str, int]
     """The column in a record's traces of each scalar that the model has."""
+    light_sweeps = 0
+    """So many at the start of burn-in leave out the edges, and say nothing of the pace."""
     refresh_period = 256
     """Sweeps between fresh inversions of Ω, which keep rounding error from building up in Σ."""
     advice = "Return any changed hyperparameters to their defaults, and try again."

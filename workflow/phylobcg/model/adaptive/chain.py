@@ -27,6 +27,7 @@ class AdaptiveChain(Chain):
     def __init__(self, problem: Problem, seed: int, number: int, burn_in: int, kept: int) -> None:
         super().__init__(seed, number, burn_in)
         self.problem, self.basis, taxa = problem, problem.tree.root, problem.taxa
+        self.light_sweeps = burn_in // 10 if problem.is_small_study else 0
         self.state = initial_state(problem, crowded=number % 2 == 0, rng=self.rng)
         self.shop, self._omega = Workshop(problem), new_neighbours(taxa)
         self.traced = {name: i for i, name in enumerate(self._scalars(0, 0))}
@@ -43,9 +44,8 @@ class AdaptiveChain(Chain):
         """For each group, draws of [Λ Fᵀ], which has a row for each factor."""
 
     def run(self, stop: int) -> int:
-        settled = self.burn_in // 10 * self.problem.is_small_study - self.burn_in
         for number in range(self.draws, stop):
-            step = sweep_without_edges if number < settled else sweep
+            step = sweep_without_edges if self.burn_in + number < self.light_sweeps else sweep
             try:
                 edges = step(self.state, self.problem, self.shop, self._omega, number, self.rng)
             except np.linalg.LinAlgError:  # of a matrix that is no longer finite
