@@ -2,7 +2,6 @@
 
 from collections import Counter
 from collections.abc import Iterable
-from functools import partial
 
 from phylobcg.cli.terminal import tell
 from phylobcg.data.dataset import Dataset
@@ -44,7 +43,6 @@ def group_sizes(dataset: Dataset) -> dict[str, int]:
 
 def named_groups(dataset: Dataset) -> str:
     """Such as "cancer (120 samples) and normal (172 samples)". A number follows its column."""
-    sizes = group_sizes(dataset)
-    name = partial(spoken, dataset.provenance.options["group"], sizes)
-    *first, last = (f"{name(level)} ({size:,} samples)" for level, size in sizes.items())
+    sizes, column = group_sizes(dataset), dataset.provenance.options["group"]
+    *first, last = (f"{spoken(column, level)} ({size:,} samples)" for level, size in sizes.items())
     return f"{', '.join(first)} and {last}"

@@ -200,6 +200,6 @@ def _refuse_repeating_covariate(
             )
 
 
-def spoken(column: str | None, levels: Collection[str], level: str) -> str:
+def spoken(column: str | None, level: str) -> str:
     """A group's name in a sentence, where a bare number would read as a count."""
-    return f"{column} {level}" if any(map(is_number, levels)) else level
+    return f"{column} {level}" if is_number(level) else level

@@ -101,8 +101,7 @@ def _environment(contents: Contents) -> jinja2.Environment:
     environment.filters |= {"number": _number, "percent": _percent, "counted": counted}
     environment.filters["in_words"] = _in_words
     environment.filters["without_paths"] = partial(_without_paths, _local_paths(contents))
-    column = contents["summary.json"].get("group")
-    environment.filters["spoken"] = partial(spoken, column, contents.levels)
+    environment.filters["spoken"] = partial(spoken, contents["summary.json"].get("group"))
     environment.tests["warning"] = lambda note: note.startswith("Warning:")
     return environment
 
