@@ -139,5 +139,6 @@ def test_only_a_cap_of_the_users_keeps_chains_going_that_have_settled_apart(
 def test_a_countdown_is_only_to_an_end_that_is_known(length, promises):
     reports = []
     phylobcg.fit(simulate("independent", 0, taxa=5)[0], progress=reports.append, **{length: 600})
-    assert str(reports[1]).endswith(" left") == promises
-    assert ("next check of convergence" in str(reports[1])) != promises
+    first = next(str(report) for report in reports if report.seconds_left is not None)
+    assert first.endswith(" left") == promises
+    assert ("next check of convergence" in first) != promises
