@@ -20,6 +20,7 @@ import numba
 from numba.core.caching import FunctionCache, NullCache
 from platformdirs import user_cache_path
 
+from phylobcg.support.callees import Kernel, callee
 from phylobcg.support.imports import source_digest
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -106,14 +107,13 @@ class _NoCache(NullCache):
         _note_unsaved(self._root)
 
 
-def _compile(function: Function, cache: bool = True, **options: Any) -> Function:
-    dispatcher: Any = numba.njit(**(_OPTIONS | options))(function)
-    if cache:
-        folder = cache_folder(function.__module__, Path(function.__code__.co_filename))
-        try:
-            dispatcher._cache = _ForgivingCache(function, folder)
-        except (OSError, RuntimeError):  # the second is Numba's word for no place to write
-            dispatcher._cache = _NoCache(folder)
+def _compile(function: Function, **options: Any) -> Function:
+    dispatcher: Any = Kernel(function, **_OPTIONS, **options)
+    folder = cache_folder(function.__module__, Path(function.__code__.co_filename))
+    try:
+        dispatcher._cache = _ForgivingCache(function, folder)
+    except (OSError, RuntimeError):  # the second is Numba's word for no place to write
+        dispatcher._cache = _NoCache(folder)
     return cast(Function, dispatcher)
 
 
@@ -129,12 +129,9 @@ def in_place(function: Function) -> Function:
 
 def in_place_inline(function: Function) -> Function:
     """An `in_place` kernel that is merged into its callers. Python cannot call it."""
-    return _compile(function, _nrt=False, forceinline=True, no_cpython_wrapper=True, cache=False)
+    return cast(Function, callee(function, **_OPTIONS, _nrt=False, forceinline=True))
 
 
-def outline(function: Function) -> Function:
-    """An `in_place` kernel that only calls others, and is written out in its one caller.
-
-    Numba compiles a kernel's callees afresh with it, so this saves compiling them all once more.
-    """
-    return _compile(function, _nrt=False, inline="always", cache=False)
+def written_out(function: Function) -> Function:
+    """An `in_place_inline` kernel that is merged before it has types, and so may return a view."""
+    return cast(Function, callee(function, **_OPTIONS, _nrt=False, inline="always"))

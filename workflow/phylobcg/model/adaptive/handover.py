@@ -24,7 +24,7 @@ from phylobcg.model.adaptive.steps import (
 from phylobcg.model.numerics.draws import normals_at, uniform_at
 from phylobcg.model.numerics.simd import LANES, Vector, lane, load
 from phylobcg.model.numerics.special import exp, log
-from phylobcg.support.jit import in_place, in_place_inline, outline
+from phylobcg.support.jit import in_place, in_place_inline
 
 
 class Handover(NamedTuple):
@@ -59,7 +59,7 @@ def hand_over(
     return gain
 
 
-@outline
+@in_place_inline
 def _hand_over_pairs(
     j: int, linked: int, waiting: int, to: Handover, graph: Graph, work: Pass, active: Active
 ) -> tuple[int, float]:

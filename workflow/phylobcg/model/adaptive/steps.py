@@ -27,7 +27,7 @@ from phylobcg.model.numerics.simd import (
     store,
     where,
 )
-from phylobcg.support.jit import in_place, in_place_inline, outline
+from phylobcg.support.jit import in_place, in_place_inline, written_out
 
 STREAM = 2**32
 """Random numbers set aside for a column: a part each for states, swaps and values."""
@@ -81,7 +81,7 @@ def new_pass(
     )
 
 
-@outline
+@written_out
 def own(matrix: NDArray, g: int, active: Active) -> NDArray:
     """Group g's part of matrices that lie one below the other."""
     rows = len(matrix) // len(active.weight)

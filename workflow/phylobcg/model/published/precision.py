@@ -10,7 +10,7 @@ from phylobcg.model.numerics.draws import inverse_gamma
 from phylobcg.model.numerics.linalg import gram
 from phylobcg.model.numerics.simd import LANES, load, numbered, spread, store, total, where
 from phylobcg.model.published.state import Data, Prior, State, Work
-from phylobcg.support.jit import in_place, in_place_inline, outline
+from phylobcg.support.jit import in_place, in_place_inline
 
 
 @in_place
@@ -28,7 +28,7 @@ def rescale(state: State, data: Data, work: Work) -> None:
             store(state.covariance, (j, k), load(state.covariance, (j, k)) * scale)
 
 
-@outline
+@in_place
 def draw_precision_and_graph(
     state: State, data: Data, prior: Prior, work: Work, rng: Generator
 ) -> None:

@@ -18,10 +18,10 @@ from phylobcg.model.published.precision import (
 )
 from phylobcg.model.published.state import Data, EdgePriorKind, Prior, State, Work
 from phylobcg.model.record import Record, keep
-from phylobcg.support.jit import in_place, in_place_inline, outline
+from phylobcg.support.jit import in_place, in_place_inline
 
 
-@outline
+@in_place
 def sweep(state: State, data: Data, prior: Prior, work: Work, rng: Generator) -> None:
     if prior.rescale:
         rescale(state, data, work)
@@ -32,7 +32,7 @@ def sweep(state: State, data: Data, prior: Prior, work: Work, rng: Generator) ->
     draw_edge_prior(state, data, prior, work, rng)
 
 
-@outline
+@in_place
 def draw_edge_prior(state: State, data: Data, prior: Prior, work: Work, rng: Generator) -> None:
     """The oracle's prior is fixed, so it has nothing to draw."""
     if prior.edge_prior == EdgePriorKind.PHYLOBCG:
