@@ -39,7 +39,8 @@ class Factor(NamedTuple):
 
 
 def new_factor(groups: int, width: int) -> Factor:
-    largest_core = padded_size(width // 2) + LANES
+    # An odd number of cache lines to a row, or a walk down a column would keep evicting itself.
+    largest_core = (padded_size(width // 2) + LANES) | LANES
     return Factor(
         sizes=np.zeros((groups, 2), dtype=np.int64),
         order=np.zeros((groups, width), dtype=np.uint32),

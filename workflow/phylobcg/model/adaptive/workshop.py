@@ -28,11 +28,18 @@ _RELUCTANCE = 1.5
 """A factor is taken up only if it is so much cheaper, since giving it up costs an inversion."""
 
 
+def _panel_columns(problem: Problem) -> int:
+    """A longer panel spares visits to all of Σ, and makes each row that is read dearer."""
+    if problem.taxa < _LARGE or len(problem.groups) > 2:
+        return 16
+    return 32 if problem.taxa < 3 * _LARGE or problem.is_small_study else 64
+
+
 class Workshop:
     def __init__(self, problem: Problem, panel_columns: int | None = None) -> None:
         groups, width = len(problem.groups), len(problem.tree.table)
         self.taxa, self.is_large = problem.taxa, problem.taxa >= _LARGE
-        self.panel_columns = panel_columns or (32 if self.is_large and groups <= 2 else 16)
+        self.panel_columns = panel_columns or _panel_columns(problem)
         self.sparse = new_pass(
             groups, problem.tree.table, problem.partners, problem.seen, self.panel_columns
         )
