@@ -12,7 +12,9 @@ from phylobcg.model.adaptive.columns import _enter_edges as enter_edges
 from phylobcg.model.adaptive.columns import put_back_column
 from phylobcg.model.adaptive.steps import load_diagonals, make_room, swap_edges, take_out_column
 from phylobcg.model.adaptive.sweep import sweep
+from phylobcg.model.hyperparameters import as_numbers
 from phylobcg.model.numerics.draws import normals_at
+from phylobcg.model.numerics.stream import new_stream
 from tests.model.adaptive.joint import z_scores
 from tests.model.shifts import LIMIT, largest
 
@@ -39,17 +41,21 @@ def impute(state, problem, shop, omega, rng):
 
 
 def factors(state, problem, shop, omega, rng):
-    mean.draw_factors(state.latents[0], problem.groups[0], omega, rng)
+    subjects = samples.subjects_of(problem.groups[0])
+    mean.draw_factors(state.latents[0], subjects, omega, new_stream(rng))
     mean.set_residual(state.latents[0])
 
 
 def coefficients(state, problem, shop, omega, rng):
-    mean.draw_coefficients(state.latents[0], problem.groups[0], omega, problem.hyperparameters, rng)
+    group, priors = problem.groups[0], as_numbers(mean.MeanPriors, problem.hyperparameters)
+    given = samples.subjects_of(group), group.slopes, omega, priors
+    mean.draw_coefficients(state.latents[0], *given, new_stream(rng))
     mean.set_residual(state.latents[0])
 
 
 def loading_scales(state, problem, shop, omega, rng):
-    mean.draw_loading_scales(state.latents[0], problem.groups[0], problem.hyperparameters, rng)
+    priors = as_numbers(mean.MeanPriors, problem.hyperparameters)
+    mean.draw_loading_scales(state.latents[0], problem.groups[0].slopes, priors, new_stream(rng))
 
 
 def common(state, problem, shop, omega, rng):
@@ -72,7 +78,7 @@ def columns(state, problem, shop, omega, rng):
 
 
 def ridges(state, problem, shop, omega, rng):
-    for _ in range(4):
+    for _ in range(16):
         columns(state, problem, shop, omega, rng)
         ridge.move_along_ridge(state, problem, shop, False, rng)
 
@@ -87,8 +93,13 @@ def slabs(state, problem, shop, omega, rng):
     graph.draw_slabs_and_shares(state.graph, problem, rng)
 
 
+def of_the_edge_prior(state, problem, rng):
+    priors = as_numbers(edge_prior.EdgePriors, problem.hyperparameters)
+    return state.prior, problem.tree, state.graph.edges, priors, False, new_stream(rng)
+
+
 def hamiltonian(state, problem, shop, omega, rng):
-    edge_prior.hamiltonian_move(state.prior, state.graph, problem, False, rng)
+    edge_prior.hamiltonian_move(*of_the_edge_prior(state, problem, rng))
 
 
 def stretches(state, problem, shop, omega, rng):
@@ -97,11 +108,11 @@ def stretches(state, problem, shop, omega, rng):
         likelihood = edge_prior.likelihood_at(
             point, problem.tree, state.graph.edges, positions, point.copy()
         )
-        edge_prior.stretch(likelihood, state.prior, state.graph, problem, False, rng)
+        edge_prior.stretch(likelihood, *of_the_edge_prior(state, problem, rng))
 
 
 @numba.njit
-def swap_only(first, stop, taxa, state, work, active, seed):
+def swap_only(first, stop, taxa, state, work, active, seed, shares):
     """`draw_columns` without the draw of the pairs' states, which would hide a faulty swap."""
     load_diagonals(state, active)
     for j in range(first, stop):

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, fields, replace
+from functools import lru_cache
 from numbers import Real
 from typing import Any, Self
 
@@ -65,6 +66,12 @@ class Hyperparameters:
                 )
             checked[name] = _checked(name, value)
         return replace(self, **checked)
+
+
+@lru_cache(maxsize=64)
+def as_numbers(kind: Any, hyperparameters: Hyperparameters) -> Any:
+    """Those that are fields of the named tuple `kind`, as a kernel takes them."""
+    return kind(*(float(getattr(hyperparameters, name)) for name in kind._fields))
 
 
 def _checked(name: str, value: float) -> float:

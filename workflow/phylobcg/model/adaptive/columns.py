@@ -41,16 +41,26 @@ from phylobcg.support.jit import in_place, in_place_inline
 
 @in_place
 def draw_columns(
-    first: int, stop: int, taxa: int, graph: Graph, work: Pass, active: Active, seed: int
+    first: int,
+    stop: int,
+    taxa: int,
+    graph: Graph,
+    work: Pass,
+    active: Active,
+    seed: int,
+    shares: Floats | None,
 ) -> None:
-    """Draw the columns first..stop−1, and leave the last panel's changes to Σ waiting."""
+    """Draw the columns first..stop−1, and leave the last panel's changes to Σ waiting.
+
+    Two groups give `Graph.state_shares`. Without them, their part of the code is not compiled.
+    """
     load_diagonals(graph, active)
     for j in range(first, stop):
         waiting, stream = make_room(j - first, graph, work, active), j * STREAM
         linked = take_out_column(j, waiting, graph, work, active)
         size = _enter_edges(j, linked, graph, work, active)
         swap_edges(j, size, waiting, graph, work, active, seed, stream + STREAM // 2)
-        size = _draw_states(j, taxa, size, linked, waiting, graph, work, active, seed, stream)
+        size = _draw_states(j, taxa, size, linked, waiting, graph, work, active, seed, shares)
         normals_at(seed, stream + len(graph.edges), work.noise, size)
         put_back_column(j, size, waiting, graph, work, active)
     save_diagonals(graph, active)
@@ -85,13 +95,14 @@ def _draw_states(
     work: Pass,
     active: Active,
     seed: int,
-    stream: int,
+    shares: Floats | None,
 ) -> int:
     """Eight pairs are drawn at once. After one whose state changes, the rest are drawn again."""
     k = 0
     while k < taxa:
         left = k - k % LANES
-        states = _states(j, k, taxa, size, uniform_at(seed, stream + left), graph, work, active)
+        odds, uniform = odds_in(j, left, taxa, graph), uniform_at(seed, j * STREAM + left)
+        states = _states(j, k, size, odds, uniform, graph, work, active, shares)
         changed = where(numbered(left) < k, 0.0, magnitude(states - load(graph.edges, (j, left))))
         if not anywhere(changed > 0.0):
             k = left + LANES
@@ -111,19 +122,26 @@ def _draw_states(
 
 @in_place_inline
 def _states(
-    j: int, k: int, taxa: int, size: int, uniform: Vector, graph: Graph, work: Pass, active: Active
+    j: int,
+    k: int,
+    size: int,
+    odds: Vector,
+    uniform: Vector,
+    graph: Graph,
+    work: Pass,
+    active: Active,
+    shares: Floats | None,
 ) -> Vector:
     """The state that each pair in k's vector would get if it were next. Notes their chances."""
     left, width = k - k % LANES, len(graph.edges)
     now, variance = load(graph.edges, (j, left)), load(work.slabs, (int(work.table[j]), left))
-    odds = odds_in(j, left, taxa, graph)
-    if len(active.weight) == 1:
+    if shares is None:
         chance, lean = edge_chance(active, size, FIRST, left, now, odds, variance)
         _note(work.inclusion, j, k, chance)
         _note(work.leans, j, k, lean)
         return where(uniform < chance, float(FIRST), 0.0)
 
-    chances, leans = state_chances(active, size, left, now, odds, variance, graph.state_shares)
+    chances, leans = state_chances(active, size, left, now, odds, variance, shares)
     first, second, shared, separate = chances
     _note(work.inclusion, j, k, first + shared + separate)
     _note(work.inclusion, width + j, k, second + shared + separate)

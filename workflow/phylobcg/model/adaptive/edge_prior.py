@@ -1,7 +1,6 @@
 """The moves of the edge prior's parameters, given the graph. They are tuned during burn-in only."""
 
 import math
-from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -11,17 +10,21 @@ from phylobcg.arrays import Floats, Integers
 from phylobcg.model.adaptive.probit import edge_likelihood, place, set_odds
 from phylobcg.model.adaptive.problem import Problem, Tree
 from phylobcg.model.adaptive.state import EdgePriorState, Graph
-from phylobcg.model.hyperparameters import Hyperparameters
-from phylobcg.model.numerics.stream import accepts, new_stream, next_normal, next_uniform
+from phylobcg.model.hyperparameters import as_numbers
+from phylobcg.model.numerics.stream import (
+    accepts,
+    new_stream,
+    next_gamma,
+    next_normal,
+    next_uniform,
+)
 from phylobcg.support.jit import in_place, in_place_inline, kernel
 
 _LEAPFROGS = 14
 _TUNING_RATE = 0.02
 
 
-class _Priors(NamedTuple):
-    """The hyperparameters of the edge prior, as kernels take them."""
-
+class EdgePriors(NamedTuple):
     tree_slope_sd: float
     intercept_mean: float
     intercept_sd: float
@@ -32,11 +35,6 @@ class _Priors(NamedTuple):
 
 _POINT, _MOMENTUM, _GRADIENT, _MASS, _MEAN, _PRECISION = range(6)
 """The rows of a path. The gradient is the log likelihood's, and the last two are the prior's."""
-
-
-@cache
-def _priors(hyperparameters: Hyperparameters) -> _Priors:
-    return _Priors(*(float(getattr(hyperparameters, name)) for name in _Priors._fields))
 
 
 def is_due(number: int, taxa: int) -> bool:
@@ -52,10 +50,25 @@ def is_due(number: int, taxa: int) -> bool:
 def draw_edge_prior(
     prior: EdgePriorState, graph: Graph, problem: Problem, tune: bool, rng: Generator
 ) -> None:
-    likelihood = hamiltonian_move(prior, graph, problem, tune, rng)
-    stretch(likelihood, prior, graph, problem, tune, rng)
-    draw_tree_scale(prior, problem, rng)
-    set_odds(prior.point, problem.tree, prior.positions, graph.prior_odds)
+    priors = as_numbers(EdgePriors, problem.hyperparameters)
+    matrices = graph.edges, graph.prior_odds
+    _draw_edge_prior(prior, problem.tree, *matrices, priors, tune, new_stream(rng))
+
+
+@kernel
+def _draw_edge_prior(
+    prior: EdgePriorState,
+    tree: Tree,
+    edges: Floats,
+    odds: Floats,
+    priors: EdgePriors,
+    tune: bool,
+    stream: Integers,
+) -> None:
+    likelihood = hamiltonian_move(prior, tree, edges, priors, tune, stream)
+    stretch(likelihood, prior, tree, edges, priors, tune, stream)
+    _draw_tree_scale(prior, tree, priors, stream)
+    set_odds(prior.point, tree, prior.positions, odds)
 
 
 def slope_index(problem: Problem) -> int:
@@ -87,22 +100,20 @@ def _settle(accepted: bool, point: Floats, prior: EdgePriorState, tree: Tree) ->
         place(prior.point, tree, prior.positions)
 
 
+@kernel
 def hamiltonian_move(
-    prior: EdgePriorState, graph: Graph, problem: Problem, tune: bool, rng: Generator
+    prior: EdgePriorState,
+    tree: Tree,
+    edges: Floats,
+    priors: EdgePriors,
+    tune: bool,
+    stream: Integers,
 ) -> float:
     """Move T, β, μ and γ. Returns log p(E | T, β, μ, γ) where it ends.
 
     Augmenting each pair with a normal variable, as the published sampler does, would pin them far
     more tightly than E does when most probabilities are near 0 or 1.
     """
-    priors = _priors(problem.hyperparameters)
-    return _hamiltonian_move(prior, problem.tree, graph.edges, priors, tune, new_stream(rng))
-
-
-@kernel
-def _hamiltonian_move(
-    prior: EdgePriorState, tree: Tree, edges: Floats, priors: _Priors, tune: bool, stream: Integers
-) -> float:
     path = np.zeros((6, len(prior.point)))
     point, momentum, gradient, mass = path[_POINT], path[_MOMENTUM], path[_GRADIENT], path[_MASS]
     _start_path(path, prior, tree, priors, stream)
@@ -129,7 +140,7 @@ def _hamiltonian_move(
 
 @in_place_inline
 def _start_path(
-    path: Floats, prior: EdgePriorState, tree: Tree, priors: _Priors, stream: Integers
+    path: Floats, prior: EdgePriorState, tree: Tree, priors: EdgePriors, stream: Integers
 ) -> None:
     slope = len(prior.positions) * len(tree.root)
     for i in range(len(prior.point)):
@@ -164,13 +175,15 @@ def _kick(path: Floats, step: float) -> None:
         path[_MOMENTUM, i] += step * (path[_GRADIENT, i] - pull)
 
 
+@kernel
 def stretch(
     likelihood: float,
     prior: EdgePriorState,
-    graph: Graph,
-    problem: Problem,
+    tree: Tree,
+    edges: Floats,
+    priors: EdgePriors,
     tune: bool,
-    rng: Generator,
+    stream: Integers,
 ) -> None:
     """The joint scale move: multiply σ² and every t_jᵀt_k by one factor, and keep the density.
 
@@ -178,11 +191,11 @@ def stretch(
     follows √(1 + V). The prior of T given σ² cancels against its part of the Jacobian, which leaves
     the priors of σ² and μ, the factor of each, and the likelihood.
     """
-    tree, log_factor = problem.tree, prior.steps[1] * rng.standard_normal()
-    point, gradient = prior.point.copy(), np.empty(len(prior.point))
-    log_ratio = _stretched(point, log_factor, prior, tree, _priors(problem.hyperparameters))
-    log_ratio += likelihood_at(point, tree, graph.edges, prior.positions, gradient) - likelihood
-    accepted = bool(-rng.standard_exponential() < log_ratio)
+    room, log_factor = np.zeros((2, len(prior.point))), prior.steps[1] * next_normal(stream)
+    point, gradient = room[0], room[1]
+    log_ratio = _stretched(point, log_factor, prior, tree, priors)
+    log_ratio += likelihood_at(point, tree, edges, prior.positions, gradient) - likelihood
+    accepted = accepts(stream, log_ratio)
     if tune:
         prior.steps[1] *= math.exp(2 * _TUNING_RATE * (accepted - 0.4))
     if accepted:
@@ -192,12 +205,12 @@ def stretch(
 
 @in_place
 def _stretched(
-    point: Floats, log_factor: float, prior: EdgePriorState, tree: Tree, priors: _Priors
+    point: Floats, log_factor: float, prior: EdgePriorState, tree: Tree, priors: EdgePriors
 ) -> float:
-    """Turn a copy of the point into the proposal. Returns the log ratio, but for the likelihood."""
+    """Fill `point` with the proposal. Returns the log ratio, but for the likelihood."""
     factor, slope = math.exp(log_factor), len(prior.positions) * len(tree.root)
-    for i in range(slope):
-        point[i] *= math.sqrt(factor)
+    for i in range(len(point)):
+        point[i] = prior.point[i] * (math.sqrt(factor) if i < slope else 1.0)
     log_ratio = priors.tree_scale_rate / prior.tree_scale[0] * (1 - 1 / factor)
     log_ratio -= priors.tree_scale_shape * log_factor
     for table in range(len(tree.blocks)):
@@ -226,8 +239,13 @@ def _mean_square(positions: Floats, tree: Tree, table: int) -> float:
     return square
 
 
-def draw_tree_scale(prior: EdgePriorState, problem: Problem, rng: Generator) -> None:
+@in_place_inline
+def _draw_tree_scale(
+    prior: EdgePriorState, tree: Tree, priors: EdgePriors, stream: Integers
+) -> None:
     """σ² given the coordinates, which are independent N(0, σ²)."""
-    priors, coordinates = problem.hyperparameters, prior.point[: slope_index(problem)]
-    gamma = rng.standard_gamma(priors.tree_scale_shape + len(coordinates) / 2)
-    prior.tree_scale[0] = (priors.tree_scale_rate + math.hypot(*coordinates) ** 2 / 2) / gamma
+    coordinates, squares = len(prior.positions) * len(tree.root), 0.0
+    for i in range(coordinates):
+        squares += prior.point[i] * prior.point[i]
+    gamma = next_gamma(stream, priors.tree_scale_shape + coordinates / 2)
+    prior.tree_scale[0] = (priors.tree_scale_rate + squares / 2) / gamma

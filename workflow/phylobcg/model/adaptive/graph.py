@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 from numpy.random import Generator
+from numpy.typing import NDArray
 
 from phylobcg.arrays import Floats, Integers
 from phylobcg.model.adaptive.columns import draw_columns
@@ -20,14 +21,13 @@ from phylobcg.model.adaptive.state import (
     State,
     part_of,
 )
-from phylobcg.model.adaptive.steps import Pass
 from phylobcg.model.adaptive.workshop import Workshop
 from phylobcg.model.dense.columns import Matrices
 from phylobcg.model.dense.passes import draw_dense_columns
 from phylobcg.model.numerics.draws import new_seed
 from phylobcg.model.numerics.simd import LANES, anywhere, load
 from phylobcg.model.numerics.stream import new_stream, next_gamma
-from phylobcg.support.jit import in_place
+from phylobcg.support.jit import in_place, in_place_inline
 
 STATE_PRIOR = np.array([0.5, 0.5, 1.0, 0.25])
 """The shares of FIRST, SECOND, SHARED and SEPARATE are Dirichlet with these weights."""
@@ -61,24 +61,42 @@ def _draw_sparse_columns(
 ) -> None:
     work, tree = shop.sparse, problem.tree
     rate = float(problem.hyperparameters.diagonal_rate)
-    _prepare(graph, work, tree.blocks, np.array(counts), rate, new_stream(rng))
-    seed, draw = new_seed(rng), draw_many_columns if len(counts) > 2 else draw_columns
+    filled = work.slabs, work.gammas, work.scatter
+    _prepare(graph.slab_variances, tree, np.array(counts), rate, *filled, new_stream(rng))
+    seed, shares = new_seed(rng), graph.state_shares if len(counts) > 1 else None
     for first, stop in shop.panels(graph):
-        draw(first, stop, tree.taxa, graph, work, shop.active, seed)
+        if len(counts) > 2:
+            draw_many_columns(first, stop, tree.taxa, graph, work, shop.active, seed)
+        else:
+            draw_columns(first, stop, tree.taxa, graph, work, shop.active, seed, shares)
 
 
 @in_place
 def _prepare(
-    graph: Graph, work: Pass, blocks: Integers, counts: Integers, rate: float, stream: Integers
+    variances: Floats,
+    tree: Tree,
+    counts: Integers,
+    rate: float,
+    slabs: Floats,
+    gammas: Floats,
+    scatter: NDArray,
+    stream: Integers,
 ) -> None:
     """The slabs, the gammas and S + λI of a pass."""
-    width = len(work.table)
+    set_slabs(variances, tree, slabs)
+    width = len(tree.table)
     for k in range(width):
-        for table in range(len(blocks)):
-            work.slabs[table, k] = graph.slab_variances[blocks[table, int(work.table[k])]]
         for g, samples in enumerate(counts):
-            work.gammas[g, k] = next_gamma(stream, samples / 2 + 1)
-            work.scatter[g * width + k, k] += rate
+            gammas[g, k] = next_gamma(stream, samples / 2 + 1)
+            scatter[g * width + k, k] += rate
+
+
+@in_place_inline
+def set_slabs(variances: Floats, tree: Tree, slabs: Floats) -> None:
+    """`Pass.slabs`, from the variance of each block."""
+    for table in range(len(tree.blocks)):
+        for k in range(len(tree.table)):
+            slabs[table, k] = variances[tree.blocks[table, int(tree.table[k])]]
 
 
 def draw_slabs_and_shares(graph: Graph, problem: Problem, rng: Generator) -> Integers:
@@ -91,8 +109,8 @@ def draw_slabs_and_shares(graph: Graph, problem: Problem, rng: Generator) -> Int
         count_patterns(graph, problem.tree, states, entries, squares, edges)
     else:
         _count_edges(graph, problem.tree, states, entries, squares, edges)
-    for block in range(len(entries)):
-        shape, rate = priors.slab_shape + entries[block] / 2, priors.slab_rate + squares[block] / 2
+    for block, (count, square) in enumerate(zip(entries.tolist(), squares.tolist(), strict=True)):
+        shape, rate = priors.slab_shape + count / 2, priors.slab_rate + square / 2
         graph.slab_variances[block] = _variance_above(
             problem.narrowest_slab, shape, rate, graph.slab_variances[block], rng
         )

@@ -8,6 +8,7 @@ for its own loadings but only once for a shared edge, and their gradients would 
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 import scipy.linalg  # noqa: F401 (kernels call its BLAS, whose threads are limited only once it is loaded)
@@ -18,7 +19,7 @@ from phylobcg.model.adaptive.neighbours import Neighbours, multiply, pull
 from phylobcg.model.adaptive.problem import Group
 from phylobcg.model.adaptive.samples import Subjects, precisions, subjects_of, weigh
 from phylobcg.model.adaptive.state import Latent
-from phylobcg.model.hyperparameters import Hyperparameters
+from phylobcg.model.hyperparameters import Hyperparameters, as_numbers
 from phylobcg.model.numerics.blocks import ZERO, add_to, columns_of, in_whole_vectors
 from phylobcg.model.numerics.simd import LANES, load, sqrt, store
 from phylobcg.model.numerics.stream import new_stream, next_gamma, next_normal, next_normals
@@ -28,13 +29,33 @@ _PASSES = 8
 _OVERRELAXATION = 1.5
 
 
+class MeanPriors(NamedTuple):
+    coefficient_precision: float
+    scale_loading_variance: float
+    factor_shape: float
+    factor_rate: float
+
+
 def draw_mean(
     latent: Latent, group: Group, omega: Neighbours, priors: Hyperparameters, rng: Generator
 ) -> None:
+    numbers = as_numbers(MeanPriors, priors)
+    _draw_mean(latent, subjects_of(group), group.slopes, omega, numbers, new_stream(rng))
+
+
+@kernel
+def _draw_mean(
+    latent: Latent,
+    subjects: Subjects,
+    slopes: Floats,
+    omega: Neighbours,
+    priors: MeanPriors,
+    stream: Integers,
+) -> None:
     if len(latent.loading_scales):
-        draw_factors(latent, group, omega, rng)
-    draw_coefficients(latent, group, omega, priors, rng)
-    draw_loading_scales(latent, group, priors, rng)
+        draw_factors(latent, subjects, omega, stream)
+    draw_coefficients(latent, subjects, slopes, omega, priors, stream)
+    draw_loading_scales(latent, slopes, priors, stream)
     set_residual(latent)
 
 
@@ -54,15 +75,10 @@ def _times(omega: Neighbours, matrix: Floats) -> Floats:
     return columns_of(product, ZERO, matrix.shape[1])
 
 
-def draw_factors(latent: Latent, group: Group, omega: Neighbours, rng: Generator) -> None:
-    _draw_factors(latent, subjects_of(group), omega, len(group.design), new_stream(rng))
-
-
 @kernel
-def _draw_factors(
-    latent: Latent, subjects: Subjects, omega: Neighbours, first: int, stream: Integers
-) -> None:
+def draw_factors(latent: Latent, subjects: Subjects, omega: Neighbours, stream: Integers) -> None:
     """Along an eigenvector of ΛΩΛᵀ with the eigenvalue d, F has the precision d V⁻¹ + I."""
+    first = len(latent.predictors) - len(latent.loading_scales)
     factors = latent.predictors[first:]
     loadings = columns_of(latent.coefficients, first, len(factors))
     pulled = _times(omega, loadings)
@@ -86,23 +102,16 @@ def _draw_factors(
     np.dot(vectors, drawn, factors)
 
 
-def draw_coefficients(
-    latent: Latent, group: Group, omega: Neighbours, priors: Hyperparameters, rng: Generator
-) -> None:
-    prior = float(priors.coefficient_precision), 1 / priors.scale_loading_variance
-    _draw_coefficients(latent, subjects_of(group), group.slopes, omega, prior, new_stream(rng))
-
-
 @kernel
-def _draw_coefficients(
+def draw_coefficients(
     latent: Latent,
     subjects: Subjects,
     slopes: Floats,
     omega: Neighbours,
-    prior: tuple[float, float],
+    priors: MeanPriors,
     stream: Integers,
 ) -> None:
-    """B and Λ together, as the columns of C. `prior` is κ and 1 / v.
+    """B and Λ together, as the columns of C.
 
     With the predictors M, G = M V⁻¹ Mᵀ + κ for the covariates, and D the loadings' prior
     precisions, C has the precision G ⊗ Ω + D ⊗ I. In the basis that makes G = I and D diagonal,
@@ -114,7 +123,7 @@ def _draw_coefficients(
         weigh(predictors[k], given, subjects, weighed[k])
     information = np.dot(weighed, predictors.T)
     target = _times(omega, np.dot(latent.scores, weighed.T))
-    _add_priors(latent, slopes, prior, information, tightness, target)
+    _add_priors(latent, slopes, priors, information, tightness, target)
     shifts, basis = _joint_axes(information, tightness)
     columns = in_whole_vectors(np.dot(latent.coefficients, np.dot(information, basis)))
     noise = np.zeros((1, columns.size))[0]
@@ -126,7 +135,7 @@ def _draw_coefficients(
 def _add_priors(
     latent: Latent,
     slopes: Floats,
-    prior: tuple[float, float],
+    priors: MeanPriors,
     information: Floats,
     tightness: Floats,
     target: Floats,
@@ -134,9 +143,9 @@ def _add_priors(
     """κ goes into G and D into `tightness`, and `target` gains D times the loadings' means."""
     q, scales = len(information) - len(latent.loading_scales), len(slopes)
     for k in range(q):
-        information[k, k] += prior[0]
+        information[k, k] += priors.coefficient_precision
     for k, scale in enumerate(latent.loading_scales):
-        tightness[q + k, q + k] = own = prior[1] if k < scales else 1 / scale
+        tightness[q + k, q + k] = own = 1 / (priors.scale_loading_variance if k < scales else scale)
         for j in range(slopes.shape[1]):
             mean = scale * slopes[k, j] if k < scales else latent.common_loadings[j, k - scales]
             target[j, q + k] += own * mean
@@ -169,19 +178,11 @@ def _relax(
                 store(x, (j, left), moved + jitter * sqrt(variance) * load(noise, j * width + left))
 
 
-def draw_loading_scales(
-    latent: Latent, group: Group, priors: Hyperparameters, rng: Generator
-) -> None:
-    prior = 1 / priors.scale_loading_variance, float(priors.factor_shape), float(priors.factor_rate)
-    _draw_loading_scales(latent, group.slopes, prior, new_stream(rng))
-
-
 @in_place
-def _draw_loading_scales(
-    latent: Latent, slopes: Floats, prior: tuple[float, float, float], stream: Integers
+def draw_loading_scales(
+    latent: Latent, slopes: Floats, priors: MeanPriors, stream: Integers
 ) -> None:
-    """`prior` is 1 / v, and the shape and rate of τ."""
-    (scales, taxa), (tightness, shape, rate) = slopes.shape, prior
+    (scales, taxa), tightness = slopes.shape, 1 / priors.scale_loading_variance
     q = len(latent.predictors) - len(latent.loading_scales)
     for k in range(scales):
         precision, linear = 1.0, 0.0
@@ -194,7 +195,8 @@ def _draw_loading_scales(
         for j in range(taxa):
             own = latent.coefficients[j, q + k] - latent.common_loadings[j, k - scales]
             squares += own * own
-        latent.loading_scales[k] = (rate + squares / 2) / next_gamma(stream, shape + taxa / 2)
+        gamma = next_gamma(stream, priors.factor_shape + taxa / 2)
+        latent.loading_scales[k] = (priors.factor_rate + squares / 2) / gamma
 
 
 def hidden_loadings(latent: Latent) -> Floats:

@@ -6,6 +6,7 @@ whole vectors both ways.
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -134,7 +135,7 @@ class Problem:
         """The hidden ones."""
         return self.gradients.shape[1]
 
-    @property
+    @cached_property
     def is_small_study(self) -> bool:
         """One group of few samples, under the sparse sampler. Its chains get more help to mix."""
         is_plain = len(self.groups) == 1 and self.sampler == "sparse"
@@ -148,7 +149,7 @@ class Problem:
             bits[list(group.unseen)] -= 2**number
         return bits
 
-    @property
+    @cached_property
     def narrowest_slab(self) -> float:
         """The slab's least variance. It grows with the samples, which show ever smaller misfits."""
         samples = sum(group.samples for group in self.groups)

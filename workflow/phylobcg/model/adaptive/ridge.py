@@ -7,24 +7,32 @@ this gains: a nonequilibrium candidate move (Nilmeier et al. 2011).
 """
 
 import math
+from typing import NamedTuple
 
-import numpy as np
 from numpy.random import Generator
 
-from phylobcg.arrays import Floats
-from phylobcg.model.adaptive.edge_prior import slope_index
+from phylobcg.arrays import Floats, Integers
+from phylobcg.model.adaptive.graph import set_slabs
 from phylobcg.model.adaptive.handover import Handover, hand_over
 from phylobcg.model.adaptive.probit import set_odds
 from phylobcg.model.adaptive.problem import Problem, Tree
-from phylobcg.model.adaptive.state import State
+from phylobcg.model.adaptive.state import EdgePriorState, Graph, State
 from phylobcg.model.adaptive.workshop import Workshop
-from phylobcg.model.hyperparameters import Hyperparameters
+from phylobcg.model.hyperparameters import as_numbers
 from phylobcg.model.numerics.draws import new_seed
-from phylobcg.support.jit import in_place
+from phylobcg.model.numerics.stream import new_stream, next_uniform
+from phylobcg.support.jit import in_place, in_place_inline
 
 _SHEAR = 0.9
 """What v has above its floor falls as this power of the expected number of edges."""
 _TUNING_RATE, _ACCEPTANCE = 0.1, 0.4
+
+
+class _Priors(NamedTuple):
+    intercept_mean: float
+    intercept_sd: float
+    slab_shape: float
+    slab_rate: float
 
 
 def is_ridge_due(number: int, problem: Problem) -> bool:
@@ -37,48 +45,60 @@ def move_along_ridge(
     state: State, problem: Problem, shop: Workshop, tune: bool, rng: Generator
 ) -> None:
     """Of one of `Tree.blocks`. It must follow `draw_graph`, whose S and slabs it uses."""
-    graph, prior, tree, floor = state.graph, state.prior, problem.tree, problem.narrowest_slab
-    point, odds, variances = (
-        prior.point.copy(),
-        graph.prior_odds.copy(),
-        graph.slab_variances.copy(),
-    )
-    which, direction, length = rng.random(3).tolist()
-    block = int(which * len(variances))
-    at = slope_index(problem) + 1 + block
-    point[at] += prior.steps[2] * math.copysign(0.5 + length, direction - 0.5)
-    set_odds(point, tree, prior.positions, odds)
-    factor = (_expected(graph.prior_odds, tree, block) / _expected(odds, tree, block)) ** _SHEAR
-    variances[block] = floor + factor * (variances[block] - floor)
+    graph, prior, work, stream = state.graph, state.prior, shop.sparse, new_stream(rng)
+    moved = prior.point, graph.prior_odds, graph.slab_variances
+    point, odds, variances = proposed = [array.copy() for array in moved]
+    slabs, priors = work.slabs.copy(), as_numbers(_Priors, problem.hyperparameters)
+    floor = problem.narrowest_slab
+    log_ratio = _propose(prior, problem.tree, point, odds, variances, slabs, floor, priors, stream)
 
-    priors = problem.hyperparameters
-    log_ratio = math.log(factor) + _log_prior(point[at], variances[block], priors)
-    log_ratio -= _log_prior(prior.point[at], graph.slab_variances[block], priors)
     drawn = graph.precision, graph.covariance, graph.edges, graph.is_factored
     before = [array.copy() for array in drawn]
-    log_ratio += _follow(state, odds, variances, tree, shop, rng)
-
-    if accepted := bool(-rng.standard_exponential() < log_ratio):
-        prior.point[:], graph.prior_odds[:], graph.slab_variances[:] = point, odds, variances
-    else:
-        for array, kept in zip(drawn, before, strict=True):
-            array[:] = kept
+    log_ratio += _follow(graph, odds, slabs, shop, rng)
+    accepted = -rng.standard_exponential() < log_ratio
+    arrays, kept = (moved, proposed) if accepted else (drawn, before)
+    for array, values in zip(arrays, kept, strict=True):
+        array[:] = values
     if tune:
         prior.steps[2] *= math.exp(_TUNING_RATE * (accepted - _ACCEPTANCE))
 
 
-def _follow(
-    state: State, odds: Floats, variances: Floats, tree: Tree, shop: Workshop, rng: Generator
+@in_place
+def _propose(
+    prior: EdgePriorState,
+    tree: Tree,
+    point: Floats,
+    odds: Floats,
+    variances: Floats,
+    slabs: Floats,
+    floor: float,
+    priors: _Priors,
+    stream: Integers,
 ) -> float:
+    """Turn these copies into the proposal. Returns the log ratio, but for the likelihood."""
+    block = int(next_uniform(stream) * len(variances))
+    at = len(prior.positions) * len(tree.root) + 1 + block
+    log_ratio = -_log_prior(point[at], variances[block], priors)
+    factor = _expected(odds, tree, block)
+    length = prior.steps[2] * (0.5 + next_uniform(stream))
+    point[at] += length if next_uniform(stream) < 0.5 else -length
+    set_odds(point, tree, prior.positions, odds)
+    factor = (factor / _expected(odds, tree, block)) ** _SHEAR
+    variances[block] = floor + factor * (variances[block] - floor)
+    set_slabs(variances, tree, slabs)
+    return log_ratio + math.log(factor) + _log_prior(point[at], variances[block], priors)
+
+
+def _follow(graph: Graph, odds: Floats, slabs: Floats, shop: Workshop, rng: Generator) -> float:
     """Forwards or backwards at random, since each is the other's reverse."""
-    slabs = np.ascontiguousarray(variances[tree.blocks[:, tree.table.astype(int)]])
     to, work = Handover(odds, slabs, rng.random() < 0.5, new_seed(rng)), shop.sparse
     rng.standard_gamma(shop.rows[0].shape[1] / 2 + 1, out=work.gammas)
-    runs = shop.panels(state.graph, to.backwards)
-    return sum(hand_over(*run, to, state.graph, work, shop.active) for run in runs)
+    runs = shop.panels(graph, to.backwards)
+    return sum(hand_over(*run, to, graph, work, shop.active) for run in runs)
 
 
-def _log_prior(intercept: float, variance: float, priors: Hyperparameters) -> float:
+@in_place_inline
+def _log_prior(intercept: float, variance: float, priors: _Priors) -> float:
     distance = (intercept - priors.intercept_mean) / priors.intercept_sd
     slab = (priors.slab_shape + 1) * math.log(variance) + priors.slab_rate / variance
     return -distance * distance / 2 - slab

@@ -116,12 +116,24 @@ def draw_sample_covariance(
     Burn-in holds the weights' mean at 1. They would otherwise grow to make up for a start with too
     few edges, and take hundreds of sweeps to hand that scale back to Ω.
     """
-    subjects, taxa, stream = subjects_of(group), len(omega.diagonal), new_stream(rng)
+    prior = (float(priors.subject_shape), float(priors.subject_rate)) if group.has_repeats else None
+    _draw_sample_covariance(latent, subjects_of(group), omega, prior, burn_in, new_stream(rng))
+
+
+@kernel
+def _draw_sample_covariance(
+    latent: Latent,
+    subjects: Subjects,
+    omega: Neighbours,
+    prior: tuple[float, float] | None,
+    burn_in: bool,
+    stream: Integers,
+) -> None:
+    """`prior` is that of ψ, where there are repeats."""
     squares = distances(omega, latent.residual)
-    if group.has_repeats:
-        prior = float(priors.subject_shape), float(priors.subject_rate)
+    if prior is not None:
         squares = _draw_subject_variance(latent, subjects, omega, squares, prior, stream)
-    _draw_weights(latent, group.sizes, squares, taxa, burn_in, stream)
+    _draw_weights(latent, subjects.sizes, squares, len(omega.diagonal), burn_in, stream)
 
 
 @in_place
