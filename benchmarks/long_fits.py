@@ -8,6 +8,8 @@ import tempfile
 from functools import partial
 from pathlib import Path
 
+import numpy as np
+import pandas as pd
 from threadpoolctl import threadpool_limits
 
 from benchmarks import cohorts, processes
@@ -55,7 +57,26 @@ def kim(folder):
 
 def whole_twinsuk(folder):
     seconds = 45 * 60 * PRODUCT_MS / 200  # 45 minutes where a product takes 200 ms
-    fit_row("all of TwinsUK", "twinsuk", folder / "whole", seconds=seconds, megabytes=4000)
+    outs = {seed: folder / f"whole {seed}" for seed in (11, 12)}
+    for seed, out in outs.items():
+        label = f"all of TwinsUK, seed {seed}"
+        fit_row(label, "twinsuk", out, "--seed", seed, seconds=seconds, megabytes=4000)
+    row("  overlap of the two", processes.overlap(*outs.values()))
+    row("  share of their edges within two errors", within_errors(*outs.values()), least=0.9)
+
+
+def within_errors(*folders):
+    """The share of the edges of either fit whose probabilities differ by at most two errors."""
+    one, other = (
+        pd.read_table(folder / "edges.tsv", dtype={"source": str, "target": str})
+        .set_index(["source", "target"])
+        .sort_index()
+        for folder in folders
+    )
+    # Probabilities are read to three places. Closer to 1, an error means nothing.
+    errors = np.hypot(one.monte_carlo_error, other.monte_carlo_error).clip(lower=5e-4)
+    agree = (one.probability - other.probability).abs() <= 2 * errors
+    return agree[one.selected | other.selected].mean()
 
 
 CASES = {
