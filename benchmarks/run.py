@@ -19,6 +19,7 @@ from benchmarks import (
     baselines,
     beside_release,
     cohorts,
+    estimates,
     many_groups,
     processes,
     sweeps,
@@ -158,6 +159,7 @@ WITH_REFERENCE_DATA = {
     "cores": beside_release.core_rows,
     "fits": beside_release.fit_rows,
     "wide-fit": beside_release.wide_fit_row,
+    "estimates": estimates.estimate_rows,
 }
 
 

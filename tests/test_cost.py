@@ -65,7 +65,8 @@ def test_no_fit_is_expected_to_pass_its_cap():
 
 
 @pytest.mark.parametrize("taxa", [20, 1800])
-def test_check_estimates_the_fit_and_names_a_filter_for_a_long_one(taxa, tmp_path):
+def test_check_estimates_the_fit_and_names_a_filter_for_a_long_one(taxa, tmp_path, monkeypatch):
+    monkeypatch.setattr("phylobcg.cli.check.usable_cores", lambda: 1)
     counts = np.random.default_rng(0).poisson(20, (30, taxa))
     names = [f"s{i}" for i in range(30)], [f"t{j}" for j in range(taxa)]
     pd.DataFrame(counts, *names).to_csv(tmp_path / "table.csv")

@@ -7,7 +7,13 @@ from phylobcg.methods import METHODS
 from phylobcg.settings import Settings
 
 TYPICAL_DRAWS = 2000
-"""Of each chain, until the default method has converged."""
+"""Of each chain, until the default method has converged on up to 100 taxa."""
+_WIDE_DRAWS = 700
+"""Many pairs pin down the edge prior, and wide tables mostly stop at their first or second look."""
+_UNSETTLED_CELLS = 1_000_000
+"""A table so large in both directions seldom converges."""
+_FEW_SAMPLES = 200
+"""They show so few edges that a sweep works from a sparse factor."""
 _START_UP_MB = 400
 _WITH_TIME = 1.5
 """What a sweep with times may cost at most, over one without."""
@@ -18,15 +24,22 @@ _WITH_PATTERNS = 2
 def sweep_ms(sampler: str, samples: int, taxa: int) -> float:
     size, length = taxa / 50, samples / 106
     if sampler == "sparse":
-        return 0.9 + 0.125 * size**2 + 0.0056 * size**3 + length * (0.13 * size + 0.004 * size**2)
+        graph = 0.18 * size**2 if samples <= _FEW_SAMPLES else 0.125 * size**2 + 0.0056 * size**3
+        return 0.9 + graph + length * (0.13 * size + 0.004 * size**2)
     columns = 0.2 * size**3 + 0.015 * size**4 if sampler == "block" else 0.05 * size**3
     return columns + 0.15 * size**2 * (1 + length) / 2
+
+
+def typical_draws(samples: int, taxa: int) -> int:
+    if samples * taxa >= _UNSETTLED_CELLS:
+        return TYPICAL_DRAWS
+    return min(max(TYPICAL_DRAWS * 100 // taxa, _WIDE_DRAWS), TYPICAL_DRAWS)
 
 
 def cpu_seconds(
     settings: Settings, samples: int, taxa: int, *, groups: int = 1, at_cap: bool = False
 ) -> float:
-    """Sampling until convergence is taken to need `TYPICAL_DRAWS`, or else all that it may.
+    """Sampling until convergence is taken to need `typical_draws`, or else all that it may.
 
     The `groups` of a comparison share the samples.
     """
@@ -34,8 +47,9 @@ def cpu_seconds(
         size, length = taxa / 50, samples / 106
         return settings.subsamples * (0.002 * size**3 + 0.01 * size**2 * length**1.2)
     burn_in, draws, cap = settings.lengths_for(samples, taxa, groups)
-    most = draws or cap or TYPICAL_DRAWS
-    sweeps = settings.chains * (burn_in + (most if draws or at_cap else min(most, TYPICAL_DRAWS)))
+    typical = typical_draws(samples, taxa)
+    most = draws or cap or typical
+    sweeps = settings.chains * (burn_in + (most if draws or at_cap else min(most, typical)))
     each = sweep_ms(settings.column_update, samples // groups, taxa) / 1000
     return sweeps * groups * each * (_WITH_PATTERNS if groups > 2 else 1)
 

@@ -15,7 +15,7 @@ from phylobcg.settings import Settings
 _TIME_MARGIN = 4
 _START_UP_MINUTES = 5
 _MEMORY_MARGIN = 1.5
-_LARGE_SECONDS = 600
+_LARGE_SECONDS = 240
 """Of CPU time. Below it, waiting in a queue for each round would take longer than the chains."""
 _SWEEPS_BETWEEN_ROUNDS = 200
 """Of each chain: what preparing, judging or merging them is allowed for."""
