@@ -1,6 +1,7 @@
 """Positions and factors, which enter the model only through products, aligned across draws."""
 
 from collections.abc import Sequence
+from functools import reduce
 
 import numpy as np
 
@@ -22,7 +23,8 @@ def aligned_mean(draws: Floats, guide: slice = slice(None)) -> Floats:
     mean = draws[-1]
     for _ in range(10):
         left, _, right = np.linalg.svd(draws[:, guide].transpose(0, 2, 1) @ mean[guide])
-        mean = (draws @ left @ right).mean(axis=0)
+        turned = (draw @ turn for draw, turn in zip(draws, left @ right, strict=True))
+        mean = reduce(np.add, turned) / len(draws)  # one by one, to spare two copies of them all
     mean = mean @ np.linalg.svd(mean[guide].T @ mean[guide])[0]
     farthest = mean[guide][np.abs(mean[guide]).argmax(axis=0), np.arange(mean.shape[1])]
     return mean * np.where(farthest < 0, -1, 1)

@@ -80,6 +80,8 @@ class Sampling:
                 self._save()
                 raise
         self._save()
+        for chain in self.chains:
+            chain.rest()
         return diagnoses
 
     def _sample(self, pool: ThreadPoolExecutor) -> list[Diagnostics]:

@@ -32,9 +32,10 @@ def interval(draws: NDArray) -> Floats:
 def summarise(chains: Sequence[Chain], diagnostics: Diagnostics, group: int = 0) -> Posterior:
     first, records = chains[0], [chain.records[group] for chain in chains]
     taxa, positions = len(records[0].precision), None
+    adaptive = [chain for chain in chains if isinstance(chain, AdaptiveChain)]
+    factors = mean_factors(adaptive, group) if adaptive else None
     draws = np.stack([filled(record.partial_correlations, first.draws) for record in records])
     lower, upper = interval(draws)
-    adaptive = [chain for chain in chains if isinstance(chain, AdaptiveChain)]
     if "tree_scale" in first.traced:
         table = adaptive[0].problem.tree.table[:taxa] if adaptive else np.zeros(taxa)
         positions = np.concatenate([filled(record.positions, first.draws) for record in records])
@@ -54,7 +55,7 @@ def summarise(chains: Sequence[Chain], diagnostics: Diagnostics, group: int = 0)
         traces=traces(chains, group),
         trace_step=spacing(len(records[0].traces), first.draws),
         partial_correlation_draws=draws,
-        factors=mean_factors(adaptive, group) if adaptive else None,
+        factors=factors,
         strength_draws=strengths.astype(np.float32),
         chain_range=chain_range(runs),
     )

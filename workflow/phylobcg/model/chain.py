@@ -56,6 +56,9 @@ class Chain(ABC):
     def share_out(self, mapper: Mapper, parts: int) -> None:  # noqa: B027
         """Offer spare cores, on which no draw depends."""
 
+    def rest(self) -> None:  # noqa: B027
+        """Give back the memory that only sweeps need."""
+
     @abstractmethod
     def refresh_covariance(self) -> None: ...
 

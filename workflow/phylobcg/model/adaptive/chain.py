@@ -62,6 +62,9 @@ class AdaptiveChain(Chain):
     def share_out(self, mapper: Mapper, parts: int) -> None:
         self.shop.share_out(mapper, parts)
 
+    def rest(self) -> None:
+        self.shop = Workshop(self.problem)  # which costs nothing until it is written to
+
     def _is_sound(self) -> bool:
         """Every comparison with NaN is false."""
         precision, groups = self.state.graph.precision, range(len(self.records))
