@@ -37,6 +37,11 @@ def code_of(root):
     return {"PYTHONPATH": os.pathsep.join([str(root / "workflow"), str(root)])}
 
 
+def out_for(root, folder):
+    """Each has its own, since the release will not replace a later version's files."""
+    return folder / f"written by {root.name}"
+
+
 def wide_files(folder):
     """40 samples of TwinsUK, and the 1,000 taxa that most of them have."""
     files = cohorts.files_of("twinsuk")
@@ -99,7 +104,7 @@ def fits_row(label, files, folder, seeds, least):
     """Of whole commands. The draws that a fit needs differ from seed to seed."""
     runs = [
         [
-            processes.fit_command(files, folder / "out", "--seed", seed, **code_of(root))
+            processes.fit_command(files, out_for(root, folder), "--seed", seed, **code_of(root))
             for root in both(folder)
         ]
         for seed in range(seeds)
@@ -114,7 +119,7 @@ def fits_row(label, files, folder, seeds, least):
 
 def fit_rows(folder):
     for root in both(folder):  # compiles
-        processes.fit_command(cohorts.QMP, folder / "out", "--draws", 50, **code_of(root))
+        processes.fit_command(cohorts.QMP, out_for(root, folder), "--draws", 50, **code_of(root))
     fits_row("QMP", cohorts.QMP, folder, 5, 1)
     fits_row("Baxter", cohorts.files_of("baxter"), folder, 2, 1.5)
     fits_row("500 taxa of TwinsUK", cohorts.files_of("twinsuk") | {"max_taxa": 500}, folder, 1, 1.5)
