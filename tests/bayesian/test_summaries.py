@@ -13,6 +13,7 @@ from phylobcg.bayesian.plan import make_plan
 from phylobcg.bayesian.probabilities import standard_errors
 from phylobcg.bayesian.summary import summarise
 from phylobcg.model.copula import normal_scores
+from phylobcg.model.record import filled
 from phylobcg.network.selection import select_edges
 from phylobcg.settings import Settings
 from phylobcg.simulate.kinds import simulate
@@ -49,6 +50,19 @@ def test_the_record_equals_what_every_draw_would_give(dataset, draws):
     assert_allclose(posterior.partial_correlation_draws[0], thinned, rtol=1e-6)
     strengths = [from_pairs(np.abs(as_partial(each)), 10).sum(axis=0) for each in precisions]
     assert_allclose(posterior.strength_draws, strengths, rtol=1e-6)
+
+
+@pytest.mark.parametrize("draws", [1, 9, 21])
+def test_a_summary_holds_each_chains_draws_without_a_second_copy(dataset, draws):
+    chains = [new_chain(dataset, "adaptive", burn_in=5, kept=8, number=i) for i in range(3)]
+    for chain in chains:
+        chain.advance(draws)
+    expected = [filled(chain.records[0].partial_correlations, draws).copy() for chain in chains]
+    diagnosis = diagnostics.diagnose(chains, make_plan(Settings()))
+    for _ in range(2):
+        kept = summarise(chains, diagnosis).partial_correlation_draws
+        assert_array_equal(kept, expected)
+        assert all(np.shares_memory(kept, own.records[0].partial_correlations) for own in chains)
 
 
 def test_monte_carlo_errors_match_the_scatter_between_chains(dataset):

@@ -29,12 +29,23 @@ def interval(draws: NDArray) -> Floats:
     return ends + 0.0  # which turns −0 into 0
 
 
+def _gathered_draws(chains: Sequence[Chain], group: int) -> NDArray:
+    """chains x kept draws x pairs. Each chain lets go of its own copy as soon as that is in."""
+    shape = filled(chains[0].records[group].partial_correlations, chains[0].draws).shape
+    draws = np.empty((len(chains), *shape), dtype=np.float32)
+    for chain, own in zip(chains, draws, strict=True):
+        own[:] = filled(chain.records[group].partial_correlations, chain.draws)
+        chain.records[group] = chain.records[group]._replace(partial_correlations=own)
+    return draws
+
+
 def summarise(chains: Sequence[Chain], diagnostics: Diagnostics, group: int = 0) -> Posterior:
+    """The chains must not be advanced afterwards."""
+    draws = _gathered_draws(chains, group)
     first, records = chains[0], [chain.records[group] for chain in chains]
     taxa, positions = len(records[0].precision), None
     adaptive = [chain for chain in chains if isinstance(chain, AdaptiveChain)]
     factors = mean_factors(adaptive, group) if adaptive else None
-    draws = np.stack([filled(record.partial_correlations, first.draws) for record in records])
     lower, upper = interval(draws)
     if "tree_scale" in first.traced:
         table = adaptive[0].problem.tree.table[:taxa] if adaptive else np.zeros(taxa)
