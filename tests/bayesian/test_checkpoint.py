@@ -13,6 +13,7 @@ import phylobcg
 from phylobcg.bayesian import checkpoint as checkpoint_module
 from phylobcg.errors import StorageError
 from phylobcg.simulate.kinds import simulate
+from tests.model.chains import new_chain
 
 SETTINGS = {"chains": 2, "burn_in": 300, "max_draws": 5000}
 
@@ -51,6 +52,16 @@ def test_a_fit_resumes_exactly_from_burn_in_sampling_and_a_later_round(dataset, 
         assert_array_equal(resumed.partial_correlation, whole.partial_correlation)
         assert_array_equal(resumed.posterior.upper, whole.posterior.upper)
         assert resumed.posterior.diagnostics == whole.posterior.diagnostics
+
+
+@pytest.mark.parametrize(("taxa", "is_due"), [(10, True), (300, False)])
+def test_large_chains_wait_longer_for_their_first_save(taxa, is_due, tmp_path, monkeypatch):
+    chains = [new_chain(simulate("independent", 0, taxa=taxa)[0], "adaptive", kept=256)]
+    checkpoint = checkpoint_module.Checkpoint(tmp_path / "chains.npz", "any")
+    checkpoint.schedule(chains)
+    later = time.monotonic() + 2.1
+    monkeypatch.setattr(time, "monotonic", lambda: later)
+    assert checkpoint.is_due() == is_due
 
 
 @pytest.mark.parametrize("cap", [560, 900, None])

@@ -23,6 +23,8 @@ from phylobcg.support.storage import members_of, read_archive, write_archive
 _SHORTEST_PAUSE = 2.0
 _PAUSE_PER_SAVE = 40
 """The pause between saves is this many times what a save takes, so saving costs about 2%."""
+_BYTES_PER_SECOND = 4e8
+"""Stands in for the speed of the disk until a save has been timed."""
 
 
 def fingerprint(datasets: Sequence[Dataset], settings: Settings, plan: Plan) -> str:
@@ -55,7 +57,15 @@ def _fits(chain: Chain, stored: dict[str, NDArray]) -> bool:
 class Checkpoint:
     def __init__(self, path: Path, identity: str) -> None:
         self.path, self.identity = path, identity
-        self._due = time.monotonic() + _SHORTEST_PAUSE
+        self._pause_after(0)
+
+    def schedule(self, chains: Sequence[Chain]) -> None:
+        """Put off the first save, by as much as later ones of these chains will be apart."""
+        size = sum(array.nbytes for chain in chains for array in chain.snapshot()[1].values())
+        self._pause_after(size / _BYTES_PER_SECOND)
+
+    def _pause_after(self, seconds_to_save: float) -> None:
+        self._due = time.monotonic() + max(_SHORTEST_PAUSE, _PAUSE_PER_SAVE * seconds_to_save)
 
     def is_due(self) -> bool:
         return time.monotonic() >= self._due
@@ -71,8 +81,7 @@ class Checkpoint:
             arrays |= {f"{chain.number}/{name}": array for name, array in own.items()}
         content = {"fingerprint": self.identity, "goal": goal, "chains": headers}
         write_archive(self.path, "checkpoint", content, arrays)
-        now = time.monotonic()
-        self._due = now + max(_SHORTEST_PAUSE, _PAUSE_PER_SAVE * (now - started))
+        self._pause_after(time.monotonic() - started)
 
     def progress(self) -> tuple[int, int] | None:
         """The stored goal and the fewest draws of a chain; None if this fit has stored none."""

@@ -66,6 +66,8 @@ class Sampling:
     def run(self, look: int = 0) -> list[Diagnostics]:
         """Returns the last diagnosis of each group. The first comes no earlier than `look`."""
         self._resume()
+        if self.checkpoint:
+            self.checkpoint.schedule(self.chains)
         self._look = max(self._look, look)
         cores = self.runtime.cores or usable_cores()
         threads = min(cores, len(self.chains))
