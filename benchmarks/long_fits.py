@@ -14,6 +14,7 @@ from threadpoolctl import threadpool_limits
 
 from benchmarks import cohorts, processes
 from benchmarks.run import PRODUCT_MS, fit_row
+from benchmarks.stopping import LEAST_ERROR
 from benchmarks.table import row
 from tests.conftest import REFERENCE_DATA
 
@@ -73,8 +74,7 @@ def within_errors(*folders):
         .sort_index()
         for folder in folders
     )
-    # Probabilities are read to three places. Closer to 1, an error means nothing.
-    errors = np.hypot(one.monte_carlo_error, other.monte_carlo_error).clip(lower=5e-4)
+    errors = np.hypot(one.monte_carlo_error, other.monte_carlo_error).clip(lower=LEAST_ERROR)
     agree = (one.probability - other.probability).abs() <= 2 * errors
     return agree[one.selected | other.selected].mean()
 

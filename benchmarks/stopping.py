@@ -11,14 +11,16 @@ from benchmarks.small_cohorts import jacobs, small_study
 from benchmarks.small_studies import FIRST_SEED, SETS
 from phylobcg.arrays import to_pairs
 
+LEAST_ERROR = 5e-4
+"""Probabilities are read to three places. Closer to 1, an error means nothing."""
+
 
 def standardised(short, long):
     """The differences in standard errors, of the pairs above ½ in the long fit or its top ten."""
     truth = to_pairs(long.probability)
     likely = truth >= min(0.5, np.sort(truth)[-10])
     errors = to_pairs(np.hypot(short.posterior.monte_carlo_error, long.posterior.monte_carlo_error))
-    # Probabilities are read to three places. Closer to 1, an error means nothing.
-    return (np.abs(to_pairs(short.probability) - truth) / np.maximum(errors, 5e-4))[likely]
+    return (np.abs(to_pairs(short.probability) - truth) / np.maximum(errors, LEAST_ERROR))[likely]
 
 
 def main():

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 from phylobcg.methods import METHODS
 from phylobcg.settings import Settings
+from phylobcg.support.sizes import SMALL_STUDY
 
 TYPICAL_DRAWS = 2000
 """Of each chain, until the default method has converged on up to 100 taxa."""
@@ -12,8 +13,6 @@ _WIDE_DRAWS = 700
 """Many pairs pin down the edge prior, and wide tables mostly stop at their first or second look."""
 _UNSETTLED_CELLS = 1_000_000
 """A table so large in both directions seldom converges."""
-_FEW_SAMPLES = 200
-"""They show so few edges that a sweep works from a sparse factor."""
 _START_UP_MB = 400
 _WITH_TIME = 1.5
 """What a sweep with times may cost at most, over one without."""
@@ -24,7 +23,7 @@ _WITH_PATTERNS = 2
 def sweep_ms(sampler: str, samples: int, taxa: int) -> float:
     size, length = taxa / 50, samples / 106
     if sampler == "sparse":
-        graph = 0.18 * size**2 if samples <= _FEW_SAMPLES else 0.125 * size**2 + 0.0056 * size**3
+        graph = 0.18 * size**2 if samples <= SMALL_STUDY else 0.125 * size**2 + 0.0056 * size**3
         return 0.9 + graph + length * (0.13 * size + 0.004 * size**2)
     columns = 0.2 * size**3 + 0.015 * size**4 if sampler == "block" else 0.05 * size**3
     return columns + 0.15 * size**2 * (1 + length) / 2

@@ -24,7 +24,7 @@ def traces(dataset):
 def test_chains_reach_the_same_posterior_sooner(monkeypatch):
     dataset = simulate("plain", 0, samples=40, taxa=35)[0]
     moved = traces(dataset)
-    monkeypatch.setattr(problem, "_FEW_SAMPLES", 0)
+    monkeypatch.setattr(problem, "SMALL_STUDY", 0)
     plain = traces(dataset)
     for pair in zip(moved, plain, strict=True):
         error = np.hypot(*(array_stats.mcse(own) for own in pair))

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.random import Generator
 
 from phylobcg.arrays import Floats, Integers
-from phylobcg.model.adaptive.probit import edge_likelihood, place, set_odds
+from phylobcg.model.adaptive.probit import count_coordinates, edge_likelihood, place, set_odds
 from phylobcg.model.adaptive.problem import Problem, Tree
 from phylobcg.model.adaptive.state import EdgePriorState, Graph
 from phylobcg.model.hyperparameters import as_numbers
@@ -142,7 +142,7 @@ def hamiltonian_move(
 def _start_path(
     path: Floats, prior: EdgePriorState, tree: Tree, priors: EdgePriors, stream: Integers
 ) -> None:
-    slope = len(prior.positions) * len(tree.root)
+    slope = count_coordinates(tree, prior.positions)
     for i in range(len(prior.point)):
         if i < slope:
             sd = math.sqrt(prior.tree_scale[0])
@@ -208,7 +208,7 @@ def _stretched(
     point: Floats, log_factor: float, prior: EdgePriorState, tree: Tree, priors: EdgePriors
 ) -> float:
     """Fill `point` with the proposal. Returns the log ratio, but for the likelihood."""
-    factor, slope = math.exp(log_factor), len(prior.positions) * len(tree.root)
+    factor, slope = math.exp(log_factor), count_coordinates(tree, prior.positions)
     for i in range(len(point)):
         point[i] = prior.point[i] * (math.sqrt(factor) if i < slope else 1.0)
     log_ratio = priors.tree_scale_rate / prior.tree_scale[0] * (1 - 1 / factor)
@@ -244,7 +244,7 @@ def _draw_tree_scale(
     prior: EdgePriorState, tree: Tree, priors: EdgePriors, stream: Integers
 ) -> None:
     """σ² given the coordinates, which are independent N(0, σ²)."""
-    coordinates, squares = len(prior.positions) * len(tree.root), 0.0
+    coordinates, squares = count_coordinates(tree, prior.positions), 0.0
     for i in range(coordinates):
         squares += prior.point[i] * prior.point[i]
     gamma = next_gamma(stream, priors.tree_scale_shape + coordinates / 2)

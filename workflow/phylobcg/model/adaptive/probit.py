@@ -36,6 +36,12 @@ def place(point: Floats, tree: Tree, positions: Floats) -> None:
 
 
 @in_place_inline
+def count_coordinates(tree: Tree, positions: Floats) -> int:
+    """They come first in a point, so this is also where β stands."""
+    return len(positions) * len(tree.root)
+
+
+@in_place_inline
 def _count_known(tree: Tree) -> int:
     return len(tree.known) // len(tree.table)
 
@@ -43,7 +49,8 @@ def _count_known(tree: Tree) -> int:
 @in_place_inline
 def _argument(point: Floats, tree: Tree, positions: Floats, j: int, left: int) -> Vector:
     """Of Φ, for taxon j and eight others."""
-    slope, own, tables = len(positions) * len(tree.root), int(tree.table[j]), load(tree.table, left)
+    slope = count_coordinates(tree, positions)
+    own, tables = int(tree.table[j]), load(tree.table, left)
     value = point[slope] * load(tree.closeness, (j, left)) + affinity(positions, j, left)
     value = where(tables == own, value, 0.0)
     for other in range(len(tree.blocks)):
@@ -101,7 +108,7 @@ def edge_likelihood(
 def _add_slopes(j: int, tree: Tree, positions: Floats, work: Floats, gradient: Floats) -> None:
     """From the slopes of taxon j's pairs, in the last row of `work`, to those in γ, μ, β and T."""
     axes, own = len(positions), int(tree.table[j])
-    at = axes * len(tree.root)
+    at = count_coordinates(tree, positions)
     for i in range(_count_known(tree)):
         sums = spread(0.0)
         for left in range(0, j, LANES):

@@ -16,8 +16,9 @@ from phylobcg.arrays import Booleans, Floats, Integers, to_pairs
 from phylobcg.model.copula import normal_scores
 from phylobcg.model.hyperparameters import Hyperparameters
 from phylobcg.model.numerics.simd import padded, padded_copy, padded_size
+from phylobcg.support.sizes import SMALL_STUDY
 
-_FEW_SAMPLES, _MANY_TAXA = 200, 128
+_MANY_TAXA = 128
 _DIRECTIONS = 12
 _NO_BOUND = 1e100
 """Of a missing cell. The kernels' approximations take no infinity."""
@@ -139,7 +140,7 @@ class Problem:
     def is_small_study(self) -> bool:
         """One group of few samples, under the sparse sampler. Its chains get more help to mix."""
         is_plain = len(self.groups) == 1 and self.sampler == "sparse"
-        return is_plain and self.groups[0].samples <= _FEW_SAMPLES
+        return is_plain and self.groups[0].samples <= SMALL_STUDY
 
     @property
     def seen(self) -> Integers:

@@ -14,7 +14,7 @@ from numpy.random import Generator
 from phylobcg.arrays import Floats, Integers
 from phylobcg.model.adaptive.graph import set_slabs
 from phylobcg.model.adaptive.handover import Handover, hand_over
-from phylobcg.model.adaptive.probit import set_odds
+from phylobcg.model.adaptive.probit import count_coordinates, set_odds
 from phylobcg.model.adaptive.problem import Problem, Tree
 from phylobcg.model.adaptive.state import EdgePriorState, Graph, State
 from phylobcg.model.adaptive.workshop import Workshop
@@ -77,7 +77,7 @@ def _propose(
 ) -> float:
     """Turn these copies into the proposal. Returns the log ratio, but for the likelihood."""
     block = int(next_uniform(stream) * len(variances))
-    at = len(prior.positions) * len(tree.root) + 1 + block
+    at = count_coordinates(tree, prior.positions) + 1 + block
     log_ratio = -_log_prior(point[at], variances[block], priors)
     factor = _expected(odds, tree, block)
     length = prior.steps[2] * (0.5 + next_uniform(stream))
