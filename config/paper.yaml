@@ -25,7 +25,7 @@ calibration:
     kinds: [plain, hidden, habitats, heavy, bloom, runs, subjects, dropout, richness, niche, cages,
             series, visits, forgetting, seasons]
     samples: [30, 50, 100, 300, 1000]
-    replicates: 2  # each takes about 4 CPU minutes
+    replicates: 2
     taxa: 80
   groups:
     kinds: [two, pairs, four]
