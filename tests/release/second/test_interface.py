@@ -4,6 +4,7 @@ import json
 import signal
 import subprocess
 import time
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -149,6 +150,16 @@ def test_the_example_of_a_comparison(tmp_path):
 def test_a_hyperparameter_changes_the_fit(tables, name):
     fits = [phylobcg.fit(tables, hyperparameters={name: x}, **SHORT) for x in (0.001, 3)]
     assert not np.array_equal(*(network.partial_correlation for network in fits))
+
+
+def test_covariates_of_a_data_set_need_no_names(tables):
+    covariates = np.random.default_rng(0).normal(size=(len(tables.samples), 2))
+    named = replace(tables, covariates=covariates, covariate_names=("age", "weight"))
+    bare = replace(named, covariate_names=())
+    unadjusted = replace(bare, covariates=None)
+    fits = [phylobcg.fit(own, burn_in=10, draws=20) for own in (named, bare, unadjusted)]
+    assert np.array_equal(fits[0].probability, fits[1].probability)
+    assert not np.array_equal(fits[1].probability, fits[2].probability)
 
 
 def test_a_baseline_details_its_path(tables):

@@ -8,6 +8,7 @@ import numpy as np
 from phylobcg.arrays import Floats, from_pairs, to_pairs
 from phylobcg.association.trends import time_terms
 from phylobcg.bayesian.plan import Plan
+from phylobcg.data.covariates import columns_of
 from phylobcg.data.dataset import Dataset, refuse_one_column
 from phylobcg.data.reference import Reference
 from phylobcg.model.adaptive import problem as adaptive
@@ -87,8 +88,7 @@ def _groups(
 
 def _covariates(dataset: Dataset) -> dict[str, Floats]:
     """With the trends and seasons, under names that no user's column has."""
-    given = np.empty(0) if dataset.covariates is None else dataset.covariates.T
-    named = {f"covariate {n}": own for n, own in zip(dataset.covariate_names, given, strict=True)}
+    named = {f"covariate {name}": own for name, own in columns_of(dataset).items()}
     return named | time_terms(dataset)
 
 
