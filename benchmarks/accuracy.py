@@ -1,7 +1,7 @@
 """The error rate and power of a method with its default settings, as `phylobcg fit` runs it.
 
 `python -m benchmarks.accuracy [METHOD [CASE ...]]` needs the reference data. All cases of
-adaptive take about an hour of CPU time. The workflow's studies use one shorter chain a fit instead.
+adaptive take about half a CPU hour. The workflow's studies use one shorter chain a fit instead.
 """
 
 import sys
@@ -68,14 +68,15 @@ CASES = {
     "fresh-clades": partial(fresh, "clades", 20),
     "fresh-random": partial(fresh, "random", 20),
     "paper-scenarios": partial(stored, "scenarios/*/replicate*.csv"),
+    "paper-scenarios-presence": partial(stored, "scenarios/*/replicate*.csv"),
 } | accuracy_reads.CASES
 
 
 def main(method="adaptive", *cases):
     for case in cases or CASES:
-        rows = []
+        rows, select = [], "presence" if case.endswith("-presence") else None
         for seed, (dataset, truth) in enumerate(CASES[case]()):
-            network = phylobcg.fit(dataset, method, seed=seed)
+            network = phylobcg.fit(dataset, method, seed=seed, select=select)
             scores = score(*map(to_pairs, (truth, network.selected, network.confidence)))
             rows.append(scores._asdict() | {"converged": bool(network.converged)})
         table = pd.DataFrame(rows)[["edges", "fdr", "mcc", "converged"]]
