@@ -16,8 +16,7 @@ from phylobcg.association.dependence import basis
 from phylobcg.association.splits import Layout, Split
 from phylobcg.association.trends import time_terms
 from phylobcg.association.unseen import only, seen_by_all
-from phylobcg.data.covariates import columns_of
-from phylobcg.data.dataset import Dataset, Scale
+from phylobcg.data.dataset import Dataset, Scale, columns_of
 from phylobcg.model.copula import normal_scores
 
 _LARGEST_COUNT = 2**53

@@ -8,8 +8,7 @@ import numpy as np
 from phylobcg.arrays import Floats, from_pairs, to_pairs
 from phylobcg.association.trends import time_terms
 from phylobcg.bayesian.plan import Plan
-from phylobcg.data.covariates import columns_of
-from phylobcg.data.dataset import Dataset, refuse_one_column
+from phylobcg.data.dataset import Dataset, columns_of, refuse_one_column
 from phylobcg.data.reference import Reference
 from phylobcg.model.adaptive import problem as adaptive
 from phylobcg.model.adaptive.gradients import find_gradients, pooled_scores

@@ -10,8 +10,8 @@ import numpy as np
 from phylobcg.arrays import Floats
 from phylobcg.data.cohort_taxa import stack_table
 from phylobcg.data.combining import join
-from phylobcg.data.covariates import LOG_DEPTH, as_matrix, columns_of, of_full_rank, owner_of
-from phylobcg.data.dataset import Dataset, Provenance
+from phylobcg.data.covariates import LOG_DEPTH, as_matrix, of_full_rank, owner_of
+from phylobcg.data.dataset import Dataset, Provenance, columns_of
 from phylobcg.data.digests import sample_digests
 from phylobcg.data.filtering import too_many_taxa
 from phylobcg.data.options import Options

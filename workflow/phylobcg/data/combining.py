@@ -10,8 +10,8 @@ import numpy as np
 from phylobcg.arrays import Floats
 from phylobcg.data import filtering
 from phylobcg.data.copies import check_tables_differ
-from phylobcg.data.covariates import LOG_DEPTH, as_matrix, columns_of, of_full_rank
-from phylobcg.data.dataset import Dataset, Part, Provenance, Scale
+from phylobcg.data.covariates import LOG_DEPTH, as_matrix, of_full_rank
+from phylobcg.data.dataset import Dataset, Part, Provenance, Scale, columns_of
 from phylobcg.data.samples import refuse_one_subject
 from phylobcg.data.sources import merge_provenance, names_apart, shared_samples, table_names
 from phylobcg.data.subsets import filtered, tree_of, with_samples

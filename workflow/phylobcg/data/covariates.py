@@ -5,7 +5,6 @@ from collections.abc import Iterable, Mapping
 import numpy as np
 
 from phylobcg.arrays import Floats
-from phylobcg.data.dataset import Dataset
 from phylobcg.data.oddities import warn_of_codes
 from phylobcg.errors import InputError
 from phylobcg.formats.cells.sheets import TYPES_ROW
@@ -102,13 +101,6 @@ def of_full_rank(columns: Mapping[str, Floats], count: int, notes: list[str]) ->
             f"samples: {listed(idle, 10)}."
         )
     return kept
-
-
-def columns_of(dataset: Dataset) -> dict[str, Floats]:
-    if dataset.covariates is None:
-        return {}
-    unnamed = [f"covariate {number + 1}" for number in range(dataset.covariates.shape[1])]
-    return dict(zip(dataset.covariate_names or unnamed, dataset.covariates.T, strict=True))
 
 
 def owner_of(name: str, headings: Iterable[str]) -> str:

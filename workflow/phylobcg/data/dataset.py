@@ -164,6 +164,14 @@ class Dataset:
         return cls.from_parts(*read_archive(path, "dataset"))
 
 
+def columns_of(dataset: Dataset) -> dict[str, Floats]:
+    """Its covariates by name. One that a program has built may give them no names."""
+    if dataset.covariates is None:
+        return {}
+    unnamed = [f"covariate {number + 1}" for number in range(dataset.covariates.shape[1])]
+    return dict(zip(dataset.covariate_names or unnamed, dataset.covariates.T, strict=True))
+
+
 def ignored_subjects(dataset: Dataset, method: str) -> list[str]:
     """The warning of a method that cannot allow for times, or for subjects with several samples."""
     repeats = len(set(dataset.subjects)) < len(dataset.subjects)

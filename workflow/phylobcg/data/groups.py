@@ -7,8 +7,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from phylobcg.arrays import Booleans
-from phylobcg.data.covariates import LOG_DEPTH, as_matrix, columns_of, is_constant, owner_of
-from phylobcg.data.dataset import Dataset
+from phylobcg.data.covariates import LOG_DEPTH, as_matrix, is_constant, owner_of
+from phylobcg.data.dataset import Dataset, columns_of
 from phylobcg.data.filtering import MIN_SAMPLES, TaxonFilter, groups_needed
 from phylobcg.data.options import Options
 from phylobcg.data.samples import refuse_one_subject

@@ -8,8 +8,8 @@ from phylobcg.data import filtering
 from phylobcg.data.building import Filtered, deep_samples, filled_samples, has_reads
 from phylobcg.data.combining import join
 from phylobcg.data.conditions import record_of
-from phylobcg.data.covariates import as_matrix, columns_of, design, encode
-from phylobcg.data.dataset import Dataset, Provenance, Scale
+from phylobcg.data.covariates import as_matrix, design, encode
+from phylobcg.data.dataset import Dataset, Provenance, Scale, columns_of
 from phylobcg.data.describing import find_metadata
 from phylobcg.data.groups import checked_levels, split
 from phylobcg.data.matching import Matched

@@ -8,8 +8,8 @@ from typing import TypeVar
 import numpy as np
 
 from phylobcg.arrays import Floats
-from phylobcg.data.covariates import as_matrix, columns_of, of_full_rank
-from phylobcg.data.dataset import Dataset, Part
+from phylobcg.data.covariates import as_matrix, of_full_rank
+from phylobcg.data.dataset import Dataset, Part, columns_of
 from phylobcg.data.filtering import TaxonFilter, too_few_taxa
 from phylobcg.errors import InputError
 from phylobcg.formats.tables.table import Table

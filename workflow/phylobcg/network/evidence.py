@@ -6,8 +6,7 @@ import numpy as np
 from scipy.special import ndtri
 
 from phylobcg.arrays import to_pairs
-from phylobcg.data.covariates import columns_of
-from phylobcg.data.dataset import Dataset
+from phylobcg.data.dataset import Dataset, columns_of
 from phylobcg.network.result import Network
 
 FEWEST_EDGES_TO_DESCRIBE = 10
