@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from phylobcg.data.covariates import owner_of
 from phylobcg.data.filtering import groups_needed
 from phylobcg.network.hubs import top_tenth
 from phylobcg.network.labels import labels_of
@@ -64,11 +65,7 @@ def positions(contents: Contents) -> list:
 def method_facts(contents: Contents) -> dict[str, Any]:
     """Covariates by their columns' names, and the share of the measurements that have no value."""
     datasets = [network.dataset for network in contents.networks]
-    covariates = [
-        max((key for key in own.metadata if name.startswith(f"{key}=")), key=len, default=name)
-        for own in datasets
-        for name in own.covariate_names
-    ]
+    covariates = [owner_of(name, own.metadata) for own in datasets for name in own.covariate_names]
     measured = [
         own.abundance[:, part.start : part.stop].ravel()
         for own in datasets
