@@ -103,7 +103,7 @@ def test_a_path_that_is_no_result_is_refused(folder, place, message):
         ("edges.tsv", lambda text: text[: text.rindex("Otu000010\t")], "has 65 pairs"),
         ("edges.tsv", lambda text: text.replace("\t", ","), "no column 'source'"),
         ("edges.tsv", lambda text: text.replace("0.", "0,"), "partial_correlation: '-?0,"),
-        ("edges.tsv", lambda text: text.replace("false", "no", 1), r"row \d, selected: 'no'"),
+        ("edges.tsv", lambda text: text.replace("FALSE", "no", 1), r"row \d, selected: 'no'"),
         ("edges.tsv", lambda text: text.replace("Otu0", "X"), "not among the taxa"),
         ("nodes.tsv", lambda text: text.replace("Otu000001", "Otu000000"), "listed twice"),
         ("nodes.tsv", lambda _: "", "is no table"),
@@ -115,10 +115,10 @@ def test_a_damaged_file_is_named(folder, name, edit, message):
         phylobcg.figure(folder)
 
 
-def test_tables_that_a_spreadsheet_saved_again_draw_the_same(folder):
+def test_tables_of_an_earlier_release_or_saved_by_a_spreadsheet_draw_the_same(folder):
     phylobcg.figure(folder, folder / "before.svg")
     for file in folder.glob("*.tsv"):
-        text = file.read_text().replace("true", "TRUE").replace("false", "FALSE")
+        text = file.read_text().replace("TRUE", "true").replace("FALSE", "false")
         file.write_text(text, encoding="utf-8-sig", newline="\r\n")
     phylobcg.figure(folder, folder / "after.svg")
     assert (folder / "after.svg").read_text() == (folder / "before.svg").read_text()

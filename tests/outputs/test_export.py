@@ -39,7 +39,7 @@ def test_edges_hold_every_pair_best_first(tmp_path):
     assert edges["probability"].is_monotonic_decreasing
     running = (1 - edges["probability"]).expanding().mean()
     assert np.allclose(edges["expected_fdr"], running, atol=1e-5)
-    assert edges["selected"].tolist() == np.where(running <= 0.05, "true", "false").tolist()
+    assert edges["selected"].tolist() == np.where(running <= 0.05, "TRUE", "FALSE").tolist()
     for edge in edges.itertuples():
         pair = network.taxa.index(edge.source), network.taxa.index(edge.target)
         assert edge.partial_correlation == pytest.approx(network.partial_correlation[pair], 1e-5)
@@ -50,7 +50,7 @@ def test_nodes_and_graphml_agree_with_the_edges(tmp_path):
     network = make_network(30)
     network.write(tmp_path)
     nodes = read_tsv(tmp_path / "nodes.tsv").set_index("taxon")
-    chosen = read_tsv(tmp_path / "edges.tsv").query("selected == 'true'")
+    chosen = read_tsv(tmp_path / "edges.tsv").query("selected == 'TRUE'")
     graph = nx.read_graphml(tmp_path / "network.graphml")
 
     assert dict(graph.degree) == nodes["degree"].to_dict()
@@ -121,7 +121,7 @@ def test_a_baseline_has_no_fdr_and_lists_its_own_edges_first(tmp_path):
     network.write(tmp_path)
     edges, summary = read_tsv(tmp_path / "edges.tsv"), read_summary(tmp_path)
 
-    assert edges["selected"].tolist() == ["true"] * 5 + ["false"] * 61
+    assert edges["selected"].tolist() == ["TRUE"] * 5 + ["FALSE"] * 61
     assert edges[["lower", "upper", "monte_carlo_error", "expected_fdr"]].isna().all(axis=None)
     assert [summary[key] for key in ("fdr", "cutoff", "converged", "sweeps")] == [None] * 4
     assert not (tmp_path / "posterior.nc").exists()

@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 import pytest
 
 from phylobcg.arrays import from_pairs
@@ -43,6 +44,8 @@ def test_the_edges_that_it_lists_are_marked(show):
     assert 0 < page.edges_drawn(".listed") == marked < edges
     ends = network.edges()[["source", "target"]][:20].map(network.taxa.index).to_numpy()
     assert page.column(10) == np.where(listed[tuple(ends.T)], "yes", "").tolist()
+    saved = pd.read_table(page.save("#pair-table .save-rows"), dtype=str)["listed_by_reference"]
+    assert saved[:20].tolist() == np.where(listed[tuple(ends.T)], "TRUE", "FALSE").tolist()
 
     page.click("[value=cooccurrence]")
     assert not page.all("path.listed") and not page.one("i.listed").is_displayed()

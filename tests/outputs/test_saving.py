@@ -98,3 +98,8 @@ def test_only_the_rows_found_are_saved_and_with_readable_names(show):
     saved = cells(page.save("#pair-table .save-rows"))
     assert saved[["source", "source_label"]].to_numpy().tolist() == [[name, "Family 0 4b5eeb"]] * 29
     assert cells(page.save("#taxon-table .save-rows"))["taxon"].tolist() == [name]
+
+
+def test_saved_rows_spell_what_is_selected_as_r_reads_it(show):
+    path = show(make_network()).save("#pair-table .save-rows")
+    assert set(pd.read_table(path, dtype=str)["selected"]) == {"TRUE", "FALSE"}

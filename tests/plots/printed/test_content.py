@@ -214,7 +214,7 @@ def test_a_released_folder_is_drawn(page):
     table = drawn(page.parent).table
     edges = pd.concat(pd.read_table(file, dtype=str) for file in page.parent.glob("edges*.tsv"))
     table = table[table["selected"]] if "selected" in table else table
-    assert pairs_of(table) == pairs_of(edges[edges["selected"] == "true"])
+    assert pairs_of(table) == pairs_of(edges[edges["selected"].str.upper() == "TRUE"])
     assert "Zi" in words(drawn(page.parent, plot="zi-pi").figure)
 
 

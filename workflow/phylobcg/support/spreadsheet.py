@@ -28,7 +28,7 @@ def as_given(cell: str) -> str:
 
 
 def write_tsv(table: pd.DataFrame, path: Path) -> None:
-    """UTF-8 without the index: `true` and `false`, six significant digits, empty if missing."""
+    """UTF-8 without the index: `TRUE` and `FALSE`, six significant digits, empty if missing."""
     with Path(path).open("w", encoding="utf-8", newline="") as stream:
         writer = csv.writer(stream, delimiter="\t", lineterminator="\n")
         writer.writerow(map(as_text, table.columns))
@@ -41,8 +41,10 @@ def _cells(column: pd.Series) -> list[object]:
     """Each distinct value is spelt once. That is several times as fast as `to_csv`."""
     places, distinct = pd.factorize(column)
     spell: Callable[[Any], object] = as_text
-    if pd.api.types.is_bool_dtype(column):
-        spell = {True: "true", False: "false"}.get
+    # A logical column with gaps may have the type `object`.
+    if pd.api.types.infer_dtype(distinct) == "boolean":
+        # R and pandas both read these as logical. R reads `true` as text.
+        spell = {True: "TRUE", False: "FALSE"}.get
     elif pd.api.types.is_float_dtype(column):
         # Adding zero keeps a "-0" from standing for every zero.
         distinct, spell = distinct + 0.0, "%.6g".__mod__

@@ -10,9 +10,9 @@ function download(name, blob) {
   setTimeout(() => URL.revokeObjectURL(href), 60_000);
 }
 
-// As support/spreadsheet.py writes one: no text can be taken for a formula.
+// As support/spreadsheet.py writes one: TRUE and FALSE, and no text that can be taken for a formula.
 function spellCell(cell) {
-  const text = String(cell ?? "");
+  const text = typeof cell === "boolean" ? String(cell).toUpperCase() : String(cell ?? "");
   const risky = typeof cell === "string" && /^'*\s*[=+\-@]/.test(text) && !/^[+-]?[0-9]*\.?[0-9]+$/.test(text);
   const safe = risky ? `'${text}` : text;
   return /["\t\r\n]/.test(safe) ? `"${safe.replaceAll('"', '""')}"` : safe;

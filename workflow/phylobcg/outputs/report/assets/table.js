@@ -99,6 +99,8 @@ function drawTable(container, { columns, rows, nouns, pageSize, isGrey = () => f
 function drawPairTable(container, layer, own = {}, { order, isGrey = (pair) => pair >= view.stop.count, ...options } = {}) {
   const { pairs } = layer;
   const numbers = Object.entries(pairs).map(([key, values]) => [key, numberColumn(key, (pair) => values[pair])]);
+  // The numbers of the references that list a pair or, of a single reference, whether it does.
+  const listedBy = (pair) => (data.references.length > 1 ? layer.references[pair]?.join(", ") : Boolean(layer.references[pair]));
   const columns = {
     ...Object.fromEntries(numbers),
     rank: {
@@ -113,10 +115,11 @@ function drawPairTable(container, layer, own = {}, { order, isGrey = (pair) => p
       text: (pair) => `${decimals(pairs.lower[pair])} to ${decimals(pairs.upper[pair])}`,
       saved: (pair) => ({ lower: pairs.lower[pair], upper: pairs.upper[pair] }),
     },
-    reference: textColumn("listed_by_reference", (pair) => !layer.references[pair], (pair) => {
-      const numbers = layer.references[pair];
-      return !numbers ? "" : data.references.length > 1 ? numbers.join(", ") : "yes";
-    }),
+    reference: {
+      value: (pair) => !layer.references[pair],
+      text: (pair) => (listedBy(pair) === true ? "yes" : listedBy(pair) || ""),
+      saved: (pair) => ({ listed_by_reference: listedBy(pair) }),
+    },
     ...own,
   };
   const rows = () => (order ?? upTo(view.layer === layer ? pairs.source.length : 0)).filter(touchesFound).filter(passesSwitch);
