@@ -113,7 +113,7 @@ class Network:
         if self.graph is not None:
             return self.graph
         chosen = select_edges(to_pairs(self.confidence), self.settings.fdr)
-        return from_pairs(chosen, len(self.taxa))
+        return from_pairs(chosen, len(self.taxa)) & self.estimated
 
     @property
     def cutoff(self) -> float | None:
