@@ -3,10 +3,14 @@
 A release is a folder with `stored/`, the `record.py` that wrote it with that release's code, the
 `study.yaml` of its workflow, and tests of what its manual adds. Once it is in RELEASES, the tests
 beside this file check all that it stored. Additions pass. No later version writes to `stored/`.
+
+What a release's chains found keeps its values. What it worked out only on writing, such as
+co-occurrence, modules and tests, keeps its names, and its values may be corrected.
 """
 
 import inspect
 import json
+import re
 import subprocess
 import sys
 
@@ -18,8 +22,9 @@ from typer.testing import CliRunner
 from phylobcg.cli.commands import app
 from tests.release.first import record as first
 from tests.release.second import record as second
+from tests.release.third import record as third
 
-RELEASES = {"first": first, "second": second}
+RELEASES = {"first": first, "second": second, "third": third}
 PHYLOBCG = (sys.executable, "-m", "phylobcg")
 
 
@@ -37,7 +42,9 @@ def read_json(path):
 
 
 def read_cells(path):
-    return pd.read_table(path, dtype=str, keep_default_na=False)
+    """As text, but for a column of truth values, which are held whatever their spelling."""
+    cells, truths = pd.read_table(path, dtype=str, keep_default_na=False), pd.read_table(path)
+    return cells.assign(**truths.select_dtypes(bool))
 
 
 def assert_holds(new, old, place=""):
@@ -61,16 +68,15 @@ def assert_alike(folder, released):
     for old in released.iterdir():
         assert (folder / old.name).exists(), old.name
         if old.suffix == ".tsv":
-            now, then = (_fixed_columns(path) for path in (folder / old.name, old))
+            now, then = (fixed_columns(path) for path in (folder / old.name, old))
             assert now[: len(then)] == then, old.name
     assert read_json(released / "summary.json").keys() <= read_json(folder / "summary.json").keys()
 
 
-def _fixed_columns(path):
-    """The draws decide how many hidden factors there are."""
-    return [
-        name for name in read_cells(path) if not name.startswith(("loading_", "hidden_factor_"))
-    ]
+def fixed_columns(path):
+    """Without those of each hidden factor or module, whose number is itself a result."""
+    numbered = r"(loading|hidden_factor|module)_\d+"
+    return [name for name in read_cells(path) if not re.fullmatch(numbered, name)]
 
 
 def assert_keywords(function, defaults):

@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 import phylobcg
-from tests.release.checks import RELEASES, first, read_json, second
+from tests.release.checks import RELEASES, first, read_json, second, third
 from tests.release.recording import TARGETS, make, planned_files, workflow
 
 pytestmark = pytest.mark.workflow
@@ -45,6 +45,14 @@ def tables_of(release, folder):
         ]
 
 
+def assert_released_columns_and_rows(release, folder):
+    """The scores are the adaptive method's, whose draws may change."""
+    for new, old in tables_of(release, folder):
+        assert list(new)[: old.shape[1]] == list(old)
+        labels = [name for name in ("kind", "approach", "removed", "samples") if name in old]
+        assert set(old[labels].itertuples(index=False)) == set(new[labels].itertuples(index=False))
+
+
 def test_the_papers_methods_have_the_released_columns_and_scores(tmp_path):
     make(first.STORED, tmp_path, first.STUDY_TABLES)
     for new, old in tables_of(first, tmp_path):
@@ -57,11 +65,7 @@ def test_reads_groups_and_several_tables_have_the_released_columns_rows_and_file
     saved = ["datasets/gut/adaptive/network.npz", "comparisons/status/adaptive/comparison.npz"]
     summaries = [f"{name.rpartition('/')[0]}/summary.json" for name in saved]
     make(second.STORED, tmp_path, second.STUDY_TABLES + saved + summaries)
-    # The scores are the adaptive method's, whose draws may change.
-    for new, old in tables_of(second, tmp_path):
-        assert list(new)[: old.shape[1]] == list(old)
-        labels = [name for name in ("kind", "approach", "removed", "samples") if name in old]
-        assert set(old[labels].itertuples(index=False)) == set(new[labels].itertuples(index=False))
+    assert_released_columns_and_rows(second, tmp_path)
 
     network = phylobcg.Network.open(tmp_path / "results" / saved[0])
     comparison = phylobcg.Comparison.open(tmp_path / "results" / saved[1])
@@ -72,3 +76,19 @@ def test_reads_groups_and_several_tables_have_the_released_columns_rows_and_file
     assert (gut["settings"]["hidden_factors"], gut["details"]["sampler"]) == (1, "sparse")
     assert [table["abundance"] for table in status["tables"]] == ["continuous", "absolute"]
     assert (len(comparison.networks), status["levels"]) == (2, ["case", "control"])
+
+
+def test_times_references_cohorts_and_figures_have_the_released_keys(tmp_path):
+    summaries = ["datasets/visits/adaptive/summary.json", "comparisons/towns/adaptive/summary.json"]
+    figure = "figures/datasets/visits/adaptive/network.svg"
+    make(third.STORED, tmp_path, [*third.STUDY_TABLES, *summaries, figure])
+    assert_released_columns_and_rows(third, tmp_path)
+
+    visits, towns = (read_json(tmp_path / "results" / name) for name in summaries)
+    assert (visits["time"]["column"], visits["select"]) == ("date", "sign")
+    assert (visits["input_options"]["min_depth"], len(visits["reference"])) == (200, 2)
+    assert visits["tables"][1]["options"]["gaps"] == "below-limit"
+    assert (towns["group"], towns["levels"]) == ("study", ["Lima", "Oslo", "Pune"])
+    drawn = (tmp_path / "results" / figure).read_text()
+    assert float(re.search(r'width="([\d.]+)pt"', drawn)[1]) == pytest.approx(85 / 25.4 * 72, abs=1)
+    assert ">Family<" in drawn
