@@ -29,6 +29,7 @@ rule prepare_chains:
         runtime=runtime_for(meeting_workload),
     params:
         settings=lambda wildcards: asdict(fit_settings(wildcards)),
+        references=reference_contents,
         compares=is_compared,
     script:
         "../scripts/prepare_chains.py"

@@ -30,6 +30,7 @@ from phylobcg.errors import InputError
 from phylobcg.methods import DEFAULT_METHOD, METHODS
 from phylobcg.pipeline.cluster import cancel_remaining
 from phylobcg.pipeline.config import checked_settings, merge, resolve
+from phylobcg.pipeline.digests import file_digests, reference_digests
 from phylobcg.pipeline.locks import note_own_lock, release_dead_lock
 from phylobcg.pipeline.references import named_fit
 from phylobcg.pipeline.resources import Workload, memory_mb, runtime_minutes
@@ -286,6 +287,12 @@ def reference_files(wildcards):
     ]
 
 
+def reference_contents(wildcards):
+    """Of those that are given as paths. Snakemake itself follows what the workflow makes."""
+    names = [name for name in fit_settings(wildcards).reference if not named_fit(name, DATASETS)]
+    return reference_digests(map(os.path.expanduser, names))
+
+
 def reference_code(wildcards):
     return code("references.attaching") if fit_settings(wildcards).reference else []
 
@@ -297,6 +304,10 @@ def dataset_files(wildcards):
         folder = f"results/inputs/{entry['source']}"
         files |= {"table": f"{folder}/abundance.csv", "tree": f"{folder}/tree.nwk"}
     return files
+
+
+def dataset_contents(wildcards):
+    return file_digests(files_of(DATASETS[wildcards.dataset]).values())
 
 
 def load_options(wildcards):

@@ -28,6 +28,7 @@ rule compare_dataset:
         runtime=runtime_for(dataset_workload),
     params:
         settings=lambda wildcards: asdict(fit_settings(wildcards)),
+        references=reference_contents,
     script:
         "../scripts/compare_dataset.py"
 

@@ -37,6 +37,7 @@ checkpoint load_dataset:
         "../../envs/environment.yaml"
     params:
         settings=load_options,
+        contents=dataset_contents,
         generated=lambda wildcards: DATASETS[wildcards.dataset]["source"] == "example",
     script:
         "../scripts/load_dataset.py"

@@ -64,5 +64,6 @@ rule fit_dataset:
         runtime=runtime_for(dataset_workload),
     params:
         settings=lambda wildcards: asdict(fit_settings(wildcards)),
+        references=reference_contents,
     script:
         "../scripts/fit_dataset.py"

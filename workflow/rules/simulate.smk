@@ -17,6 +17,7 @@ if config["simulation"]:
             "../../envs/environment.yaml"
         params:
             settings={} if SCHEDULE.ready else study_settings("simulation", "trees", "taxa"),
+            contents=lambda wildcards: file_digests(ready_scenario_files(wildcards)),
         script:
             "../scripts/scenarios.py"
 
@@ -36,6 +37,7 @@ if config["simulation"]:
         params:
             settings={} if SCHEDULE.ready else study_settings("simulation", "samples"),
             numbers=batch_numbers,
+            contents=lambda wildcards: file_digests(ready_replicate_files(wildcards)),
         script:
             "../scripts/replicates.py"
 
