@@ -12,6 +12,8 @@ import pytest
 
 import phylobcg
 from phylobcg.errors import StorageError
+from tests.comparisons import make_comparison
+from tests.networks import make_network
 
 FIT = ("fit", "counts.csv", "--taxa-in", "columns", "--method", "spiec-easi", "--subsamples", "2")
 COMPARE = ("compare", "counts.csv", "--taxa-in", "columns", "--group", "site")
@@ -53,6 +55,13 @@ def test_a_second_run_is_refused_until_the_first_is_killed(first_run, command):
     first_run.wait()
     assert command(*FIT, *OUT)[0] == 0
     assert not list(Path("new/out").glob(".*"))
+
+
+def test_python_cannot_write_into_the_folder_of_a_running_command(first_run):
+    for result in make_network(), make_comparison():
+        with pytest.raises(StorageError, match="another run of phylobcg is using this folder"):
+            result.write("new/out")
+    assert not list(Path("new/out").glob("[!.]*"))
 
 
 def test_a_refused_run_leaves_nothing_and_removes_no_folder_of_the_users(command):

@@ -1,5 +1,8 @@
+import errno
+import os
 import resource
 from contextlib import contextmanager
+from pathlib import Path
 
 import pytest
 
@@ -103,4 +106,50 @@ def test_a_full_disk_leaves_the_earlier_set_whole(tmp_path, limit, name, least):
     larger = with_posterior(larger, partial_correlation_draws=draws * (abs(draws) > least))
     with pytest.raises(StorageError, match=f"{name}: cannot be written"), files_limited_to(limit):
         larger.write(tmp_path)
+    assert contents(tmp_path) == before
+
+
+def hold_open(monkeypatch, held):
+    """As Windows treats a file that a spreadsheet has open: it stays where and as it is."""
+
+    def guarded(call):
+        def refusing(*paths, **options):
+            if held.exists() and held in map(Path, paths):
+                raise PermissionError(errno.EACCES, "Permission denied", str(held))
+            return call(*paths, **options)
+
+        return refusing
+
+    for name in "replace", "rename", "unlink":
+        monkeypatch.setattr(os, name, guarded(getattr(os, name)))
+
+
+@pytest.mark.parametrize("name", ["summary.json", "edges.tsv", "sample_factors.tsv"])
+def test_a_file_that_is_held_open_leaves_the_earlier_set_whole(tmp_path, monkeypatch, name):
+    """The second fit has no factors, so their file would have to go."""
+    with_factors(make_network()).write(tmp_path)
+    before = contents(tmp_path)
+    hold_open(monkeypatch, tmp_path / name)
+    with pytest.raises(StorageError, match=f"{name}: cannot be written.*Close any program"):
+        make_network(14).write(tmp_path)
+    assert contents(tmp_path) == before
+
+
+def test_no_moment_shows_two_fits_and_an_interruption_restores_the_first(tmp_path, monkeypatch):
+    make_network().write(tmp_path)
+    before, replace = contents(tmp_path), os.replace
+
+    def watched(source, target):
+        replace(source, target)
+        shown = {name: data for name, data in contents(tmp_path).items() if name in FILES}
+        assert not {"report.html", "edges.tsv"} <= shown.keys() or (
+            (shown["report.html"] == before["report.html"])
+            == (shown["edges.tsv"] == before["edges.tsv"])
+        )
+        if Path(target).name == "edges.tsv":
+            raise KeyboardInterrupt
+
+    monkeypatch.setattr(os, "replace", watched)
+    with pytest.raises(KeyboardInterrupt):
+        with_factors(make_network(14)).write(tmp_path)
     assert contents(tmp_path) == before

@@ -15,7 +15,7 @@ from phylobcg.outputs.associations import cooccurring_pairs
 from phylobcg.outputs.catalogue import File, Of
 from phylobcg.outputs.contents import Contents
 from phylobcg.outputs.differences import with_levels
-from phylobcg.outputs.folder import check_folder, replace_files
+from phylobcg.outputs.folder import check_folder, locked_folder, replace_files
 from phylobcg.outputs.graphml import write_graphml
 from phylobcg.outputs.netcdf import write_posterior
 from phylobcg.support.spreadsheet import write_tsv
@@ -26,13 +26,14 @@ def write_outputs(result: Network | Comparison, folder: Path) -> None:
     """Write the files of the catalogue: all of them, or none.
 
     Raises `InputError` if one would replace an input or another program's file, and
-    `StorageError` if one cannot be written.
+    `StorageError` if one cannot be written or another run is using the folder.
     """
-    contents = Contents(result)
-    written = contents.files
-    inputs = [source["path"] for source in contents.first.dataset.provenance.inputs.values()]
-    check_folder(folder, inputs, written)
-    replace_files(folder, {file: _writer(contents, file) for file in written})
+    with locked_folder(folder):
+        contents = Contents(result)
+        written = contents.files
+        inputs = [source["path"] for source in contents.first.dataset.provenance.inputs.values()]
+        check_folder(folder, inputs, written)
+        replace_files(folder, {file: _writer(contents, file) for file in written})
 
 
 def write_cooccurrence(dataset: Dataset, fdr: float, path: Path) -> int:

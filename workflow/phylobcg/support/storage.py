@@ -1,5 +1,6 @@
 """Atomic writes, and archives of arrays that carry their kind and format version."""
 
+import errno
 import json
 import os
 import uuid
@@ -25,20 +26,40 @@ _HEADER = "__header__"
 def atomic_path(path: str | Path) -> Iterator[Path]:
     """Yield a scratch path that replaces `path` only once the block has written all of it."""
     path = Path(path)
-    scratch = path.with_name(f".{path.stem}.{uuid.uuid4().hex[:8]}.partial{path.suffix}")
-    try:
+    scratch = scratch_path(path)
+    with explaining_write_errors(path):
         path.parent.mkdir(parents=True, exist_ok=True)
         try:
             yield scratch
-            with scratch.open("rb+") as written:
-                os.fsync(written.fileno())
+            flush_to_disk(scratch)
             scratch.replace(path)
         finally:
             scratch.unlink(missing_ok=True)
+
+
+def scratch_path(path: Path) -> Path:
+    """A new hidden name beside `path`."""
+    return path.with_name(f".{path.stem}.{uuid.uuid4().hex[:8]}.partial{path.suffix}")
+
+
+def flush_to_disk(path: Path) -> None:
+    """Some file systems report a full disk no sooner than this."""
+    with path.open("rb+") as written:
+        os.fsync(written.fileno())
+
+
+@contextmanager
+def explaining_write_errors(path: Path) -> Iterator[None]:
+    """Raise `StorageError`, with the likely remedy, where the system refuses to write `path`."""
+    try:
+        yield
     except OSError as error:
+        remedy = "Free some space"
+        if isinstance(error, PermissionError) or error.errno == errno.EBUSY:
+            remedy = "Close any program that has it open, check its permissions"
         raise StorageError(
             f"{path}: cannot be written ({error.strerror or error}). Any earlier copy is "
-            "unchanged. Free some space or choose another folder, then run the same command again."
+            f"unchanged. {remedy} or choose another folder, then run the same command again."
         ) from error
 
 
