@@ -9,6 +9,7 @@ from threadpoolctl import threadpool_limits
 from phylobcg.bayesian.preparation import Prepared
 from phylobcg.bayesian.rounds import Round, Rounds
 from phylobcg.fitting import fit_with
+from phylobcg.pipeline.checkpoints import release_checkpoints, whole_checkpoint
 from phylobcg.settings import Runtime, Settings
 from phylobcg.simulate.kinds import simulate
 
@@ -82,3 +83,23 @@ def test_a_fit_that_began_in_one_process_carries_on_apart(tmp_path):
     assert task.start == 50 and run(rounds, task) is None
     merged = fit_with(DATA, longer, Runtime(1, rounds.whole.path))
     assert np.array_equal(merged.probability, fit_with(DATA, longer, ONE_CORE).probability)
+
+
+def test_the_chains_outlast_a_run_with_another_seed(tmp_path):
+    for settings in SETTINGS, replace(SETTINGS, seed=1):
+        rounds = rounds_in(tmp_path, settings)
+        run(rounds, rounds.first())
+    assert rounds_in(tmp_path).first().start == 50
+
+
+@pytest.mark.parametrize("changes", [{"seed": 1}, {"max_draws": 5}, {"method": "spiec-easi"}])
+def test_a_fit_in_one_job_releases_no_chains_that_it_has_not_caught_up_with(changes, tmp_path):
+    rounds = rounds_in(tmp_path)
+    task = rounds.first()
+    for number in 0, 1:
+        rounds.advance(number, task, ONE_CORE)
+    runtime = Runtime(1, whole_checkpoint(tmp_path))
+    release_checkpoints(tmp_path, [fit_with(DATA, replace(SETTINGS, **changes), runtime)])
+    assert rounds_in(tmp_path).first().start == 50
+    release_checkpoints(tmp_path, [fit_with(DATA, SETTINGS, runtime)])
+    assert not list(tmp_path.glob("chains/*"))

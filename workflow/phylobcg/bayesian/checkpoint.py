@@ -18,13 +18,20 @@ from phylobcg.model.adaptive import linking
 from phylobcg.model.chain import Chain
 from phylobcg.settings import Settings
 from phylobcg.support.imports import logic_digest, source_files
-from phylobcg.support.storage import members_of, read_archive, write_archive
+from phylobcg.support.storage import (
+    explaining_write_errors,
+    members_of,
+    read_archive,
+    write_archive,
+)
 
 _SHORTEST_PAUSE = 2.0
 _PAUSE_PER_SAVE = 40
 """The pause between saves is this many times what a save takes, so saving costs about 2%."""
 _BYTES_PER_SECOND = 4e8
 """Stands in for the speed of the disk until a save has been timed."""
+_LABEL_LENGTH = 12
+"""The hexadecimal digits of a fingerprint in a file's name: too many to coincide in one folder."""
 
 
 def fingerprint(datasets: Sequence[Dataset], settings: Settings, plan: Plan) -> str:
@@ -54,10 +61,37 @@ def _fits(chain: Chain, stored: dict[str, NDArray]) -> bool:
     return all(stored[name].shape == array.shape for name, array in chain.snapshot()[1].items())
 
 
+def stored_identity(path: Path) -> str:
+    """The `fingerprint` of the fit that wrote this checkpoint."""
+    return str(read_archive(path, "checkpoint", "tree")[0]["fingerprint"])
+
+
 class Checkpoint:
     def __init__(self, path: Path, identity: str) -> None:
         self.path, self.identity = path, identity
         self._pause_after(0)
+
+    def claim(self) -> Path | None:
+        """Make the path this fit's, and lose no other fit's chains, as to a mistyped flag.
+
+        Another fit's checkpoint is set aside, and its new path returned. One of this fit that was
+        set aside comes back.
+        """
+        aside = None
+        if self.path.exists() and (found := stored_identity(self.path)) != self.identity:
+            aside = self.set_aside(found)
+        waiting = self._beside(self.identity)
+        if waiting.exists() and not self.path.exists():
+            with explaining_write_errors(self.path):
+                waiting.replace(self.path)
+        return aside
+
+    def set_aside(self, label: str) -> Path:
+        with explaining_write_errors(self.path):
+            return self.path.replace(self._beside(label))
+
+    def _beside(self, label: str) -> Path:
+        return self.path.with_stem(f"{self.path.stem}.{label[:_LABEL_LENGTH]}")
 
     def schedule(self, chains: Sequence[Chain]) -> None:
         """Put off the first save, by as much as later ones of these chains will be apart."""

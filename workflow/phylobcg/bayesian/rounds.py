@@ -36,6 +36,8 @@ class Rounds:
 
     def first(self) -> Round:
         """It carries on from any unfinished fit, whether that ran apart or in one process."""
+        for checkpoint in self.whole, *self.parts:
+            checkpoint.claim()
         if self.whole.progress() and not any(part.progress() for part in self.parts):
             chains = [self.prepared.new_chain(number) for number in range(len(self.parts))]
             if look := self.whole.restore(chains):
@@ -62,6 +64,7 @@ class Rounds:
             diagnoses = [diagnose(chains, self.plan, group) for group in groups]
             if look := next_look(diagnoses, self.plan, task.goal):
                 return Round(task.goal, min(look, most), look)
+        self.whole.claim()
         self.whole.save(chains, task.look)
         return None
 

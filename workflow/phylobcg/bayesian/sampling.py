@@ -153,13 +153,26 @@ class Sampling:
             self.checkpoint.save(self.chains, self._look)
 
     def _resume(self) -> None:
-        if not (self.checkpoint and self.checkpoint.path.exists()):
+        if not self.checkpoint:
             return
-        path, look = self.checkpoint.path, self.checkpoint.restore(self.chains)
+        path, aside = self.checkpoint.path, self.checkpoint.claim()
+        look = self.checkpoint.restore(self.chains) if path.exists() else None
         if look is None:
-            self._report(f"{path} is from other data, settings or sampler code: starting afresh.")
+            if path.exists():
+                aside = self.checkpoint.set_aside("other-cpu")
+                self._report(
+                    f"{path} is from another kind of CPU: starting afresh. It is now {aside}."
+                )
+            elif aside:
+                self._report(
+                    f"{path} is from other data, settings or sampler code: starting afresh. It is "
+                    f"kept as {aside}, and the fit that wrote it will resume from there. Delete it "
+                    "if you have no more use for that fit."
+                )
             return
         self._look, message = look, f"Resuming from {path}, after {self._done():,} sweeps."
+        if aside:
+            message += f" Another fit's checkpoint is kept as {aside}, which you may delete."
         if (furthest := max(chain.draws for chain in self.chains)) > self.most:
             message += f" That is past the cap, so the chains end at {furthest:,} draws each."
             self.most = furthest

@@ -11,12 +11,10 @@ from typing import Any
 from phylobcg.cli.terminal import progress_display, tell
 from phylobcg.errors import DivergenceError
 from phylobcg.network.result import Network
-from phylobcg.outputs.folder import remove_scratch
+from phylobcg.outputs.folder import CHECKPOINT as CHECKPOINT
+from phylobcg.outputs.folder import locked_folder, remove_scratch
 from phylobcg.pipeline.checkpoints import was_cut_short
 from phylobcg.settings import Runtime, Settings
-from phylobcg.support.lock import locked
-
-CHECKPOINT = "phylobcg-checkpoint.npz"
 
 
 def input_files(table: Path, input_options: dict[str, Any], settings: Settings) -> list[Path]:
@@ -64,19 +62,24 @@ def stopping_cleanly(checkpoint: Path) -> Iterator[None]:
 @contextmanager
 def _alone_in_folder(checkpoint: Path) -> Iterator[None]:
     out = checkpoint.parent
-    refusal = (
-        f"{out}: another run of phylobcg is using this folder. Wait for that one to end, or give "
-        "--out another folder."
-    )
-    with locked(checkpoint, refusal) as has_locks:
+    with locked_folder(out) as has_locks:
         if not has_locks:
             tell(f"Note: {out} is on a file system without locks. Start no second run into it.")
+        found = _last_written(checkpoint)
         try:
             yield
         except DivergenceError:
-            # Resuming would only diverge again.
-            checkpoint.unlink(missing_ok=True)
+            # Resuming would only diverge again. One that this run did not write may be another's.
+            if _last_written(checkpoint) != found:
+                checkpoint.unlink(missing_ok=True)
             raise
+
+
+def _last_written(path: Path) -> int | None:
+    try:
+        return path.stat().st_mtime_ns
+    except OSError:
+        return None
 
 
 def release_checkpoint(checkpoint: Path, networks: Sequence[Network]) -> str | None:
@@ -85,8 +88,12 @@ def release_checkpoint(checkpoint: Path, networks: Sequence[Network]) -> str | N
         checkpoint.unlink(missing_ok=True)
         return None
     cap = networks[0].details["max_draws"]
+    draws = networks[0].posterior.draws if networks[0].posterior else cap
+    end = (
+        f"at their cap of {cap:,} draws" if draws == cap else f"past their cap, at {draws:,} draws"
+    )
     return (
-        f"The chains ended at their cap of {cap:,} draws. To go on from there, run the same "
+        f"The chains ended {end}. To go on from there, run the same "
         f"command with a higher --max-draws. Otherwise you may delete {checkpoint} "
         f"({checkpoint.stat().st_size / 1e6:,.1f} MB)."
     )

@@ -18,13 +18,22 @@ def whole_checkpoint(folder: Path) -> Path:
 def was_cut_short(networks: Sequence["Network"]) -> bool:
     """Whether the cap ended chains that had not converged. A higher one can go on from there."""
     first, cap = networks[0].posterior, networks[0].details.get("max_draws")
-    at_cap = first is not None and first.draws == cap
+    at_cap = first is not None and cap is not None and first.draws >= cap
     return at_cap and not all(network.converged for network in networks)
 
 
 def release_checkpoints(folder: Path, networks: Sequence["Network"]) -> None:
-    """Delete those of single chains, and that of the whole fit unless it was cut short."""
+    """Delete what this fit has no more use for. What other settings have left there stays."""
+    whole = whole_checkpoint(folder)
+    if networks[0].posterior is None or not whole.exists():
+        return
+    # Snakemake imports this module, and has no NumPy.
+    from phylobcg.bayesian.checkpoint import Checkpoint, stored_identity
+
+    identity, is_done = stored_identity(whole), not was_cut_short(networks)
     for path in list(folder.glob("chains/chain*.npz")):
-        path.unlink()
-    if not was_cut_short(networks):
-        whole_checkpoint(folder).unlink(missing_ok=True)
+        progress = Checkpoint(path, identity).progress()
+        if progress and (is_done or progress[1] <= networks[0].posterior.draws):
+            path.unlink()
+    if is_done:
+        whole.unlink()
