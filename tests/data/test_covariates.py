@@ -30,10 +30,10 @@ def test_design_holds_depth_numbers_and_levels():
     ("table", "options", "note"),
     [
         (COUNTS.assign(rest=99_999 - COUNTS.sum(axis=1)), {}, "the same depth"),
-        (COUNTS.div(COUNTS.sum(axis=1), axis=0), {}, "does not hold counts"),
+        (COUNTS**0.5, {}, "does not hold counts"),
         (COUNTS, {"abundance": "absolute"}, ""),
     ],
-    ids=["rarefied", "proportions", "absolute"],
+    ids=["rarefied", "no counts", "absolute"],
 )
 def test_depth_is_left_out_where_it_means_nothing(table, options, note):
     dataset = load(table, taxa_in="columns", **options)

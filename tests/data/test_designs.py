@@ -168,7 +168,7 @@ REFUSED = {
     "Pass the workbook as --with-table": {"sheet": "with-table=fungi"},
     "give one name for the table": {"sheet": ["counts", "fungi"]},
     "'tree' is no file": {"sheet": {"tree": "a"}},
-    "holds proportions": {"table": BACTERIA.div(BACTERIA.sum(axis=1), axis=0), "min_depth": 5},
+    "holds proportions": {"table": BACTERIA**0.5 / 100, "min_depth": 5},
     "only a relative table has reads": {"abundance": "absolute", "min_depth": 5},
     "no sample of the table has 9,000 reads": {"min_depth": 9000},
 }

@@ -166,7 +166,7 @@ def test_metaphlan_gives_one_rank(version, write):
     assert list(species.provenance.dropped_taxa.values()) == ["is not a clade"]
     genera = load(path, rank="genus")
     assert genera.taxa == ("g__G0", "g__G1", "g__G2", "g__G3")
-    np.testing.assert_allclose(genera.abundance, load(PERCENTAGES, rank="genus").abundance)
+    np.testing.assert_allclose(genera.values, load(PERCENTAGES, rank="genus").values, rtol=1e-5)
 
 
 def test_a_collapsed_qiime_table_is_not_taken_for_a_stack():

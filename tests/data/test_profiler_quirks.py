@@ -1,5 +1,6 @@
 """What the profilers write at their edges: blank ranks, unknown genomes, empty samples."""
 
+import numpy as np
 import pandas as pd
 import pytest
 
@@ -101,7 +102,7 @@ def test_mothurs_count_table(kind, write):
 
 
 def test_a_count_table_with_every_sequence_in_every_group_has_no_decimal_commas(write):
-    counts = COUNTS.set_axis([f"seq_{i}" for i in range(8)]) + 1
+    counts = COUNTS.set_axis([f"seq_{i}" for i in range(8)]) + np.arange(1, 13)
     pairs = counts.apply(lambda own: f"{SAMPLES.index(own.name) + 1}," + own.astype(str))
     pairs.insert(0, "total", counts.sum(axis=1))
     read(write("t.count_table", tsv(pairs, "Representative_Sequence")), counts, taxa_in="rows")

@@ -130,7 +130,7 @@ def test_coverm_without_counts(write):
 def test_summaries_are_no_samples_at_either_end(summaries, write):
     table = SHARES.assign(**summaries)
     for layout in table, table.iloc[:, ::-1], table.T:
-        assert "not read as abundances" in notes_of(read(write("t", tsv(layout, "ID")), SHARES))
+        assert "not read as abundances" in notes_of(read(write("t", tsv(layout, "ID"))))
 
 
 def test_a_blank_control_is_no_median(write):

@@ -7,9 +7,11 @@ import numpy as np
 
 from phylobcg.arrays import Floats
 from phylobcg.data.copies import warn_of_copies
-from phylobcg.data.covariates import as_matrix, depth_covariate
-from phylobcg.data.dataset import Dataset, Scale
+from phylobcg.data.covariates import as_matrix, depth_covariates
+from phylobcg.data.dataset import Dataset, Part, Scale
+from phylobcg.data.depths import holds_reads
 from phylobcg.data.filtering import TaxonFilter
+from phylobcg.data.gaps import blank_samples
 from phylobcg.data.matching import Matched
 from phylobcg.data.oddities import code_among
 from phylobcg.data.samples import drop_samples
@@ -24,26 +26,45 @@ from phylobcg.support.wording import counted
 
 
 def filled_samples(matched: Matched, scale: Scale) -> tuple[str, ...]:
-    """Those that are not empty. In a continuous table, zero is a value like any other."""
+    """Those that are empty in no library. In a continuous table, zero is a value like any other."""
     table, provenance = matched.table, matched.provenance
     if scale == "continuous":
-        return tuple(table.rows)
-    empty = [name for name, total in zip(table.rows, table.row_totals(), strict=True) if not total]
-    if empty:
-        provenance.notes.append(f"Dropped as empty: the samples {listed(empty)}.")
-    reasons = dict.fromkeys(empty, "is empty: every taxon is zero")
+        return _measured_samples(matched)
+    reasons = {
+        sample: f"is empty: every taxon{library and f' of {library}'} is zero"
+        for library, part in matched.by_library(table).items()
+        for sample, total in zip(table.rows, part.row_totals(), strict=True)
+        if not total
+    }
+    if reasons:
+        where = " in a library" * bool(matched.libraries)
+        provenance.notes.append(f"Dropped as empty{where}: the samples {listed(reasons)}.")
     return drop_samples(table.rows, reasons, provenance)
 
 
+def _measured_samples(matched: Matched) -> tuple[str, ...]:
+    """Where gaps are below the limit, a sample that was never measured would be lowest in all."""
+    if matched.provenance.options.get("gaps") != "below-limit":
+        return tuple(matched.table.rows)
+    if unmeasured := blank_samples(matched.table):
+        matched.provenance.notes.append(
+            "Dropped as never measured, since all their cells are gaps: the samples "
+            f"{listed(unmeasured)}. If nothing was detected in one, write ND in its cells."
+        )
+    reasons = dict.fromkeys(unmeasured, "was not measured: every cell is a gap")
+    return drop_samples(matched.table.rows, reasons, matched.provenance)
+
+
 def has_reads(matched: Matched, scale: Scale) -> bool:
-    """Counts or estimates of them, and not proportions or percentages."""
-    totals = matched.table.row_totals()
-    is_whole = (matched.table.amounts == matched.table.amounts.round()).all()
-    return scale == "relative" and bool(totals.max() > 110 or (is_whole and np.ptp(totals) > 10))
+    """Counts or estimates of them in some library, and not shares whose reads are lost."""
+    return scale == "relative" and any(map(holds_reads, matched.by_library(matched.table).values()))
 
 
 def deep_samples(matched: Matched, samples: Sequence[str], least: int) -> tuple[str, ...]:
-    depths = dict(zip(matched.table.rows, matched.table.row_totals(), strict=True))
+    """Those with so many reads in each library that has reads."""
+    libraries = filter(holds_reads, matched.by_library(matched.table).values())
+    fewest = np.min([library.row_totals() for library in libraries], axis=0)
+    depths = dict(zip(matched.table.rows, fewest, strict=True))
     reasons = {
         sample: f"has {counted(int(depths[sample]), 'read')}, below --min-depth {least}"
         for sample in samples
@@ -81,8 +102,11 @@ class Filtered:
         if [*samples] != [*cells.rows] or [*samples.values()] != [*cells.rows]:
             cells = cells.transposed().regrouped(samples).transposed().sorted()
         # Before any taxon is dropped: a sample's centre and depth belong to all that it holds.
-        is_relative = scale == "relative"
-        values = mclr_of_cells(cells.row_of, cells.amounts) if is_relative else cells.amounts
+        values = cells.amounts
+        if scale == "relative":
+            libraries = list(matched.by_library(cells).values())
+            cells = Table.side_by_side(libraries)
+            values = np.concatenate([mclr_of_cells(x.row_of, x.amounts) for x in libraries])
         if absent := sorted(matched.without_tip):
             provenance.notes.append(
                 f"Warning: not in {matched.tree_name}, and so dropped: {listed(absent, 10)}."
@@ -91,15 +115,18 @@ class Filtered:
         return cls(matched, scale, cells, values, taxa)
 
     def dataset(self) -> Dataset:
-        """With log depth as its only covariate."""
+        """With each library's log depth as its only covariates."""
         matched, cells, taxa = self.matched, self.cells, self.taxa
         phylogeny, depth = _tree_of(matched, taxa), {}
         if not phylogeny and self.scale != "continuous":
             matched.provenance.notes.append(
                 "There is neither a tree nor a taxonomy, so these taxa count as equally unrelated."
             )
+        parts = _parts(matched, taxa)
         if self.scale == "relative":
-            depth = depth_covariate(cells.row_totals(), cells.amounts, matched.provenance.notes)
+            libraries = matched.by_library(cells)
+            kept = {part.name: libraries[part.name] for part in parts} or libraries
+            depth = depth_covariates(kept, matched.provenance.notes)
         abundance = cells.dense(cells.amounts, cells.rows, taxa)
         if self.scale == "continuous":
             _describe_measurements(abundance, taxa, matched.provenance.notes)
@@ -112,14 +139,34 @@ class Filtered:
             abundance=abundance,
             values=cells.dense(self.values, cells.rows, taxa),
             scale=self.scale,
-            # Rounded, or the last bits would depend on the tips that were pruned from each branch.
-            tree_correlation=phylogeny.correlation(taxa).round(12) if phylogeny else None,
+            tree_correlation=_correlation(phylogeny, taxa, parts) if phylogeny else None,
             newick=write_newick(phylogeny) if phylogeny else None,
             lineages=tuple(lineage_text(lineages[taxon]) for taxon in taxa if lineages),
             covariates=as_matrix(depth),
             covariate_names=tuple(depth),
             provenance=matched.provenance,
+            combined=parts if len(parts) > 1 else (),
         )
+
+
+def _parts(matched: Matched, taxa: Sequence[str]) -> tuple[Part, ...]:
+    """The libraries that have any of these taxa, which come library after library."""
+    parts: list[Part] = []
+    for library, members in matched.libraries.items():
+        if size := len(set(members).intersection(taxa)):
+            start = parts[-1].stop if parts else 0
+            parts.append(Part(library, "relative", start, start + size))
+    return tuple(parts)
+
+
+def _correlation(phylogeny: Phylogeny, taxa: Sequence[str], parts: Sequence[Part]) -> Floats:
+    """Taxa of different libraries are unrelated, as those of different tables are."""
+    # Rounded, or the last bits would depend on the tips that were pruned from each branch.
+    correlation = phylogeny.correlation(taxa).round(12)
+    for part in parts:
+        inside = slice(part.start, part.stop)
+        correlation[inside, part.stop :] = correlation[part.stop :, inside] = 0
+    return correlation
 
 
 def _describe_measurements(values: Floats, names: Sequence[str], notes: list[str]) -> None:

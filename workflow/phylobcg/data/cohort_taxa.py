@@ -8,6 +8,7 @@ import numpy as np
 
 from phylobcg.arrays import Floats
 from phylobcg.data.dataset import Dataset, Provenance
+from phylobcg.data.depths import are_whole
 from phylobcg.data.filtering import MIN_TAXA, groups_needed
 from phylobcg.data.partners import same_taxa
 from phylobcg.data.subsets import tree_of
@@ -151,7 +152,7 @@ def _notes(kept: Mapping[str, Taxon], found: int, cohorts: Mapping[str, Dataset]
     needed, everywhere = groups_needed(len(cohorts)), len(cohorts)
     rule = "both" if everywhere == 2 else f"at least {needed} of the {everywhere}"
     notes = [f"Kept the {len(kept):,} of {found:,} taxa that {rule} cohorts have."]
-    counts = [name for name, own in cohorts.items() if _are_whole(own.abundance)]
+    counts = [name for name, own in cohorts.items() if are_whole(own.abundance)]
     for cohort, dataset in cohorts.items():
         if dataset.scale == "relative" and counts and cohort not in counts:
             notes.append(
@@ -167,10 +168,6 @@ def _notes(kept: Mapping[str, Taxon], found: int, cohorts: Mapping[str, Dataset]
                 "the cohorts does not count that as a change."
             )
     return notes
-
-
-def _are_whole(amounts: Floats) -> bool:
-    return np.array_equal(amounts, amounts.round())
 
 
 def _lineage(taxon: Taxon, cohorts: Mapping[str, Dataset]) -> str:

@@ -5,11 +5,13 @@ from collections.abc import Iterable, Mapping
 import numpy as np
 
 from phylobcg.arrays import Floats
+from phylobcg.data.depths import are_rounded_millions, are_whole
 from phylobcg.data.oddities import warn_of_codes
 from phylobcg.errors import InputError
 from phylobcg.formats.cells.sheets import TYPES_ROW
 from phylobcg.formats.metadata import Column
 from phylobcg.formats.names import listed, shown
+from phylobcg.formats.tables.table import Table
 
 LOG_DEPTH = "log depth"
 SPARE_SAMPLES = 3
@@ -22,7 +24,7 @@ Covariate = dict[str, Floats]
 
 def depth_covariate(depths: Floats, amounts: Floats, notes: list[str]) -> Covariate:
     """Zeros co-occur in shallow samples, which looks like association unless depth explains it."""
-    if (amounts != np.round(amounts)).any():
+    if not are_whole(amounts) or are_rounded_millions(depths):
         notes.append(
             "The table does not hold counts, so sequencing depth is unknown and is not a "
             "covariate. Give counts if you have them."
@@ -32,6 +34,17 @@ def depth_covariate(depths: Floats, amounts: Floats, notes: list[str]) -> Covari
         notes.append("Every sample has the same depth, so log depth is not a covariate.")
         return {}
     return {LOG_DEPTH: np.log(depths)}
+
+
+def depth_covariates(libraries: Mapping[str, Table], notes: list[str]) -> Covariate:
+    """One for each library that has a depth. A table's only library has no name."""
+    columns = {}
+    for name, table in libraries.items():
+        remarks: list[str] = []
+        for values in depth_covariate(table.row_totals(), table.amounts, remarks).values():
+            columns[f"{LOG_DEPTH} ({name})" if name else LOG_DEPTH] = values
+        notes += [f"{name}: {remark}" if name else remark for remark in remarks]
+    return columns
 
 
 def encode(column: Column, notes: list[str], days: Mapping[str, float] | None = None) -> Covariate:

@@ -8,9 +8,13 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from phylobcg.data import inputs
-from phylobcg.data.dataset import Provenance
+from phylobcg.data.dataset import Provenance, Scale
+from phylobcg.data.gaps import with_gaps_below_limit
+from phylobcg.data.libraries import Libraries, find_libraries
 from phylobcg.data.oddities import warnings_of
 from phylobcg.data.orientation import Clues, find_taxa_axis
+from phylobcg.data.restoring import from_log_ratios, restored
+from phylobcg.data.sources import names_apart
 from phylobcg.data.stacks import count_once, stated_ranks
 from phylobcg.errors import InputError
 from phylobcg.formats.cells.sheets import Sheet, cells_of
@@ -18,6 +22,7 @@ from phylobcg.formats.names import keyword, listed, match_names, shown
 from phylobcg.formats.sample_sheets import listed_samples
 from phylobcg.formats.tables.table import Reading, Table
 from phylobcg.formats.taxonomy.lineages import (
+    Lineage,
     Taxonomy,
     groups_at,
     split_lineage,
@@ -33,6 +38,7 @@ from phylobcg.formats.taxonomy.taxon_names import (
     taxonomy_of_binomials,
 )
 from phylobcg.formats.trees.phylogeny import Phylogeny
+from phylobcg.support.order import in_order
 
 
 @dataclass
@@ -53,6 +59,14 @@ class Matched:
     """For each taxon that is in the tree, its node."""
     without_tip: dict[str, str] = field(default_factory=dict)
     """For each other taxon, why."""
+    scale: Scale = "relative"
+    """As it was declared, but log-ratios are relative."""
+    libraries: Libraries = field(default_factory=dict)
+    """Empty unless the table holds several."""
+
+    def by_library(self, table: Table) -> dict[str, Table]:
+        """Its table or some samples of it, cut into the libraries. A single one has no name."""
+        return {name: table.only(taxa) for name, taxa in self.libraries.items()} or {"": table}
 
 
 def read_and_match(request: inputs.Request, provenance: Provenance) -> Matched:
@@ -102,6 +116,7 @@ def read_and_match(request: inputs.Request, provenance: Provenance) -> Matched:
     matched = Matched(
         file.name, oriented, provenance, sheets, embedded, tree=phylogeny, tree_name=tree_name
     )
+    matched.scale = request.scale
     _warn_of_namesakes(matched, request.design)
     if not continuous:
         _leave_out_unassigned(matched)
@@ -111,18 +126,21 @@ def read_and_match(request: inputs.Request, provenance: Provenance) -> Matched:
     if not continuous:
         notes += warnings_of(matched.table, file.name)
     matched.table = matched.table.sorted()
-    _complete_taxonomy(matched, continuous)
-    total = math.fsum(np.nan_to_num(matched.table.amounts))
+    total = math.fsum(np.nan_to_num(matched.table.amounts, neginf=0))
     provenance.read.update(
         samples=len(matched.table.rows),
         taxa=len(matched.table.columns),
         total=int(total) if total.is_integer() else total,
     )
-    if continuous and request.below_limit:
-        amounts = matched.table.amounts
-        matched.table = replace(
-            matched.table, amounts=np.where(np.isnan(amounts), -np.inf, amounts)
-        )
+    if continuous and (shares := from_log_ratios(matched.table, file.name, notes)):
+        matched.table, matched.scale = shares, "relative"
+        _leave_out_unassigned(matched)
+        old_names = {taxon: old_names[taxon] for taxon in matched.table.columns}
+    _complete_taxonomy(matched, matched.scale == "continuous")
+    if matched.scale == "relative":
+        _restore_reads(matched)
+    elif continuous and request.below_limit:
+        matched.table = with_gaps_below_limit(matched.table)
     if phylogeny:
         _match_tree(matched, tips, old_names)
     if rank is not None:
@@ -205,6 +223,18 @@ def _complete_taxonomy(matched: Matched, continuous: bool) -> None:
         matched.taxonomy = taxonomy_of_binomials(matched.name, taxa)
 
 
+def _restore_reads(matched: Matched) -> None:
+    """Before any sum to a rank, which would hide the names, the pseudocounts and single reads."""
+    table, notes = matched.table, matched.provenance.notes
+    lineages = matched.taxonomy.lineages if matched.taxonomy else {}
+    matched.libraries = find_libraries(table, lineages, matched.name, notes)
+    parts = [
+        restored(part, f"{matched.name} ({library})" if library else matched.name, notes)
+        for library, part in matched.by_library(table).items()
+    ]
+    matched.table = Table.side_by_side(parts).sorted() if matched.libraries else parts[0]
+
+
 def _match_tree(matched: Matched, tips: dict[str, list[int]], old_names: dict[str, str]) -> None:
     matches = match_names(old_names.values(), tips)
     matched.provenance.notes.extend(matches.notes(matched.tree_name))
@@ -227,6 +257,8 @@ def _sum_to_rank(matched: Matched, rank: str) -> None:
     if matched.taxonomy is None:
         raise InputError(f"--rank: {matched.name} has no taxonomy to sum by. Pass --taxonomy.")
     groups, lineages = groups_at(matched.taxonomy, matched.taxonomy.level(rank))
+    if matched.libraries:
+        groups, lineages = _within_libraries(matched, groups, lineages)
     if strays := out_of_step(matched.taxonomy):
         matched.provenance.notes.append(
             f"Warning: {matched.taxonomy.name}: going by their endings, the lineages of "
@@ -243,6 +275,20 @@ def _sum_to_rank(matched: Matched, rank: str) -> None:
     matched.provenance.notes.append(note)
     matched.table = matched.table.regrouped(groups)
     matched.taxonomy = replace(matched.taxonomy, lineages=lineages)
+
+
+def _within_libraries(
+    matched: Matched, groups: dict[str, str], lineages: dict[str, Lineage]
+) -> tuple[dict[str, str], dict[str, Lineage]]:
+    """Reads of two libraries are not summed: a group that both have gains the library's name."""
+    members = matched.libraries
+    found = [in_order({groups[taxon] for taxon in taxa}) for taxa in members.values()]
+    names = dict(zip(members, names_apart(found, list(members)), strict=True))
+    matched.libraries = {library: list(names[library].values()) for library in members}
+    return (
+        {taxon: names[library][groups[taxon]] for library in members for taxon in members[library]},
+        {new: lineages[old] for renamed in names.values() for old, new in renamed.items()},
+    )
 
 
 def _nothing_in_common(

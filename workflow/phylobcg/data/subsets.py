@@ -61,7 +61,8 @@ def tables_of(dataset: Dataset) -> list[Dataset]:
         return [dataset]
     tables = []
     for part in dataset.combined:
-        tree = dataset.provenance.tables.get(part.name, {}).get("tree", {})
+        # The libraries of one file have no record of their own.
+        tree = dataset.provenance.tables.get(part.name, {}).get("tree", dataset.provenance.tree)
         table = _with_taxa(dataset, range(part.start, part.stop))
         provenance = replace(dataset.provenance, tree=tree)
         newick = table.newick if tree.get("tips") else None

@@ -10,6 +10,10 @@ from phylobcg.formats.row_numbers import are_in_sequence
 from phylobcg.formats.tables.embedded import design_beside_features
 from phylobcg.formats.tables.grid import Grid, row_number_columns
 from phylobcg.formats.tables.table import Reading
+from phylobcg.formats.taxonomy.taxon_names import is_feature
+
+_TAXA_COMPARED = 5
+"""More than one, since some taxa have no lineage."""
 
 
 def with_ids_settled(grid: Grid, reading: Reading) -> Grid:
@@ -60,9 +64,13 @@ def _design(
         return is_other and keyword(names[index]) in map(keyword, reading.described)
 
     def is_sign(index: int) -> bool:
-        is_mixed = not headings.is_annotation(names[index]) and any(map(is_word, cells_of(index)))
-        return index in named or is_mixed
+        """Words say nothing where the taxa have them too, as in a column of lineages."""
+        taxa = [cells_of(i) for i in features[:_TAXA_COMPARED]]
+        words = (place for place, cell in enumerate(cells_of(index)) if is_word(cell))
+        is_mixed = any(not any(is_word(cells[place]) for cells in taxa) for place in words)
+        return index in named or (is_mixed and not headings.is_annotation(names[index]))
 
+    features = [index for index, name in enumerate(names) if is_feature(name)]
     keys = set(map(keyword, reading.design)) - {""}
     named = {i for i, name in enumerate(names if keys else ()) if keyword(name) in keys}
     named = {index for index in named if not is_namesake(index)}

@@ -36,7 +36,10 @@ class Table:
         columns: Sequence[str],
         cells: tuple[ArrayLike, ArrayLike, ArrayLike],
     ) -> Self:
-        """From each cell's row, column and amount, refusing what is infinite. NaN is missing."""
+        """From each cell's row, column and amount, refusing what is too large.
+
+        NaN is missing, and −∞ is below a limit of detection.
+        """
         rows, columns = _distinct(rows, name, "row"), _distinct(columns, name, "column")
         row_of, column_of = np.asarray(cells[0], np.int64), np.asarray(cells[1], np.int64)
         for index, given, names in ((row_of, cells[0], rows), (column_of, cells[1], columns)):
@@ -46,7 +49,9 @@ class Table:
         present = amounts != 0
         table = cls(rows, columns, row_of[present], column_of[present], amounts[present])
         # The limit keeps every sum finite.
-        for cell in np.flatnonzero(np.abs(table.amounts) >= 1e290)[:1]:
+        for cell in np.flatnonzero((np.abs(table.amounts) >= 1e290) & (table.amounts > -np.inf))[
+            :1
+        ]:
             raise InputError(
                 f"{name}, {table.place(cell)}: {table.amounts[cell]:g} is too large. Give a number "
                 "in every cell, with 0 for an absent taxon."
@@ -72,6 +77,18 @@ class Table:
         starts, column_of, amounts = arrays
         row_of = np.repeat(np.arange(len(rows)), np.diff(starts).astype(np.int64))
         return cls.of_cells(name, rows, columns, (row_of, column_of, amounts))
+
+    @classmethod
+    def side_by_side(cls, tables: Sequence[Self]) -> Self:
+        """Of tables with the same rows."""
+        starts = np.cumsum([0, *(len(table.columns) for table in tables[:-1])])
+        return cls(
+            tables[0].rows,
+            [column for table in tables for column in table.columns],
+            np.concatenate([table.row_of for table in tables]),
+            np.concatenate([t.column_of + start for t, start in zip(tables, starts, strict=True)]),
+            np.concatenate([table.amounts for table in tables]),
+        )
 
     def place(self, cell: int) -> str:
         row, column = self.rows[self.row_of[cell]], self.columns[self.column_of[cell]]

@@ -79,15 +79,15 @@ def read_amounts(
 ) -> list[float]:
     """The values of cells that must be abundances. `place` says where one is.
 
-    A gap in a continuous table is NaN.
+    A gap in a continuous table is NaN, or −∞ if it says that the value is below the limit.
     """
-    gaps = set()
+    gaps: dict[str, float] = {}
     for text in texts:
         if is_number(text):
             continue
         is_gap = is_missing(text) or (reading.below_limit and is_undetected(text))
         if reading.continuous and is_gap:
-            gaps.add(text)
+            gaps[text] = np.nan if is_missing(text) else -np.inf
         elif is_missing(text):
             fault = f"the value is missing ({shown(text) if text else 'the cell is empty'})"
             raise InputError(
@@ -99,7 +99,7 @@ def read_amounts(
                 remedy = "If all gaps are below the limit of detection, pass --gaps below-limit."
             raise InputError(f"{place(text)}: {shown(text)} is not a number. {remedy}")
     numbers = iter(read_numbers([text for text in texts if text not in gaps], sheet, place))
-    values = [np.nan if text in gaps else next(numbers) for text in texts]
+    values = [gaps[text] if text in gaps else next(numbers) for text in texts]
     for text, value in zip(texts, values, strict=True):
         if value < 0 and not reading.continuous:
             raise InputError(
