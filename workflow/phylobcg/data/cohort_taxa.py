@@ -113,8 +113,8 @@ def _matching_notes(
         )
     if contradicted:
         notes.append(
-            f"{name}: was numbered apart from another cohort, so these are not taken for the taxa "
-            f"of the same names there: {listed(contradicted)}."
+            f"{name}: another cohort has these names for taxa of other lineages, so they are not "
+            f"taken for the same: {listed(contradicted)}."
         )
     if unchecked:
         notes.append(

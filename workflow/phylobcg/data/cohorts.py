@@ -9,6 +9,7 @@ import numpy as np
 
 from phylobcg.arrays import Floats
 from phylobcg.data.cohort_taxa import stack_table
+from phylobcg.data.cohort_times import to_common_unit
 from phylobcg.data.combining import join
 from phylobcg.data.covariates import LOG_DEPTH, as_matrix, of_full_rank, owner_of
 from phylobcg.data.dataset import Dataset, Provenance, columns_of
@@ -50,7 +51,7 @@ def stack(
         raise InputError(problem)
     members = tuple(name for name, own in cohorts.items() for _ in own.samples)
     covariates, metadata = _covariates(cohorts, column, notes), _metadata(cohorts, column, notes)
-    times, time_unit = _times(cohorts)
+    times, time_unit = _times(cohorts, notes)
     subjects = _subjects(cohorts, same_subjects, notes)
     samples = _apart({name: own.samples for name, own in cohorts.items()})
     if renamed := _repeated([own.samples for own in cohorts.values()]):
@@ -175,7 +176,7 @@ def _metadata(cohorts: Cohorts, column: str, notes: list[str]) -> dict[str, tupl
     }
 
 
-def _times(cohorts: Cohorts) -> tuple[tuple[float, ...], str]:
+def _times(cohorts: Cohorts, notes: list[str]) -> tuple[tuple[float, ...], str]:
     kinds = {
         ("dates" if own.time_unit else "numbers") if own.times else "none": name
         for name, own in cohorts.items()
@@ -185,7 +186,8 @@ def _times(cohorts: Cohorts) -> tuple[tuple[float, ...], str]:
         raise InputError(
             f"stack: the times are {found}. Load all cohorts with a time in one unit, or none."
         )
-    times = tuple(time for own in cohorts.values() for time in own.times)
+    factors = to_common_unit(cohorts, notes) if "numbers" in kinds else dict.fromkeys(cohorts, 1.0)
+    times = tuple(factors[name] * time for name in cohorts for time in cohorts[name].times)
     return times, next(iter(cohorts.values())).time_unit
 
 

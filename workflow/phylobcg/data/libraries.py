@@ -51,7 +51,7 @@ def find_libraries(
     if len(table.rows) < _FEWEST_SAMPLES:
         return {}
     series = {taxon: _series(taxon) for taxon in table.columns}
-    domains = {taxon: _domain(lineages.get(taxon, ())) for taxon in table.columns}
+    domains = {taxon: domain_of(lineages.get(taxon, ())) for taxon in table.columns}
     features = sum(bool(series[t]) or (is_feature(t) and "__" not in t) for t in table.columns)
     for labels in series, domains:
         are_amplicons = labels is series or features > len(table.columns) / 2
@@ -73,7 +73,8 @@ def _series(taxon: str) -> str:
     return next((found[1].upper() for found in ends), "")
 
 
-def _domain(lineage: Sequence[str]) -> str:
+def domain_of(lineage: Sequence[str]) -> str:
+    """Prokaryotes, eukaryotes or viruses, which no one pair of primers covers. Else empty."""
     tops = {clade.casefold() for clade in lineage[:2]}
     return next((domain for domain, names in _DOMAINS.items() if tops.intersection(names)), "")
 

@@ -123,6 +123,11 @@ def _label(cell: str) -> tuple[str, str] | None:
     return re.sub(r"(?<=\w\w)s$", "", before), re.sub(r"(?<=\w\w)s$", "", after)
 
 
+def label_of(cell: str) -> str:
+    """The words around its number, as "day" of "Day 7". Empty for a bare number."""
+    return " ".join(_label(cell) or ()).strip()
+
+
 def _labelled(column: Column, cells: Sequence[str]) -> Times:
     first, *others = (cell for cell in cells if cell != "0")
     if other := next((cell for cell in others if _label(cell) != _label(first)), None):

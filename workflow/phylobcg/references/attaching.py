@@ -22,8 +22,9 @@ from phylobcg.formats.files import sheets_of
 from phylobcg.formats.names import listed, shown
 from phylobcg.network.result import Network
 from phylobcg.references.findings import Findings
-from phylobcg.references.fits import is_of_a_fit, of_network, read_fit
+from phylobcg.references.fits import is_of_a_fit, of_network, read_fit, with_its_fit
 from phylobcg.references.lists import read_list
+from phylobcg.references.overlap import shares_samples
 from phylobcg.settings import Settings, as_list
 from phylobcg.support.wording import counted
 
@@ -55,7 +56,15 @@ def matched_references(
     for name, source in zip(settings.reference, sources, strict=True):
         findings = replace(_read(source, name), name=name)
         warnings = _check_samples(findings, datasets)
-        reference = _match(findings, datasets[0])
+        found = _partners(findings, datasets[0])
+        reference = _match(findings, datasets[0], found)
+        if findings.estimates and shares_samples(findings.estimates, found.places, datasets):
+            raise InputError(
+                f"--reference: {name} agrees with these samples more closely than other samples "
+                "could, so it was made from them, if only after rarefying or other processing. "
+                "They would count twice and bear out their own false edges. Give a reference of "
+                "other samples."
+            )
         reference.notes.extend(warnings)
         for earlier in references:
             if np.array_equal(earlier.scores, reference.scores, equal_nan=True):
@@ -84,14 +93,17 @@ def _read(source: Any, name: str) -> Findings:
     sheet, *others = sheets_of(read_source(path, "reference"), "reference", notes)
     if others:
         notes.append(f"{name}: has several sheets. The first was used.")
-    findings = read_list(sheet)
+    findings = with_its_fit(read_list(sheet), path)
     return replace(findings, notes=notes + findings.notes)
 
 
 def _check_samples(findings: Findings, datasets: Sequence[Dataset]) -> list[str]:
     """Samples are the same if their numbers are, or if both fits took them from one file."""
     if (origin := findings.origin) is None:
-        return []
+        return [
+            f"{findings.name}: lies outside its fit's folder, so only its numbers were compared "
+            "with these samples. If it shares some of them, those count twice."
+        ] * findings.is_complete
     samples = [sample for dataset in datasets for sample in dataset.samples]
     seen = set(origin.get("sample_digests", ()))
     shared = sum(digest in seen for dataset in datasets for digest in sample_digests(dataset))
@@ -117,11 +129,13 @@ def _tables(inputs: dict[str, dict[str, str]]) -> set[tuple[str, str | None]]:
     return {(file["sha256"], file.get("sheet")) for file in files if file.get("sha256")}
 
 
-def _match(findings: Findings, dataset: Dataset) -> Reference:
+def _partners(findings: Findings, dataset: Dataset) -> Partners:
+    lineages = dataset.lineages or [""] * len(dataset.taxa)
+    return find_partners(dataset.taxa, lineages, findings.taxa, findings.lineages)
+
+
+def _match(findings: Findings, dataset: Dataset, found: Partners) -> Reference:
     taxa, size = dataset.taxa, len(findings.taxa)
-    found = find_partners(
-        taxa, dataset.lineages or [""] * len(taxa), findings.taxa, findings.lineages
-    )
     # The last row and column stand for a taxon that it lacks.
     places = np.array([found.places.get(j, size) for j in range(len(taxa))])
     used, places = np.unique(np.append(places, size), return_inverse=True)
@@ -156,7 +170,7 @@ def _match(findings: Findings, dataset: Dataset) -> Reference:
 def _no_match(findings: Findings, dataset: Dataset, found: Partners) -> str:
     cause = f"It has {listed(findings.taxa, 2)}, and the data have {listed(dataset.taxa, 2)}."
     if found.contradicted:
-        cause = "Its taxa have the same serial names, but other lineages."
+        cause = "Its taxa have the same names, but other lineages."
     elif len(found.places) > 1:
         cause = f"It has {len(found.places):,} of the taxa, but no two of them together."
     return (

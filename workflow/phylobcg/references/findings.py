@@ -7,6 +7,15 @@ from phylobcg.arrays import Booleans, Floats, Integers
 
 
 @dataclass(frozen=True, eq=False)
+class Estimates:
+    """Signed strengths of some pairs, such as their correlations. Ends are places in `taxa`."""
+
+    sources: Integers
+    targets: Integers
+    values: Floats
+
+
+@dataclass(frozen=True, eq=False)
 class Findings:
     name: str
     taxa: list[str]
@@ -22,4 +31,5 @@ class Findings:
     """It has every pair of its taxa, and knows nothing of others. A list only names its finds."""
     origin: dict[str, Any] | None = None
     """Of a fit: its `sample_digests`, `inputs` and `dropped_samples`, as in summary.json."""
+    estimates: Estimates | None = None
     notes: list[str] = field(default_factory=list)

@@ -4,15 +4,19 @@ import math
 import re
 
 import numpy as np
+import pandas as pd
 
+from phylobcg.arrays import Floats
 from phylobcg.errors import InputError
 from phylobcg.formats.cells.sheets import Sheet, fitted
 from phylobcg.formats.names import keyword, listed, plain_spelling, shown
-from phylobcg.references.findings import Findings
+from phylobcg.references.findings import Estimates, Findings
 from phylobcg.support.spreadsheet import as_given
 
 _SCORES = ("score", "signprobability", "probability")
 """The first of these that has values is the score. The last two are those of an edges.tsv."""
+_SIGNED = ("correlation", "partialcorrelation", "score", "rho", "r", "cor", "weight")
+"""The first of these that has values shows whose sampling errors the list has."""
 _TRUTH = {"true": True, "false": False}
 
 
@@ -45,16 +49,13 @@ def read_list(sheet: Sheet) -> Findings:
     taxa, places = np.unique(np.array(ends, dtype=object), return_inverse=True)
     sources, targets = places.reshape(2, -1)
     is_complete = "selected" in cells and len(body) == len(taxa) * (len(taxa) - 1) // 2
+    signed = next((_numbers(cells[key]) for key in _SIGNED if any(cells.get(key, ()))), None)
+    estimates = None if signed is None else Estimates(sources, targets, signed)
     notes = []
-    if is_complete:
-        notes.append(
-            f"{sheet.name}: lies outside its fit's folder, so nothing shows which samples it is "
-            "of. If they are among these, they count twice."
-        )
-    elif not (key or "selected" in cells) and width > 2:
+    if not (key or "selected" in cells) and width > 2:
         notes.append(f"{sheet.name}: has no column `score`, so all of its pairs count alike.")
     about = sources, targets, scores, chosen, is_complete
-    return Findings(sheet.name, taxa.tolist(), [""] * len(taxa), *about, notes=notes)
+    return Findings(sheet.name, taxa.tolist(), [""] * len(taxa), *about, None, estimates, notes)
 
 
 def _is_comment(row: list[str]) -> bool:
@@ -75,7 +76,7 @@ def _find_header(sheet: Sheet) -> tuple[int, dict[str, int]]:
         used = [key for key in ("source", "target", "selected", *_SCORES) if key in keys]
         if twice := [key for key in used if keys.count(key) > 1]:
             raise InputError(f"{sheet.place(row)}: has {twice[0]} twice. Keep one such column.")
-        return row, {key: keys.index(key) for key in used}
+        return row, {key: keys.index(key) for key in (*used, *_SIGNED) if key in keys}
     raise InputError(
         f"{sheet.name}: has no headings `source` and `target`; it begins with "
         f"{listed(sheet.rows[0])}. Put those above the two columns of taxa, and `score` above any "
@@ -99,6 +100,12 @@ def _number(sheet: Sheet, row: int, cell: str) -> float:
             "for a surer pair, or remove the column."
         )
     return number
+
+
+def _numbers(cells: list[str]) -> Floats:
+    """NaN for a cell that is none: these columns only serve a check."""
+    plain = pd.Series(cells).str.replace(",", ".").str.replace("\N{MINUS SIGN}", "-")
+    return pd.to_numeric(plain, errors="coerce").to_numpy(dtype=float)
 
 
 def _truth(sheet: Sheet, row: int, cell: str) -> bool:

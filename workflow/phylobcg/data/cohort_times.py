@@ -1,0 +1,65 @@
+"""Cohorts that count their times in different units, such as days and weeks."""
+
+import re
+from collections.abc import Mapping
+
+from phylobcg.data.dataset import Dataset
+from phylobcg.errors import InputError
+from phylobcg.formats.names import shown
+from phylobcg.formats.times import label_of
+
+_UNITS = {
+    "minute": (r"min(ute)?s?", 1 / 1440),
+    "hour": (r"h|hrs?|hours?|hpi", 1 / 24),
+    "day": (r"d|days?|dpi", 1.0),
+    "week": (r"w|wks?|weeks?|wpi", 7.0),
+    "month": (r"mos?|months?", 365.25 / 12),
+    "year": (r"y|yrs?|years?", 365.25),
+}
+"""How each is spelt, and its length in days. An m could be a minute or a month."""
+
+
+def to_common_unit(cohorts: Mapping[str, Dataset], notes: list[str]) -> dict[str, float]:
+    """What turns each cohort's times into the unit of the first that names one.
+
+    One memory is estimated for all, so a week must not pass for a day.
+    """
+    units = {name: unit for name, dataset in cohorts.items() if (unit := _unit(dataset))}
+    factors = dict.fromkeys(cohorts, 1.0)
+    if not units:
+        return factors
+    first, common = next(iter(units.items()))
+    for name, unit in units.items():
+        if unit == common:
+            continue
+        if not {unit, common} <= _UNITS.keys():
+            raise InputError(
+                f"stack: {shown(first)} counts its times by {shown(common)}, but {shown(name)} by "
+                f"{shown(unit)}. Load all cohorts with a column of times in one unit."
+            )
+        factors[name] = _UNITS[unit][1] / _UNITS[common][1]
+        notes.append(f"{name}: its times were turned from {unit}s into {common}s, as in {first}.")
+    for name in (name for name in cohorts if name not in units):
+        if len(set(units.values())) > 1:
+            raise InputError(
+                f"stack: the times of {shown(name)} have no unit, and the other cohorts use "
+                f"several. Write the unit in its cells, as in '{common} 7'."
+            )
+        notes.append(f"{name}: its times name no unit, and are counted by {shown(common)} too.")
+    return factors
+
+
+def _unit(dataset: Dataset) -> str:
+    """From the label in its cells, or else from their heading. A label may be no known unit."""
+    heading = dataset.provenance.options.get("time", "")
+    label = next(filter(None, map(label_of, dataset.metadata.get(heading, ()))), "")
+    for text in label, heading:
+        words = re.findall(r"[A-Z]?[a-z]+|[A-Z]+(?![a-z])", text)
+        found = [
+            unit
+            for unit, (spelling, _) in _UNITS.items()
+            if any(re.fullmatch(spelling, word, re.IGNORECASE) for word in words)
+        ]
+        if len(found) == 1:
+            return found[0]
+    return label
