@@ -1,3 +1,5 @@
+import tracemalloc
+
 import numpy as np
 import pytest
 from scipy import stats
@@ -10,7 +12,7 @@ from phylobcg.association.tables import module_association_table
 from phylobcg.association.traits import relate_traits
 from phylobcg.model.copula import normal_scores
 from phylobcg.simulate.guilds import simulate_guilds
-from tests.association.tables import table, within_subjects
+from tests.association.tables import table, timed, within_subjects
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -144,3 +146,73 @@ def test_without_modules_or_metadata_there_is_nothing_to_test():
     noise = np.random.default_rng(0).normal(size=(30, 4))
     for dataset in table(noise, age=range(30)), table(two_guilds(noise[:, 0])):
         assert module_association_table(*analysed(dataset)).empty
+
+
+def test_identifiers_are_not_named_beside_the_groups_that_they_were_given_out_by():
+    rng, row = np.random.default_rng(0), np.arange(60)
+    sparse = np.sort(rng.choice(10**6, 60, replace=False))
+    by_name = ["PATIENTID", "sampleid", "ID_number", "SampleNumber", "Subject no.", "hostSubjectId"]
+    identifiers = dict.fromkeys(by_name, sparse) | {"patient_nr": row // 3}
+    identifiers |= {"Proband": row + 101, "X": np.sort(rng.choice(120, 60, replace=False))}
+    measured = ["LIPID", "bile acid", "copy number", "Shannon index", "reads per sample"]
+    quantities = dict.fromkeys(measured, sparse) | {"day": row, "Depth (m)": 2 * row}
+    quantities |= {"weight": 40 + row // 2, "pH": 5 + row / 20}
+    values = two_guilds(3 * (row >= 30) + rng.normal(size=60))
+    traits = analysed(table(values, **identifiers, **quantities))[1]
+    assert traits.passed_over == dict.fromkeys(identifiers, "an identifier")
+    assert {each.column for each in traits.selected(0.01)} == set(quantities)
+
+
+def test_a_second_numbering_of_the_subjects_is_an_identifier_and_the_time_is_none():
+    rng, row = np.random.default_rng(0), np.arange(60)
+    dataset = table(two_guilds(rng.normal(size=60)), subjects=row // 3, Proband=500 + row // 3)
+    traits = analysed(timed(dataset, row))[1]
+    assert traits.passed_over == {"Proband": "an identifier"}
+    assert {each.column for each in traits.associations} == {"when"}
+
+
+def peak_bytes(function):
+    tracemalloc.start()
+    try:
+        return function(), tracemalloc.get_traced_memory()[1]
+    finally:
+        tracemalloc.stop()
+
+
+@pytest.mark.parametrize("size", [2, 600], ids=["many subjects", "large subjects"])
+def test_memory_under_subjects_is_linear_in_the_samples(size):
+    rng, samples = np.random.default_rng(0), 4800
+    scores, subjects = within_subjects([size] * (samples // size), np.array([0.3, 0.6]), rng)
+    batches = np.eye(4)[rng.integers(4, size=samples), 1:]
+    found, peak = peak_bytes(lambda: p_values(scores + batches[:, :1], batches, subjects))
+    assert found.max() < 1e-3
+    assert peak < 100 * 8 * samples, "a hundred numbers a sample"
+
+
+def test_uneven_subjects_in_any_order_get_the_test_of_the_dense_formula():
+    rng = np.random.default_rng(0)
+    subjects = rng.permutation(np.repeat(np.arange(9), [1, 1, 2, 2, 3, 3, 5, 8, 15]))
+    # Subjects' means that are all equal leave nothing to whiten.
+    scores = rng.normal(size=(40, 1))
+    scores -= Subjects(subjects).means(scores)[subjects]
+    terms, ranked = rng.normal(size=(40, 3)), normal_scores(scores, mid_ranks=True)[:, 0]
+    centred = terms - terms.mean(axis=0)
+    projection = centred @ np.linalg.pinv(centred)
+    residual_maker = np.eye(40) - 1 / 40 - projection
+    weights = projection * np.equal.outer(subjects, subjects)
+    left, product = residual_maker @ ranked, residual_maker @ weights
+    ratio = ranked @ projection @ ranked / 3 / (left @ weights @ left / product.trace())
+    expected = stats.f.sf(ratio, 3, product.trace() ** 2 / (product @ product).trace())
+    assert p_values(scores, terms, subjects) == pytest.approx(expected)
+
+
+def test_a_column_of_very_many_groups_is_passed_over_before_it_takes_a_term_for_each():
+    rng, row = np.random.default_rng(0), np.arange(1500)
+    columns = {"family": [f"F{number}" for number in row // 3], "town": np.char.mod("T%d", row % 9)}
+    dataset = table(two_guilds(rng.normal(size=1500)), **columns)
+    layer = cooccurrence(dataset)
+    modules = find_modules(dataset, layer, resamples=0)
+    traits, peak = peak_bytes(lambda: relate_traits(dataset, layer, modules))
+    assert peak < 8 * 1500 * 500, "less than the indicators of the families"
+    assert "500 groups" in traits.passed_over["family"]
+    assert {each.column for each in traits.associations} == {"town"}

@@ -64,3 +64,9 @@ def test_a_trait_of_subjects_counts_once_a_subject():
     columns = {"arm": subject < 5, "person": [f"p{number}" for number in subject]}
     assert [each.column for each in associations(scores, **columns)] == ["person", "arm"]
     assert [each.column for each in associations(scores, subject, **columns)] == ["person"]
+
+
+def test_identifiers_are_not_named_beside_the_group_that_they_were_given_out_by():
+    row = np.arange(60)
+    found = associations(row / 60 + (row >= 30), arm=row >= 30, sample_id=7 * row**2, Proband=row)
+    assert [each.column for each in found] == ["arm"]

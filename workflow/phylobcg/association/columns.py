@@ -1,6 +1,7 @@
 """How a column of the samples' metadata is read, and why some cannot be tested."""
 
 import re
+from collections import Counter
 from collections.abc import Sequence
 
 import numpy as np
@@ -15,9 +16,27 @@ MOST_GROUPS_AS_NUMBERS = 8
 FEWEST_VALUES = 8
 MOST_TERMS = 0.75
 """As a share of the values. A column with more groups than that names its samples."""
+MOST_GROUPS = 100
+"""A module's test takes a term for each group, and its time grows with their square. A column with
+more names units, such as families or dates, whose highest and lowest mean nothing."""
 
 ADJUSTED_FOR = "adjusted for"
-_ID = re.compile(r"(?i:(^|[^a-z])(id|barcode))$|[a-z](ID|Id)$")
+_WORD = re.compile(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+")
+_UNIT = (
+    "sample|specimen|subject|patient|participant|person|individual|donor|host|animal|mouse|family|"
+    "household|cage|plot|site|study|case|record|row|serial|lab|tube|well|plate|run|batch|library"
+)
+# Not every word that ends in "id" or "number": there are lipids, and copy numbers.
+_IDENTIFIER = re.compile(
+    rf"\b(u?id|identifier|barcode|accession)\b|({_UNIT}) ?(id|number|num|nr|no|code|index)$"
+)
+_SCHEDULE = re.compile(
+    r"\b(time|timepoint|date|year|month|week|day|hour|minute|age|generation|passage|"
+    r"depth|distance|position|altitude|elevation|dose|temperature|order|rank)s?\b"
+)
+"""Quantities that a study sets, and that may therefore take each of their values once."""
+_LEAST_MISSING_TIES = 7
+"""Measurements that should tie so often have no tie with a probability under exp(−7), or 0.001."""
 _NUMBERED = re.compile(r"([^\W\d_]*)[ _]?(-?\d+(?:[.,]\d+)?) ?([^\W\d_]*)")
 _LEAST_READ = 0.9
 
@@ -29,15 +48,16 @@ def read_order(cells: Sequence[str]) -> Floats | None:
     tenth of the filled cells do not fit.
     """
     readings: dict[object, dict[str, float]] = {order: {} for order in ORDERS}
-    for cell in dict.fromkeys(filter(None, cells)):
+    counts = Counter(filter(None, cells))
+    for cell in counts:
         for order, day in Date(cell).days.items():
             readings[order][cell] = day
         if found := _NUMBERED.fullmatch(cell):
             label = found[1].casefold(), found[3].casefold().removesuffix("s")
             readings.setdefault(label, {})[cell] = float(found[2].replace(",", "."))
-    best = max(readings.values(), key=lambda own: sum(cell in own for cell in cells))
+    best = max(readings.values(), key=lambda reading: sum(counts[cell] for cell in reading))
     times = np.array([best.get(cell, np.nan) for cell in cells])
-    return times if np.isfinite(times).sum() >= _LEAST_READ * sum(map(bool, cells)) else None
+    return times if np.isfinite(times).sum() >= _LEAST_READ * counts.total() else None
 
 
 def read_column(cells: Sequence[str]) -> pd.Series:
@@ -48,6 +68,29 @@ def read_column(cells: Sequence[str]) -> pd.Series:
     if all_numbers and numbers.nunique() > MOST_GROUPS_AS_NUMBERS:
         return numbers
     return texts.astype("category")
+
+
+def is_identifier(dataset: Dataset, name: str, column: pd.Series) -> bool:
+    """Whether these numbers label the samples or subjects, and measure nothing.
+
+    IDs are often given out group by group, so a test would name them beside the group. They are
+    known by the column's name or, under any name, as whole numbers that avoid each other.
+    """
+    if column.dtype == "category" or name == dataset.provenance.options.get("time"):
+        return False
+    words = " ".join(_WORD.findall(name)).lower()
+    if _IDENTIFIER.search(words):
+        return True
+    known = column.dropna()
+    if dataset.subjects:
+        by_subject = known.groupby(np.array(dataset.subjects)[known.index])
+        if by_subject.nunique().max() == 1:
+            known = by_subject.first()
+    if _SCHEDULE.search(words) or not known.is_unique or (known % 1).any():
+        return False
+    # Numbers that are spread evenly over their range tie least often.
+    expected_ties = len(known) * (len(known) - 1) / 2 / (known.max() - known.min() + 1)
+    return bool(expected_ties >= _LEAST_MISSING_TIES)
 
 
 def why_untested(dataset: Dataset, name: str, column: pd.Series) -> str | None:
@@ -67,6 +110,8 @@ def why_untested(dataset: Dataset, name: str, column: pd.Series) -> str | None:
         return f"known for fewer than {FEWEST_VALUES} samples"
     if grouped and distinct - 1 > MOST_TERMS * len(known):
         return "different in nearly every sample"
-    if not grouped and _ID.search(name):
+    if grouped and distinct > MOST_GROUPS:
+        return f"has {distinct:,} groups; merge them into {MOST_GROUPS} or fewer"
+    if is_identifier(dataset, name, column):
         return "an identifier"
     return None

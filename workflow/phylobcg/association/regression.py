@@ -4,7 +4,6 @@ from itertools import compress
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy.sparse import csr_array
 from scipy.special import fdtrc, softmax
 
 from phylobcg.arrays import Floats
@@ -112,12 +111,33 @@ def _between_subjects(
     It is eᵀWe / tr(MW). W is the projection on `tested` with only its entries within subjects, and
     M gives the residuals e. The freedom is tr(MW)² / tr((MW)²), after Bell and McCaffrey (2002).
     """
-    members = csr_array((np.ones(len(left)), (np.arange(len(left)), subjects.codes)))
-    weights = (members @ members.T).multiply(tested @ tested.T).tocsr()
-    on_design = weights @ both
+    weighted, squared_weights = _within_subjects(tested, np.c_[both, left], subjects)
+    on_design, on_left = np.split(weighted, [both.shape[1]], axis=1)
     inner = both.T @ on_design
-    trace = weights.trace() - inner.trace()
+    trace = np.sum(tested**2) - inner.trace()
     if trace < 1e-6:
         return np.zeros(left.shape[1]), 0.0
-    square = np.sum(weights.data**2) - 2 * np.sum(on_design**2) + np.sum(inner**2)
-    return np.sum(left * (weights @ left), axis=0) / trace, float(trace**2 / square)
+    square = squared_weights - 2 * np.sum(on_design**2) + np.sum(inner**2)
+    return np.sum(left * on_left, axis=0) / trace, float(trace**2 / square)
+
+
+def _within_subjects(tested: Floats, values: Floats, subjects: Subjects) -> tuple[Floats, float]:
+    """W `values` and tr(W²), where W has a block TTᵀ for each subject's rows T of `tested`.
+
+    Subjects of one size are stacked, and only the smaller of TTᵀ and TᵀT is formed. So the memory
+    is linear in the samples, whether the subjects are many or large.
+    """
+    order, weighted, squares = np.argsort(subjects.codes), np.empty(values.shape), 0.0
+    sizes = subjects.sizes[subjects.codes[order]]
+    for size in np.unique(sizes):
+        rows = order[sizes == size].reshape(-1, size)
+        blocks = tested[rows]
+        transposed = blocks.swapaxes(1, 2)
+        if size <= tested.shape[1]:
+            gram = blocks @ transposed
+            weighted[rows] = gram @ values[rows]
+        else:
+            gram = transposed @ blocks
+            weighted[rows] = blocks @ (transposed @ values[rows])
+        squares += float(np.sum(gram**2))
+    return weighted, squares

@@ -8,7 +8,7 @@ import pandas as pd
 from scipy.special import fdtrc
 
 from phylobcg.arrays import Floats
-from phylobcg.association.columns import FEWEST_VALUES, MOST_TERMS, read_column
+from phylobcg.association.columns import FEWEST_VALUES, MOST_TERMS, is_identifier, read_column
 from phylobcg.data.dataset import Dataset
 from phylobcg.model.posterior import Factors
 
@@ -48,9 +48,11 @@ def metadata_associations(dataset: Dataset, factors: Factors) -> list[list[Assoc
     columns and factors.
     """
     scores = pd.DataFrame(factors.scores)
+    columns = {name: read_column(cells) for name, cells in dataset.metadata.items()}
     tested = [
-        _test(name, *_independent_rows(read_column(cells), scores, dataset.subjects))
-        for name, cells in dataset.metadata.items()
+        _test(name, *_independent_rows(column, scores, dataset.subjects))
+        for name, column in columns.items()
+        if not is_identifier(dataset, name, column)
     ]
     level = _LEVEL / max(sum(map(len, tested)), 1)
     found: list[list[Association]] = [[] for _ in scores]
