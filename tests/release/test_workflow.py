@@ -88,7 +88,7 @@ def test_times_references_cohorts_and_figures_have_the_released_keys(tmp_path):
     assert (visits["time"]["column"], visits["select"]) == ("date", "sign")
     assert (visits["input_options"]["min_depth"], len(visits["reference"])) == (200, 2)
     assert visits["tables"][1]["options"]["gaps"] == "below-limit"
-    assert (towns["group"], towns["levels"]) == ("study", ["Lima", "Oslo", "Pune"])
+    assert (towns["group"], towns["levels"]) == ("study", ["Lima", "Oslo", "Oslo-later"])
     drawn = (tmp_path / "results" / figure).read_text()
     assert float(re.search(r'width="([\d.]+)pt"', drawn)[1]) == pytest.approx(85 / 25.4 * 72, abs=1)
     assert ">Family<" in drawn

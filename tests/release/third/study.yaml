@@ -59,8 +59,8 @@ datasets:
     subject: person
     cohorts:
       Lima: {table: inputs/bacteria.tsv, where: {town: Lima}}
-      Oslo: {table: inputs/bacteria.tsv, where: {town: Oslo}}
-      Pune: {table: inputs/bacteria.tsv, where: {town: Pune}}
+      Oslo: {table: inputs/bacteria.tsv, where: {town: Oslo, period: early}}
+      Oslo-later: {table: inputs/bacteria.tsv, where: {town: Oslo, period: late}}
     cohort_column: study
     same_subjects: true
     group: study
