@@ -182,6 +182,11 @@ def with_guilds(network, samples=60):
     )
 
 
+def well_mixed(rising):
+    """The same draws, in an order that gives each half of a chain its share of low and high."""
+    return np.concatenate([rising[::2], rising[1::2]])
+
+
 def with_times(network, *, subjects=4, unit="", step=2.0, start=0.0, memory=5.0, share=0.8):
     """Each subject is seen every `step`, latest first. Half of the variance is the subject's."""
     dataset, count = network.dataset, len(network.dataset.samples)
@@ -196,6 +201,6 @@ def with_times(network, *, subjects=4, unit="", step=2.0, start=0.0, memory=5.0,
     if not network.posterior:
         return network
     ones = np.ones_like(network.posterior.traces["edge_count"])
-    traces = {"memory": memory * ones * np.linspace(0.8, 1.2, ones.shape[1])}
+    traces = {"memory": memory * ones * well_mixed(np.linspace(0.8, 1.2, ones.shape[1]))}
     traces |= {"fading_share": share * ones} | ({"subject_variance": ones} if subjects else {})
     return with_posterior(network, traces=network.posterior.traces | traces)

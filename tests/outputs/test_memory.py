@@ -3,10 +3,11 @@
 import json
 import math
 
+import numpy as np
 import pytest
 
 from phylobcg.outputs.memory import memory_sentence, summarise_time
-from tests.networks import make_network, with_times
+from tests.networks import make_network, with_posterior, with_times
 
 
 def test_the_summary_has_the_memory_in_the_users_units(tmp_path):
@@ -43,3 +44,30 @@ def test_no_memory_is_claimed_where_none_was_learned():
     for network in make_network(), baseline, once:
         assert memory_sentence([network]) is None
     assert summarise_time([baseline])["typical_gap"] == 2
+
+
+def with_chains_apart(network, name):
+    trace = network.posterior.traces[name]
+    apart = trace * np.linspace(0.6, 1.2, len(trace))[:, None]
+    noise = np.random.default_rng(0).normal(0, 0.01, trace.shape)
+    return with_posterior(network, traces=network.posterior.traces | {name: apart + noise})
+
+
+@pytest.mark.parametrize(
+    ("name", "memory"), [("memory", 5), ("fading_share", 5), ("memory", 0.3)], ids=str
+)
+def test_a_memory_on_which_the_chains_disagree_is_quoted_nowhere(tmp_path, name, memory):
+    network = with_chains_apart(with_times(make_network(), memory=memory), name)
+    network.write(tmp_path)
+    page = (tmp_path / "report.html").read_text().partition('<script id="data"')[0]
+    for text in page, memory_sentence([network]):
+        claims = ["halves in", "half-life of", "next to no", "negligible", "correlate by"]
+        assert [claim for claim in claims if claim in text] == [] and "--strict" in text
+    assert (
+        json.loads((tmp_path / "summary.json").read_text())["time"]["memory"]["converged"] is False
+    )
+
+
+def test_an_unsettled_variance_of_subjects_takes_only_the_correlations_with_it():
+    sentence = memory_sentence([with_chains_apart(with_times(make_network()), "subject_variance")])
+    assert "halves in about 3.5" in sentence and "correlat" not in sentence

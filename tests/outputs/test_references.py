@@ -1,5 +1,6 @@
 """What the report says of a reference."""
 
+import json
 from dataclasses import replace
 
 import numpy as np
@@ -9,15 +10,15 @@ import pytest
 from phylobcg.arrays import from_pairs
 from phylobcg.data.reference import Reference
 from tests.comparisons import make_comparison
-from tests.networks import make_network, with_dataset, with_posterior
+from tests.networks import make_network, well_mixed, with_dataset, with_posterior
 
 
-def with_reference(network, weight, name="/home/someone/twins/edges.tsv"):
-    """It lists every other pair."""
+def with_reference(network, weight, name="/home/someone/twins/edges.tsv", apart=0):
+    """It lists every other pair. Each chain's weight lies `apart` from their mean."""
     size = len(network.taxa)
     listed = from_pairs(np.arange(size * (size - 1) // 2) % 2 == 0, size)
     reference = Reference(name, listed.astype(float), listed, 40, 10, [f"{name}: matched."])
-    draws = weight + np.linspace(-0.5, 0.5, 200).reshape(2, 100)
+    draws = weight + apart * np.c_[[-1, 1]] + well_mixed(np.linspace(-0.5, 0.5, 100))
     traces = network.posterior.traces | {"reference_weight_1": draws}
     network = with_posterior(with_dataset(network, references=(reference,)), traces=traces)
     return replace(network, notes=reference.notes)
@@ -34,6 +35,14 @@ def test_the_page_says_what_the_weight_means_and_names_no_local_folder(tmp_path,
     assert f"a learned weight of {weight:.2f}" in page
     assert "<li>twins/edges.tsv: matched.</li>" in page and 'class="notice fit-note"' not in page
     assert "someone" not in page and "Give --reference" not in page
+
+
+def test_a_weight_on_which_the_chains_disagree_gets_no_verdict_and_no_number(tmp_path):
+    with_reference(make_network(empty=True), 7.77, apart=1).write(tmp_path)
+    text = (tmp_path / "report.html").read_text().partition('<script id="data"')[0]
+    assert "7.77" not in text and "These samples bear out" not in text
+    (reference,) = json.loads((tmp_path / "summary.json").read_text())["reference"]
+    assert reference["converged"] is False and reference["weight"] == pytest.approx(7.77)
 
 
 def test_the_edges_that_it_lists_are_marked(show):

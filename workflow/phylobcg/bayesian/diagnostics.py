@@ -1,6 +1,5 @@
 """Whether chains have converged, by the network's criteria or by the strict ones."""
 
-import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -20,33 +19,15 @@ from phylobcg.bayesian.probabilities import joined, probabilities, standard_erro
 from phylobcg.model.adaptive.chain import AdaptiveChain
 from phylobcg.model.chain import Chain
 from phylobcg.model.posterior import Diagnostics
+from phylobcg.support.mixing import finite, rhat_and_ess
 
 MAX_RHAT = 1.01
 MIN_ESS = 400
 MAX_EDGE_ERROR = 0.01
-_FEWEST_DRAWS = 8
 
 
 def _root_mean_square(values: Floats) -> float:
     return float(np.sqrt(np.mean(values**2)))
-
-
-def _finite(value: float) -> float | None:
-    return float(value) if math.isfinite(value) else None
-
-
-def rhat_and_ess(trace: Floats) -> tuple[float | None, float | None]:
-    """Rank-normalised split R-hat and bulk ESS. A lone chain's halves stand in for two chains."""
-    from arviz_stats.base import array_stats
-
-    if trace.shape[1] < _FEWEST_DRAWS:
-        return None, None
-    if np.ptp(trace) == 0:
-        return 1.0, float(trace.size)
-    if len(trace) == 1:
-        trace = trace[0, trace.size % 2 :].reshape(2, -1)
-    with np.errstate(divide="ignore", invalid="ignore"):
-        return _finite(array_stats.rhat(trace)), _finite(array_stats.ess(trace))
 
 
 def diagnose(chains: Sequence[Chain], plan: Plan, group: int = 0) -> Diagnostics:
@@ -54,7 +35,7 @@ def diagnose(chains: Sequence[Chain], plan: Plan, group: int = 0) -> Diagnostics
     scalars, runs, rhat, ess = traces(chains, group), edge_batches(chains, group), {}, {}
     for name, trace in scalars.items():
         rhat[name], ess[name] = rhat_and_ess(trace)
-    error = _finite(_root_mean_square(standard_errors(joined(runs))))
+    error = finite(_root_mean_square(standard_errors(joined(runs))))
     each = [probabilities(run) for run in runs]
     gaps = [_root_mean_square(one - other) for i, one in enumerate(each) for other in each[:i]]
 
@@ -68,7 +49,7 @@ def diagnose(chains: Sequence[Chain], plan: Plan, group: int = 0) -> Diagnostics
         missed += unexplored(scalars["edge_count"], ess["edge_count"], chains[0].draws)
         if not missed and (differences := difference_batches(chains)):
             missed = judge(differences, what="differences").problems
-        likely = _finite(likely)
+        likely = finite(likely)
     overlap, gap = least_overlap(runs, signed), max(gaps, default=None)
     return Diagnostics(rhat, ess, error, gap, missed, overlap, plan.criteria, likely, allowed)
 

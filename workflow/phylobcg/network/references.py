@@ -6,6 +6,7 @@ import numpy as np
 
 from phylobcg.arrays import Booleans, Floats
 from phylobcg.data.reference import Reference
+from phylobcg.support.mixing import has_converged
 
 
 class WeighedReference(NamedTuple):
@@ -18,12 +19,15 @@ class WeighedReference(NamedTuple):
     """The posterior mean of what a pair that it is sure of gains in the probit of its prior."""
     weight_interval: tuple[float, float]
     """Its 95% credible interval. If that holds 0, the samples do not bear the reference out."""
+    converged: bool
+    """Whether the chains agree on the weight. If not, neither it nor its verdict is quoted."""
 
     @classmethod
     def of(cls, reference: Reference, draws: Floats) -> "WeighedReference":
         lower, upper = np.quantile(draws, [0.025, 0.975]).tolist()
         counts = reference.matched_pairs, reference.matched_taxa
-        return cls(reference.name, *counts, reference.listed, float(draws.mean()), (lower, upper))
+        weight = float(draws.mean()), (lower, upper), has_converged(draws)
+        return cls(reference.name, *counts, reference.listed, *weight)
 
     def to_json(self) -> dict[str, Any]:
         facts = self._asdict()

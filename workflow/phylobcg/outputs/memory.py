@@ -14,6 +14,7 @@ from phylobcg.arrays import Floats
 from phylobcg.association.trends import time_terms
 from phylobcg.data.dataset import Dataset
 from phylobcg.network.result import Network
+from phylobcg.support.mixing import has_converged
 from phylobcg.support.wording import printable
 
 NEXT_TO_NONE = 0.05
@@ -46,19 +47,24 @@ def memory_in_words(time: dict[str, Any]) -> tuple[str, str]:
     """Of a `summarise_time` with a memory: a sentence to quote, and what to know beside it."""
     memory, gap = time["memory"], duration(time["typical_gap"], time)
     lasting, (least, most) = memory["lasting_correlation"], memory["half_life_interval"]
-    if memory["next_to_none"]:
+    if not memory["converged"]:
+        headline = "The length of the samples' memory has not converged, so it is not quoted."
+        remark = "The edges allow for it. To estimate it, fit with --strict."
+    elif memory["next_to_none"]:
         headline = "The samples have next to no memory."
         remark = f"Neighbours in time, typically {gap} apart, are hardly more alike than others"
         remark += "." if lasting is None else " of their subject."
     else:
         headline = f"The samples' memory halves in about {duration(memory['half_life'], time)}."
-        remark = (
-            f"Its 95% interval is {_short(least)} to {_short(most)}. Neighbours in time, typically "
-            f"{gap} apart, correlate by {memory['neighbour_correlation']:.2f}."
-        )
+        remark = f"Its 95% interval is {_short(least)} to {_short(most)}."
+        if memory["lasting_converged"]:
+            remark += (
+                f" Neighbours in time, typically {gap} apart, correlate by "
+                f"{memory['neighbour_correlation']:.2f}."
+            )
         if most > time["longest_series"]:
             remark += " No series is long enough to show where it ends."
-    if lasting is not None:
+    if lasting is not None and memory["lasting_converged"]:
         remark += f" A subject's samples keep a correlation of {lasting:.2f} at any gap."
     return headline, remark
 
@@ -100,4 +106,7 @@ def _memory(network: Network, gap: float | None) -> dict[str, Any] | None:
         "neighbour_correlation": lasting + fading,
         "lasting_correlation": lasting if "subject_variance" in traces else None,
         "next_to_none": bool(fading < NEXT_TO_NONE),
+        "converged": has_converged(traces["memory"], traces["fading_share"]),
+        "lasting_converged": "subject_variance" not in traces
+        or has_converged(traces["subject_variance"]),
     }

@@ -8,6 +8,7 @@ import numpy as np
 from phylobcg.model.posterior import Posterior
 from phylobcg.outputs.contents import Contents, by_group
 from phylobcg.outputs.report.numbers import significant
+from phylobcg.support.mixing import MAX_QUOTED_RHAT
 
 _TRACE_POINTS = 400
 _WORST: dict[str, Any] = {"edge_error": max, "chain_disagreement": max, "overlap": min}
@@ -31,6 +32,7 @@ def convergence_data(contents: Contents) -> dict[str, Any]:
     stride = max(1, -(-next(iter(traces.values())).shape[1] // _TRACE_POINTS))
     return {
         "diagnostics": joint,
+        "max_quoted_rhat": MAX_QUOTED_RHAT,
         "step": stride * posteriors[0].trace_step,
         "traces": {
             title: [significant(chain, 5) for chain in trace[:, ::stride]]
