@@ -19,6 +19,7 @@ from phylobcg.network.dispute import summarise_dispute
 from phylobcg.network.evidence import FEWEST_EDGES_TO_DESCRIBE, detectable_edge, has_few_edges
 from phylobcg.network.factors import factor_names, metadata_associations
 from phylobcg.network.origins import in_different_tables, relatedness
+from phylobcg.network.ranks import rank_names
 from phylobcg.network.result import Network
 from phylobcg.network.topology import global_clustering, modularity
 from phylobcg.outputs.advice import evidence_advice
@@ -177,9 +178,9 @@ def _of_the_run(networks: Sequence[Network]) -> dict[str, Any]:
         "abundance": dataset.scale,
         "tables": [
             {"name": part.name, "abundance": part.scale, "taxa": part.stop - part.start}
-            | {"related_by": relatedness(dataset, part)}
+            | {"related_by": relatedness(dataset, part), "ranks": ranks}
             | provenance.tables.get(part.name, {})
-            for part in dataset.tables
+            for part, ranks in zip(dataset.tables, rank_names(dataset), strict=True)
         ],
         "settings": asdict(network.settings),
         "details": network.details,

@@ -9,12 +9,11 @@ import numpy as np
 
 from phylobcg.arrays import Floats, Integers
 from phylobcg.data.dataset import Dataset
-from phylobcg.formats.headings import RANKS
 from phylobcg.network.origins import table_names
+from phylobcg.network.ranks import lineage_names, rank_names
 from phylobcg.support import palette
 
 _UNKNOWN = "#E4E4E4"
-_KINGDOMS = {"bacteria", "archaea", "eukaryota", "eukarya", "fungi", "viruses"}
 _LOADING_STEPS = (-0.3, -0.1, 0.1, 0.3)
 _LOADING_GROUPS = ("below −0.3", "−0.3 to −0.1", "near 0", "0.1 to 0.3", "above 0.3")
 
@@ -29,12 +28,17 @@ class Colouring(TypedDict):
     """For each taxon or sample, the place of its group."""
 
 
-def taxon_colourings(dataset: Dataset, community: Integers) -> list[Colouring]:
-    """By community, by table if there are several, and by each rank that groups the taxa."""
+def taxon_colourings(
+    dataset: Dataset, community: Integers, ranks: Sequence[Sequence[str]] | None = None
+) -> list[Colouring]:
+    """By community, by table if there are several, and by each rank that groups the taxa.
+
+    `ranks` has the `rank_names` of a data set that was rebuilt from a result's files.
+    """
     colourings = [by_number("community", community, "stand-alone")]
     if dataset.combined:
         colourings.append(by_name("table", table_names(dataset)))
-    return [*colourings, *_by_rank(dataset.lineages)]
+    return [*colourings, *_by_rank(dataset, ranks or rank_names(dataset))]
 
 
 def by_number(name: str, numbers: Integers, without: str) -> Colouring:
@@ -85,14 +89,17 @@ def by_loading(name: str, loadings: Floats) -> Colouring:
     }
 
 
-def _by_rank(lineages: Sequence[str]) -> Iterator[Colouring]:
-    """A data set does not keep the names of its ranks: they are the usual ones below a kingdom."""
-    split = [lineage.split("; ") for lineage in lineages]
-    usual = any(ranks[0].casefold() in _KINGDOMS for ranks in split)
-    for level in range(max(map(len, split), default=0)):
-        names = [ranks[level] if level < len(ranks) else "" for ranks in split]
-        names = ["" if name == "unclassified" else name for name in names]
-        sizes = Counter(filter(None, names))
+def _by_rank(dataset: Dataset, ranks: Sequence[Sequence[str]]) -> Iterator[Colouring]:
+    """Tables may have one rank at different places, so ranks are joined by their names."""
+    clades: dict[str, list[str]] = {}
+    levels: dict[str, int] = {}
+    for part, names in zip(dataset.tables, ranks, strict=True):
+        for taxon, lineage in enumerate(dataset.lineages[part.start : part.stop], part.start):
+            for level, (rank, clade) in enumerate(zip(names, lineage_names(lineage), strict=False)):
+                if rank not in clades:
+                    clades[rank], levels[rank] = [""] * len(dataset.taxa), level
+                clades[rank][taxon] = clade
+    for rank in sorted(clades, key=levels.__getitem__):
+        sizes = Counter(filter(None, clades[rank]))
         if len(sizes) > 1 and max(sizes.values()) > 1:
-            rank = RANKS[level] if usual and level < len(RANKS) else f"rank {level + 1}"
-            yield by_name(rank, names, "unclassified")
+            yield by_name(rank, clades[rank], "unclassified")

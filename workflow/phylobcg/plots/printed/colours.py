@@ -1,6 +1,6 @@
 """The few classes of taxa that print can tell apart, each by a colour, a grey and a shape."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -30,6 +30,7 @@ def taxon_classes(
     asked: str | None,
     part: str,
     edges: Booleans,
+    ranks: Sequence[Sequence[str]] | None,
 ) -> Classes:
     """By a partition in `numbered`, where `part` is the layer's own, or as the report does."""
     ways = {
@@ -39,7 +40,7 @@ def taxon_classes(
         )
         for name, numbers in numbered.items()
     }
-    named = taxon_colourings(dataset, numbered["community"])
+    named = taxon_colourings(dataset, numbered["community"], ranks)
     ways = {own["name"]: (own["groups"], np.array(own["of"])) for own in named} | ways
     if asked is None:
         likely = [own for own in ("table", "phylum", *ways) if own in ways and own not in numbered]

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from itertools import groupby
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -60,6 +61,8 @@ class Content:
     """The pairs that any graph has, that differ, or that are `common`."""
     partition: Integers
     """Of `union`."""
+    noun: str
+    """What a line is called. A co-occurring pair must not pass for an edge."""
     part: str
     """What the partitions are into: community or module."""
     classes: Classes
@@ -78,9 +81,9 @@ class Content:
         return np.asarray(self.union.any(axis=0))
 
     @property
-    def noun(self) -> str:
-        """For a line of a group. Those of co-occurrence must not pass for its edges."""
-        return "pair" if self.common and self.differences is None else "edge"
+    def short_noun(self) -> str:
+        """For a legend, or the title of a panel."""
+        return self.noun.split()[-1]
 
 
 def read_content(folder: ResultFolder, options: FigureOptions) -> Content:
@@ -126,14 +129,14 @@ def read_content(folder: ResultFolder, options: FigureOptions) -> Content:
     # A comparison's groups number their communities and modules each for itself.
     columns = [] if folder.levels else nodes[0].columns.intersection(["module", "community"])
     numbered = {name: nodes[0][name].to_numpy() for name in columns} | {part: partition}
-    classes = taxon_classes(dataset, numbered, options.colour_by, part, union)
+    classes = taxon_classes(dataset, numbered, options.colour_by, part, union, _ranks(summary))
 
-    notes = []
+    notes, noun = [], "edge" if direct else "co-occurring pair"
     if not union.any() and fdr:
         more = " or --layer cooccurrence" if direct else ""
-        notes.append(f"No edge is selected. A higher --fdr{more} may show some.")
+        notes.append(f"No {noun} is selected. A higher --fdr{more} may show some.")
     if not is_stored and (classes.name == "community" or options.plot == "zi-pi"):
-        notes.append("The communities are those of the edges drawn, not those of nodes.tsv.")
+        notes.append(f"The communities are those of the {noun}s drawn, not those of nodes.tsv.")
     measure, rule = _wording(summary["method"], column, fdr)
     return Content(
         taxa=dataset.taxa,
@@ -146,6 +149,7 @@ def read_content(folder: ResultFolder, options: FigureOptions) -> Content:
         common=common,
         union=union,
         partition=partition,
+        noun=noun,
         part=part,
         classes=classes,
         column=column,
@@ -155,6 +159,12 @@ def read_content(folder: ResultFolder, options: FigureOptions) -> Content:
         + ["Generated data."] * bool(summary.get("generated_data")),
         notes=notes,
     )
+
+
+def _ranks(summary: dict[str, Any]) -> list[list[str]] | None:
+    """Of each table. The summary of an earlier release has none."""
+    ranks = [table.get("ranks") for table in summary.get("tables", [])]
+    return None if None in ranks else ranks
 
 
 def _common(

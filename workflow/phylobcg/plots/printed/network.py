@@ -133,7 +133,7 @@ class _Panels:
         return [] if content.names is None and too_few else names
 
     def draw(self, sheet: Sheet, content: Content, names: list[Name]) -> None:
-        corners = self.grid.open(sheet, self.graphs, content.noun)
+        corners = self.grid.open(sheet, self.graphs, content.short_noun)
         for graph, (ends, values), corner in zip(self.graphs, self.shown, corners, strict=True):
             points, differs = corner + self.points, content.differs[tuple(ends.T)]
             is_marked = content.differs.any() and graph is not content.common
@@ -181,7 +181,10 @@ def _draw_panels(sheet: Sheet, content: Content) -> None:
     legend = [
         class_keys(content.classes, content.linked),
         (content.measure, _value_keys(first.pen, _values(content))),
-        (f"{content.noun.capitalize()}s", [size_key(str(step), radii[step]) for step in steps]),
+        (
+            f"{content.short_noun.capitalize()}s",
+            [size_key(str(step), radii[step]) for step in steps],
+        ),
         ("Difference", [edge_key(text, its, its.strongest) for text, its in marked]),
         ("Not estimated", [cross_key("too rare in this group")] * has_crosses),
     ]
@@ -263,7 +266,7 @@ def _value_keys(pen: Pen, values: Floats) -> list[Key]:
 
 def _footnote(content: Content, named: int, panels: list[_Panels]) -> str:
     linked, most = int(content.linked.sum()), panels[-1].most
-    edges = counted(len(content.graphs[0].edges), "edge")
+    edges = counted(len(content.graphs[0].edges), content.noun)
     edges = edges if len(content.graphs) == 1 else f"{content.noun.capitalize()}s"
     sentences = [f"{edges} selected {content.rule}."]
     if len(panels) > 1:
@@ -279,7 +282,7 @@ def _footnote(content: Content, named: int, panels: list[_Panels]) -> str:
     if len(panels) > 1 and len(panels[0].graphs[0].edges) > panels[0].most:
         sentences.append(f"The first panel has its {panels[0].most:,} strongest.")
     if alone := len(content.taxa) - linked:
-        state = "has no edge and is" if alone == 1 else "have no edge and are"
+        state = f"has no {content.noun} and is" if alone == 1 else f"have no {content.noun} and are"
         sentences.append(f"Of {len(content.taxa):,} taxa, {alone:,} {state} not drawn.")
     if 0 < named < linked:
         sentences.append(f"{named:,} of {linked:,} taxa are named.")

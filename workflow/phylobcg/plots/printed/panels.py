@@ -82,5 +82,5 @@ class Grid:
 
 
 def no_edge(content: Content) -> str:
-    sentence = f"No edge is selected {content.rule}, among {len(content.taxa):,} taxa."
+    sentence = f"No {content.noun} is selected {content.rule}, among {len(content.taxa):,} taxa."
     return " ".join([sentence, *content.caveats])

@@ -29,20 +29,23 @@ def draw_roles(sheet: Sheet, content: Content) -> pd.DataFrame:
         table = pd.DataFrame(({"group": graph.level} if graph.level else {}) | columns)
         tables.append(table.assign(role=role).dropna())
     whole = pd.concat(tables, ignore_index=True)
+    one = "an edge" if content.noun == "edge" else f"a {content.noun}"
     if whole.empty:
-        nothing = "No taxon with an edge is in a module." if content.union.any() else None
+        nothing = f"No taxon with {one} is in a module." if content.union.any() else None
         sheet.paragraph(nothing or no_edge(content), INK)
         return whole
 
     grid = Grid.of(sheet, len(tables), lambda width: min(max(0.85 * width, 80), 230))
     limits = min(whole["zi"].min(), -1) - 0.4, max(whole["zi"].max(), HUB + 0.5) + 0.8
-    for table, corner in zip(tables, grid.open(sheet, content.graphs), strict=True):
+    for table, corner in zip(
+        tables, grid.open(sheet, content.graphs, content.short_noun), strict=True
+    ):
         _draw_panel(sheet, content, table, corner, grid.size, limits)
     draw_legend(sheet, [class_keys(content.classes, np.concatenate([own.index for own in tables]))])
-    which = "an edge" if content.part == "community" else "an edge and a module"
+    which = one if content.part == "community" else f"{one} and a module"
     sentence = (
-        f"Edges are selected {content.rule}. Each taxon with {which} is drawn, and marks can "
-        f"coincide. Lines are at Zi = {HUB} and Pi = {CONNECTOR}."
+        f"{content.noun.capitalize()}s are selected {content.rule}. Each taxon with {which} is "
+        f"drawn, and marks can coincide. Lines are at Zi = {HUB} and Pi = {CONNECTOR}."
     )
     sheet.paragraph(" ".join([sentence, *content.caveats]))
     return whole
