@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from tests.networks import AWKWARD_NAMES, make_network, with_dataset, with_guilds
+from tests.networks import AWKWARD_NAMES, make_network, with_dataset, with_guilds, with_times
 
 
 def adjusted_for_age(network):
@@ -78,3 +78,51 @@ def test_a_covariate_is_marked_and_names_stay_text_and_in_view(show, width):
     texts = page.boxes("#modules svg text:not(:empty)")
     assert texts[:, 0].min() >= 0 and texts[:, 2].max() <= width
     assert page.run("return document.documentElement.scrollWidth") <= width
+
+
+def seasonal(network, samples=96):
+    """Eight years of months. The first guild peaks in winter, when the water is coldest."""
+    rng, size = np.random.default_rng(0), len(network.taxa)
+    summer = np.sin(2 * np.pi * np.arange(samples) / 12)
+    guilds = 0.6 * rng.standard_normal((samples, 3))
+    guilds[:, 0] -= 2 * summer
+    abundance = np.exp(guilds[:, np.arange(size) % 3] + 0.3 * rng.standard_normal((samples, size)))
+    warmth = 18 + 6 * summer + rng.normal(0, 1, samples)
+    network = with_dataset(
+        network,
+        samples=tuple(f"s{sample}" for sample in range(samples)),
+        abundance=abundance,
+        values=abundance,
+        metadata={"warmth": tuple(f"{degrees:.2f}" for degrees in warmth)},
+    )
+    times = tuple(365.25 / 12 * np.arange(samples))
+    return with_dataset(with_times(network, subjects=0, unit="days"), times=times)
+
+
+def test_under_time_the_table_has_the_plain_correlation_beside_the_tested_one():
+    network = seasonal(make_network())
+    tests, scores = network.module_associations(), network.module_scores()
+    warmth = np.array(network.dataset.metadata["warmth"], dtype=float)
+    plain = [np.corrcoef(scores[f"module_{number}"], warmth)[0, 1] for number in tests["module"]]
+    assert tests["correlation"].tolist() == pytest.approx(plain)
+    winter = tests.loc[tests["correlation"].idxmin()]
+    assert winter["correlation"] < -0.75 and abs(winter["effect"]) < 0.3
+
+
+def test_the_plain_correlation_with_groups_is_the_root_of_the_adjusted_r_squared():
+    network = with_guilds(make_network())
+    tests = network.module_associations().set_index(["module", "column"])
+    vegan = np.array(network.dataset.metadata["diet"]) == "vegan"
+    squared = np.corrcoef(network.module_scores()["module_1"], vegan)[0, 1] ** 2
+    adjusted = 1 - (1 - squared) * (len(vegan) - 1) / (len(vegan) - 2)
+    assert tests["correlation"][1, "diet"] == pytest.approx(adjusted**0.5)
+
+
+def test_under_time_the_page_draws_each_correlation_under_its_name(show):
+    network = seasonal(make_network())
+    page, tests = show(network), network.module_associations().sort_values("module")
+    maps = ("#traits-plot", "Tested", "effect"), ("#plain-traits-plot", "Plain", "correlation")
+    for plot, name, column in maps:
+        cells = [cell.rstrip("*").replace("−", "-") for cell in page.each(f"{plot} .cell")]
+        assert list(map(float, cells)) == pytest.approx(tests[column].tolist(), abs=0.0051)
+        assert f"{name} correlation" in page.one(plot).text

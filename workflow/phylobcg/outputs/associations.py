@@ -13,6 +13,7 @@ from threadpoolctl import threadpool_limits
 from phylobcg.association import tables
 from phylobcg.association.cooccurrence import Cooccurrence, cooccurrence
 from phylobcg.association.modules import STABLE, Modules, find_modules
+from phylobcg.association.plain import plain_correlations
 from phylobcg.association.traits import Traits, relate_traits
 from phylobcg.data.dataset import Dataset
 from phylobcg.network.result import Network
@@ -51,6 +52,11 @@ def traits_of(dataset: Dataset) -> Traits:
     return relate_traits(dataset, cooccurrence_of(dataset), modules_of(dataset))
 
 
+@_kept
+def plain_correlations_of(dataset: Dataset) -> dict[tuple[int, str], float]:
+    return plain_correlations(dataset, modules_of(dataset), traits_of(dataset))
+
+
 def cooccurring_pairs(dataset: Dataset, fdr: float) -> pd.DataFrame:
     table = tables.cooccurrence_table(dataset, cooccurrence_of(dataset), fdr)
     return without_estimates(table, dataset)
@@ -69,7 +75,10 @@ def module_scores(network: Network) -> pd.DataFrame:
 
 
 def module_associations(network: Network) -> pd.DataFrame:
-    return tables.module_association_table(modules_of(network.dataset), traits_of(network.dataset))
+    dataset = network.dataset
+    table = tables.module_association_table(modules_of(dataset), traits_of(dataset))
+    plain, rows = plain_correlations_of(dataset), zip(table["module"], table["column"], strict=True)
+    return table.assign(correlation=np.array([plain.get(row, np.nan) for row in rows]))
 
 
 def summarise_cooccurrence(network: Network) -> dict[str, Any]:
@@ -96,7 +105,11 @@ def summarise_associations(network: Network) -> dict[str, Any]:
             "stable": sum(module.stability >= STABLE for module in modules.modules),
             "taxa": np.count_nonzero(modules.membership),
             "tests": len(traits.associations),
-            "associations": [asdict(each) for each in traits.selected(fdr)],
+            "associations": [
+                asdict(each)
+                | {"correlation": plain_correlations_of(dataset)[each.module, each.column]}
+                for each in traits.selected(fdr)
+            ],
             "adjusted_for": traits.adjusted_for,
             "not_tested": traits.passed_over,
         },

@@ -116,7 +116,7 @@ OUTPUTS = (
         "module_associations.tsv",
         Of.FIT,
         "associations.module_associations",
-        _heading("module column effect p_value q_value highest lowest note", r"\n"),
+        _heading("module column effect p_value q_value highest lowest note", r"(\tcorrelation)?\n"),
         "Each module's test against each column of the metadata",
     ),
     Output(

@@ -13,6 +13,7 @@ from phylobcg.network.factors import factor_names, metadata_associations, read_c
 from phylobcg.network.labels import taxon_labels
 from phylobcg.outputs.contents import Contents
 from phylobcg.outputs.report.colourings import by_name, by_quantity
+from phylobcg.outputs.report.headlines import factor_ties
 from phylobcg.outputs.report.numbers import rounded, significant
 from phylobcg.outputs.summary import network_summaries
 
@@ -29,7 +30,8 @@ def factor_data(contents: Contents) -> list[dict[str, Any] | None]:
     for network, summary in zip(contents.networks, network_summaries(contents), strict=True):
         if network.posterior and (factors := network.posterior.factors):
             cards = _cards(network.dataset, factors, summary["factors"])
-            found.append(_samples(network.dataset, factors, cards) | {"cards": cards})
+            words = {"cards": cards, "ties": factor_ties(summary["factors"])}
+            found.append(_samples(network.dataset, factors, cards) | words)
         else:
             found.append(None)
     return found

@@ -3,28 +3,38 @@
 from typing import Any
 
 from phylobcg.association import modules as rules
-from phylobcg.association.columns import read_column
 from phylobcg.association.dependence import units_of
+from phylobcg.association.plain import tested_column
 from phylobcg.association.traits import Association
+from phylobcg.data.covariates import LOG_DEPTH
 from phylobcg.data.dataset import Dataset
-from phylobcg.outputs.associations import modules_of, traits_of
+from phylobcg.outputs.associations import modules_of, plain_correlations_of, traits_of
 from phylobcg.outputs.contents import Contents
+from phylobcg.outputs.report.headlines import by_column
 from phylobcg.outputs.report.numbers import rounded, significant
 from phylobcg.support import palette
 from phylobcg.support.order import in_order
 
 _MOST_COLUMNS = 30
 _MOST_GROUPS = 40
+_VISIBLE_GAP = 0.1
+"""Between a plain and a tested correlation. Below it, two heat maps would look the same."""
 
 
 def module_data(contents: Contents) -> dict[str, Any]:
     """The columns that go most closely with some module come first."""
     dataset, fdr = contents.first.dataset, contents.first.settings.fdr
-    found, by_column = modules_of(dataset), dict[str, list[Association]]()
+    found, tests_of = modules_of(dataset), dict[str, list[Association]]()
     for test in traits_of(dataset).associations:
-        by_column.setdefault(test.column, []).append(test)
-    columns = [_column(dataset, tests, fdr) for tests in [*by_column.values()][:_MOST_COLUMNS]]
+        tests_of.setdefault(test.column, []).append(test)
+    columns = [_column(dataset, tests, fdr) for tests in [*tests_of.values()][:_MOST_COLUMNS]]
+    gaps = (
+        abs(test["effect"] - test["correlation"]) for column in columns for test in column["tests"]
+    )
     return {
+        "ties": by_column((test.column, test.module) for test in traits_of(dataset).selected(fdr)),
+        "allowed_for": _allowed_for(dataset),
+        "show_plain": bool(dataset.times) or max(gaps, default=0) > _VISIBLE_GAP,
         "modules": [
             {
                 "number": module.number,
@@ -38,7 +48,7 @@ def module_data(contents: Contents) -> dict[str, Any]:
         ],
         "columns": columns,
         "resampled": _resampled(dataset),
-        "more_columns": len(by_column) - len(columns),
+        "more_columns": len(tests_of) - len(columns),
         "adjusted_for": traits_of(dataset).adjusted_for,
         # Without a column to draw them by, the page need not carry the samples.
         "samples": dataset.samples if columns else [],
@@ -54,6 +64,17 @@ def module_data(contents: Contents) -> dict[str, Any]:
     }
 
 
+def _allowed_for(dataset: Dataset) -> list[str]:
+    """What sets the tested correlation apart from the plain one."""
+    terms = {
+        "depth": any(name.startswith(LOG_DEPTH) for name in dataset.covariate_names),
+        "the covariates": any(not name.startswith(LOG_DEPTH) for name in dataset.covariate_names),
+        "the subjects": bool(dataset.subjects),
+        "the course in time": bool(dataset.times),
+    }
+    return [term for term, applies in terms.items() if applies]
+
+
 def _resampled(dataset: Dataset) -> str:
     """Under times, few subjects are cut into stretches."""
     if dataset.times and units_of(dataset).codes.max() + 1 != len(set(dataset.subjects)):
@@ -64,7 +85,7 @@ def _resampled(dataset: Dataset) -> str:
 def _column(dataset: Dataset, tests: list[Association], fdr: float) -> dict[str, Any]:
     """`of` has each sample's quantity, or the place of its group, unless those are too many."""
     name = tests[0].column
-    cells, column = dataset.metadata[name], read_column(dataset.metadata[name])
+    cells, column = dataset.metadata[name], tested_column(dataset, tests[0])
     if column.dtype != "category":
         groups, values = None, significant(column, 6)
     else:
@@ -81,6 +102,7 @@ def _column(dataset: Dataset, tests: list[Association], fdr: float) -> dict[str,
             {
                 "module": test.module,
                 "effect": round(test.effect, 2),
+                "correlation": round(plain_correlations_of(dataset)[test.module, name], 2),
                 "q_value": significant([test.q_value], 2)[0],
                 "selected": test.q_value <= fdr,
                 "means": [test.means.get(group) for group in groups] if drawn and groups else None,

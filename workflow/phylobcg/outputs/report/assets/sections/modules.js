@@ -2,19 +2,20 @@
 
 const { modules, columns: traits } = data.modules;
 const testOf = (trait, module) => trait.tests.find((test) => test.module === module.number);
-const describeTest = (test) => (test ? `correlation ${decimals(test.effect, 2)}, q = ${test.q_value}` : "not tested");
+const describeTest = (test) => (test ? `plain correlation ${decimals(test.correlation, 2)}; tested correlation ${decimals(test.effect, 2)}, q = ${test.q_value}` : "not tested");
 const plotWidth = (svg) => Math.max(280, svg.closest(".picture").clientWidth);
 const SCORE_TITLE = "score, in standard deviations";
 
-function drawTraits(svg, choose) {
+// `key` is that of the correlation in a test: "effect" for the tested one, "correlation" for the plain one.
+function drawTraits(svg, { key, title }, choose) {
   const names = [...traits.map(({ name }) => name), ...data.modules.adjusted_for];
   const left = Math.min(0.35 * plotWidth(svg), extent(names.map(textWidth))[1]) + 8;
-  const [width, height, top] = [Math.min(56, (plotWidth(svg) - left) / modules.length), 24, 34];
-  const shadeOf = (trait, { effect }) =>
-    trait.grouped ? byId("group-shade").style.backgroundColor : data.modules.shades.at(effect < 0 ? 1 : -2);
+  const [width, height, top] = [Math.min(56, (plotWidth(svg) - left) / modules.length), 24, 48];
+  const shadeOf = (trait, value) =>
+    trait.grouped ? byId("group-shade").style.backgroundColor : data.modules.shades.at(value < 0 ? 1 : -2);
   svg.replaceChildren();
   resize(svg, plotWidth(svg), top + height * names.length + 2);
-  drawTick(svg, "module", left, 11, "start");
+  draw(svg, "text", { x: left, y: 24, "font-weight": "bold" }, `${title}, by module`);
   modules.forEach(({ number }, place) => {
     if (place % Math.ceil(20 / width) === 0) drawTick(svg, number, left + width * (place + 0.5), top - 6);
   });
@@ -26,10 +27,11 @@ function drawTraits(svg, choose) {
       const [test, x] = [testOf(trait, module), left + width * place];
       if (!test) return;
       const cell = draw(svg, "g", { class: "cell" });
-      const opacity = Math.min(1, Math.abs(test.effect) / 0.7);
-      draw(cell, "rect", { x, y, width: width - 1, height: height - 1, fill: shadeOf(trait, test), opacity });
-      const text = (width >= 44 ? decimals(test.effect, 2) : "") + (test.selected ? "*" : "");
-      draw(cell, "text", { x: x + width / 2, y: y + 16, "text-anchor": "middle", class: test.selected ? "found" : "tick" }, text);
+      const opacity = Math.min(1, Math.abs(test[key]) / 0.7);
+      draw(cell, "rect", { x, y, width: width - 1, height: height - 1, fill: shadeOf(trait, test[key]), opacity });
+      const starred = test.selected && key === "effect";
+      const text = (width >= 44 ? decimals(test[key], 2) : "") + (starred ? "*" : "");
+      draw(cell, "text", { x: x + width / 2, y: y + 16, "text-anchor": "middle", class: starred ? "found" : "tick" }, text);
       tooltipOn(cell, () => `module ${module.number} and ${name}\n${describeTest(test)}`);
       cell.addEventListener("click", () => choose({ module, trait }));
     });
@@ -88,7 +90,11 @@ for (const link of document.querySelectorAll("[data-module]")) {
 }
 
 if (traits.length) {
-  const [grid, plot] = [newPlot(byId("traits-plot"), "Modules by columns"), newPlot(byId("scores-plot"), "A module's scores")];
+  const grids = [
+    { id: "traits-plot", key: "effect", title: "Tested correlation" },
+    { id: "plain-traits-plot", key: "correlation", title: "Plain correlation" },
+  ].flatMap((grid) => (byId(grid.id) ? [[newPlot(byId(grid.id), `${grid.title} of modules with columns`), grid]] : []));
+  const plot = newPlot(byId("scores-plot"), "A module's scores");
   const chosen = { trait: traits[0], module: modules[traits[0].tests[0].module - 1] };
   const choose = (changes) => {
     drawScores(plot, Object.assign(chosen, changes));
@@ -98,10 +104,12 @@ if (traits.length) {
   offer(byId("scores-module"), modules.map((module) => ({ name: `module ${module.number}`, module })), ({ module }) => choose({ module }));
   offer(byId("scores-column"), traits, (trait) => choose({ trait }));
   whenChanged(["width"], () => {
-    drawTraits(grid, (changes) => {
-      choose(changes);
-      byId("scores-plot").scrollIntoView({ block: "nearest" });
-    });
+    for (const [svg, grid] of grids) {
+      drawTraits(svg, grid, (changes) => {
+        choose(changes);
+        byId("scores-plot").scrollIntoView({ block: "nearest" });
+      });
+    }
     choose();
   });
 }
