@@ -46,8 +46,10 @@ def test_tables_with_different_ranks_are_coloured_by_the_rank_and_not_its_place(
     assert "Class" not in words(tmp_path, colour_by="order")
 
 
-def test_the_ranks_on_record_name_what_no_ending_shows(tmp_path):
+@pytest.mark.parametrize("libraries", [1, 2])
+def test_the_ranks_on_record_name_what_no_ending_shows(tmp_path, libraries):
     network = with_lineages(make_network(12), ["Bacteria; A{0}; B{0}"] * 12)
+    network = in_two_tables(network, 9) if libraries == 2 else network
     options = {"ranks": ["Domain", "Superphylum", "Phylum", "Class"]}
     provenance = replace(network.dataset.provenance, options=options)
     with_dataset(network, provenance=provenance).write(tmp_path)

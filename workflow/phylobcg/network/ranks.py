@@ -20,13 +20,23 @@ def rank_names(dataset: Dataset) -> list[list[str]]:
     found = []
     for part in dataset.tables:
         lineages = [lineage_names(text) for text in dataset.lineages[part.start : part.stop]]
-        options = dataset.provenance.options
-        if dataset.combined:
-            options = dataset.provenance.tables.get(part.name, {}).get("options", {})
-        ranks = options.get("ranks") or _inferred(lineages)
+        ranks = _recorded(dataset, part.name) or _inferred(lineages)
         depth = max(map(len, lineages), default=0)
         found.append(_spelt([*ranks, *[""] * depth][:depth]))
     return found
+
+
+def _recorded(dataset: Dataset, name: str) -> list[str]:
+    """The libraries of one file have no record of their own, and share that of the file."""
+    tables, parts = dataset.provenance.tables, {part.name for part in dataset.tables}
+    files = [name] if name in tables else [file for file in tables if file not in parts]
+    records = (
+        [tables[file].get("options", {}) for file in files]
+        if tables
+        else [dataset.provenance.options]
+    )
+    ranks = {tuple(options.get("ranks", ())) for options in records}
+    return list(ranks.pop()) if len(ranks) == 1 else []
 
 
 def _inferred(lineages: Sequence[tuple[str, ...]]) -> list[str]:
