@@ -2,10 +2,53 @@ import os
 import signal
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 ROOT = Path(__file__).parents[1]
 REFERENCE_DATA = Path(os.environ.get("PHYLOBCG_REFERENCE_DATA", ROOT.parent / "shared" / "data"))
+SEEDED = {name: getattr(np.random, name) for name in ("default_rng", "SFC64")}
+"""Where the tests' data, the simulations and the chains all get their random numbers."""
+
+
+def pytest_addoption(parser):
+    parser.addoption(
+        "--seed-shift",
+        type=int,
+        default=0,
+        metavar="N",
+        help="Draw other data and chains. A test must pass with any N.",
+    )
+
+
+def pytest_configure(config):
+    config.addinivalue_line(
+        "markers", "fixed_seeds: compares draws with a record or another process, so is not shifted"
+    )
+    # Before collection, since some modules draw their data on import.
+    shift_seeds(config.getoption("seed_shift"))
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_protocol(item):
+    shift_seeds(
+        0 if item.get_closest_marker("fixed_seeds") else item.config.getoption("seed_shift")
+    )
+    return (yield)
+
+
+def shift_seeds(shift):
+    """Give every seed another stream, in this process. Equal seeds still give equal streams."""
+
+    def shifted(make):
+        def make_shifted(seed=None):
+            is_number = isinstance(seed, int | np.integer | list | tuple)
+            return make(np.random.SeedSequence(seed, spawn_key=[shift]) if is_number else seed)
+
+        return make_shifted
+
+    for name, make in SEEDED.items():
+        setattr(np.random, name, shifted(make) if shift else make)
 
 
 @pytest.fixture(scope="session")

@@ -8,6 +8,7 @@ from phylobcg.simulate.kinds import simulate
 from tests.release.checks import RELEASES, read_json
 from tests.release.recording import draw
 
+pytestmark = pytest.mark.fixed_seeds
 DRAWS = {
     (name, fit): numbers
     for name, release in RELEASES.items()

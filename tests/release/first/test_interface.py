@@ -194,6 +194,7 @@ def test_adding_a_method(monkeypatch, tmp_path):
         assert (summary["method"], summary["fdr"]) == ("threshold", fdr)
 
 
+@pytest.mark.fixed_seeds
 def test_trying_a_method_outside_the_workflow():
     dataset, truth = simulate("clades", seed=1)
     network = phylobcg.fit(dataset, "spring")
