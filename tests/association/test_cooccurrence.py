@@ -72,6 +72,24 @@ def test_a_large_guild_does_not_set_the_other_taxa_against_it():
     assert selected[:20, 20:].sum() + to_pairs(selected[20:, 20:]).sum() <= 0.08 * 190
 
 
+@pytest.mark.parametrize("guilds", [2, 3, 4])
+def test_guilds_that_fill_the_table_do_not_oppose_each_other(guilds):
+    """Every taxon is in one, so no scale is free of them."""
+    member = np.arange(60) % guilds
+    latent = 0.6 * normal(0, 400, guilds)[:, member] + 0.8 * normal(1, 400, 60)
+    selected = to_pairs(cooccurrence(table(np.exp(latent), "relative")).selected(0.05))
+    together = to_pairs(np.equal.outer(member, member))
+    assert selected[together].mean() > 0.4
+    assert selected[~together].sum() <= 0.05 * selected.sum()
+
+
+def test_taxa_that_truly_oppose_each_other_are_found_among_guilds():
+    member = np.arange(60) % 3
+    latent = 0.6 * normal(0, 400, 3)[:, member] + 0.8 * normal(1, 400, 60)
+    latent[:, 1] = 0.5 * latent[:, 1] - latent[:, 0]
+    assert cooccurrence(table(np.exp(latent), "relative")).selected(0.05)[0, 1]
+
+
 def test_rare_taxa_do_not_meet_by_chance():
     values = (normal(0, 60, 500) - 1.1).clip(0)
     level, pairs = 2e-4, 500 * 499 / 2

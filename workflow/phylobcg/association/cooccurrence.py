@@ -91,7 +91,9 @@ def _tested(dataset: Dataset) -> Cooccurrence:
     samples = 1 + float(np.median(to_pairs(freedom))) if len(correlation) > 1 else 0.0
 
     variance = 1 / freedom + significance.scale_variance(dataset, correlation, freedom)
-    p_value = significance.p_values(significance.without_skew(correlation, white), 1 / variance)
+    unskewed = significance.without_skew(correlation, white)
+    distance = significance.beyond_offset(dataset, unskewed, variance)
+    p_value = significance.p_values(distance, 1 / variance)
     q_value = _q_values(p_value, dataset.tables)
     return Cooccurrence(correlation, p_value, q_value, adjusted.scores, white, samples)
 

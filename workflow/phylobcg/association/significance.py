@@ -5,6 +5,7 @@ way in which adjusted abundances are not that. A correlation's `freedom` is 1 / 
 """
 
 import numpy as np
+from scipy.ndimage import gaussian_filter1d
 from scipy.special import betainc, ndtri
 
 from phylobcg.arrays import Floats, from_pairs, to_pairs
@@ -16,6 +17,8 @@ _LEAST_F = 2
 # The sizes of a scale's errors were set on split and shuffled cohorts, and on independent taxa.
 _MOST_SHARED = 0.1
 _LIFT_NOISE, _LIFT_REACH = 0.1, 2.5
+_BINS_A_UNIT = 1000
+"""Of the correlations' histogram. A bin is far narrower than a correlation's standard error."""
 
 
 def uneven_variance(white: Floats, design: Floats, subjects: Subjects) -> Floats:
@@ -72,13 +75,38 @@ def _scale_noise(abundance: Floats, correlation: Floats, freedom: Floats) -> Flo
     In a sparse table it also misses part of how thin a sample is, which lifts all correlations at
     once. Real guilds raise the upper ones only, so the lift is read from the lower quartile.
     """
-    held = np.count_nonzero(abundance, axis=1)
-    closure = np.mean(1 / (held - 1).clip(1)) ** 2 / 2
     if len(correlation) < 3:  # Two shares of a whole can only oppose each other.
         return np.ones(correlation.shape)
     quartile = np.quantile(to_pairs(correlation * np.sqrt(freedom)), 0.25) - ndtri(0.25)
     lift = max(quartile - _LIFT_NOISE, 0) / np.sqrt(np.median(freedom))
-    return closure + (_LIFT_REACH * lift) ** 2 * (correlation > 0)
+    return _closure_variance(abundance) + (_LIFT_REACH * lift) ** 2 * (correlation > 0)
+
+
+def _closure_variance(abundance: Floats) -> float:
+    """Of what a scale adds to a correlation because the pair's own taxa are part of it."""
+    held = np.count_nonzero(abundance, axis=1)
+    return float(np.mean(1 / (held - 1).clip(1)) ** 2 / 2)
+
+
+def beyond_offset(dataset: Dataset, correlation: Floats, variance: Floats) -> Floats:
+    """Each correlation's distance from the null, which runs from its table's offset to zero.
+
+    Dividing by a scale brings a table's mean correlation to about zero. Where many pairs truly go
+    together, the unrelated ones therefore lie below zero. They are the commonest kind, so the
+    offset is the mode of the negative correlations: the centre of an empirical null. The kernel is
+    as wide as the null, whose `variance` already has the part that comes from closure.
+    """
+    distance = correlation.copy()
+    for part in dataset.tables:
+        if part.scale == "relative" and part.stop - part.start > 1:
+            taxa = slice(part.start, part.stop)
+            counts, _ = np.histogram(to_pairs(correlation[taxa, taxa]), 2 * _BINS_A_UNIT, (-1, 1))
+            width = np.sqrt(np.median(to_pairs(variance[taxa, taxa])))
+            density = gaussian_filter1d(counts.astype(float), width * _BINS_A_UNIT)
+            mode = -density[_BINS_A_UNIT::-1].argmax() / _BINS_A_UNIT
+            offset = min(mode + np.sqrt(_closure_variance(dataset.abundance[:, taxa])), 0)
+            distance[taxa, taxa] -= correlation[taxa, taxa].clip(offset, 0)
+    return distance
 
 
 def without_skew(correlation: Floats, white: Floats) -> Floats:
