@@ -1,6 +1,6 @@
 """How often the whole-network test rejects at 0.05, and how often groups.tsv tells groups apart.
 
-`python -m benchmarks.whole_network [CASE ...]` needs the reference data. All take 15 CPU minutes.
+`python -m benchmarks.whole_network [CASE ...]` needs the reference data. All take 25 CPU minutes.
 """
 
 import sys
@@ -19,9 +19,11 @@ from phylobcg.simulate.groups import simulate_pairs, simulate_study
 from tests.association.groups import (
     as_groups,
     in_time,
+    of_few_taxa,
     study,
     through_visits,
     with_a_covariate,
+    with_fewer_visits,
     with_gaps,
 )
 
@@ -107,8 +109,16 @@ TESTS = {
     "series": (100, partial(in_time, design="series", sizes=(100, 200))),
     "series-short": (100, partial(in_time, design="series", sizes=(30, 30))),
     "series-forgetting": (100, partial(in_time, design="forgetting", sizes=(100, 200))),
-    "series-seasons": (100, partial(in_time, design="seasons", sizes=(100, 200))),
-    "series-sparser": (100, partial(in_time, design="series", sizes=(100, 100), step=5)),
+    "series-seasons": (400, partial(in_time, design="seasons", sizes=(100, 200))),
+    "series-sparser": (400, partial(in_time, design="series", sizes=(100, 100), step=5)),
+    "long-seasons": (150, partial(in_time, design="seasons", sizes=(300, 300))),
+    "long-sparser": (150, partial(in_time, design="series", sizes=(300, 300), step=5)),
+    "fewer-visits": (200, partial(with_fewer_visits, subjects=(100, 25))),
+    "3-taxa": (400, partial(of_few_taxa, taxa=3, spread=1)),
+    "6-taxa": (400, partial(of_few_taxa, taxa=6, spread=1)),
+    "6-taxa-steep": (400, partial(of_few_taxa, taxa=6, spread=3)),
+    "12-taxa-steep": (400, partial(of_few_taxa, taxa=12, spread=3)),
+    "12-taxa-linked": (300, partial(of_few_taxa, taxa=12, spread=2, samples=400, correlation=0.6)),
     "series-of-subjects": (60, partial(in_time, design="visits", sizes=(120, 180))),
     "jacobs-within-families": (100, partial(within, name="jacobs")),
     "mars-halves": (40, partial(within, name="mars", halves=True)),

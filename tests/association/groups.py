@@ -59,6 +59,30 @@ def through_visits(seed, groups, subjects, neighbours=0.8, by_group=0.0, times=F
     return as_groups(dataset, np.tile([*groups], subjects))
 
 
+def with_fewer_visits(seed, subjects, visits=(2, 8), taxa=60):
+    """One network, in two groups of so many `subjects` with so many `visits` each."""
+    most = max(visits)
+    dataset = simulate_study(seed, [most * count for count in subjects], visits=most, taxa=taxa)
+    wanted = np.repeat(visits, np.multiply(subjects, most))
+    return as_groups(with_samples(dataset, np.flatnonzero(np.arange(len(wanted)) % most < wanted)))
+
+
+def of_few_taxa(seed, taxa, spread, samples=150, correlation=0.0):
+    """Reads of one network in two groups. Log means have this `spread`, and differ by an SD of 1.
+
+    The taxa go in twos, which have this `correlation`.
+    """
+    rng, labels = np.random.default_rng(seed), np.repeat([0, 1], samples)
+    latent = rng.normal(size=(len(labels), taxa))
+    partners = latent[:, :-1:2]
+    latent[:, 1::2] = correlation * partners + np.sqrt(1 - correlation**2) * latent[:, 1::2]
+    means = rng.normal(0, spread, taxa) + rng.normal(size=(2, taxa))[labels]
+    counts = sequence(np.exp(means + rng.uniform(0.7, 1.5, taxa) * latent), rng)
+    counts = counts[:, is_prevalent(counts[:samples]) & is_prevalent(counts[samples:])]
+    depth = {"log depth": np.log1p(counts.sum(axis=1))}
+    return as_groups(table(counts, "relative", covariates=depth), labels)
+
+
 def with_gaps(seed, sizes, lost=False):
     """Reads beside 20 compounds, of which the last group has more missing and undetected.
 

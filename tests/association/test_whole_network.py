@@ -5,10 +5,11 @@ from itertools import combinations
 
 import numpy as np
 import pytest
+from scipy import stats
 
 from phylobcg.association.levelling import level
 from phylobcg.association.whole_network import _Statistic, holm, permutation_test, whole_network
-from tests.association.groups import as_groups, study, with_a_covariate, with_gaps
+from tests.association.groups import as_groups, of_few_taxa, study, with_a_covariate, with_gaps
 from tests.association.tables import table, within_subjects
 
 
@@ -90,6 +91,28 @@ def test_taxa_that_are_rare_or_absent_in_one_group_are_no_difference(kind, loss)
     if kind == "reads":
         values, kind = rng.poisson(np.exp(logs)), "relative"
     assert p_value(as_groups(table(values, kind, group=labels))) > 0.05
+
+
+def test_a_taxon_that_dominates_one_group_is_no_difference():
+    """Its blooms leave the others few reads, in that group only."""
+
+    def draw(seed):
+        rng, labels = np.random.default_rng(seed), np.repeat([0, 1], 400)
+        logs = rng.normal(size=(800, 6))
+        logs[:, 0] += 4 * labels
+        counts = rng.multinomial(2000, np.exp(logs) / np.exp(logs).sum(axis=1, keepdims=True))
+        return as_groups(table(counts, "relative", group=labels))
+
+    rejected = sum(p_value(draw(seed), seed, 19) <= 0.05 for seed in range(12))
+    assert rejected <= stats.binom.ppf(0.9999, 12, 0.05)
+
+
+@pytest.mark.statistical
+@pytest.mark.parametrize(("taxa", "spread"), [(3, 1), (12, 3)])
+def test_the_level_holds_among_few_taxa(taxa, spread):
+    sets = 200
+    tails = np.array([p_value(of_few_taxa(seed, taxa, spread), seed, 19) for seed in range(sets)])
+    assert np.sum(tails <= 0.05) <= stats.binom.ppf(0.9999, sets, 0.05)
 
 
 def test_subjects_move_whole():

@@ -13,6 +13,7 @@ import numpy as np
 from phylobcg.arrays import Floats, Integers
 from phylobcg.association.adjustment import adjust, standardised
 from phylobcg.association.dependence import basis
+from phylobcg.association.schedules import on_one_schedule
 from phylobcg.association.splits import Layout, Split
 from phylobcg.association.trends import time_terms
 from phylobcg.association.unseen import only, seen_by_all
@@ -21,11 +22,14 @@ from phylobcg.model.copula import normal_scores
 
 _LARGEST_COUNT = 2**53
 _CHANCE_SPLITS = 10
+_LEFT_SHALLOW = 0.05
+"""Reads cannot be added, so this share of the samples stays below the common depth. Thinning all to
+the very shallowest would let one outlier cost most of the reads."""
 
 
 @dataclass(frozen=True, eq=False)
 class Levelled:
-    """A row for each sample, group after group, and a column for each taxon that all see."""
+    """A row for each kept sample, group after group, and a column for each taxon that all see."""
 
     scores: Floats
     """Adjusted and whitened, with a mean square of 1. NaN is missing."""
@@ -41,6 +45,7 @@ def level(datasets: Sequence[Dataset], rng: np.random.Generator) -> Levelled:
     all its correlations at once. But a subject is whitened in each group apart, so that no group's
     scores hold another's samples.
     """
+    datasets = on_one_schedule(datasets)
     seen, layout = seen_by_all(datasets), Layout.of(datasets)
     datasets = [only(each, seen) for each in datasets]
     split, design, first = layout.split, _common_design(datasets), datasets[0]
@@ -101,9 +106,25 @@ def _thinned(table: Floats, split: Split, rng: np.random.Generator) -> Floats:
         levels.append((weights * logs).sum(axis=0) / weights.sum(axis=0).clip(1e-9))
     excess = _excess(normal_scores(table, mid_ranks=True), split, rng)
     rates = np.exp(excess * (np.min(levels, axis=0) - levels))[split.groups[split.units]]
+    closing = _closing(table, rates, split)
     if (table == table.round()).all() and table.max() < _LARGEST_COUNT:
-        return rng.binomial(table.astype(np.int64), rates).astype(float)
-    return table * rates
+        closing = (closing / np.quantile(closing, 1 - _LEFT_SHALLOW)).clip(max=1)
+        return rng.binomial(table.astype(np.int64), rates * closing).astype(float)
+    return table * rates * closing
+
+
+def _closing(table: Floats, rates: Floats, split: Split) -> Floats:
+    """n x 1: the factor by which each sample keeps the usual share of its group's reads.
+
+    Otherwise a sample would be left thin just when the taxon that dominated its group was high, and
+    the rare taxa would go with that one in this group alone.
+    """
+    totals = table.sum(axis=1)
+    kept = np.divide((table * rates).sum(axis=1), totals, out=rates.mean(axis=1), where=totals > 0)
+    closing = np.empty(len(table))
+    for rows in split.rows:
+        closing[rows] = np.exp(np.log(kept[rows]).mean()) / kept[rows]
+    return closing[:, None]
 
 
 def _equally_detected(

@@ -11,6 +11,7 @@ import numpy as np
 from phylobcg.arrays import Floats
 from phylobcg.association.levelling import Levelled, level
 from phylobcg.association.refitting import Refitted
+from phylobcg.association.schedules import on_one_schedule
 from phylobcg.association.splits import Layout, Split
 from phylobcg.association.unseen import seen_by_all
 from phylobcg.data.dataset import Dataset
@@ -54,6 +55,8 @@ class WholeNetwork:
         pairs: A test for each two groups.
         swapped: How many subjects are in several groups, and so swap their own samples.
         from_pairs: The share of the level that went to the `pairs`, in place of one test of all.
+        samples_left_out: So that no group is sampled more closely, or more often a subject, than
+            another. Each two groups' own test leaves out only what those two need.
     """
 
     p_value: float
@@ -63,6 +66,7 @@ class WholeNetwork:
     pairs: tuple[PairTest, ...]
     swapped: int = 0
     from_pairs: float = 0.0
+    samples_left_out: int = 0
 
 
 class Outcome(NamedTuple):
@@ -100,7 +104,9 @@ def whole_network(groups: Groups, seed: int) -> WholeNetwork:
         PairTest((groups.levels[a], groups.levels[b]), own.p_value, float(corrected))
         for (a, b), own, corrected in zip(pairs, apart, adjusted, strict=True)
     )
-    return WholeNetwork(*overall, layout.kind, tests, len(layout.shared), 1.0 - share)
+    kept = sum(len(dataset.samples) for dataset in on_one_schedule(datasets))
+    left_out = len(layout.series) - kept
+    return WholeNetwork(*overall, layout.kind, tests, len(layout.shared), 1.0 - share, left_out)
 
 
 def permutation_test(

@@ -14,6 +14,7 @@ from phylobcg.arrays import Floats, Integers
 from phylobcg.association.levelling import level
 from phylobcg.association.louvain import louvain
 from phylobcg.association.refitting import Refitted
+from phylobcg.association.schedules import on_one_schedule
 from phylobcg.association.splits import Split
 from phylobcg.association.unseen import seen_by_all
 from phylobcg.data.groups import Groups
@@ -69,7 +70,7 @@ def group_topology(groups: Groups, seed: int) -> GroupTopology:
     which makes the groups' differences seem less sure than they are.
     """
     rng = generator(seed, "group topology")
-    sizes = np.array([len(each.samples) for each in groups.datasets])
+    sizes = np.array([len(each.samples) for each in on_one_schedule(groups.datasets)])
     used, values = int(_SHARE * sizes.min()), np.empty((SUBSAMPLES, len(sizes), len(RANGES)))
     if seen_by_all(groups.datasets).sum() < 2:
         return GroupTopology(used, *np.full((2, *values.shape[1:]), np.nan))
