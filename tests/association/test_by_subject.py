@@ -9,6 +9,7 @@ import phylobcg
 from phylobcg.association.by_subject import by_subject, welch
 from phylobcg.data.dataset import Dataset
 from phylobcg.data.groups import split
+from tests.association.tables import table
 
 TAXA, SUBJECTS, VISITS = 16, 40, 25
 SHORT = {"chains": 1, "burn_in": 50, "draws": 150}
@@ -76,12 +77,31 @@ def test_a_comparison_keeps_the_true_difference_and_drops_the_subjects_own(monke
     false, first = compared()
     assert false <= most
     first.save(tmp_path / "first.npz")
-    phylobcg.Comparison.open(tmp_path / "first.npz").write(tmp_path / "out")
+    reopened = phylobcg.Comparison.open(tmp_path / "first.npz")
+    assert reopened.differences().equals(first.differences())
+    reopened.write(tmp_path / "out")
     page = (tmp_path / "out" / "report.html").read_text()
     assert WARNING in page
     assert f"Edges varied {first.subject_inflation:.1f} times" in page
     monkeypatch.setattr("phylobcg.bayesian.comparing._MOST_INFLATION", np.inf)
     assert compared()[0] > most
+
+
+def test_a_gap_that_few_subjects_make_keeps_its_probability_and_rank_but_is_not_selected():
+    """Two subjects of B were sampled very often, and in them two taxa go together closely."""
+    rng = np.random.default_rng(0)
+    subjects = np.repeat(range(12), [250, 250, *[10] * 4, *[90] * 6])
+    scores = rng.standard_normal((len(subjects), 8))
+    scores[:, 1] += np.select([subjects == 0, subjects == 1], [4, -0.3]) * scores[:, 0]
+    scores[:, 3] += np.where(subjects % 2, 1.5, 0.0) * scores[:, 2]
+    dataset = table(scores, subjects=subjects, group=np.where(subjects < 6, "B", "A"))
+    comparison = phylobcg.compare(dataset, "group", **SHORT)
+    rows = comparison.differences()
+    is_gap = (rows["source"] == dataset.taxa[0]) & (rows["target"] == dataset.taxa[1])
+    gap = rows[is_gap].squeeze()
+    assert gap["probability"] > 0.9 and gap.name <= 2
+    assert not gap["selected"] and gap["state"] != "shared"
+    assert gap["expected_fdr"] == gap["subject_q_value"] > 0.05
 
 
 def test_subjects_with_one_network_get_no_warning():

@@ -215,3 +215,20 @@ def test_a_number_is_rounded_once(show):
     first, second = comparison.networks
     first = replace(first, partial_correlation=first.partial_correlation / 0.4 * 0.26446)
     assert show(replace(comparison, networks=(first, second))).column(5)[0] == "0.264"
+
+
+def test_the_test_by_subjects_has_its_own_column_and_decides_with_the_slider(show):
+    from selenium.webdriver import Keys
+
+    comparison = make_comparison()
+    q_values = np.ones_like(comparison.probability)
+    q_values[0, 1:4] = q_values[1:4, 0] = 0.8, 0.2, 0.001
+    comparison = replace(comparison, subject_q_value=q_values, subject_inflation=2.0)
+    page = show(comparison)
+    assert page.column(9)[:4] == ["0.970", "0.980", "0.990", "0.400"]
+    assert page.column(10)[:3] == ["0.001", "0.200", "0.800"]
+    assert "q-value" in page.one("#differing-pair output").text
+    assert page.edges_drawn() == 1
+    page.one("#fdr").send_keys(Keys.END)
+    assert page.edges_drawn() == 2
+    assert page.column(4) == comparison.at_fdr(0.3).differences()["state"][:20].tolist()

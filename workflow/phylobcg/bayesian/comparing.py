@@ -51,10 +51,10 @@ def compare(groups: Groups, settings: Settings, runtime: Runtime) -> Comparison:
         consensus_probability=from_pairs(consensus, taxa),
         departure=departure,
     )
-    return _held_to_subjects(comparison)
+    return _tested_by_subject(comparison)
 
 
-def _held_to_subjects(comparison: Comparison) -> Comparison:
+def _tested_by_subject(comparison: Comparison) -> Comparison:
     """Where subjects have networks of their own, a difference must also hold across subjects."""
     networks = comparison.networks
     partial = np.mean([network.partial_correlation for network in networks], axis=0)
@@ -62,25 +62,16 @@ def _held_to_subjects(comparison: Comparison) -> Comparison:
     found = by_subject([network.dataset for network in networks], partial, edges)
     if found is None or found.inflation <= _MOST_INFLATION:
         return comparison
-    # A q-value is the mean error of the pairs up to its own. The last of them has about twice that.
-    held = np.minimum(
-        comparison.probability, from_pairs((1 - 2 * found.q_value).clip(0), len(edges))
-    )
-    departure = comparison.departure
-    if departure is not None:
-        departure = departure * held / np.maximum(comparison.probability, 1e-300)
     warning = (
         f"Warning: subjects differ in how their taxa go together, so an edge varies "
         f"{found.inflation:.1f} times as much as the number of samples suggests. A difference is "
-        "therefore selected only if it also holds with subjects as the units. The share of edges "
-        "that differ, the detectable change, the intervals and the hubs' differences do not allow "
-        "for this, and overstate what is known."
+        "therefore selected only if it also passes a test with subjects as the units "
+        "(subject_q_value). The probabilities, the detectable change, the intervals and the hubs' "
+        "differences do not allow for this, and overstate what is known."
     )
-    warned = tuple(replace(own, notes=[*own.notes, warning]) for own in networks)
     return replace(
         comparison,
-        networks=warned,
-        probability=held,
-        departure=departure,
+        networks=tuple(replace(network, notes=[*network.notes, warning]) for network in networks),
+        subject_q_value=from_pairs(found.q_value, len(edges)) + np.eye(len(edges)),
         subject_inflation=found.inflation,
     )

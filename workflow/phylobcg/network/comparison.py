@@ -11,7 +11,7 @@ from phylobcg.arrays import Booleans, Floats, from_pairs, to_pairs
 from phylobcg.errors import InputError
 from phylobcg.network.consensus import consensus_of_draws
 from phylobcg.network.result import Network
-from phylobcg.network.selection import select_edges
+from phylobcg.network.selection import expected_fdr, select_edges, within_level
 from phylobcg.settings import Settings
 from phylobcg.support.storage import members_of, read_archive, write_archive
 
@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 
     from phylobcg.association.whole_network import WholeNetwork
 
-_ARRAYS = ("probability", "lower", "upper", "consensus_probability", "departure")
+_ARRAYS = ("probability", "lower", "upper", "consensus_probability", "departure", "subject_q_value")
 _TUPLES = ("levels", "share_interval")
 _OTHERS = ("column", "differing_share", "detectable", "subject_inflation")
 
@@ -33,7 +33,8 @@ class Comparison:
         column: Of the metadata, which names the groups.
         levels: The groups' names, in natural order.
         networks: They have the same taxa and settings, and each reports the time of the whole fit.
-        probability: That a pair differs: some groups lack its edge, or have values of their own.
+        probability: The posterior probability that a pair differs: some groups lack its edge, or
+            have values of their own.
         lower: The lower end of the 95% credible interval of each `difference`. None for more than
             two groups.
         upper: The upper end.
@@ -49,7 +50,9 @@ class Comparison:
         departure: Groups x p x p: the probability that a pair differs and that this group stands
             apart, by not having the value that most groups have. None for two groups.
         subject_inflation: How many times more an edge varies over subjects than independent samples
-            would make it, if `probability` was held to a test by subjects for that reason.
+            would make it, if a difference must pass a test by subjects for that reason.
+        subject_q_value: Of that test, or None without it. One that an earlier release
+            stored has none either: its `probability` was capped by the test.
     """
 
     column: str
@@ -65,6 +68,7 @@ class Comparison:
     consensus_probability: Floats | None = field(default=None, repr=False)
     departure: Floats | None = field(default=None, repr=False)
     subject_inflation: float | None = None
+    subject_q_value: Floats | None = field(default=None, repr=False)
 
     @property
     def taxa(self) -> tuple[str, ...]:
@@ -89,9 +93,16 @@ class Comparison:
         return self.networks[1].partial_correlation - self.networks[0].partial_correlation
 
     @cached_property
+    def expected_fdr(self) -> Floats:
+        """The lowest level at which a pair passes by its `probability` and any test by subjects."""
+        rates = from_pairs(expected_fdr(to_pairs(self.probability)), len(self.taxa))
+        np.fill_diagonal(rates, 1)
+        return rates if self.subject_q_value is None else np.maximum(rates, self.subject_q_value)
+
+    @cached_property
     def selected(self) -> Booleans:
         """The pairs that are reported as differing."""
-        return self._select(self.probability)
+        return within_level(self.expected_fdr, self.settings.fdr)
 
     @cached_property
     def departs(self) -> Booleans:
@@ -113,10 +124,8 @@ class Comparison:
     @cached_property
     def consensus_selected(self) -> Booleans:
         """The edges that are reported to hold with one sign in all groups."""
-        return self._select(self.consensus_confidence)
-
-    def _select(self, probability: Floats) -> Booleans:
-        return from_pairs(select_edges(to_pairs(probability), self.settings.fdr), len(self.taxa))
+        chosen = select_edges(to_pairs(self.consensus_confidence), self.settings.fdr)
+        return from_pairs(chosen, len(self.taxa))
 
     def at_fdr(self, fdr: float) -> Self:
         """The same fit with its edges, differences and consensus selected at another level.

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from phylobcg.arrays import Floats
+from phylobcg.arrays import Booleans, Floats
 
 
 def expected_fdr(probabilities: Floats) -> Floats:
@@ -18,5 +18,9 @@ def expected_fdr(probabilities: Floats) -> Floats:
 
 def select_edges(probabilities: Floats, fdr: float) -> np.ndarray:
     """Which pairs to report at the level `fdr`."""
-    # 1 − 0.95 exceeds 0.05 in floating point.
-    return expected_fdr(probabilities) <= fdr + 1e-12
+    return within_level(expected_fdr(probabilities), fdr)
+
+
+def within_level(rates: Floats, fdr: float) -> Booleans:
+    """With an allowance for rounding: 1 − 0.95 exceeds 0.05 in floating point."""
+    return rates <= fdr + 1e-12

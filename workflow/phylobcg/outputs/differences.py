@@ -9,15 +9,19 @@ import pandas as pd
 from phylobcg.arrays import Booleans, Floats, Integers, to_pairs
 from phylobcg.data.filtering import groups_needed
 from phylobcg.network.comparison import Comparison
-from phylobcg.network.selection import expected_fdr
+from phylobcg.network.selection import expected_fdr, within_level
 
 STATES = ("", "shared", "undecided", "only in {0}", "only in {1}", "changed")
 _ABSENT, _SHARED, _UNDECIDED, _FIRST_ONLY, _SECOND_ONLY, _CHANGED = range(len(STATES))
+_LOOSEST_LEVEL = 0.3
+"""The highest FDR on the report's slider, which selects pairs from the top of the list."""
 
 
 def ranked_differences(comparison: Comparison) -> pd.DataFrame:
-    """Every pair by falling probability, then by size, shaped as `tables.ranked_pairs` is.
+    """Every pair, shaped as `tables.ranked_pairs` is.
 
+    Those that a usual level selects come first, in that order. The others follow by falling
+    probability and then by size, so a wide gap that fails the test by subjects stays near the top.
     A column that ends in a number is that group's. The index is each pair's place in `to_pairs`.
     """
     probability, values = to_pairs(comparison.probability), group_values(comparison)
@@ -25,6 +29,7 @@ def ranked_differences(comparison: Comparison) -> pd.DataFrame:
     comparable = np.isfinite(stacked).sum(axis=0) > 1
     selected = to_pairs(comparison.selected)
     columns = selection_columns(comparison.taxa, selected, probability, comparable) | values
+    rates = columns["expected_fdr"] = np.where(comparable, to_pairs(comparison.expected_fdr), 1)
     if len(values) > 2:
         columns["departs"] = _departing(comparison)
     else:
@@ -36,7 +41,12 @@ def ranked_differences(comparison: Comparison) -> pd.DataFrame:
             "upper": to_pairs(comparison.upper),
             "state": pd.Categorical.from_codes(_states(comparison), states),
         }
-    order = np.lexsort((-spread(stacked), ~comparable, -probability))
+    if comparison.subject_q_value is not None:
+        q_values = to_pairs(comparison.subject_q_value)
+        columns["subject_q_value"] = np.where(comparable, q_values, np.nan)
+    is_selectable = within_level(rates, max(_LOOSEST_LEVEL, comparison.settings.fdr))
+    turn = np.where(is_selectable, rates, np.inf)
+    order = np.lexsort((-spread(stacked), ~comparable, -probability, turn))
     return pd.DataFrame(columns, copy=False).take(order)
 
 

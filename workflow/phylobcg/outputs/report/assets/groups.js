@@ -56,6 +56,7 @@ function pairInGroups(container) {
     container.querySelector("strong").textContent = endsOf(pair).map((taxon) => taxa.label[taxon]).join(" and ");
     container.querySelector("output").textContent =
       `Probability that it differs: ${chance("probability")}. That all groups have it with one sign: ${chance("consensus")}.` +
+      (allPairs.subject_q_value ? ` Test of the difference across subjects, q-value: ${chance("subject_q_value")}.` : "") +
       (apart.length ? " A group in bold stands apart." : "");
     const rowOf = (group) => {
       const [value, ends] = [groupValues[group][pair], ["lower", "upper"].map((end) => allPairs[`${end}_${group + 1}`][pair])];

@@ -1,4 +1,4 @@
-// Pairs are ranked by the probability that they differ, so the `graph` is that of the differences.
+// Pairs are ranked as differences, so the `graph` is that of the differences.
 
 const stateOf = (pair) => view.stop.states[pair] ?? 0;
 
