@@ -20,10 +20,11 @@ sensitivity:
     spike_prior: [0.000001, 0.00001, 0.0001, 0.001, 0.01, 0.1]
 
 calibration:
+  kinds: [independent, clades, random, shuffled_tree, tied_counts, uneven_depth, few_independent]
   replicates: 10
   reads:
     kinds: [plain, hidden, habitats, heavy, bloom, runs, subjects, dropout, richness, niche, cages,
-            series, visits, forgetting, seasons]
+            few, steep, series, visits, forgetting, seasons]
     samples: [30, 50, 100, 300, 1000]
     replicates: 2
     taxa: 80

@@ -52,7 +52,8 @@ properties:
         minItems: 1
         uniqueItems: true
         items:
-          enum: [independent, clades, random, shuffled_tree, tied_counts, uneven_depth, dense]
+          enum: [independent, clades, random, shuffled_tree, tied_counts, uneven_depth,
+                 few_independent, dense]
       replicates: {$ref: "#/$defs/count"}
       taxa: {$ref: "#/$defs/taxa"}
       levels: {type: array, minItems: 1, uniqueItems: true, items: {$ref: "#/$defs/share"}}
@@ -68,7 +69,7 @@ properties:
             uniqueItems: true
             items:
               enum: [plain, hidden, habitats, heavy, bloom, runs, subjects, dropout, richness, niche, cages,
-                     series, visits, forgetting, seasons]
+                     few, steep, series, visits, forgetting, seasons]
           samples: {type: array, minItems: 1, uniqueItems: true, items: {type: integer, minimum: 20}}
           replicates: {$ref: "#/$defs/count"}
           taxa: {type: integer, minimum: 10, maximum: 2000}

@@ -31,6 +31,8 @@ TAXA, REPLICATES = 5, 2500
 SUBJECTS = np.array([0, 1, 0, 2, 1, 0, 3])
 SAMPLES = len(SUBJECTS)
 DESIGN = problems.orthogonal_design(np.arange(SAMPLES, dtype=float)[:, None])
+SCALE_SPREAD = 0.8
+"""Narrower than a fit's, so that the scale does not drown what the statistics look for."""
 SLOPES = np.array([[1.2, 0.7, 1.0, 0, 0]])
 THRESHOLDS = np.array([0.3, -0.4, -np.inf, 0.1, -np.inf])
 MISSING = np.zeros((SAMPLES, TAXA), dtype=bool)
@@ -73,9 +75,8 @@ def new_problem(groups, sampler):
         np.bincount(SUBJECTS).astype(float),
         problems.by_taxon(np.zeros((SAMPLES, TAXA))),
     )
-    group = problems.Group(
-        scores, zeros_of(scores[:TAXA, :SAMPLES]), DESIGN, SLOPES, SUBJECTS, sizes
-    )
+    zeros, scales = zeros_of(scores[:TAXA, :SAMPLES]), np.zeros((1, SAMPLES))
+    group = problems.Group(scores, zeros, DESIGN, SLOPES, scales, SUBJECTS, sizes)
     tree = problems.new_tree(KINSHIP, tables, 2, [KNOWN])
     each = tuple(replace(group, unseen=own) for own in UNSEEN) if groups > 2 else (group,) * groups
     return problems.Problem(each, tree, PRIORS, sampler, np.zeros((TAXA, 1)), PARTNERS)
@@ -162,7 +163,7 @@ def draw_group(latent, group, covariance, rng):
     latent.subject_variance[:] = variance = (
         inverse_gamma(h.subject_shape, h.subject_rate, rng) * group.has_repeats
     )
-    scale, tau = rng.normal(), inverse_gamma(h.factor_shape, h.factor_rate, rng)
+    scale, tau = SCALE_SPREAD, inverse_gamma(h.factor_shape, h.factor_rate, rng)
     latent.loading_scales[:] = scale, tau
     coefficients = latent.coefficients[:TAXA]
     coefficients[:, :2] = root @ rng.normal(0, h.coefficient_precision**-0.5, (TAXA, 2))
@@ -233,7 +234,6 @@ def group_statistics(latent, group, precision):
         "factors": np.sum(factors**2),
         "factors against data": np.tanh(coefficients[:, 2:] @ factors * scores).sum(),
         "scale's loadings": np.sum((coefficients[:, 2] - latent.loading_scales[0] * SLOPES) ** 2),
-        "scale": latent.loading_scales[0] ** 2,
         "hidden loadings": np.log(np.sum(coefficients[:, 3] ** 2)),
         "their variance": np.log(latent.loading_scales[1]),
     }

@@ -32,7 +32,7 @@ def sweeps(state, problem, shop, omega, rng):
 )
 def test_a_sweep_keeps_the_joint_distribution(groups, sampler):
     scores = z_scores(sweeps, groups, sampler, replicates=2500 if sampler == "sparse" else 1200)
-    assert len(scores) == {1: 33, 2: 61, 3: 88}[groups]
+    assert len(scores) == {1: 32, 2: 59, 3: 85}[groups]
     assert largest(scores) < LIMIT, scores
 
 
@@ -53,9 +53,9 @@ def coefficients(state, problem, shop, omega, rng):
     mean.set_residual(state.latents[0])
 
 
-def loading_scales(state, problem, shop, omega, rng):
+def loading_variances(state, problem, shop, omega, rng):
     priors = as_numbers(mean.MeanPriors, problem.hyperparameters)
-    mean.draw_loading_scales(state.latents[0], problem.groups[0].slopes, priors, new_stream(rng))
+    mean.draw_loading_variances(state.latents[0], problem.groups[0].slopes, priors, new_stream(rng))
 
 
 def common(state, problem, shop, omega, rng):
@@ -191,7 +191,8 @@ def with_other_slopes(state, problem, *rest):
         (impute, 1, [without_subjects(impute), with_gaps_as_zeros]),
         (factors, 1, [without_subjects(factors), too_precise(factors)]),
         (coefficients, 1, [with_other_slopes, {"coefficient_precision": 6}]),
-        (loading_scales, 1, [{"factor_shape": 4}, {"scale_loading_variance": 0.6}]),
+        (coefficients, 1, [{"scale_loading_variance": 0.6}]),
+        (loading_variances, 1, [{"factor_shape": 4}]),
         (coefficients, 2, [without_common_loadings]),
         (common, 2, [{"factor_shape": 8}]),
         (covariance, 1, [too_precise(covariance), {"subject_rate": 9}]),

@@ -13,7 +13,7 @@ from tests.model.shifts import LIMIT, largest
 pytestmark = pytest.mark.statistical
 
 
-@pytest.mark.parametrize(("groups", "statistics"), [(1, 42), (2, 68)])
+@pytest.mark.parametrize(("groups", "statistics"), [(1, 41), (2, 66)])
 def test_a_sweep_keeps_the_joint_distribution(groups, statistics):
     scores = z_scores(sweeps, groups, links=True)
     assert len(scores) == statistics

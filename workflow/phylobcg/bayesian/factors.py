@@ -43,9 +43,9 @@ def mean_factors(chains: Sequence[AdaptiveChain], number: int) -> Factors | None
         return None
     draws = np.concatenate([filled(chain.factor_draws[number], chain.draws) for chain in chains])
     draws = draws.reshape(len(draws), scales + hidden, -1).transpose(0, 2, 1)
-    # A scale and its loadings may change sign together.
-    signs = np.where(draws[:, :taxa, :scales].sum(axis=1, keepdims=True) < 0, -1, 1)
-    mean = (draws[:, :, :scales] * signs).mean(axis=0)
+    # The sampler's scale is free to take on a part of any other term, so the data's is reported.
+    spread = group.scales.std(axis=1, keepdims=True)
+    mean = np.hstack([group.slopes * spread, group.scales / (spread + 1e-12)]).T
     if hidden:
         mean = np.hstack([mean, aligned_mean(draws[:, :, scales:], slice(taxa))])
     loadings, scores = mean[:taxa], mean[taxa:] - mean[taxa:].mean(axis=0)

@@ -42,7 +42,7 @@ class Hyperparameters:
     """`adaptive` has β ~ N(0, tree_slope_sd²), the direct effect of kinship on an edge's chance."""
     slab_floor: float = 0.0006
     """The slab's variance is at least this times the number of samples, or else at least 1."""
-    scale_loading_variance: float = 0.002
+    scale_loading_variance: float = 1e-6
     """How far the loadings of a sample's scale may stray from what the counts imply."""
     factor_shape: float = 0.5
     """A hidden factor's loadings have a variance τ that is IG(factor_shape, factor_rate)."""

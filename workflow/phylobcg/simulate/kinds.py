@@ -16,7 +16,15 @@ from phylobcg.simulate.abundances import (
     draw_uneven_counts,
     generated_marginals,
 )
-from phylobcg.simulate.reads import READ_TAXA, draw_reads
+from phylobcg.simulate.reads import (
+    FEW_TAXA,
+    READ_TAXA,
+    Marginals,
+    as_loaded,
+    draw_reads,
+    is_prevalent,
+    sequence,
+)
 from phylobcg.simulate.scenario import Scenario, draw_scenario, numbered
 from phylobcg.simulate.series import draw_series
 from phylobcg.simulate.trees import coalescent_tree, to_newick
@@ -86,6 +94,13 @@ def _uneven_depth(marginals: Floats, samples: int, rng: Rng) -> Simulated:
     return dataset, scenario.graph
 
 
+def _few_independent(marginals: Floats, samples: int, rng: Rng) -> Simulated:
+    taxa = min(marginals.shape[1], FEW_TAXA)
+    abundance = Marginals.draw(taxa, rng).abundance(rng.standard_normal((samples, taxa)))
+    counts = sequence(abundance, rng)
+    return as_loaded(_without_edges(taxa, rng), counts, is_prevalent(counts))
+
+
 @dataclass(frozen=True)
 class Kind:
     label: str
@@ -112,6 +127,7 @@ KINDS = {
     "shuffled_tree": Kind("Sparse, tree shuffled", _shuffled_tree, has_edges=True),
     "tied_counts": Kind("Tied counts", _tied_counts, has_edges=False, samples=300),
     "uneven_depth": Kind("Uneven depth", _uneven_depth, has_edges=False, samples=150),
+    "few_independent": Kind("Reads of few taxa", _few_independent, has_edges=False, samples=300),
     "dense": Kind("Dense, as in the paper", _dense, has_edges=True),
     "plain": _reads("plain", "Plain reads"),
     "hidden": _reads("hidden", "Hidden gradients"),
@@ -124,6 +140,8 @@ KINDS = {
     "richness": _reads("richness", "Uneven richness"),
     "niche": _reads("niche", "Niches on a gradient"),
     "cages": _reads("cages", "Unlabelled cages"),
+    "few": _reads("few", f"At most {FEW_TAXA} taxa"),
+    "steep": _reads("steep", "A few taxa dominate"),
     "series": _reads("series", "One series", draw_series),
     "visits": _reads("visits", "Subjects at uneven visits", draw_series),
     "forgetting": _reads("forgetting", "Taxa forget at their own speeds", draw_series),

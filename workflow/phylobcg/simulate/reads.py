@@ -17,6 +17,10 @@ from phylobcg.simulate.trees import to_newick, yule_tree
 Rng = np.random.Generator
 
 READ_TAXA = 80
+FEW_TAXA = 15
+"""About as many as a synthetic community has, or a table of classes."""
+USUAL_STEEPNESS, STEEP = 1.8, 3.0
+"""The SD of the taxa's mean log abundances. At the second, a few taxa take most of the reads."""
 MIN_PREVALENCE = 0.2
 """The default filter of `load`. Importing it would redraw every study after an edit to a flag."""
 _MEAN_DEGREE = 4
@@ -63,8 +67,8 @@ class Marginals:
     sd: Floats
 
     @classmethod
-    def draw(cls, taxa: int, rng: Rng) -> Self:
-        return cls(rng.normal(0, 1.8, taxa), rng.uniform(1.2, 2.5, taxa))
+    def draw(cls, taxa: int, rng: Rng, steepness: float = USUAL_STEEPNESS) -> Self:
+        return cls(rng.normal(0, steepness, taxa), rng.uniform(1.2, 2.5, taxa))
 
     def abundance(self, latent: Floats) -> Floats:
         return np.exp(self.mean + self.sd * latent)
@@ -100,7 +104,9 @@ def as_loaded(scenario: Scenario, counts: Floats, kept: Booleans) -> tuple[Datas
 
 def draw_reads(kind: str, taxa: int, samples: int, rng: Rng) -> tuple[Dataset, Booleans]:
     """Reads with the complication that `kind` names, or with none if it is "plain"."""
-    scenario, marginals = draw_network(taxa, rng), Marginals.draw(taxa, rng)
+    taxa = min(taxa, FEW_TAXA) if kind == "few" else taxa
+    scenario = draw_network(taxa, rng)
+    marginals = Marginals.draw(taxa, rng, STEEP if kind == "steep" else USUAL_STEEPNESS)
     assert scenario.precision is not None
     latent = _disturbed(kind, scenario.precision, samples, rng)
     abundance = marginals.abundance(latent)

@@ -38,9 +38,11 @@ def find_gradients(scores: Floats, most: int) -> Floats:
     axes, lengths = axes[:, : 2 * most], lengths[: 2 * most]
     norms = np.linalg.norm(scores, axis=1, keepdims=True) + 1e-12
     spread = 1 / (axes**4).sum(axis=0) > _SPREAD * taxa
-    no_hub = np.abs(axes * lengths / norms).max(axis=0) < _hub_limit(samples)
-    above_noise = lengths > np.sqrt(np.mean(scores**2)) * (np.sqrt(taxa) + np.sqrt(samples))
-    return axes[:, spread & no_hub & above_noise][:, :most]
+    closest = np.abs(axes * lengths / norms).max(axis=0).clip(max=1)
+    # Regressing a hub out leaves nothing of its neighbourhood. A gradient outlasts any one taxon.
+    without_hub = np.where(closest < _hub_limit(samples), 1, np.sqrt(1 - closest**2))
+    noise = np.sqrt(np.mean(scores**2)) * (np.sqrt(taxa) + np.sqrt(samples))
+    return axes[:, spread & (lengths * without_hub > noise)][:, :most]
 
 
 def _hub_limit(samples: int) -> float:

@@ -1,7 +1,11 @@
 """The mean of the scores, Bᵀx_i + Λᵀf_i: covariates, each table's scale, and hidden factors.
 
-f_i ~ N(0, I), and each row of B is N(0, Σ/κ). A scale's loadings are N(c g_j, v) with c ~ N(0, 1),
-and a hidden factor's are N(m_j, τ) with τ inverse gamma. No step factorises Ω.
+f_i ~ N(0, I), and each row of B is N(0, Σ/κ). A hidden factor's loadings are N(m_j, τ) with τ
+inverse gamma. No step factorises Ω.
+
+A scale's loadings are N(c g_j, v), with a tiny v and a c so large that the scale's prior is as
+good as flat. Only the contrasts between a table's taxa then inform Ω. A scale of learned size
+would be taken as independent of the taxa, and edges would have to explain that it is not.
 
 With one group, m is zero. Several have it in common, and it is N(0, τ₀). Otherwise each would pay
 for its own loadings but only once for a shared edge, and their gradients would turn into edges.
@@ -22,11 +26,13 @@ from phylobcg.model.adaptive.state import Latent
 from phylobcg.model.hyperparameters import Hyperparameters, as_numbers
 from phylobcg.model.numerics.blocks import ZERO, add_to, columns_of, in_whole_vectors
 from phylobcg.model.numerics.simd import LANES, load, sqrt, store
-from phylobcg.model.numerics.stream import new_stream, next_gamma, next_normal, next_normals
+from phylobcg.model.numerics.stream import new_stream, next_gamma, next_normals
 from phylobcg.support.jit import in_place, kernel
 
 _PASSES = 8
 _OVERRELAXATION = 1.5
+SCALE_SPREAD = 4.0
+"""c: the prior SD of a scale, in scores. No scale can have an SD above 1."""
 
 
 class MeanPriors(NamedTuple):
@@ -55,7 +61,7 @@ def _draw_mean(
     if len(latent.loading_scales):
         draw_factors(latent, subjects, omega, stream)
     draw_coefficients(latent, subjects, slopes, omega, priors, stream)
-    draw_loading_scales(latent, slopes, priors, stream)
+    draw_loading_variances(latent, slopes, priors, stream)
     set_residual(latent)
 
 
@@ -179,17 +185,12 @@ def _relax(
 
 
 @in_place
-def draw_loading_scales(
+def draw_loading_variances(
     latent: Latent, slopes: Floats, priors: MeanPriors, stream: Integers
 ) -> None:
-    (scales, taxa), tightness = slopes.shape, 1 / priors.scale_loading_variance
+    """Each hidden factor's τ."""
+    scales, taxa = slopes.shape
     q = len(latent.predictors) - len(latent.loading_scales)
-    for k in range(scales):
-        precision, linear = 1.0, 0.0
-        for j in range(taxa):
-            precision += tightness * slopes[k, j] * slopes[k, j]
-            linear += tightness * slopes[k, j] * latent.coefficients[j, q + k]
-        latent.loading_scales[k] = linear / precision + next_normal(stream) / math.sqrt(precision)
     for k in range(scales, len(latent.loading_scales)):
         squares = 0.0
         for j in range(taxa):

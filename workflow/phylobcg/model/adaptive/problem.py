@@ -13,6 +13,7 @@ import numpy as np
 from scipy.special import ndtri
 
 from phylobcg.arrays import Booleans, Floats, Integers, to_pairs
+from phylobcg.model.adaptive.log_ratios import relative_scores
 from phylobcg.model.copula import normal_scores
 from phylobcg.model.hyperparameters import Hyperparameters
 from phylobcg.model.numerics.simd import padded, padded_copy, padded_size
@@ -33,7 +34,8 @@ class Zeros(NamedTuple):
     """Where each taxon's part of `samples` starts, and last of all where they end."""
     samples: Integers
     bounds: Floats
-    """For each cell. A zero's is δ_j, the normal quantile of the taxon's share of zeros."""
+    """For each cell. A zero's is the normal quantile of its taxon's share of zeros or, in a
+    relative table, the score of the sample's detection limit."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,6 +50,8 @@ class Group:
     """Xᵀ, q x n, with XᵀX = n I."""
     slopes: Floats
     """g, a row for each relative table: how its scale moves the score of each taxon."""
+    scales: Floats
+    """Likewise, each sample's scale beyond the covariates. It is reported, and not sampled from."""
     subjects: Integers
     """The number of each sample's subject. Without subjects, each sample is its own."""
     sizes: Floats
@@ -168,16 +172,17 @@ def new_group(
 
     NaN is a missing cell.
     """
-    taxa, missing = values.shape[1], np.isnan(values)
+    missing, design = np.isnan(values), orthogonal_design(covariates)
     scores = np.where(missing, 0.0, normal_scores(values, mid_ranks=True))
-    slopes = np.zeros((len(relative), taxa))
-    for row, table in zip(slopes, relative, strict=True):
-        row[table] = scale_slopes(values[:, table], scores[:, table])
     thresholds = ndtri((zero.sum(axis=0) + 0.5) / ((~missing).sum(axis=0) + 1))
-    sizes = np.bincount(subjects).astype(float)
-    design = orthogonal_design(covariates)
-    zeros = new_zeros(zero, thresholds, missing)
-    return Group(by_taxon(scores), zeros, design, slopes, subjects, sizes)
+    bounds = np.tile(thresholds, (len(values), 1))
+    slopes, scales = (np.zeros((len(relative), size)) for size in values.shape[::-1])
+    for k, table in enumerate(relative):
+        found = relative_scores(values[:, table])
+        scores[:, table], bounds[:, table], slopes[k, table], scales[k] = found
+    scales -= scales @ design.T @ design / len(values)
+    sizes, zeros = np.bincount(subjects).astype(float), new_zeros(zero, bounds, missing)
+    return Group(by_taxon(scores), zeros, design, slopes, scales, subjects, sizes)
 
 
 def by_taxon(matrix: Floats) -> Floats:
@@ -187,12 +192,13 @@ def by_taxon(matrix: Floats) -> Floats:
     return turned
 
 
-def new_zeros(zero: Booleans, thresholds: Floats, missing: Booleans) -> Zeros:
+def new_zeros(zero: Booleans, bounds: Floats, missing: Booleans) -> Zeros:
+    """From n x p cells. `bounds` has one for each of them, or for each taxon."""
     latent = zero | missing
     starts = np.concatenate([[0], np.cumsum(latent.sum(axis=0))])
     taxa, samples = np.nonzero(latent.T)
-    bounds = np.where(missing[samples, taxa], _NO_BOUND, thresholds[taxa])
-    return Zeros(starts, np.ascontiguousarray(samples), bounds)
+    cells = np.where(missing, _NO_BOUND, bounds)[samples, taxa]
+    return Zeros(starts, np.ascontiguousarray(samples), cells)
 
 
 def orthogonal_design(covariates: Floats) -> Floats:
@@ -200,23 +206,6 @@ def orthogonal_design(covariates: Floats) -> Floats:
     centred = covariates - covariates.mean(axis=0)
     basis, _ = np.linalg.qr(np.column_stack([np.ones(len(covariates)), centred]))
     return np.ascontiguousarray(basis.T) * np.sqrt(len(covariates))
-
-
-def scale_slopes(amounts: Floats, scores: Floats) -> Floats:
-    """The slope of each taxon's scores on its log amounts, scaled to a mean square of 1.
-
-    A sample's scale adds the same to all its logs. A taxon whose amounts are all one value gets
-    the median slope.
-    """
-    slopes = np.full(amounts.shape[1], np.nan)
-    for j, (amount, score) in enumerate(zip(amounts.T, scores.T, strict=True)):
-        logs = np.log(amount[amount > 0])
-        if len(logs) and np.ptp(logs) > 1e-9:
-            logs -= logs.mean()
-            slopes[j] = logs @ score[amount > 0] / (logs @ logs)
-    known = slopes[~np.isnan(slopes)]
-    slopes = np.nan_to_num(slopes, nan=np.median(known) if len(known) else 1.0)
-    return slopes / np.sqrt(np.mean(slopes**2))
 
 
 def _main_directions(variances: Floats, dimension: int) -> Booleans:

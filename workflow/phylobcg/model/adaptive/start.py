@@ -8,7 +8,7 @@ from phylobcg.arrays import Floats
 from phylobcg.model.adaptive.edge_prior import slope_index, weights_index
 from phylobcg.model.adaptive.gradients import adjusted_scores
 from phylobcg.model.adaptive.graph import share_prior
-from phylobcg.model.adaptive.mean import hidden_loadings, set_residual
+from phylobcg.model.adaptive.mean import SCALE_SPREAD, hidden_loadings, set_residual
 from phylobcg.model.adaptive.probit import place
 from phylobcg.model.adaptive.problem import Group, Problem
 from phylobcg.model.adaptive.series import new_series
@@ -86,6 +86,7 @@ def _start_mean(latent: Latent, group: Group, gradients: Floats) -> None:
     factors = np.vstack([levels, gradients.T @ rest])
     axes = np.hstack([group.slopes.T, gradients])
     sizes = np.sqrt(np.mean(factors**2, axis=1)) + 1e-3
+    sizes[:scales] = SCALE_SPREAD
     latent.predictors[q:, :n] = factors / sizes[:, None]
     latent.coefficients[:taxa, q:] = axes * sizes
     latent.coefficients[:, :q] = group.scores[:, :n] @ group.design.T / n

@@ -1,8 +1,8 @@
 """The latent scores of the zeros, and of missing cells.
 
 Given the other taxa, e = R_j + Σ_k (ω_jk / ω_jj) R_k is N(0, V / ω_jj) over the samples. Once a
-shift is drawn for each subject, its entries are independent, and each zero is a normal below δ_j.
-A missing cell is the same normal without a bound.
+shift is drawn for each subject, its entries are independent, and each zero is a normal below its
+bound. A missing cell is the same normal without a bound.
 """
 
 import math

@@ -1,0 +1,94 @@
+"""Default fits of reads whose total depends on each taxon: few taxa, or a few that dominate.
+
+The rows of cohorts need the reference data.
+"""
+
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+import phylobcg
+from benchmarks import rows
+from benchmarks.cohorts import cohort
+from benchmarks.small_studies import pooled, scored
+from phylobcg.simulate import reads
+from phylobcg.simulate.scenario import Scenario, numbered
+from phylobcg.simulate.trees import to_newick, yule_tree
+from phylobcg.support.streams import generator
+
+SETS = 20
+STEEPNESS = {"usual": 1.8, "steep": 3.0}
+
+
+def sequenced(scenario, abundance, rng):
+    counts = reads.sequence(abundance, rng)
+    return reads.as_loaded(scenario, counts, reads.is_prevalent(counts))
+
+
+def without_edges(taxa, rng):
+    names = numbered("t", taxa)
+    graph = np.zeros((taxa, taxa), dtype=bool)
+    return Scenario(names, to_newick(yule_tree(names, rng)), graph, np.eye(taxa))
+
+
+def log_normal(new_scenario, taxa, samples, shape, rng):
+    """Drawn again if the filter leaves fewer than the three taxa that a fit needs."""
+    while True:
+        scenario = new_scenario(taxa, rng)
+        marginals = replace(
+            reads.Marginals.draw(taxa, rng), mean=rng.normal(0, STEEPNESS[shape], taxa)
+        )
+        latent = reads.draw_latent(scenario.precision, samples, rng)
+        dataset, truth = sequenced(scenario, marginals.abundance(latent), rng)
+        if len(dataset.taxa) >= 3:
+            return dataset, truth
+
+
+def made_independent(name, rank, samples, rng):
+    """Each taxon is drawn on its own from its shares in the cohort."""
+    counts = cohort(name, rank=rank).abundance
+    shares = counts / counts.sum(axis=1, keepdims=True)
+    abundance = np.column_stack([rng.choice(column, samples) for column in shares.T])
+    return sequenced(without_edges(shares.shape[1], rng), abundance, rng)
+
+
+def fits(name, draw, run):
+    for seed in run.seeds(SETS):
+        dataset, truth = draw(generator(seed, "few taxa", name))
+        yield phylobcg.fit(dataset, seed=seed, **run.fit), truth
+
+
+def null_figures(name, draw, run):
+    edges = [network.selected.sum() // 2 for network, _ in fits(name, draw, run)]
+    return {"sets": len(edges), "without an edge": edges.count(0), "edges in all": sum(edges)}
+
+
+def network_figures(name, draw, run):
+    scores = [scored(truth, network.sign_probability) for network, truth in fits(name, draw, run)]
+    return {"sets": len(scores), "edges | FDR | MCC": pooled(scores)}
+
+
+NULLS = {
+    f"independent-{taxa}x{samples}-{shape}": partial(
+        log_normal, without_edges, taxa, samples, shape
+    )
+    for taxa in (3, 6, 12, 30, 60)
+    for samples in (100, 300)
+    for shape in STEEPNESS
+}
+NULLS |= {
+    f"{name}-{rank}-{samples}": partial(made_independent, name, rank, samples)
+    for name in ("baxter", "twinsuk")
+    for rank in ("order", "family")
+    for samples in (100, 300)
+}
+NETWORKS = {
+    "network-{}x{}-{}".format(*size): partial(log_normal, reads.draw_network, *size)
+    for size in ((15, 300, "usual"), (30, 100, "usual"), (30, 300, "usual"), (60, 300, "steep"))
+}
+ROWS = {name: partial(null_figures, name, draw) for name, draw in NULLS.items()}
+ROWS |= {name: partial(network_figures, name, draw) for name, draw in NETWORKS.items()}
+
+if __name__ == "__main__":
+    rows.main(__doc__, ROWS, first_seed=340_000)
