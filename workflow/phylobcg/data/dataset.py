@@ -62,8 +62,9 @@ class Dataset:
     Parameters:
         samples: Their names.
         taxa: Their names.
-        abundance: n x p, in the table's own units. A continuous table has NaN where a value is
-            missing, and −∞ where it is below the limit of detection.
+        abundance: n x p, in the table's own units, or as the counts that a relative table was
+            made from. A continuous table has NaN where a value is missing, and −∞ where it is
+            below the limit of detection.
         values: n x p, what the published methods rank: mclr for relative data, else `abundance`.
         scale: How the table was measured: relative, absolute or continuous.
         tree_correlation: H, p x p. Tips at distance zero make it singular. None without a tree or
@@ -76,7 +77,8 @@ class Dataset:
         subjects: One for each sample; those that share one are not independent. Empty if none is
             named.
         metadata: Each column of the samples' metadata as text, with "" where a value is missing.
-        combined: The tables that `combine` joined. Empty for a single table.
+        combined: The tables that `combine` joined, or the libraries that one file held. Empty for
+            a single table.
         references: What others have found of these taxa. A fit sets them from its `reference`.
         times: When each sample was taken, within its subject or in one series. Empty if no column
             is named.

@@ -103,10 +103,10 @@ def _check(request: Request, options: Options, *, is_whole: bool = True) -> Chec
         Provenance(options=options.to_record(), tree={"tips": 0, "matched": 0}) for _ in range(2)
     )
     try:
-        tables = [(_read(request, first), options.abundance)]
+        tables = [_read(request, first)]
         if options.with_table is not None:
-            tables.append((_read_second(options, tables[0][0], second), options.with_abundance))
-        return prepare(tables, options, is_whole)
+            tables.append(_read_second(options, tables[0], second))
+        return prepare([(table, table.scale) for table in tables], options, is_whole)
     except InputError as error:
         # A wrong guess at an encoding shows as names that fail to match.
         if guesses := [note for note in first.notes + second.notes if NOT_UTF8 in note]:
@@ -164,7 +164,7 @@ def _read_second(options: Options, first: Matched, provenance: Provenance) -> Ma
 
 def _with_other_scale(message: str) -> str:
     if "is negative" in message and "continuous" not in message:
-        return f"{message} For metabolites or measured traits, pass --abundance continuous."
+        return f"{message} For metabolites, traits or log-ratios, pass --abundance continuous."
     return message
 
 
