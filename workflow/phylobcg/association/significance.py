@@ -31,13 +31,24 @@ def uneven_variance(white: Floats, design: Floats, subjects: Subjects) -> Floats
     """
     squares = np.nan_to_num(np.square(white), nan=1.0)
     squares -= squares.mean(axis=0)
-    large = np.equal.outer(subjects.codes, np.flatnonzero(subjects.sizes >= _LARGE_SUBJECT))
-    smooth = basis(np.c_[design, large]).T @ squares
+    smooth = _coordinates(squares, design, subjects)
     explained = np.square(smooth).sum(axis=0).clip(1e-12)
     noise = (np.square(squares).sum(axis=0) - explained) / max(len(white) - len(smooth), 1)
     smooth *= (1 - np.square(_LEAST_F * (len(smooth) - 1) * noise / explained)).clip(0)
     inflation = 1 + (smooth.T @ smooth).clip(0) / len(white)
     return inflation * max(_mean_unevenness(np.nan_to_num(white)) / inflation.mean(), 1)
+
+
+def _coordinates(values: Floats, design: Floats, subjects: Subjects) -> Floats:
+    """Of `values` in an orthonormal basis of the design and the larger subjects' indicators.
+
+    The indicators are orthogonal already, so they need no matrix with a column for each.
+    """
+    large, vectors = subjects.sizes >= _LARGE_SUBJECT, basis(design)
+    vectors -= (subjects.means(vectors) * large[:, None])[subjects.codes]
+    within, lengths, _ = np.linalg.svd(vectors, full_matrices=False)
+    between = np.sqrt(subjects.sizes)[:, None] * subjects.means(values)
+    return np.r_[between[large], within[:, lengths > 1e-9].T @ values]
 
 
 def _mean_unevenness(white: Floats) -> float:
