@@ -4,20 +4,23 @@ The rows of cohorts need the reference data.
 """
 
 from dataclasses import replace
-from functools import partial
+from functools import cache, partial
 
 import numpy as np
+from scipy.cluster.hierarchy import fcluster, linkage
 
 import phylobcg
 from benchmarks import rows
 from benchmarks.cohorts import cohort
 from benchmarks.small_studies import pooled, scored
+from phylobcg.arrays import to_pairs
 from phylobcg.simulate import reads
 from phylobcg.simulate.scenario import Scenario, numbered
 from phylobcg.simulate.trees import to_newick, yule_tree
 from phylobcg.support.streams import generator
 
 SETS = 20
+CLADES = {"order": 20, "family": 40}
 STEEPNESS = {"usual": 1.8, "steep": 3.0}
 
 
@@ -45,9 +48,20 @@ def log_normal(new_scenario, taxa, samples, shape, rng):
             return dataset, truth
 
 
+@cache
+def summed(name, rank):
+    """TwinsUK comes without a taxonomy, so its tree is cut into about as many clades."""
+    if name == "baxter":
+        return cohort(name, rank=rank).abundance
+    dataset = cohort(name)
+    joins = linkage(1 - to_pairs(dataset.tree_correlation).clip(max=1), "average")
+    clade = fcluster(joins, CLADES[rank], "maxclust")
+    return dataset.abundance @ np.equal.outer(clade, np.unique(clade))
+
+
 def made_independent(name, rank, samples, rng):
     """Each taxon is drawn on its own from its shares in the cohort."""
-    counts = cohort(name, rank=rank).abundance
+    counts = summed(name, rank)
     shares = counts / counts.sum(axis=1, keepdims=True)
     abundance = np.column_stack([rng.choice(column, samples) for column in shares.T])
     return sequenced(without_edges(shares.shape[1], rng), abundance, rng)

@@ -32,8 +32,9 @@ def shuffled(name, samples):
 
 
 KINDS = ("plain", "hidden", "niche")
+UNLABELLED = (("cages", 50), ("cages", 300), ("habitats", 300), ("habitats", 1000))
 CASES = {f"{kind}-{n}": partial(reads, kind, n) for n in (50, 100, 300, 30) for kind in KINDS}
-CASES |= {f"cages-{n}": partial(reads, "cages", n) for n in (50,)}
+CASES |= {f"{kind}-{n}": partial(reads, kind, n) for kind, n in UNLABELLED}
 SHUFFLED = {f"{name}-60": partial(shuffled, name, 60) for name in ("baxter", "twinsuk")}
 
 

@@ -149,7 +149,7 @@ def test_without_modules_or_metadata_there_is_nothing_to_test():
 
 
 def test_identifiers_are_not_named_beside_the_groups_that_they_were_given_out_by():
-    rng, row = np.random.default_rng(1), np.arange(60)
+    rng, row = np.random.default_rng(0), np.arange(60)
     sparse = np.sort(rng.choice(10**6, 60, replace=False))
     by_name = ["PATIENTID", "sampleid", "ID_number", "SampleNumber", "Subject no.", "hostSubjectId"]
     identifiers = dict.fromkeys(by_name, sparse) | {"patient_nr": row // 3}
@@ -164,7 +164,7 @@ def test_identifiers_are_not_named_beside_the_groups_that_they_were_given_out_by
 
 
 def test_a_second_numbering_of_the_subjects_is_an_identifier_and_the_time_is_none():
-    rng, row = np.random.default_rng(1), np.arange(60)
+    rng, row = np.random.default_rng(0), np.arange(60)
     dataset = table(two_guilds(rng.normal(size=60)), subjects=row // 3, Proband=500 + row // 3)
     traits = analysed(timed(dataset, row))[1]
     assert traits.passed_over == {"Proband": "an identifier"}

@@ -38,7 +38,7 @@ def test_a_small_second_table_gives_no_edge_within_itself():
     for _ in range(8):
         fungi = independent(rng, 5, steepness=0.5)
         fungi = replace(fungi, taxa=tuple(f"fungus {name}" for name in fungi.taxa))
-        both = phylobcg.combine({"bacteria": independent(rng, 15), "fungi": fungi})
+        both = phylobcg.combine(independent(rng, 15), fungi, names=["bacteria", "fungi"])
         first = both.tables[1].start
         sets_with_edges += phylobcg.fit(both, **SHORT).selected[first:, first:].any()
     assert sets_with_edges < 4
