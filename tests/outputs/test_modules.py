@@ -6,6 +6,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from phylobcg.association.adjustment import design_of
+from phylobcg.model.copula import normal_scores
 from tests.networks import AWKWARD_NAMES, make_network, with_dataset, with_guilds, with_times
 
 
@@ -126,3 +128,21 @@ def test_under_time_the_page_draws_each_correlation_under_its_name(show):
         cells = [cell.rstrip("*").replace("−", "-") for cell in page.each(f"{plot} .cell")]
         assert list(map(float, cells)) == pytest.approx(tests[column].tolist(), abs=0.0051)
         assert f"{name} correlation" in page.one(plot).text
+
+
+def test_the_tested_correlation_of_a_column_that_the_seasons_nearly_fix_is_a_partial_one():
+    """What the seasons leave of `light` is a hundredth of it, and goes a little with a module."""
+    network = seasonal(make_network())
+    design, score = design_of(network.dataset), network.module_scores()["module_1"].to_numpy()
+    summer = np.sin(2 * np.pi * np.arange(len(score)) / 12)
+
+    def left(values):
+        return values - design @ np.linalg.lstsq(design, values)[0]
+
+    noise = np.random.default_rng(1).normal(size=len(score))
+    light = summer + 0.01 * (0.3 * left(score) / left(score).std() + noise)
+    network = with_dataset(network, metadata={"light": tuple(map(str, light))})
+    effect = network.module_associations().set_index("module")["effect"][1]
+    ranked = normal_scores(light[:, None], mid_ranks=True)[:, 0]
+    # The test's slope is by generalised least squares, so it is near the ordinary one at best.
+    assert effect == pytest.approx(np.corrcoef(left(score), left(ranked))[0, 1], abs=0.05)

@@ -38,8 +38,8 @@ class Association:
     module: int
     column: str
     effect: float
-    """A correlation. For a quantity it has a sign. For groups it is 0 to 1: the root of the share
-    of the score's variance that they explain, beyond what as many random groups would."""
+    """A partial correlation. For a quantity it has a sign. For groups it is 0 to 1: the root of the
+    share of the remaining variance that they explain, beyond what as many random groups would."""
     p_value: float
     q_value: float
     """Benjamini and Hochberg's, over all modules and columns."""
@@ -149,16 +149,30 @@ def _tests(
             p_values = np.maximum(p_values, rest.p_values)
         distinct = known.groupby(among.codes).nunique()
         units = len(known) if distinct.max() > 1 else len(distinct)
-        for place, p_value, score, added in zip(places, p_values, own.T, fitted.T, strict=True):
+        shares = _partial_shares(own, fitted, design[rows])
+        for place, p_value, score, added, share in zip(
+            places, p_values, own.T, fitted.T, shares, strict=True
+        ):
             if np.isnan(p_value):
                 continue
-            share, means = min(added.var() / max(score.var(), 1e-12), 1), {}
+            means = {}
             if known.dtype == "category":
                 share = max(1 - (1 - share) * (units - 1) / max(units - 1 - terms.shape[1], 1), 0)
                 levels = dict(zip(known, (added + score.mean()).tolist(), strict=True))
                 means = {level: levels[level] for level in in_order(levels)}
             effect = np.sqrt(share) * (1 if means else np.sign(added @ terms[:, 0]))
             yield Association(int(place) + 1, name, float(effect), float(p_value), np.nan, means)
+
+
+def _partial_shares(scores: Floats, fitted: Floats, design: Floats) -> Floats:
+    """Of what the design leaves of each score's variance, the share that the terms explain.
+
+    A column that mostly follows the seasons can have a steep slope on the little that is left of
+    it, and yet explain next to nothing.
+    """
+    vectors = basis(design)
+    explained, total = ((x - vectors @ (vectors.T @ x)).var(axis=0) for x in (fitted, scores))
+    return np.minimum(explained / total.clip(1e-12), 1)
 
 
 def _common_drift(
