@@ -22,6 +22,12 @@ def group_notes(groups: Groups) -> list[str]:
 
 def tell_weights(network: Network) -> None:
     for reference in network.references:
+        if not reference.converged:
+            tell(
+                f"The weight of the reference {reference.name} has not converged, so it is not "
+                "quoted. To estimate it, fit with --strict."
+            )
+            continue
         lower, upper = reference.weight_interval
         tell(
             f"The reference {reference.name} earned a weight of {reference.weight:.2f} (95% "

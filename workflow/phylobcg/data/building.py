@@ -131,6 +131,8 @@ class Filtered:
         if self.scale == "continuous":
             _describe_measurements(abundance, taxa, matched.provenance.notes)
         lineages = matched.taxonomy.lineages if matched.taxonomy else {}
+        if matched.taxonomy:
+            matched.provenance.options["ranks"] = list(matched.taxonomy.ranks)
         for taxon in matched.provenance.one_group_taxa if lineages else ():
             matched.provenance.one_group_lineages[taxon] = lineage_text(lineages[taxon])
         return Dataset(

@@ -26,7 +26,8 @@ class Provenance:
     """The `rank`, `min_prevalence`, `max_taxa` and `taxa_in` that were asked for and, if they were,
     `where` (the values chosen of each column), `where_also` (its other conditions, as text),
     `subject`, `time`, `group`, `drop_missing`, `min_depth` and `gaps`. After `stack`, `cohort`
-    is the column that it added, and `cohorts` has each one's own options."""
+    is the column that it added, and `cohorts` has each one's own options. With a taxonomy, `ranks`
+    names the places in a lineage."""
     read: dict[str, float] = field(default_factory=dict)
     """The `samples`, `taxa` and `total` before any filter."""
     tree: dict[str, int] = field(default_factory=dict)
