@@ -26,8 +26,8 @@ class WeighedReference(NamedTuple):
     def of(cls, reference: Reference, draws: Floats) -> "WeighedReference":
         lower, upper = np.quantile(draws, [0.025, 0.975]).tolist()
         counts = reference.matched_pairs, reference.matched_taxa
-        weight = float(draws.mean()), (lower, upper), has_converged(draws)
-        return cls(reference.name, *counts, reference.listed, *weight)
+        weight, converged = float(draws.mean()), has_converged(draws)
+        return cls(reference.name, *counts, reference.listed, weight, (lower, upper), converged)
 
     def to_json(self) -> dict[str, Any]:
         facts = self._asdict()
