@@ -15,7 +15,7 @@ from benchmarks import rows
 from benchmarks.cohorts import cohort, with_design
 from phylobcg.data.subsets import with_samples
 from phylobcg.simulate.groups import GROUP_COLUMN, simulate_many
-from phylobcg.simulate.series import undeclared
+from phylobcg.simulate.series import as_independent
 
 FIRST_SEED = 255_000
 DIFFERENCE_FDR, CONSENSUS_FDR = 0.1, 0.05
@@ -124,8 +124,8 @@ ROWS = {
     "twinsuk-thirds": partial(random_thirds, "twinsuk", max_taxa=100),
     "twinsuk-thirds-families": partial(random_thirds, "twinsuk", max_taxa=100, subject="family"),
     "ihmp-thirds": partial(random_subjects, 3, lambda dataset: dataset),
-    "ihmp-thirds-no-time": partial(random_subjects, 3, partial(undeclared, keep_subjects=True)),
-    "ihmp-halves-no-time": partial(random_subjects, 2, partial(undeclared, keep_subjects=True)),
+    "ihmp-thirds-no-time": partial(random_subjects, 3, partial(as_independent, keep_subjects=True)),
+    "ihmp-halves-no-time": partial(random_subjects, 2, partial(as_independent, keep_subjects=True)),
     "speed": lambda _: {"a sweep of six groups over one of two": f"{six_groups_over_two():.2f}"},
 }
 

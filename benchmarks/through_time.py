@@ -18,15 +18,15 @@ from phylobcg.association.cooccurrence import cooccurrence
 from phylobcg.association.whole_network import LEVEL, whole_network
 from phylobcg.data.groups import split
 from phylobcg.simulate.groups import GROUP_COLUMN, simulate_pairs
-from phylobcg.simulate.series import simulate_series, undeclared
+from phylobcg.simulate.series import as_independent, simulate_series
 from phylobcg.simulate.shuffles import false_discovery_rate, split_and_shuffle
 
 FIRST_SEED = 265_000
 FDR = 0.05
 FLAGS = {
     "": lambda dataset: dataset,
-    "-no-time": partial(undeclared, keep_subjects=True),
-    "-no-flags": undeclared,
+    "-no-time": partial(as_independent, keep_subjects=True),
+    "-no-flags": as_independent,
 }
 
 
@@ -56,7 +56,9 @@ def needless_time(run):
     pairs = []
     for seed in run.seeds():
         dataset, truth = simulate_series("timed", seed)
-        pairs.append([fitted(own, truth, seed, run)[0] for own in (dataset, undeclared(dataset))])
+        pairs.append(
+            [fitted(own, truth, seed, run)[0] for own in (dataset, as_independent(dataset))]
+        )
     timed, plain = np.transpose([[own.mcc for own in pair] for pair in pairs])
     return {
         "sets": len(pairs),
@@ -112,7 +114,7 @@ def swapped(name, flags, run):
 def time_over_none(design):
     """In the time of a sweep. Any subjects are named in both."""
     dataset, _ = simulate_series(design, FIRST_SEED)
-    both = dataset, undeclared(dataset, keep_subjects=True)
+    both = dataset, as_independent(dataset, keep_subjects=True)
     return rows.sweep_ratio(*(partial(phylobcg.fit, own, **rows.TIMED_CHAIN) for own in both))
 
 

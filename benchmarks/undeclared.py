@@ -1,38 +1,90 @@
-"""How often the warning about dependent samples names a column, rightly and wrongly.
+"""What a fit adopts where nobody declared the design, and the error rate that it then has.
 
-`python -m benchmarks.undeclared [PART ...]` takes three CPU minutes. The parts are power, alarms
-and cohorts, and the last needs the reference data.
+`python -m benchmarks.undeclared [ROW ...]`. The rows `fit-*` take about ten CPU minutes with
+`--chains 1 --burn-in 200 --draws 400`, and the others as long. Those of cohorts need the reference
+data. Unless a row is `bare`, which has no metadata, its sets have 40 columns of noise.
 """
 
-import sys
 from collections import Counter
 from dataclasses import replace
 from functools import partial
 
 import numpy as np
-from threadpoolctl import threadpool_limits
 
+import phylobcg
 from benchmarks.cohorts import FILES, cohort
-from benchmarks.cooccurrence import heading, row
-from phylobcg.association.undeclared import undeclared_design
+from benchmarks.rows import main
+from phylobcg.association.adoption import with_design
+from phylobcg.association.cooccurrence import cooccurrence
 from phylobcg.data.groups import split
 from phylobcg.data.subsets import with_samples
 from phylobcg.simulate.groups import simulate_pairs, simulate_study
 from phylobcg.simulate.kinds import simulate
 from phylobcg.simulate.series import simulate_series, undeclared, with_subjects
+from tests.association import designs
 from tests.association.tables import with_decoys
 
-FIRST_SEED = 61_000
+FIRST_SEED = 62_000
+FITTED_SETS, SEARCHED_SETS = 20, 50
 
 
-def named(datasets):
-    found = undeclared_design(datasets)._asdict().items()
-    return " ".join(f"--{flag} {own.column}" for flag, own in found if own) or "nothing"
+def adopted(dataset):
+    roles = dataset.provenance.adopted.items()
+    return ", ".join(f"{role} {found['column'] or '(clusters)'}" for role, found in roles) or "none"
 
 
-def tally(make, sets):
-    counts = Counter(named(make(seed)) for seed in range(FIRST_SEED, FIRST_SEED + sets))
-    return sets, "; ".join(f"{flags} in {count}" for flags, count in counts.most_common())
+def tally(datasets):
+    counts = Counter(map(adopted, datasets))
+    return "; ".join(f"{design} in {count}" for design, count in counts.most_common())
+
+
+def kind(name, seed, **sizes):
+    dataset, truth = simulate(name, seed, **sizes)
+    if dataset.subjects:
+        dataset = with_subjects(dataset, dataset.subjects)
+    return with_decoys(undeclared(dataset), seed), truth
+
+
+def bare(name, seed, **sizes):
+    dataset, truth = kind(name, seed, **sizes)
+    return replace(dataset, metadata={}), truth
+
+
+def mice(mouse_share, seed):
+    """Twenty cages of four mice, each seen thrice, and only the mouse is declared."""
+    dataset, truth = designs.nested(seed, 240, mouse=(3, mouse_share), cage=(12, 0.35))
+    return with_decoys(designs.declared(dataset, "mouse"), seed), truth
+
+
+def fitted(make, run):
+    datasets, edges, false = [], [], []
+    for seed in run.seeds(FITTED_SETS):
+        dataset, truth = make(seed)
+        network = phylobcg.fit(dataset, seed=seed, **run.fit)
+        datasets.append(network.dataset)
+        edges.append(network.selected.sum() / 2)
+        false.append((network.selected & ~truth).sum() / 2)
+    rate = sum(false) / max(sum(edges), 1)
+    error = np.linalg.norm(np.subtract(false, rate * np.array(edges))) / max(sum(edges), 1)
+    return {
+        "sets": len(edges),
+        "adopted": tally(datasets),
+        "edges": f"{np.mean(edges):.0f}",
+        "pooled FDR": f"{rate:.3f} ± {error:.3f}",
+    }
+
+
+def searched(make, run):
+    datasets = [with_design(make(seed))[0] for seed in run.seeds(SEARCHED_SETS)]
+    return {"sets": len(datasets), "adopted": tally(datasets)}
+
+
+def with_noise(make, *arguments, **keywords):
+    return lambda seed: [with_decoys(make(seed, *arguments, **keywords)[0], seed)]
+
+
+def independent(name, samples, taxa, seed):
+    return [kind(name, seed, samples=samples, taxa=taxa)[0]]
 
 
 def series(design, seed, keep_subjects=False):
@@ -49,71 +101,75 @@ def before_and_after(seed):
     return split(with_decoys(undeclared(simulate_pairs(seed, 25).dataset), seed), "group").datasets
 
 
-def power():
-    heading("50 samples, among 40 columns of noise", "sets", "named")
-    for label, make in {
-        "25 subjects x 2": partial(repeats, 2),
-        "10 subjects x 5": partial(repeats, 5),
-        "25 subjects before and after, as groups": before_and_after,
-        "one series": partial(series, "series"),
-        "one series, forgetting": partial(series, "forgetting"),
-        "one series, seasons": partial(series, "seasons"),
-        "4 subjects at visits": partial(series, "visits"),
-        "4 subjects at visits, with --subject": partial(series, "visits", keep_subjects=True),
-    }.items():
-        row(label, *tally(make, 50))
+def named_subjects(seed):
+    return [with_decoys(simulate_study(seed, [200], visits=5), seed)]
 
 
-def independent(kind, samples, seed):
-    return [with_decoys(simulate(kind, seed, samples=samples)[0], seed)]
-
-
-def without_memory(seed):
-    return [with_decoys(simulate_study(seed, [50], visits=5), seed)]
-
-
-def driven(samples, seed):
-    """Each taxon has its optimum somewhere along a gradient, and three diets act too."""
-    dataset, rng = simulate("plain", seed, samples=samples)[0], np.random.default_rng(seed)
-    taxa, acidity = len(dataset.taxa), rng.uniform(4, 8, samples).round(2)
-    diet = rng.integers(3, size=samples)
-    logs = (
-        rng.normal(0, 0.7, (3, taxa))[diet] - (acidity[:, None] - rng.uniform(4, 8, taxa)) ** 2 / 4
-    )
-    counts = rng.binomial(dataset.abundance.astype(int), np.exp(logs - 1).clip(max=1)).astype(float)
-    columns = {"pH": tuple(map(str, acidity)), "diet": tuple(map(str, diet))}
-    return [with_decoys(replace(dataset, abundance=counts, metadata=columns), seed)]
-
-
-def alarms():
-    heading("40 columns of noise", "samples", "sets", "named")
-    for kind, samples in ("plain", 20), ("plain", 50), ("habitats", 50), ("hidden", 300):
-        row(kind, samples, *tally(partial(independent, kind, samples), 100))
-    for samples in 50, 300:
-        row("a gradient and a diet that act", samples, *tally(partial(driven, samples), 50))
-    row("10 subjects x 5, with --subject", 50, *tally(without_memory, 100))
-
-
-def drawn(dataset, samples, seed):
+def drawn(name, samples, taxa, seed):
+    dataset = cohort(name, max_taxa=taxa)
     rows = np.random.default_rng(seed).permutation(len(dataset.samples))[:samples]
     return [with_decoys(with_samples(dataset, rows), seed)]
 
 
-def cohorts():
-    heading("cohort, with its own columns", "named")
-    for name in FILES:
-        row(name, named([cohort(name, max_taxa=100)]))
-    for name in "ihmp", "mars":
-        row(f"{name}, with --subject", named([cohort(name, max_taxa=100, subject="subject")]))
-    heading("40 columns of noise", "samples", "sets", "named")
-    for name, samples in ("baxter", 50), ("baxter", 300), ("kim", 50), ("twinsuk", 50):
-        dataset = replace(cohort(name, max_taxa=100), metadata={})
-        row(name, samples, *tally(partial(drawn, dataset, samples), 50))
+def whole(name, _run):
+    dataset = cohort(name, max_taxa=300)
+    figures = {}
+    for label, given in ("with its metadata", dataset), ("bare", replace(dataset, metadata={})):
+        (designed,) = with_design([given])
+        pairs = cooccurrence(designed).selected(0.05).sum() // 2
+        figures[label] = f"{adopted(designed)}: {pairs} co-occurring pairs"
+    return figures | {"as independent": cooccurrence(dataset).selected(0.05).sum() // 2}
 
 
-PARTS = {part.__name__: part for part in (power, alarms, cohorts)}
+FITS = {
+    "subjects": partial(kind, "subjects"),
+    "series": partial(kind, "series"),
+    "visits": partial(kind, "visits"),
+    "subjects-bare": partial(bare, "subjects"),
+    "cages-bare": partial(bare, "cages"),
+    "cages-bare-100": partial(bare, "cages", samples=100),
+    "subjects-bare-30-taxa": partial(bare, "subjects", taxa=30),
+    "cages-bare-30-taxa": partial(bare, "cages", taxa=30),
+    "series-bare": partial(bare, "series"),
+    "visits-bare": partial(bare, "visits"),
+    "cage-above-alike-mice": partial(mice, 0.05),
+    "cage-above-distinct-mice": partial(mice, 0.3),
+}
+DEPENDENT = {
+    "25x2": partial(repeats, 2),
+    "10x5": partial(repeats, 5),
+    "before-and-after": before_and_after,
+    **{name: partial(series, name) for name in ("series", "forgetting", "seasons", "visits")},
+    "visits-with-subject": partial(series, "visits", keep_subjects=True),
+}
+INDEPENDENT = {
+    **{
+        f"{name}-{samples}x{taxa}": partial(independent, name, samples, taxa)
+        for name in ("plain", "habitats", "hidden", "niche")
+        for samples, taxa in ((20, 80), (50, 15), (300, 6), (300, 80))
+    },
+    **{
+        f"{name}-100x60": partial(independent, name, 100, 60)
+        for name in ("heavy", "bloom", "runs", "dropout", "richness")
+    },
+    "plates-in-2-habitats": with_noise(designs.habitats, 200),
+    "plates-in-4-habitats": with_noise(designs.habitats, 200, count=4),
+    "plates-in-3-stark-habitats": with_noise(designs.habitats, 120, count=3, strength=2),
+    "measured-gradient-50": with_noise(designs.gradient, 50),
+    "measured-gradient-300": with_noise(designs.gradient, 300),
+    "named-subjects": named_subjects,
+    **{
+        f"{name}-{samples}x{taxa}": partial(drawn, name, samples, taxa)
+        for name in ("baxter", "kim")
+        for samples, taxa in ((20, 100), (50, 300), (200, 15), (200, 100))
+    },
+}
+ROWS = {
+    **{f"fit-{name}": partial(fitted, make) for name, make in FITS.items()},
+    **{f"find-{name}": partial(searched, make) for name, make in DEPENDENT.items()},
+    **{f"null-{name}": partial(searched, make) for name, make in INDEPENDENT.items()},
+    **{f"cohort-{name}": partial(whole, name) for name in FILES},
+}
 
 if __name__ == "__main__":
-    with threadpool_limits(1):
-        for part in sys.argv[1:] or PARTS:
-            PARTS[part]()
+    main(__doc__, ROWS, FIRST_SEED)

@@ -5,18 +5,18 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-import phylobcg
-from phylobcg.association.columns import read_order
+from phylobcg.association.clocks import clocks_of
 from phylobcg.association.undeclared import undeclared_design
-from phylobcg.bayesian.dependence import design_notes
 from phylobcg.data.subsets import with_samples
-from phylobcg.simulate.groups import simulate_pairs
 from phylobcg.simulate.series import simulate_series, undeclared
-from tests.association.tables import remembering, table, with_decoys, within_subjects
+from tests.association import designs
+from tests.association.tables import remembering, table, timed, with_decoys, within_subjects
 
 
 def named(*datasets):
-    return tuple(own and own.column for own in undeclared_design(datasets))
+    subject, time, wider = undeclared_design(datasets)
+    assert wider is None
+    return subject and (subject.column or "clusters"), time and time.clock.column
 
 
 @pytest.mark.parametrize(
@@ -26,11 +26,15 @@ def named(*datasets):
         (["week 10", "Week 2"], [10, 2]),
         (["02/01/1970", "13/01/1970"], [1, 12]),
         ([*"123456789", "Flare"], [*range(1, 10), np.nan]),
+        (["day-7", "day-14"], [7, 14]),
+        (["D-7", "D0"], [-7, 0]),
+        (["19700102", "19700103"], [1, 2]),
+        (["01/11/1970", "01/12/1970", "01/01/1971"], [304, 334, 365]),
         (["a1", "b2", "gut"], None),
     ],
 )
 def test_an_order_is_read_from_numbers_labels_and_dates(cells, expected):
-    np.testing.assert_equal(read_order(cells), expected)
+    np.testing.assert_equal(next((c.times for c in clocks_of("", cells)), None), expected)
 
 
 def test_the_subjects_are_named_among_decoys_and_with_gaps():
@@ -38,8 +42,8 @@ def test_the_subjects_are_named_among_decoys_and_with_gaps():
     values, subjects = within_subjects([2] * 25, np.full(40, 0.5), rng)
     cells = ["" if subject < 4 else f"p{subject}" for subject in subjects]
     dataset = with_decoys(table(values, **{"my host": cells}), 0)
-    assert undeclared_design([dataset]).subject.likeness == pytest.approx(0.5, abs=0.1)
-    assert "Add --subject 'my host'." in design_notes([dataset])[0]
+    assert undeclared_design([dataset]).subject.likeness.excess == pytest.approx(0.5, abs=0.1)
+    assert named(dataset) == ("my host", None)
     assert named(replace(dataset, subjects=tuple(map(str, subjects)))) == (None, None)
 
 
@@ -71,9 +75,50 @@ def test_columns_and_tables_without_information_name_nothing():
         assert named(table(values, **columns)) == (None, None)
 
 
-def test_before_and_after_without_subjects_is_warned_of():
-    dataset = undeclared(simulate_pairs(0, 25, taxa=30).dataset)
-    comparison = phylobcg.compare(dataset, "group", chains=1, burn_in=10, draws=10)
-    for network in comparison.networks:
-        (note,) = (own for own in network.notes if "dependent" in own)
-        assert note.startswith("Warning:") and "Add --subject subject." in note
+@pytest.mark.parametrize("count", [2, 4])
+def test_the_plates_and_serial_numbers_of_habitats_are_no_design(count):
+    assert named(designs.habitats(0, 200, count)[0]) == (None, None)
+
+
+def test_a_gradient_in_whole_numbers_is_no_design():
+    assert named(designs.gradient(0, 300)[0]) == (None, None)
+
+
+@pytest.mark.parametrize("is_declared", [True, False])
+@pytest.mark.parametrize("lasting", [0, 1])
+def test_series_that_run_side_by_side_are_not_taken_for_one(is_declared, lasting):
+    rng, days, ponds = np.random.default_rng(0), np.tile(np.arange(60), 3), np.arange(180) // 60
+    values = remembering(days, np.full(40, 0.6), rng, ponds)
+    values += lasting * rng.normal(size=(3, 40))[ponds]
+    dataset = with_decoys(table(values, pond=ponds, when=days), 0)
+    expected = ("pond", None if is_declared else "when")
+    assert named(timed(dataset, days) if is_declared else dataset) == expected
+
+
+def test_replicates_within_one_series_are_not_several_series():
+    rng, days = np.random.default_rng(0), np.arange(120) // 2
+    values = remembering(days, np.full(40, 0.7), rng) + 0.5 * rng.normal(size=(120, 40))
+    dataset = table(values, replicate=["a", "b"] * 60, when=days)
+    assert named(dataset) == (None, "when")
+    assert named(timed(dataset, days)) == (None, None)
+
+
+def test_the_cage_takes_the_place_of_mice_that_differ_no_further():
+    dataset, _ = designs.nested(0, 120, mouse=(3, 0.03), cage=(12, 0.35))
+    assert named(dataset) == named(designs.declared(dataset, "mouse")) == ("cage", None)
+    unlabelled = designs.nested(0, 400, mouse=(2, 0), cage=(8, 0.4))[0]
+    unlabelled = replace(designs.declared(unlabelled, "mouse"), metadata={})
+    assert named(unlabelled) == ("clusters", None)
+
+
+@pytest.mark.parametrize("is_declared", [True, False])
+def test_people_who_differ_within_their_sites_stay_the_subjects(is_declared):
+    dataset, _ = designs.nested(0, 320, person=(5, 0.35), site=(40, 0.25))
+    found = undeclared_design([designs.declared(dataset, "person") if is_declared else dataset])
+    assert (found.subject and found.subject.column) == (None if is_declared else "person")
+    assert found.wider.column == "site"
+
+
+def test_a_diet_above_the_mice_does_not_make_their_cages_a_unit():
+    dataset, _ = designs.nested(0, 240, mouse=(3, 0.4), cage=(12, 0), diet=(120, 0.3))
+    assert named(designs.declared(dataset, "mouse")) == (None, None)

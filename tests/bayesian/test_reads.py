@@ -11,6 +11,7 @@ import phylobcg
 from phylobcg.model.adaptive import workshop
 from phylobcg.simulate import reads
 from phylobcg.simulate.kinds import simulate
+from phylobcg.simulate.series import as_independent, undeclared
 from phylobcg.simulate.tables import simulate_tables
 
 SHORT = {"chains": 1, "burn_in": 100, "draws": 200}
@@ -40,15 +41,17 @@ def test_factors_are_aligned_across_chains_and_find_the_habitats():
     assert (factors.loadings[:, 0] > 0).all()
 
 
-def test_subjects_keep_the_error_rate_and_are_missed_when_they_are_not_named():
+def test_subjects_keep_the_error_rate_whether_they_are_named_or_found():
     dataset, truth = simulate("subjects", 0, taxa=50)
-    named, unnamed = (
-        phylobcg.fit(data, **SHORT) for data in (dataset, replace(dataset, subjects=()))
+    named, found, ignored = (
+        phylobcg.fit(data, **SHORT)
+        for data in (dataset, undeclared(dataset), as_independent(dataset))
     )
     assert false_edges_are_within_the_level(named.selected, truth)
-    assert not false_edges_are_within_the_level(unnamed.selected, truth)
-    assert not named.notes
-    assert "--subject" in unnamed.notes[0]
+    assert false_edges_are_within_the_level(found.selected, truth)
+    assert not false_edges_are_within_the_level(ignored.selected, truth)
+    assert not named.notes and not ignored.notes
+    assert "--subject none" in found.notes[0]
 
 
 @pytest.mark.parametrize("kind", ["plain", "heavy", "habitats", "runs"])
@@ -58,8 +61,8 @@ def test_independent_samples_get_no_warning(kind):
 
 def test_the_repeats_of_a_real_cohort_are_noticed(reference_data):
     dataset = phylobcg.load(reference_data / "cohorts/ihmp/table.tsv")
-    notes = phylobcg.fit(dataset, chains=1, burn_in=50, draws=10).notes
-    assert any("look dependent" in note for note in notes)
+    subjects = phylobcg.fit(dataset, chains=1, burn_in=5, draws=10).dataset.subjects
+    assert len(set(subjects)) == pytest.approx(130, rel=0.2)
 
 
 def test_absolute_data_get_factors_only_when_asked():

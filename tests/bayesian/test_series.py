@@ -13,7 +13,7 @@ from phylobcg.data.subsets import with_samples
 from phylobcg.model.adaptive.kalman import course, gains_at, innovations
 from phylobcg.settings import Settings
 from phylobcg.simulate.groups import simulate_pairs
-from phylobcg.simulate.series import simulate_series, undeclared
+from phylobcg.simulate.series import as_independent, simulate_series
 from tests.model.adaptive import joint, linked
 
 SHORT = {"chains": 1, "burn_in": 100, "draws": 200}
@@ -32,7 +32,7 @@ def test_the_filter_solves_with_the_cholesky_factor_and_back():
 
 def test_unrelated_series_have_edges_only_without_their_times():
     dataset, _ = simulate_series("series", 0, taxa=30, edges=False)
-    timed, plain = (phylobcg.fit(own, **SHORT) for own in (dataset, undeclared(dataset)))
+    timed, plain = (phylobcg.fit(own, **SHORT) for own in (dataset, as_independent(dataset)))
     assert not timed.selected.any()
     assert plain.selected.any()
     assert "subject_variance" not in timed.posterior.traces

@@ -146,13 +146,6 @@ def test_the_note_and_the_record(tmp_path):
     ) in dataset.provenance.notes
 
 
-def test_several_subjects_are_not_taken_for_one_series_in_silence():
-    assert "as 'person' may" in said(loaded(time="day"))
-    two = ABOUT[[]].assign(week=np.arange(48) // 2, donor=["A", "B"] * 24)
-    assert "as 'donor' may" in said(loaded(metadata=two, time="week"))
-    assert "Warning" not in said(loaded(metadata=two.assign(donor="A"), time="week"))
-
-
 def test_one_subject_is_one_series_and_can_be_split_by_period():
     about = ABOUT.assign(person="me", day=range(48))
     dataset = loaded(metadata=about, subject="person", time="day", group="site")

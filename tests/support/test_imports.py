@@ -50,9 +50,8 @@ def test_a_study_declares_no_reader_plot_report_or_other_method(method, foreign)
         "newick.py",
         "phylogeny.py",
         "transform.py",
+        "dates.py",  # a fit looks among the metadata for a column that runs like a time
     }
-    if METHODS[method].bayesian:
-        kept.add("dates.py")  # it looks among the metadata for a column that runs like a time
     assert data == {"__init__.py", *kept}
 
 

@@ -1,11 +1,13 @@
 """From a `Dataset` with groups of samples to a `Comparison`."""
 
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from threadpoolctl import threadpool_limits
 
+from phylobcg.association.adoption import with_design
 from phylobcg.data.dataset import Dataset
 from phylobcg.data.groups import FIT_ALL, Groups, split
 from phylobcg.errors import InputError
@@ -66,9 +68,10 @@ def compare(
 
 
 def compare_with(groups: Groups, settings: Settings, runtime: Runtime) -> Comparison:
-    """With BLAS held to one thread, as in `fitting.fit_with`."""
+    """Under the design that the samples show, and with one thread, as in `fitting.fit_with`."""
     from phylobcg.bayesian import comparing
 
+    groups = replace(groups, datasets=with_design(groups.datasets, runtime.progress))
     if runtime.progress and (warning := too_small(groups)):
         runtime.progress(Progress(0, 1, None, warning))
     with threadpool_limits(1):

@@ -6,6 +6,7 @@ from typing import Any
 
 from threadpoolctl import threadpool_limits
 
+from phylobcg.association.adoption import with_design
 from phylobcg.data.dataset import Dataset
 from phylobcg.flags import documented, values_for
 from phylobcg.methods import find_method
@@ -44,6 +45,9 @@ def fit(
 ) -> Network:
     """Estimate the network of `dataset`. The keywords mirror the flags of `phylobcg fit`.
 
+    Subjects and times that the samples show are adopted, unless they were loaded as "none". The
+    result's `notes` say so, and its `dataset` has them.
+
     Raises `InputError` for a setting that cannot be used, and `DivergenceError` for a chain
     that diverges.
 
@@ -63,9 +67,10 @@ def fit(
 
 
 def fit_with(dataset: Dataset, settings: Settings, runtime: Runtime) -> Network:
-    """Run the method that `settings` names."""
+    """Run the method that `settings` names, under the design that the samples show."""
     method = find_method(settings.method).load()
     # Parallel work is by chain or by job. BLAS threads would compete with it, and would make
     # the last bits of a result depend on the number of cores.
     with threadpool_limits(1):
+        (dataset,) = with_design([dataset], runtime.progress)
         return method(dataset, settings, runtime)

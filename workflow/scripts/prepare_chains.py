@@ -1,20 +1,20 @@
 from dataclasses import replace
 
+from phylobcg.association.adoption import with_design
 from phylobcg.comparing import too_small
 from phylobcg.data.dataset import Dataset
 from phylobcg.data.groups import split
 from phylobcg.pipeline.chains import prepare
-from phylobcg.pipeline.job import job, warn
+from phylobcg.pipeline.job import job, progress_logger, warn
 from phylobcg.settings import Settings
 
 with job(snakemake):
     dataset, settings = Dataset.open(snakemake.input.data), Settings(**snakemake.params.settings)
-    parts = [dataset]
-    if snakemake.params.compares:
-        groups = split(dataset, dataset.provenance.options["group"])
-        parts = groups.datasets
-        if warning := too_small(groups):
-            warn(warning)
+    column = dataset.provenance.options.get("group")
+    groups = split(dataset, column) if snakemake.params.compares else None
+    parts = with_design(groups.datasets if groups else [dataset], progress_logger())
+    if groups and (warning := too_small(replace(groups, datasets=parts))):
+        warn(warning)
     if settings.reference:  # only then are the readers among the rule's inputs
         from phylobcg.references.attaching import matched_references
 

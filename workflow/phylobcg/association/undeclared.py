@@ -1,28 +1,39 @@
-"""Columns of the metadata that should have been --subject or --time, going by the samples.
+"""The subjects and times that nobody declared, going by the samples.
 
-Two samples are as alike as the cosine of their adjusted scores. A column is named if the samples
-that it ties together are more alike than others, by enough to matter and beyond doubt.
+A column counts if the samples that it ties together are more alike than others, by enough to matter
+and beyond doubt. Where no column names the subjects, clusters of samples stand in for one.
 """
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.stats import rankdata
 
 from phylobcg.arrays import Floats, Integers
 from phylobcg.association.adjustment import adjust
-from phylobcg.association.columns import read_order
+from phylobcg.association.clocks import Clock, clocks_of
 from phylobcg.association.dependence import Subjects, basis
+from phylobcg.association.likeness import (
+    FEWEST_SUBJECTS,
+    LEAST_LIKENESS,
+    Likeness,
+    between_neighbours,
+    cosines,
+    directions_of,
+    neighbours,
+    within_levels,
+)
+from phylobcg.association.sample_clusters import subject_clusters
 from phylobcg.association.trends import most_varied
 from phylobcg.association.unseen import only, seen_by_all
 from phylobcg.data.dataset import Dataset
-from phylobcg.support.streams import generator
 
-_LEAST_LIKENESS = 0.08
-_STANDARD_ERRORS = 5
-"""So many that a sheet of a hundred columns seldom has one that passes by chance."""
-_MANY_SUBJECTS, _FEWEST_PAIRS, _FEWEST_TAXA = 5, 5, 5
+Cells = NDArray[np.str_]
+
+_FEWEST_TAXA = 5
 _MOST_TAXA = 300
 _LEAST_KNOWN = 0.5
 """The share of the samples for which a column must have a value."""
@@ -30,173 +41,310 @@ _MOST_AT_A_TIME = 4
 """Samples of one series, on average."""
 _SMOOTH = 3
 """The degree of what a gradient, such as pH, may do to the taxa without being a time."""
+_LEAST_OFF_AXES = LEAST_LIKENESS / 2
+"""The likeness that must be left without its leading axes, which hold a part of any."""
+_HARMLESS = 0.06
+"""The share by which ignored dependence may widen the variance of a correlation."""
+_SIDE_BY_SIDE = 1.5
+"""Series that run at once span at least this many times the whole. Stretches of one span less."""
 
 
-class Suspect(NamedTuple):
-    column: str
-    likeness: float
-    """By how much the samples that it ties together correlate more than others."""
-    standard_errors: float
+class Unit(NamedTuple):
+    """Sets of samples that resemble each other."""
+
+    column: str | None
+    """None for clusters."""
+    cells: Cells
+    """Each sample's set, or "" if that is unknown."""
+    likeness: Likeness = Likeness()
+
+    @property
+    def codes(self) -> Integers:
+        """A sample without a value is a set of its own."""
+        return _codes(self.cells)
+
+
+class Time(NamedTuple):
+    clock: Clock
+    likeness: Likeness
 
 
 class Undeclared(NamedTuple):
-    subject: Suspect | None = None
-    time: Suspect | None = None
-    """Within the subjects, named or suspected, if there are any."""
+    subject: Unit | None = None
+    """If subjects were named, a wider unit that explains all their likeness."""
+    time: Time | None = None
+    """Within the subjects, named or found, if there are any."""
+    wider: Unit | None = None
+    """One that holds several subjects, which still differ within it."""
+
+
+@dataclass(frozen=True, eq=False)
+class _Samples:
+    """Those of all groups."""
+
+    scores: Floats
+    groups: Integers
+    labels: list[Unit]
+    """The columns that could name subjects."""
+    clocks: list[Clock]
+    """Those that could be times. Empty if one was named."""
 
 
 def undeclared_design(datasets: Sequence[Dataset]) -> Undeclared:
     """Of a fit's data set, or of all groups of a comparison, whose subjects may span them."""
-    first, seen = datasets[0], seen_by_all(datasets)
-    named = [name for each in datasets for name in each.subjects]
-    has_subjects = len(set(named)) < len(named)
-    taken = {first.provenance.options.get(flag) for flag in ("subject", "time", "group")}
-    columns = {
-        name: np.array([cell for each in datasets for cell in each.metadata[name]])
-        for name in first.metadata
-        if name not in taken
-    }
-    columns = {name: own for name, own in columns.items() if np.mean(own != "") >= _LEAST_KNOWN}
-    if not columns or (has_subjects and first.times) or seen.sum() < _FEWEST_TAXA:
+    if (samples := _samples(datasets)) is None:
         return Undeclared()
-    adjusted = [adjust(only(each, seen)) for each in datasets]
-    scores = np.vstack([own.white if first.times else own.scores for own in adjusted])
+    named = _codes(np.array([name for dataset in datasets for name in dataset.subjects], str))
+    times = np.array([time for dataset in datasets for time in dataset.times])
+    if len(named) and Subjects(named).repeat:
+        subject, time, codes = None, _time(samples, named), named
+    else:
+        subject, time = _without_subjects(samples, times)
+        if subject is None:
+            return Undeclared(time=time)
+        codes = subject.codes
+    while wider := _wider(samples, codes):
+        if time or len(times) or _beyond(samples.scores, codes, wider.codes).matters:
+            break
+        subject, codes = wider, wider.codes
+    return Undeclared(subject, time, wider)
+
+
+def _samples(datasets: Sequence[Dataset]) -> _Samples | None:
+    first, seen = datasets[0], seen_by_all(datasets)
+    if seen.sum() < _FEWEST_TAXA:
+        return None
+    adjusted = [adjust(only(dataset, seen)) for dataset in datasets]
+    # Of one series, only what it leaves unexplained can show subjects.
+    is_one_series = first.times and not first.subjects
+    scores = np.vstack([each.white if is_one_series else each.scores for each in adjusted])
     scores = most_varied(np.nan_to_num(scores), _MOST_TAXA)
     if scores.shape[1] < _FEWEST_TAXA:
-        return Undeclared()
-    groups = np.repeat(np.arange(len(datasets)), [len(each.samples) for each in datasets])
-    clocks = {} if first.times else _clocks(columns)
-    if has_subjects:
-        return Undeclared(time=_best(_times(scores, clocks, _codes(np.array(named)), groups)))
-    return _without_subjects(scores, columns, clocks, groups)
-
-
-def _without_subjects(
-    scores: Floats,
-    columns: Mapping[str, np.ndarray],
-    clocks: Mapping[str, Floats],
-    groups: Integers,
-) -> Undeclared:
-    directions = _directions(scores)
-    series = _best(_times(scores, clocks, groups, groups, beyond_gradients=True))
-    # Numbers with fractions are measurements, which tie only by rounding.
-    labels = [name for name in columns if not np.nansum(clocks.get(name, np.zeros(1)) % 1)]
-    for subject in _passing(_subject(name, directions, columns[name]) for name in labels):
-        codes = _codes(columns[subject.column])
-        # A few levels are likelier a treatment, unless each is a series.
-        are_many = np.sum(np.bincount(codes) > 1) >= _MANY_SUBJECTS
-        if are_many or _best(_times(scores, clocks, codes, groups, beyond_gradients=True)):
-            break
-    else:
-        return Undeclared(time=series)
-    if series:
-        # The months of one series are alike too, but its likeness does not stop at their borders.
-        earlier, later = _neighbours(clocks[series.column], groups)
-        cosines = np.sum(directions[earlier] * directions[later], axis=1)
-        borders = codes[earlier] != codes[later]
-        if borders.any() and cosines[borders].mean() > max(cosines.mean(), subject.likeness) / 2:
-            return Undeclared(time=series)
-    return Undeclared(subject, _best(_times(scores, clocks, codes, groups)))
-
-
-def _passing(suspects: Iterable[Suspect | None]) -> list[Suspect]:
-    """The surest first."""
-    passing = [
-        own
-        for own in suspects
-        if own and own.likeness >= _LEAST_LIKENESS and own.standard_errors >= _STANDARD_ERRORS
-    ]
-    return sorted(passing, key=lambda own: -own.standard_errors)
-
-
-def _best(suspects: Iterable[Suspect | None]) -> Suspect | None:
-    return next(iter(_passing(suspects)), None)
-
-
-def _subject(name: str, directions: Floats, cells: np.ndarray) -> Suspect | None:
-    """All pairs that share a value, against all pairs."""
-    directions, subjects = directions[cells != ""], Subjects.of(cells[cells != ""], 0)
-    sizes = subjects.sizes
-    pairs, every = sizes @ (sizes - 1) / 2, len(directions) * (len(directions) - 1) / 2
-    if not _FEWEST_PAIRS <= pairs < every:
         return None
-    mean, variance = _moments(directions)
-    total = np.square(subjects.means(directions)).sum(axis=1) @ np.square(sizes)
-    likeness = (total - np.square(directions).sum()) / 2 / pairs - mean
-    return Suspect(name, float(likeness), float(likeness * np.sqrt(pairs / variance)))
+
+    options = first.provenance.options
+    columns = {
+        name: np.array([cell for dataset in datasets for cell in dataset.metadata[name]], str)
+        for name in first.metadata
+    }
+    strata = columns.get(options.get("cohort") or options.get("group", ""))
+    taken = {options.get("time"), options.get("group") if len(datasets) > 1 else None}
+    labels, clocks = list[Unit](), list[Clock]()
+    for name, cells in columns.items():
+        if name in taken or np.mean(cells != "") < _LEAST_KNOWN:
+            continue
+        readings = clocks_of(name, cells.tolist())
+        clocks += [] if first.times or name == options.get("subject") else readings
+        # Numbers with fractions are measurements, which tie only by rounding.
+        if not (readings and np.nansum(readings[0].times % 1)):
+            labels += _labels(name, cells, strata)
+    groups = np.repeat(np.arange(len(datasets)), [len(dataset.samples) for dataset in datasets])
+    return _Samples(scores, groups, labels, clocks)
 
 
-def _times(
-    scores: Floats,
-    clocks: Mapping[str, Floats],
-    subjects: Integers,
-    groups: Integers,
-    *,
-    beyond_gradients: bool = False,
-) -> Iterator[Suspect | None]:
-    """Each subject as a series, in each of its groups.
+def _labels(name: str, cells: Cells, strata: Cells | None) -> Iterator[Unit]:
+    """Mouse 1 of one group or cohort need not be mouse 1 of another."""
+    yield Unit(name, cells)
+    if strata is not None:
+        pairs = zip(cells, strata, strict=True)
+        apart = np.array([cell and f"{cell} ({stratum})" for cell, stratum in pairs], str)
+        if len(set(apart)) > len(set(cells)):
+            yield Unit(name, apart)
+
+
+def _without_subjects(samples: _Samples, named_times: Floats) -> tuple[Unit | None, Time | None]:
+    """The surest column, a narrower one within it, or else clusters. Or all is one series."""
+    directions = directions_of(samples.scores)
+    series = _time(samples, samples.groups, beyond_gradients=True)
+
+    def with_time(unit: Unit | None) -> tuple[Unit | None, Time | None]:
+        if unit and not (series and _runs_across(unit, series, directions, samples.groups)):
+            return unit, _time(samples, unit.codes)
+        return None, series
+
+    # A few levels are likelier a treatment, unless each is a series.
+    columns = (
+        unit
+        for unit in _alike(directions, samples.labels)
+        if _are_many(directions, unit.cells) or _time(samples, unit.codes, beyond_gradients=True)
+    )
+    subject, time = with_time(next(columns, None))
+    if narrower := _narrower(samples, subject, time.clock.times if time else named_times):
+        return narrower, _time(samples, narrower.codes) or time
+    return (subject, time) if subject else with_time(_clusters(samples.scores, directions))
+
+
+def _runs_across(unit: Unit, series: Time, directions: Floats, groups: Integers) -> bool:
+    """The months of one series are alike too, but its likeness does not stop at their borders."""
+    earlier, later = neighbours(series.clock.times, groups)
+    steps, borders = cosines(directions, earlier, later), unit.codes[earlier] != unit.codes[later]
+    return borders.any() and steps[borders].mean() > max(steps.mean(), unit.likeness.excess) / 2
+
+
+def _narrower(samples: _Samples, unit: Unit | None, times: Floats) -> Unit | None:
+    """The mice of a cage or, under times, the several series that were taken for one."""
+    if unit is None and not len(times):
+        return None
+    outer = unit.codes if unit else np.zeros(len(samples.scores), int)
+    left = directions_of(samples.scores - Subjects(outer).means(samples.scores)[outer])
+    found = []
+    for label in samples.labels:
+        codes = label.codes
+        if codes.max() <= outer.max() or not _nests(codes, outer):
+            continue
+        if not len(times):
+            likeness = _beyond(samples.scores, codes, outer)
+        elif _span(times, codes) >= _SIDE_BY_SIDE * _span(times, outer):
+            known = ~np.isnan(times)
+            series = _in_groups(codes, samples.groups)[known]
+            likeness = between_neighbours(left[known], times[known], series)
+            # Any half of one series remembers too, but no better than the whole.
+            whole = _in_groups(outer, samples.groups)
+            if _step(left, times, codes) < _step(left, times, whole) + LEAST_LIKENESS:
+                continue
+        else:
+            continue
+        found.append(label._replace(likeness=likeness))
+    return next(iter(_surest(found)), None)
+
+
+def _wider(samples: _Samples, subjects: Integers) -> Unit | None:
+    """Judged with each subject as one sample. The narrowest such unit takes in any wider one."""
+    means = Subjects(subjects).means(directions_of(samples.scores))
+    first_rows = np.unique(subjects, return_index=True)[1]
+    labels = [
+        label._replace(cells=_of_each(label.cells, subjects, first_rows))
+        for label in samples.labels
+    ]
+    labels = [label for label in labels if np.mean(label.cells != "") >= _LEAST_KNOWN]
+    found = [unit for unit in _alike(means, labels) if _are_many(means, unit.cells)]
+    unit = max(found, key=lambda unit: unit.likeness.excess, default=None)
+    unit = unit or _clusters(Subjects(subjects).means(samples.scores), means)
+    return unit and unit._replace(cells=unit.cells[subjects])
+
+
+def _of_each(cells: Cells, subjects: Integers, first_rows: Integers) -> Cells:
+    """Each subject's value, or "" if it has several, as a mouse has that changed cages."""
+    values = cells[first_rows]
+    return np.where(np.bincount(subjects, cells != values[subjects]) > 0, "", values)
+
+
+def _alike(directions: Floats, labels: Sequence[Unit]) -> list[Unit]:
+    return _surest([unit._replace(likeness=_likeness(directions, unit.cells)) for unit in labels])
+
+
+def _likeness(directions: Floats, cells: Cells) -> Likeness:
+    known = cells != ""
+    return within_levels(directions[known], _codes(cells[known]))
+
+
+def _surest(units: Sequence[Unit]) -> list[Unit]:
+    """Those that matter. The standard errors grow with the harm of ignoring a unit."""
+    mattering = (unit for unit in units if unit.likeness.matters)
+    return sorted(mattering, key=lambda unit: -unit.likeness.standard_errors)
+
+
+def _are_many(directions: Floats, cells: Cells) -> bool:
+    """Whether enough levels repeat, and differ in more ways than habitats would make them."""
+    known = cells != ""
+    directions, levels = directions[known], Subjects(_codes(cells[known]))
+    if np.sum(levels.sizes > 1) < FEWEST_SUBJECTS:
+        return False
+    between = levels.means(directions - directions.mean(axis=0)) * np.sqrt(levels.sizes)[:, None]
+    return within_levels(_off_axes(directions, between), levels.codes).excess >= _LEAST_OFF_AXES
+
+
+def _off_axes(directions: Floats, shared: Floats) -> Floats:
+    """Without the three leading axes of what similar samples have `shared`, at the same length.
+
+    A gradient, or up to four habitats, make samples alike along those axes only. So do the plates
+    and the serial numbers of such samples. Subjects and times make them alike along all.
+    """
+    axes = np.linalg.svd(shared, full_matrices=False)[2][: FEWEST_SUBJECTS - 2]
+    left = directions - directions @ axes.T @ axes
+    return left * np.linalg.norm(directions) / max(np.linalg.norm(left), 1e-9)
+
+
+def _clusters(scores: Floats, directions: Floats) -> Unit | None:
+    if (codes := subject_clusters(scores)) is None:
+        return None
+    names = np.array([f"cluster {code + 1}" for code in codes])
+    return Unit(None, names, within_levels(directions, codes))
+
+
+def _beyond(scores: Floats, inner: Integers, outer: Integers) -> Likeness:
+    """Of the samples of each inner set, once the outer sets' means are taken out.
+
+    It counts as none where it does little harm, since the outer sets then serve alone.
+    """
+    shared = np.bincount(outer[np.unique(inner, return_index=True)[1]])[outer] > 1
+    if not shared.any():
+        return Likeness()
+    left = (scores - Subjects(outer).means(scores)[outer])[shared]
+    inner, outer = _codes(inner[shared]), _codes(outer[shared])
+    directions = directions_of(left)
+    # Taking out a mean of m samples sets each two of them against each other by 1 / (m − 1).
+    within, around = within_levels(directions, inner), within_levels(directions, outer)
+    excess = within.excess - around.excess
+    fellows = np.bincount(inner)[inner] - 1
+    if np.sum(fellows) * excess**2 <= _HARMLESS * len(scores):
+        return Likeness()
+    return Likeness(excess, within.standard_errors * excess / (within.excess or np.inf))
+
+
+def _time(samples: _Samples, subjects: Integers, *, beyond_gradients: bool = False) -> Time | None:
+    """The surest clock, with each subject as a series in each of its groups.
 
     Along a gradient neighbours are alike too. So what a smooth function of the column explains can
-    first be taken out.
+    first be taken out, and a likeness along a few axes alone can be passed over.
     """
-    series = _codes(subjects * (groups.max() + 1) + groups)
-    for name, times in clocks.items():
-        known = ~np.isnan(times) & (np.bincount(series, ~np.isnan(times))[series] > 1)
-        left, own, codes = scores[known], times[known], _codes(series[known])
-        if not 0 < len(own) <= _MOST_AT_A_TIME * len(_neighbours(own, codes)[0]):
+    series, found = _in_groups(subjects, samples.groups), []
+    for clock in samples.clocks:
+        is_timed = ~np.isnan(clock.times)
+        known = is_timed & (np.bincount(series, is_timed)[series] > 1)
+        left, times, codes = samples.scores[known], clock.times[known], _codes(series[known])
+        if not 0 < len(times) <= _MOST_AT_A_TIME * len(neighbours(times, codes)[0]):
             continue
         left -= Subjects(codes).means(left)[codes]
-        for group in np.unique(groups[known]) if beyond_gradients else ():
-            rows = groups[known] == group
-            smooth = basis(np.vander(rankdata(own[rows]) / rows.sum() - 0.5, _SMOOTH + 1))
+        for group in np.unique(samples.groups[known]) if beyond_gradients else ():
+            rows = samples.groups[known] == group
+            smooth = basis(np.vander(rankdata(times[rows]) / rows.sum() - 0.5, _SMOOTH + 1))
             left[rows] -= smooth @ (smooth.T @ left[rows])
-        yield _memory(name, left, own, codes)
+        directions = directions_of(left)
+        if not (likeness := between_neighbours(directions, times, codes)).matters:
+            continue
+        if beyond_gradients:
+            earlier, later = neighbours(times, codes)
+            directions = _off_axes(directions, directions[earlier] + directions[later])
+            if between_neighbours(directions, times, codes).excess < _LEAST_OFF_AXES:
+                continue
+        found.append(Time(clock, likeness))
+    return max(found, key=lambda time: round(time.likeness.standard_errors, 6), default=None)
 
 
-def _memory(name: str, scores: Floats, times: Floats, series: Integers) -> Suspect | None:
-    """Neighbours in time, against all pairs within their series."""
-    directions, (earlier, later) = _directions(scores), _neighbours(times, series)
-    # Of two samples, the neighbours are all pairs.
-    sizes = np.bincount(series)
-    telling = sizes[series[earlier]] > 2
-    earlier, later = earlier[telling], later[telling]
-    if len(earlier) < _FEWEST_PAIRS:
-        return None
-    moments = {own: _moments(directions[series == own]) for own in np.unique(series[earlier])}
-    means, variances = np.transpose([moments[own] for own in series[earlier]])
-    excess = np.sum(directions[earlier] * directions[later], axis=1) - means
-    return Suspect(name, float(excess.mean()), float(excess.sum() / np.sqrt(variances.sum())))
+def _step(directions: Floats, times: Floats, series: Integers) -> float:
+    """The mean cosine of neighbours."""
+    steps = cosines(directions, *neighbours(times, series))
+    return float(steps.mean()) if len(steps) else 0.0
 
 
-def _neighbours(times: Floats, series: Integers) -> tuple[Integers, Integers]:
-    """The rows before and after each step in time. Ties fall in no order that the rows have."""
-    ties = generator(0, "ties").random(len(times))
-    order = np.lexsort((ties, times, series))
-    steps = (np.diff(series[order]) == 0) & (np.diff(times[order]) > 0)
-    return order[:-1][steps], order[1:][steps]
+def _span(times: Floats, series: Integers) -> float:
+    """The time from first to last, summed over the series."""
+    earlier, later = neighbours(times, series)
+    return float(np.sum(times[later] - times[earlier]))
 
 
-def _moments(directions: Floats) -> tuple[float, float]:
-    """The mean and variance of the cosines of all pairs of rows."""
-    count, lengths = len(directions), np.square(directions).sum(axis=1)
-    gram = directions @ directions.T if count < directions.shape[1] else directions.T @ directions
-    mean = (np.square(directions.sum(axis=0)).sum() - lengths.sum()) / (count * (count - 1))
-    square = (np.square(gram).sum() - lengths @ lengths) / (count * (count - 1))
-    return float(mean), max(float(square - mean**2), 1e-12)
+def _nests(inner: Integers, outer: Integers) -> bool:
+    return bool(_in_groups(inner, outer).max() == inner.max())
 
 
-def _directions(scores: Floats) -> Floats:
-    return scores / np.linalg.norm(scores, axis=1, keepdims=True).clip(1e-6)
+def _in_groups(codes: Integers, groups: Integers) -> Integers:
+    return _codes(codes * (groups.max() + 1) + groups)
 
 
-def _codes(cells: np.ndarray) -> Integers:
-    """A sample without a value is a subject of its own."""
+def _codes(cells: NDArray) -> Integers:
+    """From 0, without gaps. Each empty text has a code of its own."""
     codes = np.unique(cells, return_inverse=True)[1]
     if cells.dtype.kind == "U":
         codes[cells == ""] = len(cells) + np.arange(np.sum(cells == ""))
     return np.unique(codes, return_inverse=True)[1]
-
-
-def _clocks(columns: Mapping[str, np.ndarray]) -> dict[str, Floats]:
-    found = {name: read_order(cells.tolist()) for name, cells in columns.items()}
-    return {name: times for name, times in found.items() if times is not None}

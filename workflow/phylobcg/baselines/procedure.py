@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from phylobcg.arrays import Floats, Integers, to_pairs
+from phylobcg.association.adoption import design_notes
 from phylobcg.baselines import compile_kernels
 from phylobcg.baselines.lasso import either_neighbour, larger_coefficient, penalty_path
 from phylobcg.baselines.stars import Selection, draw_subsamples, select_penalty
@@ -76,7 +77,7 @@ class Baseline:
                     "edges": selection.edges,
                 },
             },
-            notes=notes + ignored_subjects(dataset, settings.method),
+            notes=design_notes(dataset) + notes + ignored_subjects(dataset, settings.method),
         )
 
 

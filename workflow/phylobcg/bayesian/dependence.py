@@ -1,19 +1,17 @@
 """Whether samples that were taken as independent resemble each other more than chance allows.
 
+This is for dependence too faint for its subjects to be found and adopted before the fit.
+
 Once whitened by Ω, the residuals of independent samples point in independent directions, whatever
 their weights. The cosine of two of them is then symmetric about 0, and its square is
 Beta(1/2, (p − 1)/2). A few close repeats show as nearest neighbours that are too near, and many
 loose ones as a skew.
 """
 
-import shlex
-from collections.abc import Sequence
-
 import numpy as np
 from scipy.special import betaincinv
 
 from phylobcg.arrays import Floats
-from phylobcg.association.undeclared import undeclared_design
 from phylobcg.data.dataset import Dataset
 from phylobcg.model.adaptive.chain import AdaptiveChain
 from phylobcg.model.adaptive.state import part_of
@@ -40,41 +38,19 @@ def look_dependent(residual: Floats, precision: Floats) -> bool:
     return bool(is_skewed or np.mean(cosines.max(axis=1) > limit) > _LOOK_ALIKES)
 
 
-def design_notes(datasets: Sequence[Dataset]) -> list[str]:
-    """On the columns that should have been named, in a fit or in all groups of a comparison."""
-    subject, time = undeclared_design(datasets)
-    findings, flags = [], []
-    if subject:
-        findings.append(
-            f"Those with the same {subject.column!r} resemble each other (a correlation of "
-            f"{subject.likeness:.2f})."
-        )
-        flags.append(f"--subject {shlex.quote(subject.column)}")
-    if time:
-        findings.append(
-            f"Neighbours in {time.column!r} resemble each other more than "
-            f"{'other samples of their subject' if subject or datasets[0].subjects else 'others'} "
-            f"do (by {time.likeness:.2f})."
-        )
-        flags.append(f"--time {shlex.quote(time.column)}")
-    if not flags:
-        return []
-    return [
-        f"Warning: the samples look dependent, so expect false edges. {' '.join(findings)} Add "
-        f"{' '.join(flags)}. A treatment, batch or gradient belongs in --covariates instead."
-    ]
-
-
-def dependence_notes(chain: AdaptiveChain, number: int) -> list[str]:
+def dependence_notes(dataset: Dataset, chain: AdaptiveChain, number: int) -> list[str]:
     """On the group with this number, from the chain's last draw."""
+    overruled = dataset.provenance.options.get("overruled")
     group, taxa = chain.problem.groups[number], chain.problem.taxa
+    if group.has_repeats or chain.problem.links or overruled:
+        return []
     residual = chain.state.latents[number].residual[:taxa, : group.samples]
     precision = part_of(chain.state.graph.precision, number)[:taxa, :taxa]
-    has_subjects = group.has_repeats or (chain.problem.links and chain.problem.links.has_subjects)
-    if has_subjects or not look_dependent(residual, precision):
+    if not look_dependent(residual, precision):
         return []
     return [
-        "Warning: the samples look dependent. Many resemble another more than chance allows, so "
-        "expect false edges. If some are repeats of one person, or share a family, cage or plot, "
-        "name that column with --subject. If they follow each other in time, add --time."
+        "Warning: the samples look dependent, so expect false edges. Many resemble another more "
+        "than chance allows, but neither a column nor clear clusters show which belong together. "
+        "If some share a person, family, cage or plot, or follow each other in time, add that to "
+        "the metadata."
     ]

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import asdict
 
 from phylobcg.arrays import from_pairs
-from phylobcg.bayesian.dependence import dependence_notes, design_notes
+from phylobcg.bayesian.dependence import dependence_notes
 from phylobcg.bayesian.estimates import (
     edge_probabilities,
     partial_correlations,
@@ -24,16 +24,11 @@ def merge(
     prepared: Prepared, chains: Sequence[Chain], diagnoses: Sequence[Diagnostics]
 ) -> list[Network]:
     """`diagnoses` has each group's."""
-    named = design_notes(prepared.datasets) if prepared.settings.abilities.adjusts else []
-    return [_network(prepared, chains, group, own, named) for group, own in enumerate(diagnoses)]
+    return [_network(prepared, chains, *numbered) for numbered in enumerate(diagnoses)]
 
 
 def _network(
-    prepared: Prepared,
-    chains: Sequence[Chain],
-    group: int,
-    diagnostics: Diagnostics,
-    named: list[str],
+    prepared: Prepared, chains: Sequence[Chain], group: int, diagnostics: Diagnostics
 ) -> Network:
     dataset, settings, plan = prepared.datasets[group], prepared.settings, prepared.plan
     constants = asdict(plan.hyperparameters)
@@ -43,7 +38,7 @@ def _network(
     probability = from_pairs(edge_probabilities(chains, group), len(dataset.taxa))
     partial, signed = partial_correlations(chains, group), None
     if adaptive := [chain for chain in chains if isinstance(chain, AdaptiveChain)]:
-        notes += named or ([] if dataset.times else dependence_notes(adaptive[0], group))
+        notes += dependence_notes(dataset, adaptive[0], group)
         signed = sign_probabilities(adaptive, probability, partial, group)
     return Network(
         dataset=dataset,

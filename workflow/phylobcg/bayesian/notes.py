@@ -3,6 +3,7 @@
 import numpy as np
 
 from phylobcg.arrays import Floats
+from phylobcg.association.adoption import design_notes
 from phylobcg.bayesian.plan import HYPERPARAMETERS_OF
 from phylobcg.data.dataset import Dataset, ignored_subjects
 from phylobcg.model.copula import normal_scores
@@ -12,7 +13,8 @@ from phylobcg.settings import Settings
 
 def notes_on(dataset: Dataset, settings: Settings) -> list[str]:
     method, correlation = settings.method, dataset.tree_correlation
-    notes = [] if settings.abilities.adjusts else _on_published(dataset, settings)
+    notes = design_notes(dataset)
+    notes += [] if settings.abilities.adjusts else _on_published(dataset, settings)
     notes += [note for reference in dataset.references for note in reference.notes]
     if method != "oracle" and settings.density is not None:
         notes.append(f"{method} learns the density of the network, so the one given is not used.")

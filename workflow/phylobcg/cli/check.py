@@ -2,10 +2,12 @@
 
 import json
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from phylobcg import cost
+from phylobcg.association.adoption import design_notes, with_design
 from phylobcg.cli.notes import group_notes, group_sizes, named_groups, taxa_by_table, tell_notes
 from phylobcg.cli.terminal import tell
 from phylobcg.data.dataset import Dataset, Provenance
@@ -27,12 +29,17 @@ def check_files(table: Path, input_options: dict[str, Any], *, as_json: bool) ->
         groups = split(dataset, provenance.options["group"])
     # A lone measurement can be loaded, but only fitted beside another table.
     fittable = dataset if len(result.taxa) > 1 else None
+    design: list[str] = []
+    if fittable:
+        first, groups, design = _with_design(fittable, groups)
+        facts["adopted_design"], facts["notes"] = first.provenance.adopted, facts["notes"] + design
+        estimate = _estimate(fittable, groups, timed=bool(first.times))
     if as_json:
         facts |= {key: provenance.inputs["table"][key] for key in ("format", "taxa_in")}
         if dataset and groups:
             facts |= _of_groups(dataset, groups)
         if fittable:
-            facts["estimate"] = _estimate(fittable, groups)
+            facts["estimate"] = estimate
         print(json.dumps(facts, indent=2))
     else:
         kept = f"Kept: {_size(facts['kept'])}{taxa_by_table(dataset) if dataset else ''}"
@@ -41,8 +48,8 @@ def check_files(table: Path, input_options: dict[str, Any], *, as_json: bool) ->
         for line in *_read_lines(provenance), kept, *_dropped_lines(provenance):
             print(printable(line))
         if fittable:
-            print(_in_words(_estimate(fittable, groups), "comparison" if groups else "fit"))
-        tell_notes(group_notes(groups) if groups else provenance.notes)
+            print(_in_words(estimate, "comparison" if groups else "fit"))
+        tell_notes([*(group_notes(groups) if groups else provenance.notes), *design])
     if result.problem:
         tell(f"Warning: these data cannot be fitted. {result.problem}")
     elif not fittable:
@@ -53,6 +60,14 @@ def check_files(table: Path, input_options: dict[str, Any], *, as_json: bool) ->
 
         if warning := too_small(groups):
             tell(warning)
+
+
+def _with_design(
+    dataset: Dataset, groups: Groups | None
+) -> tuple[Dataset, Groups | None, list[str]]:
+    """As a fit or a comparison would have them, with the notes on that."""
+    designed = with_design(groups.datasets if groups else [dataset])
+    return designed[0], groups and replace(groups, datasets=designed), design_notes(designed[0])
 
 
 def _of_groups(dataset: Dataset, groups: Groups) -> dict[str, Any]:
@@ -67,10 +82,10 @@ def _of_groups(dataset: Dataset, groups: Groups) -> dict[str, Any]:
     }
 
 
-def _estimate(dataset: Dataset, groups: Groups | None) -> dict[str, Any]:
+def _estimate(dataset: Dataset, groups: Groups | None, *, timed: bool) -> dict[str, Any]:
     """Of a default run here, with the `max_taxa` that a long one would need for ten minutes."""
     (samples, taxa), cores = dataset.values.shape, usable_cores()
-    count, timed = len(groups.levels) if groups else 1, bool(dataset.times)
+    count = len(groups.levels) if groups else 1
     seconds = cost.default_seconds(samples, taxa, cores, groups=count, timed=timed)
     most = cost.default_seconds(samples, taxa, cores, groups=count, timed=timed, at_cap=True)
     tables = [table.stop - table.start for table in dataset.tables]

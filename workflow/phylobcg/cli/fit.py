@@ -5,6 +5,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
+from phylobcg.association.adoption import design_notes, with_design
 from phylobcg.cli.notes import taxa_by_table, tell_notes, tell_weights
 from phylobcg.cli.running import (
     CHECKPOINT,
@@ -47,6 +48,8 @@ def fit_files(
 
         dataset = with_references(load(table, **input_options), settings)
         tell_notes(dataset.provenance.notes)
+        (dataset,) = with_design([dataset])
+        tell_notes(design_notes(dataset))
         taxa = f"{len(dataset.taxa):,} taxa{taxa_by_table(dataset)}"
         tell(f"Fitting {settings.method} to {taxa} in {len(dataset.samples):,} samples.")
 
@@ -89,7 +92,8 @@ def _unused_flags(settings: Settings, bayesian: bool) -> list[str]:
 
 
 def _announce(network: Network, out: Path, way_on: str | None) -> None:
-    tell_notes(fit_notes(network))
+    told = design_notes(network.dataset)
+    tell_notes(note for note in fit_notes(network) if note not in told)
     if network.posterior is not None:
         problems = network.posterior.diagnostics.problems
         tell_convergence(problems, convergence_advice(network), way_on)

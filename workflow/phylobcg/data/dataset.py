@@ -25,9 +25,10 @@ class Provenance:
     options: dict[str, Any] = field(default_factory=dict)
     """The `rank`, `min_prevalence`, `max_taxa` and `taxa_in` that were asked for and, if they were,
     `where` (the values chosen of each column), `where_also` (its other conditions, as text),
-    `subject`, `time`, `group`, `drop_missing`, `min_depth` and `gaps`. After `stack`, `cohort`
-    is the column that it added, and `cohorts` has each one's own options. With a taxonomy, `ranks`
-    names the places in a lineage."""
+    `subject`, `time`, `group`, `drop_missing`, `min_depth` and `gaps`. `overruled` lists the flags
+    that were given as none, and a fit adds the `subject` and `time` that it adopts. After `stack`,
+    `cohort` is the column that it added, and `cohorts` has each one's own options. With a
+    taxonomy, `ranks` names the places in a lineage."""
     read: dict[str, float] = field(default_factory=dict)
     """The `samples`, `taxa` and `total` before any filter."""
     tree: dict[str, int] = field(default_factory=dict)
@@ -44,6 +45,9 @@ class Provenance:
     """For each of several tables, its own `options`, `read` and `tree`."""
     one_group_lineages: dict[str, str] = field(default_factory=dict)
     """Of those `one_group_taxa` that have one."""
+    adopted: dict[str, dict[str, Any]] | None = None
+    """The `subject`, `time` and `covariate` that a fit took up because the samples showed them.
+    Each has its `column`, which is None for clusters, and its `likeness`. None before a fit."""
 
 
 @dataclass(frozen=True)

@@ -44,7 +44,7 @@ def find_metadata(
         return None
     notes += found.notes
     if options.metadata is not None:
-        notes.append("The fit adjusts for no column of the metadata until --covariates names it.")
+        notes.append("The fit adjusts for no treatment or batch until --covariates names it.")
     return Metadata((found,))
 
 

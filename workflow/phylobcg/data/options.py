@@ -38,6 +38,9 @@ TABLE_KEYS = (
 )
 """The options that each of the workflow's `more_tables` has for itself."""
 
+NONE = "none"
+"""As --subject or --time, it keeps a fit from adopting one."""
+
 _SCALE = one_of("KIND", "relative", "absolute", "continuous")
 _PREVALENCE = number(
     "a share of the samples from 0 to 1", lambda x: 0 <= x <= 1, minimum=0, maximum=1
@@ -85,13 +88,14 @@ class Options:
     """Becomes a list of `Condition`."""
     subject: str | None = flag(
         None,
-        column("Name the widest unit, such as the cage, not the mouse."),
-        "Samples with one value in this column are not independent.",
+        column("Name the mouse, say: a wider unit, such as its cage, is found by itself."),
+        "Samples with one value in this column are not independent. Found unless given as none.",
     )
     time: str | None = flag(
         None,
         column("Put the day and the clock time in one column."),
-        "When each sample was taken: numbers or dates. Within --subject, or else one series.",
+        "When each sample was taken: numbers or dates. Within --subject, or else one series. "
+        "Found unless given as none.",
     )
     group: str | None = flag(
         None,
@@ -126,6 +130,16 @@ class Options:
         names = given.split(",") if isinstance(given, str) else map(str, given or ())
         self.covariates = [name.strip() for name in names if name.strip()]
         self.where = read_conditions(self.where or {})
+        given = {"subject": self.subject, "time": self.time}
+        self.overruled = [name for name, word in given.items() if word and word.casefold() == NONE]
+        self.name_for_overruled(None)
+
+    def name_for_overruled(self, name: str | None) -> None:
+        """The column for each flag that was given as none, if one really has that name."""
+        for key in self.overruled:
+            setattr(self, key, name)
+        if name:
+            self.overruled = []
 
     def needed_columns(self) -> list[tuple[str, str]]:
         """The name and flag of each column in which every sample needs a value."""
@@ -148,7 +162,7 @@ class Options:
         record |= record_of(self.where)
         if self.gaps != "missing":
             record["gaps"] = self.gaps
-        about_samples = ("subject", "time", "group", "drop_missing", "min_depth")
+        about_samples = ("subject", "time", "group", "drop_missing", "min_depth", "overruled")
         return record | {name: value for name in about_samples if (value := getattr(self, name))}
 
     def _refuse_idle_options(self) -> None:

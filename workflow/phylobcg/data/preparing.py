@@ -14,7 +14,7 @@ from phylobcg.data.describing import find_metadata
 from phylobcg.data.groups import checked_levels, split
 from phylobcg.data.matching import Matched
 from phylobcg.data.oddities import warn_of_shallow_samples
-from phylobcg.data.options import Options
+from phylobcg.data.options import NONE, Options
 from phylobcg.data.samples import (
     describe_subjects,
     labels,
@@ -65,6 +65,7 @@ def prepare(tables: list[tuple[Matched, Scale]], options: Options, is_whole: boo
     metadata = find_metadata(first.metadata, embedded, first.name, samples, options, common.notes)
     groups: Sequence[str] = ()
     if metadata:
+        _settle_none(options, metadata, provenances, common.notes)
         samples = select_samples(metadata, samples, options, common)
         if options.group is not None and samples:
             groups = _groups(metadata, options.group, samples, provenances)
@@ -122,6 +123,22 @@ def _settle_conditions(
         for provenance in provenances:
             provenance.options.pop("where_also")
             provenance.options.update(record_of(options.where))
+
+
+def _settle_none(
+    options: Options, metadata: Metadata, provenances: Sequence[Provenance], notes: list[str]
+) -> None:
+    """What seemed to overrule a subject or a time may be the name of a column."""
+    flags = options.overruled
+    if flags and (heading := next(filter(None, (s.heading(NONE) for s in metadata.sheets)), None)):
+        options.name_for_overruled(heading)
+        for provenance in provenances:
+            provenance.options.pop("overruled")
+            provenance.options.update(dict.fromkeys(flags, heading))
+        notes.append(
+            f"Warning: the metadata have a column {heading!r}, so --{flags[0]} {NONE} names that. "
+            "If you mean that the samples are independent, rename the column."
+        )
 
 
 def _groups(

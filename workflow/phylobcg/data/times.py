@@ -1,7 +1,6 @@
 """When the samples were taken: what `--time` can teach, and the notes on it."""
 
 from collections import Counter
-from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from itertools import pairwise
 
@@ -17,12 +16,9 @@ from phylobcg.formats.names import shown
 from phylobcg.formats.times import DAYS, Times
 from phylobcg.support.wording import counted
 
-_MOST_REPLICATES = 3
-"""More samples at each time are likelier from several subjects."""
-
 
 def with_times(dataset: Dataset, column: Column, read: Times) -> Dataset:
-    """Of a data set that has its subjects and metadata."""
+    """Of a data set that has its subjects."""
     notes, name = dataset.provenance.notes, column.name
     times = tuple(read.of[cell] for cell in column.values.values())
     dataset.provenance.options["time"] = name
@@ -30,8 +26,6 @@ def with_times(dataset: Dataset, column: Column, read: Times) -> Dataset:
         warn_of_codes(column, notes)
     dataset = as_series(replace(dataset, times=times, time_unit=read.unit))
     notes.append(f"The times ({shown(name)}) are {read.how}, {describe_times(dataset)}.")
-    if not dataset.subjects:
-        notes += _shared_times(times, dataset.metadata)
     return dataset
 
 
@@ -80,25 +74,3 @@ def describe_times(dataset: Dataset) -> str:
 
 def _rounded(gap: float) -> str:
     return f"{gap:,.0f}" if gap >= 100 else f"{gap:.3g}"
-
-
-def _shared_times(times: Sequence[float], metadata: Mapping[str, Sequence[str]]) -> list[str]:
-    """The warning, if what was declared one series looks like several."""
-    sizes = Counter(times)
-    each = len(times) / len(sizes)
-    # A subject is seen about once at each time, and there are about as many as share a time.
-    repeats = {
-        name: len(times) - len(set(zip(cells, times, strict=True)))
-        for name, cells in metadata.items()
-        if all(cells) and 1 < len(set(cells)) <= min(2 * max(sizes.values()), len(times) / 1.5)
-    }
-    ranked = sorted(repeats, key=repeats.__getitem__)
-    likely = [name for name in ranked if repeats[name] <= 0.2 * (len(times) - len(sizes))]
-    if each <= _MOST_REPLICATES and not (likely and each >= 1.5):
-        return []
-    remedy = f"as {shown(likely[0])} may" if likely else "if the metadata have one"
-    return [
-        f"Warning: about {each:.0f} samples share each time. Without --subject they count as "
-        "repeats within one series, but several subjects are likelier. Give --subject the column "
-        f"that tells those apart, {remedy}."
-    ]

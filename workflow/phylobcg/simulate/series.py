@@ -98,6 +98,13 @@ def undeclared(dataset: Dataset, *, keep_subjects: bool = False) -> Dataset:
     )
 
 
+def as_independent(dataset: Dataset, *, keep_subjects: bool = False) -> Dataset:
+    """As if loaded with --time none and --subject none, so that a fit adopts neither."""
+    bare = undeclared(dataset, keep_subjects=keep_subjects)
+    options = bare.provenance.options | {"overruled": ["subject", "time"]}
+    return replace(bare, provenance=replace(bare.provenance, options=options))
+
+
 def _fading(fresh: Floats, times: Floats, neighbours: Floats | float) -> Floats:
     """Each row keeps `neighbours` to the power of the gap of the one before, at unit variance."""
     latent = fresh.copy()
