@@ -62,7 +62,6 @@ def test_the_graph_and_the_summary_have_each_state(tmp_path):
     summary = json.loads((tmp_path / "summary.json").read_text())
     assert summary["states"] == dict.fromkeys(STATES, 1)
     assert (summary["differences_selected"], summary["kept"]["samples"]) == (3, 40)
-    assert summary["differing_share_interval"] == [0.12, 0.41]
     assert [group["edges_selected"] for group in summary["groups"]] == [4, 3]
 
 
@@ -137,7 +136,7 @@ def lines_in_each_group(page):
 def test_the_page_has_both_networks_on_one_layout_and_the_differences(show):
     page = show(make_comparison())
     assert "3 edges differ" in page.one("#finding").text
-    assert "25% of the edges differ (95% interval: 12% to 41%)" in page.one("#share").text
+    assert "no overall difference" in page.one("#share").text
     assert (page.edges_drawn(), lines_in_each_group(page)) == (3, [4, 3])
     places = page.each(".group circle", "[element.cx.baseVal.value, element.cy.baseVal.value]")
     assert places[:12] == places[12:] and len(set(map(tuple, places))) == 12

@@ -23,6 +23,7 @@ from phylobcg.network.comparison import Comparison
 from phylobcg.outputs.advice import convergence_advice
 from phylobcg.outputs.catalogue import files
 from phylobcg.outputs.contents import by_group
+from phylobcg.outputs.differing_share import why_withheld
 from phylobcg.outputs.folder import check_folder
 from phylobcg.outputs.groups import verdict
 from phylobcg.outputs.memory import memory_sentence
@@ -73,7 +74,7 @@ def _findings(comparison: Comparison) -> Iterator[str]:
     test, fdr = comparison.whole_network(), f"at an FDR of {comparison.settings.fdr:g}"
     yield " ".join(verdict(test))
 
-    found, (least, most) = int(comparison.selected.sum()) // 2, comparison.share_interval
+    found = int(comparison.selected.sum()) // 2
     is_open = not found and test.p_value > LEVEL
     yield f"{counted(found, 'difference')} selected {fdr}" + (
         ", which does not show that the networks are the same." if is_open else "."
@@ -84,10 +85,12 @@ def _findings(comparison: Comparison) -> Iterator[str]:
         f"These samples could show a change of about {comparison.detectable:.2f} or more in a "
         "partial correlation."
     )
-    yield (
-        f"An estimated {comparison.differing_share:.0%} of the edges differ (95% interval: "
-        f"{least:.0%} to {most:.0%})."
-    )
+    if not why_withheld(comparison):
+        least, most = comparison.share_interval
+        yield (
+            f"An estimated {comparison.differing_share:.0%} of the edges differ (95% interval: "
+            f"{least:.0%} to {most:.0%})."
+        )
 
     shared, groups = int(comparison.consensus_selected.sum()) // 2, len(comparison.levels)
     everywhere = f"all {groups} groups" if groups > 2 else "both groups"

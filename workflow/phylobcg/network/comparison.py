@@ -39,7 +39,8 @@ class Comparison:
             two groups.
         upper: The upper end.
         differing_share: The posterior mean of the share that differ, of the edges that any group
-            has.
+            has. This parameter of the model is never zero: summary.json gives it only where the
+            samples show that some edges differ.
         share_interval: The 95% credible interval of that share.
         detectable: The partial correlation at which an edge that one group lacks is found 4 times
             in 5.

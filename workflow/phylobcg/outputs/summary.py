@@ -27,6 +27,7 @@ from phylobcg.outputs.associations import summarise_associations, summarise_cooc
 from phylobcg.outputs.catalogue import GENERATOR
 from phylobcg.outputs.consensus import summarise_consensus
 from phylobcg.outputs.contents import Contents, by_group
+from phylobcg.outputs.differing_share import summarise_share
 from phylobcg.outputs.groups import topology_of, whole_network_of
 from phylobcg.outputs.memory import summarise_time
 from phylobcg.support.wording import printable
@@ -139,13 +140,12 @@ def _of_a_comparison(
         "whole_network": asdict(whole_network_of(comparison)),
         "topology_differs": topology_of(comparison).differing,
         "differences_selected": len(chances),
-        "expected_fdr": 1 - chances.mean() if len(chances) else None,
+        "expected_fdr": pairs["expected_fdr"][pairs["selected"]].max() if len(chances) else None,
         "cutoff": np.min(chances) if len(chances) else None,
         **kinds,
         "consensus": summarise_consensus(contents["consensus.tsv"]),
         "hubs_differing": hubs.loc[hubs["selected"], "taxon"].tolist(),
-        "differing_share": comparison.differing_share,
-        "differing_share_interval": comparison.share_interval,
+        **summarise_share(comparison),
         "detectable_change": comparison.detectable,
         "subject_inflation": comparison.subject_inflation,
         "converged": comparison.converged,
