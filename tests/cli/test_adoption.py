@@ -38,3 +38,6 @@ def test_the_early_cooccurrence_and_the_folder_are_those_of_the_right_flag(comma
     assert early[0] == early[1]
     for name in "cooccurrence.tsv", "modules.tsv", "module_associations.tsv":
         assert Path("found", name).read_bytes() == Path("named", name).read_bytes()
+    summary = json.loads(Path("found/summary.json").read_text("utf-8"))
+    assert summary["subjects"] == summary["adopted_design"]["subject"]["levels"] == 11
+    assert "values of patient" in Path("found/report.html").read_text("utf-8")

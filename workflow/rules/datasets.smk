@@ -48,7 +48,7 @@ checkpoint load_dataset:
 rule write_cooccurrence:
     input:
         data="results/fits/{dataset}/dataset.npz",
-        code=code("outputs.export"),
+        code=code("association.adoption", "outputs.export"),
     output:
         table="results/datasets/{dataset}/cooccurrence.tsv",
     log:

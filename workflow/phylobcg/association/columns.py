@@ -1,15 +1,12 @@
 """How a column of the samples' metadata is read, and why some cannot be tested."""
 
 import re
-from collections import Counter
 from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
 
-from phylobcg.arrays import Floats
 from phylobcg.data.dataset import Dataset
-from phylobcg.formats.dates import ORDERS, Date
 
 MOST_GROUPS_AS_NUMBERS = 8
 """Numbers with no more distinct values than this may be the codes of groups, such as batches."""
@@ -37,27 +34,6 @@ _SCHEDULE = re.compile(
 """Quantities that a study sets, and that may therefore take each of their values once."""
 _LEAST_MISSING_TIES = 7
 """Measurements that should tie so often have no tie with a probability under exp(−7), or 0.001."""
-_NUMBERED = re.compile(r"([^\W\d_]*)[ _]?(-?\d+(?:[.,]\d+)?) ?([^\W\d_]*)")
-_LEAST_READ = 0.9
-
-
-def read_order(cells: Sequence[str]) -> Floats | None:
-    """As dates, or as numbers with one label, such as "week 3". NaN where a cell is neither.
-
-    This only guesses at an order, so it lets pass what --time would ask about. None if over a
-    tenth of the filled cells do not fit.
-    """
-    readings: dict[object, dict[str, float]] = {order: {} for order in ORDERS}
-    counts = Counter(filter(None, cells))
-    for cell in counts:
-        for order, day in Date(cell).days.items():
-            readings[order][cell] = day
-        if found := _NUMBERED.fullmatch(cell):
-            label = found[1].casefold(), found[3].casefold().removesuffix("s")
-            readings.setdefault(label, {})[cell] = float(found[2].replace(",", "."))
-    best = max(readings.values(), key=lambda reading: sum(counts[cell] for cell in reading))
-    times = np.array([best.get(cell, np.nan) for cell in cells])
-    return times if np.isfinite(times).sum() >= _LEAST_READ * counts.total() else None
 
 
 def read_column(cells: Sequence[str]) -> pd.Series:

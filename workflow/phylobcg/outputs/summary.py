@@ -188,6 +188,7 @@ def _of_the_run(networks: Sequence[Network]) -> dict[str, Any]:
         | {name: version(name) for name in ("numpy", "scipy", "numba")},
         "inputs": provenance.inputs,
         "input_options": provenance.options,
+        "adopted_design": provenance.adopted or {},
         "dropped_taxa": provenance.dropped_taxa,
         "dropped_samples": provenance.dropped_samples,
     }
