@@ -130,9 +130,10 @@ def test_a_file_that_is_held_open_leaves_the_earlier_set_whole(tmp_path, monkeyp
     with_factors(make_network()).write(tmp_path)
     before = contents(tmp_path)
     hold_open(monkeypatch, tmp_path / name)
-    with pytest.raises(StorageError, match=f"{name}: cannot be written.*Close any program"):
+    with pytest.raises(StorageError, match=f"{name}: cannot be written") as refusal:
         make_network(14).write(tmp_path)
     assert contents(tmp_path) == before
+    assert "has it open" in str(refusal.value)
 
 
 def test_no_moment_shows_two_fits_and_an_interruption_restores_the_first(tmp_path, monkeypatch):
