@@ -8,7 +8,7 @@ import pytest
 
 from phylobcg.cli.compare import _findings
 from tests.comparisons import make_comparison
-from tests.networks import with_dataset
+from tests.networks import with_dataset, with_posterior
 
 FIGURE = "25% of the edges"
 
@@ -20,6 +20,16 @@ def with_samples_that_differ(comparison):
         logs = rng.normal(size=network.dataset.abundance.shape)
         logs[:, 1] = sign * logs[:, 0] + 0.05 * logs[:, 1]
         networks.append(with_dataset(network, abundance=np.exp(logs), scale="absolute"))
+    return replace(comparison, networks=tuple(networks))
+
+
+def with_chains_apart_on_the_share(comparison):
+    chains, kept = comparison.networks[0].posterior.traces["edge_count"].shape
+    draws = np.random.default_rng(0).normal(np.linspace(0.1, 0.4, chains), 0.02, (kept, chains)).T
+    networks = (
+        with_posterior(network, traces=network.posterior.traces | {"differing_share": draws})
+        for network in comparison.networks
+    )
     return replace(comparison, networks=tuple(networks))
 
 
@@ -36,8 +46,15 @@ def told(comparison, folder):
         lambda: with_samples_that_differ(make_comparison(differs=False)),
         lambda: with_samples_that_differ(make_comparison(problems=["the chains drift"])),
         lambda: replace(with_samples_that_differ(make_comparison()), subject_inflation=2.0),
+        lambda: with_chains_apart_on_the_share(with_samples_that_differ(make_comparison())),
     ],
-    ids=["no overall difference", "no edge differs", "not converged", "subjects differ"],
+    ids=[
+        "no overall difference",
+        "no edge differs",
+        "not converged",
+        "subjects differ",
+        "its R-hat",
+    ],
 )
 def test_it_is_withheld_everywhere(make, tmp_path):
     summary, terminal, page = told(make(), tmp_path)

@@ -9,6 +9,7 @@ from typing import Any
 from phylobcg.association.whole_network import LEVEL
 from phylobcg.network.comparison import Comparison
 from phylobcg.outputs.groups import whole_network_of
+from phylobcg.support.mixing import has_converged
 
 
 def why_withheld(comparison: Comparison) -> str | None:
@@ -21,6 +22,10 @@ def why_withheld(comparison: Comparison) -> str | None:
         return "no single edge was found to differ"
     if not comparison.converged:
         return "the chains have not converged"
+    posterior = comparison.networks[0].posterior
+    draws = posterior.traces.get("differing_share") if posterior else None
+    if draws is not None and not has_converged(draws):
+        return "the chains agree on the edges but not yet on this share, which --strict waits for"
     return None
 
 
