@@ -50,10 +50,10 @@ def bare(name, seed, **sizes):
     return replace(dataset, metadata={}), truth
 
 
-def mice(mouse_share, seed):
-    """Twenty cages of four mice, each seen thrice, and only the mouse is declared."""
+def mice(mouse_share, subject, seed):
+    """Twenty cages of four mice, each seen thrice. Only one of the two is declared."""
     dataset, truth = designs.nested(seed, 240, mouse=(3, mouse_share), cage=(12, 0.35))
-    return with_decoys(designs.declared(dataset, "mouse"), seed), truth
+    return with_decoys(designs.declared(dataset, subject), seed), truth
 
 
 def fitted(make, run):
@@ -132,8 +132,9 @@ FITS = {
     "cages-bare-30-taxa": partial(bare, "cages", taxa=30),
     "series-bare": partial(bare, "series"),
     "visits-bare": partial(bare, "visits"),
-    "cage-above-alike-mice": partial(mice, 0.05),
-    "cage-above-distinct-mice": partial(mice, 0.3),
+    "cage-above-alike-mice": partial(mice, 0.05, "mouse"),
+    "cage-above-distinct-mice": partial(mice, 0.3, "mouse"),
+    "distinct-mice-below-cage": partial(mice, 0.3, "cage"),
 }
 DEPENDENT = {
     "25x2": partial(repeats, 2),

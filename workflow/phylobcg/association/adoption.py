@@ -150,7 +150,13 @@ def design_notes(dataset: Dataset) -> list[str]:
         instead = f" in place of {subject['in_place_of']!r}" if "in_place_of" in subject else ""
         sentences.append(f"{_resemblance(subject)}, so these were taken as the subjects{instead}.")
         if subject["unknown"] and not instead:
-            sentences.append(f"{counted(subject['unknown'], 'sample')} without one stayed alone.")
+            count = counted(subject["unknown"], "sample")
+            sentences.append(f"Those without a value, {count}, count as independent.")
+        if subject["column"] is None and not dataset.times:
+            sentences.append(
+                "Clusters allow only in part for a series, so if the samples follow each other, "
+                "add their times to the metadata."
+            )
     if wider := adopted.get("covariate"):
         sentences.append(
             f"{_resemblance(wider)}, even across subjects, so these were adjusted for as a "
