@@ -56,6 +56,11 @@ def mice(mouse_share, subject, seed):
     return with_decoys(designs.declared(dataset, subject), seed), truth
 
 
+def patients(count, seed):
+    dataset, truth = designs.nested(seed, 20 * count, patient=(20, 0.5))
+    return replace(dataset, metadata={}), truth
+
+
 def fitted(make, run):
     datasets, edges, false = [], [], []
     for seed in run.seeds(FITTED_SETS):
@@ -130,6 +135,8 @@ FITS = {
     "cages-bare-100": partial(bare, "cages", samples=100),
     "subjects-bare-30-taxa": partial(bare, "subjects", taxa=30),
     "cages-bare-30-taxa": partial(bare, "cages", taxa=30),
+    "6-patients-bare": partial(patients, 6),
+    "11-patients-bare": partial(patients, 11),
     "series-bare": partial(bare, "series"),
     "visits-bare": partial(bare, "visits"),
     "cage-above-alike-mice": partial(mice, 0.05, "mouse"),
@@ -156,6 +163,7 @@ INDEPENDENT = {
     "plates-in-2-habitats": with_noise(designs.habitats, 200),
     "plates-in-4-habitats": with_noise(designs.habitats, 200, count=4),
     "plates-in-3-stark-habitats": with_noise(designs.habitats, 120, count=3, strength=2),
+    "plates-in-4-stark-habitats": with_noise(designs.habitats, 300, count=4, strength=2),
     "measured-gradient-50": with_noise(designs.gradient, 50),
     "measured-gradient-300": with_noise(designs.gradient, 300),
     "named-subjects": named_subjects,

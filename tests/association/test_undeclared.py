@@ -80,6 +80,11 @@ def test_the_plates_and_serial_numbers_of_habitats_are_no_design(count):
     assert named(designs.habitats(0, 200, count)[0]) == (None, None)
 
 
+def test_habitats_that_share_few_taxa_are_no_clusters_of_subjects():
+    sets = (designs.habitats(seed, 300, 4, strength=2)[0] for seed in range(3))
+    assert sum(named(replace(dataset, metadata={})) != (None, None) for dataset in sets) <= 1
+
+
 def test_a_gradient_in_whole_numbers_is_no_design():
     assert named(designs.gradient(0, 300)[0]) == (None, None)
 

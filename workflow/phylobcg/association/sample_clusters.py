@@ -3,7 +3,8 @@
 Any samples can be clustered, so the clusters are cross-validated. They are found without a quarter
 of the taxa, and in that quarter a sample must be more like its cluster than like the next best.
 Along a gradient, or within a habitat, it is about as like both. The null is that of independent
-normal samples with the same covariance: the scores, rotated at random among the samples.
+samples from up to four habitats, each normal with its own mean and covariance: the scores, rotated
+at random among the samples of each.
 
 No step holds an array of n x n.
 """
@@ -11,14 +12,17 @@ No step holds an array of n x n.
 from collections.abc import Iterator
 
 import numpy as np
+from scipy.cluster.vq import kmeans, vq
 
 from phylobcg.arrays import Floats, Integers
 from phylobcg.association.dependence import Subjects
-from phylobcg.association.likeness import FEWEST_SUBJECTS, LEAST_LIKENESS, directions_of
+from phylobcg.association.likeness import FEWEST_SUBJECTS, directions_of
 from phylobcg.support.streams import generator
 
 _FOLDS = 4
 _FEWEST_TAXA = 3 * _FOLDS
+_LEAST_MARGIN = 0.05
+"""Beyond the null's. Real samples are not normal, which gives unrelated people up to 0.03."""
 _STANDARD_DEVIATIONS = 4
 """Of the null. With 20 rotations, about one normal table in a thousand passes."""
 _MOST_ROTATIONS = 20
@@ -36,24 +40,48 @@ def subject_clusters(scores: Floats) -> Integers | None:
     if samples < 2 * FEWEST_SUBJECTS or taxa < _FEWEST_TAXA:
         return None
     scores = scores - scores.mean(axis=0)
-    if (observed := _distinctness(scores)) < LEAST_LIKENESS:
-        return None
-    null = [_distinctness(rotated) for rotated in _rotations(scores)]
-    needed = max(LEAST_LIKENESS, _STANDARD_DEVIATIONS * float(np.std(null, ddof=1)))
-    if observed - np.mean(null) < needed:
+    if not _are_distinct(scores):
         return None
     codes = _clusters(_without_dominant_axes(scores))
     return codes if np.sum(np.bincount(codes) > 1) >= FEWEST_SUBJECTS else None
 
 
+def _are_distinct(scores: Floats) -> bool:
+    if (observed := _distinctness(scores)) < _LEAST_MARGIN:
+        return False
+    null = []
+    for rotated in _rotations(scores):
+        null.append(_distinctness(rotated))
+        # Most tables need no further rotations to be ruled out.
+        if len(null) > 1 and observed - np.mean(null) < _LEAST_MARGIN / 2:
+            return False
+    needed = max(_LEAST_MARGIN, _STANDARD_DEVIATIONS * float(np.std(null, ddof=1)))
+    return bool(observed - np.mean(null) >= needed)
+
+
 def _rotations(scores: Floats) -> Iterator[Floats]:
-    _, lengths, axes = np.linalg.svd(scores, full_matrices=False)
-    # A library may turn an axis either way.
-    axes *= np.where(axes.sum(axis=1, keepdims=True) < 0, -1, 1)
-    rng = generator(0, "rotations")
+    """Tables in which each habitat keeps its mean and covariance, and nothing else."""
+    rng, habitats = generator(0, "rotations"), []
+    for rows in _habitats(scores, rng):
+        mean = scores[rows].mean(axis=0)
+        _, lengths, axes = np.linalg.svd(scores[rows] - mean, full_matrices=False)
+        # A library may turn an axis either way.
+        lengths *= np.where(axes.sum(axis=1) < 0, -1, 1)
+        habitats.append((len(rows), mean, (lengths[:, None] * axes)[: len(rows) - 1]))
     for _ in range(min(max(_AMPLE_SAMPLES // len(scores), 2), _MOST_ROTATIONS)):
-        noise = rng.standard_normal((len(scores), len(lengths)))
-        yield (np.linalg.qr(noise - noise.mean(axis=0))[0] * lengths) @ axes
+        parts = []
+        for size, mean, root in habitats:
+            noise = rng.standard_normal((size, len(root)))
+            parts.append(mean + np.linalg.qr(noise - noise.mean(axis=0))[0] @ root)
+        yield np.vstack(parts)
+
+
+def _habitats(scores: Floats, rng: np.random.Generator) -> list[Integers]:
+    """The rows of up to four, by k-means on the leading axes."""
+    vectors, lengths, _ = np.linalg.svd(scores, full_matrices=False)
+    places = (vectors * lengths)[:, : FEWEST_SUBJECTS - 2]
+    codes = vq(places, kmeans(places, FEWEST_SUBJECTS - 1, seed=rng)[0])[0]
+    return [np.flatnonzero(codes == code) for code in np.unique(codes)]
 
 
 def _distinctness(scores: Floats) -> float:
