@@ -19,10 +19,11 @@ import phylobcg
 from benchmarks.cohorts import cohort, with_design
 from benchmarks.tables import unpaired
 from phylobcg.arrays import to_pairs
+from phylobcg.association import adoption
 from phylobcg.association.cooccurrence import cooccurrence
 from phylobcg.association.modules import find_modules
 from phylobcg.association.trends import time_terms
-from phylobcg.data.dataset import Part
+from phylobcg.data.subsets import with_samples
 from phylobcg.model.copula import normal_scores
 from phylobcg.simulate.guilds import simulate_guilds
 from phylobcg.simulate.series import DESIGNS, simulate_series, undeclared
@@ -125,9 +126,14 @@ def subjects():
         *(("twinsuk", samples) for samples in (30, 60, 150, 400)),
         ("jacobs", 60),
         ("ihmp", 300),
-        ("mars", 200),
     ]:
         shuffled_row(name, repeated_cohort(name), samples)
+    # Mars is listed by month, and its genera shift with the month. In that order both halves would
+    # have the same months, and pairs across them would truly co-occur. `visits` has that case.
+    mars = repeated_cohort("mars")
+    mixed = with_samples(mars, np.random.default_rng(FIRST_SEED).permutation(len(mars.samples)))
+    for samples in 200, 400:
+        shuffled_row("mars, months in any order", mixed, samples)
 
 
 def independent():
@@ -166,28 +172,20 @@ def trends():
         row(design, samples, np.count_nonzero(counts), max(counts))
 
 
-def as_two_tables(dataset, across):
-    """Each half with a scale of its own. No user knows the halves, but it shows a scale's part."""
-    order, first = np.argsort(across[0], kind="stable"), int(np.sum(~across[0]))
-    parts = Part("own", "relative", 0, first), Part("moved", "relative", first, len(order))
-    halved = replace(dataset, abundance=dataset.abundance[:, order], combined=parts)
-    return halved, across[np.ix_(order, order)]
-
-
 def visits():
-    heading(
-        "pairs, FDR", "samples", "sets", "subject and time", "subject", "neither", "a scale each"
-    )
-    for name, samples in ("ihmp", 300), ("ihmp", 1400), ("mars", 200), ("mars", 400):
-        sets, counts = 20 if samples < 1000 else 10, np.zeros((4, 2))
+    """The columns of subject and time stay in the metadata, where a fit would find them."""
+    flags = "both flags", "--subject alone", "no flag", "--subject, with --time none"
+    heading("pairs, FDR", "samples", "sets", *flags)
+    for name, samples in ("mars", 200), ("mars", 400), ("ihmp", 300), ("ihmp", 1400):
+        sets, counts = 20 if samples < 1000 else 10, np.zeros((len(flags), 2))
         for seed in range(FIRST_SEED, FIRST_SEED + sets):
             both, across = split_and_shuffle(with_design(name, max_taxa=100), samples, seed)
-            ways = both, undeclared(both, keep_subjects=True), undeclared(both)
-            tried = [*((own, across) for own in ways), as_two_tables(both, across)]
-            for own, (dataset, false) in zip(counts, tried, strict=True):
+            untimed = undeclared(both, keep_subjects=True)
+            found = [adoption.with_design([each])[0] for each in (both, untimed, undeclared(both))]
+            for count, dataset in zip(counts, (*found, untimed), strict=True):
                 selected = ours(dataset)
-                own += selected.sum(), selected[to_pairs(false)].sum()
-        cells = (f"{own[0] / sets:,.1f}, {false_discovery_rate(*own):.3f}" for own in counts)
+                count += selected.sum(), selected[to_pairs(across)].sum()
+        cells = (f"{count[0] / sets:,.1f}, {false_discovery_rate(*count):.3f}" for count in counts)
         row(name, samples, sets, *cells)
 
 
