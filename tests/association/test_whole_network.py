@@ -98,9 +98,9 @@ def test_a_taxon_that_dominates_one_group_is_no_difference():
 
     def draw(seed):
         rng, labels = np.random.default_rng(seed), np.repeat([0, 1], 400)
-        logs = rng.normal(size=(800, 6))
-        logs[:, 0] += 4 * labels
-        counts = rng.multinomial(2000, np.exp(logs) / np.exp(logs).sum(axis=1, keepdims=True))
+        logs = rng.normal(size=(800, 6)) * [2, 1, 1, 1, 1, 1] - [0, 0, 0, 4, 4, 4]
+        logs[:, 0] += np.where(labels, 2, -2)
+        counts = rng.multinomial(1000, np.exp(logs) / np.exp(logs).sum(axis=1, keepdims=True))
         return as_groups(table(counts, "relative", group=labels))
 
     rejected = sum(p_value(draw(seed), seed, 19) <= 0.05 for seed in range(12))
