@@ -19,6 +19,8 @@ from phylobcg.support.order import in_order
 
 _SERIES = re.compile(r"((?!.*reference).*(?:otu|sv).*?)[ _.:-]*\d+", re.IGNORECASE)
 """As ASV_1, fOTU12 and ASV_ITS_3. Open-reference picking gives one library several series."""
+_STEM = re.compile(r"([^\W\d]\D*?)[ _.:-]*\d+")
+"""Of any other serial name, such as b_1 beside f_1. Those could be bins of one library."""
 _MARKER = re.compile(r"(?<![a-z\d])(16S|18S|23S|28S|ITS[12]?|COI)(?![a-z\d])", re.IGNORECASE)
 _DOMAINS = {
     "prokaryotes": ("bacteria", "archaea"),
@@ -32,7 +34,7 @@ _TELLING_TAXA = 60
 _LEAST_SHARE = 0.01
 """Of a typical sample's reads. Less is what strays into any library."""
 _LEAST_SHOTGUN_SHARE = 0.05
-"""The same, among named taxa: a shotgun library seldom has more of a second domain."""
+"""The same, among other than amplicons: a shotgun library seldom has more of a second domain."""
 _STEADY = 0.05
 """The interquartile range over the median, of totals that were fixed before a filter."""
 _CLEAR = 3.1
@@ -53,8 +55,11 @@ def find_libraries(
     series = {taxon: _series(taxon) for taxon in table.columns}
     domains = {taxon: domain_of(lineages.get(taxon, ())) for taxon in table.columns}
     features = sum(bool(series[t]) or (is_feature(t) and "__" not in t) for t in table.columns)
-    for labels in series, domains:
-        are_amplicons = labels is series or features > len(table.columns) / 2
+    stems = {
+        taxon: found[1] if (found := _STEM.fullmatch(taxon)) else "" for taxon in table.columns
+    }
+    has_features = features > len(table.columns) / 2
+    for labels, are_amplicons in (series, True), (domains, has_features), (stems, False):
         if libraries := _borne_out(table, labels, are_amplicons):
             notes.append(
                 f"{name}: {listed(libraries, _MOST_LIBRARIES)} each have a depth of their own, as "
