@@ -6,10 +6,11 @@ it, so the counts and the sequencing depth can be had back.
 """
 
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
-from phylobcg.arrays import Floats, Integers
+from phylobcg.arrays import Booleans, Floats, Integers
 from phylobcg.formats.tables.table import Table
 
 _MOST_READS = 2048
@@ -24,7 +25,20 @@ _MOST_REFUTED = 0.05
 """The share of samples that may fit no number of reads, although they have digits enough."""
 _ENOUGH_DIGITS = 100
 """A least value has digits enough if it is this many times its rounding error."""
+_FEWEST_DIGITS = 1e5
+"""Smaller powers of ten are common depths to rarefy to."""
 _MILLION = 1e6
+
+
+class Worth(NamedTuple):
+    """What one read is worth in each row."""
+
+    amount: Floats
+    """NaN for an empty row."""
+    is_shown: Booleans
+    """It fits the row's cells better than chance could."""
+    is_guess: Booleans
+    """No worth fits the row's cells that their digits could show."""
 
 
 def are_whole(amounts: Floats) -> bool:
@@ -51,10 +65,17 @@ def holds_reads(table: Table) -> bool:
 
 def as_counts(table: Table, errors: Floats) -> Table | None:
     """The counts that its rows are multiples of, if they are. `errors` bound each cell's."""
-    worth = worth_of_a_read(table, errors)
-    if worth is None:
+    if (worth := worth_of_a_read(table, errors)) is None:
         return None
-    return replace(table, amounts=(table.amounts / worth[table.row_of]).round().clip(1))
+    counts = replace(table, amounts=(table.amounts / worth.amount[table.row_of]).round().clip(1))
+    return None if are_digits(counts.row_totals()) else counts
+
+
+def are_digits(depths: Floats) -> bool:
+    """Shares that were rounded and then closed again are multiples of their former last digit."""
+    lower, upper = np.quantile(depths[depths > 0], [0.25, 0.75])
+    power = 10 ** np.round(np.log10(upper))
+    return bool(power >= _FEWEST_DIGITS and 0.9 * power < lower and upper < 1.01 * power)
 
 
 def rounding_errors(amounts: Floats) -> Floats:
@@ -74,10 +95,10 @@ def _last_place(sizes: Floats) -> float:
     return 0.0
 
 
-def worth_of_a_read(table: Table, errors: Floats) -> Floats | None:
+def worth_of_a_read(table: Table, errors: Floats) -> Worth | None:
     """For each row, the largest amount of which all its cells are whole multiples.
 
-    None unless the table as a whole bears that out. It is NaN for an empty row.
+    None unless the table as a whole bears that out.
     """
     order = np.lexsort((table.amounts, table.row_of))
     rows, amounts, errors = table.row_of[order], table.amounts[order], errors[order]
@@ -95,8 +116,9 @@ def worth_of_a_read(table: Table, errors: Floats) -> Floats | None:
     worth[is_open] = 2 * errors[starts][is_open]
     totals = table.row_totals()[filled]
     worth[is_refuted] = totals[is_refuted] / np.median((totals / worth)[is_shown])
-    by_row = np.full(len(table.rows), np.nan)
-    by_row[filled] = worth
+    by_row = Worth(np.full(len(table.rows), np.nan), *np.zeros((2, len(table.rows)), dtype=bool))
+    for column, values in zip(by_row, (worth, is_shown, is_open), strict=True):
+        column[filled] = values
     return by_row
 
 

@@ -129,8 +129,19 @@ def _are_apart(one: Table, other: Table, are_amplicons: bool) -> bool:
     agreement = _rank_correlation(*(halves[0] / halves[1]))
     if are_amplicons:
         return bool(agreement > clear)
-    coupling = _rank_correlation(one.row_totals()[is_known], other.row_totals()[is_known])
-    return bool(agreement > max(clear, _MODERATE) and abs(coupling) < _MODERATE)
+    totals = one.row_totals()[is_known], other.row_totals()[is_known]
+    return bool(agreement > max(clear, _MODERATE)) and _have_unrelated_depths(*totals)
+
+
+def _have_unrelated_depths(one: Floats, other: Floats) -> bool:
+    """Two libraries' totals are independent. In one library, the ratio and the sum are instead."""
+    coupling, ratios = abs(_rank_correlation(one, other)), np.log(one / other)
+    against_one_library = max(
+        abs(_rank_correlation(values, one + other))
+        for values in (ratios, np.abs(ratios - np.median(ratios)))
+    )
+    by_chance = 2 / np.sqrt(len(one))
+    return bool(coupling < min(max(against_one_library, by_chance), _MODERATE))
 
 
 def _has_fixed_total(table: Table) -> bool:

@@ -10,6 +10,7 @@ import numpy as np
 
 from phylobcg.arrays import Booleans, Floats
 from phylobcg.data.depths import (
+    are_digits,
     are_whole,
     as_counts,
     holds_reads,
@@ -123,12 +124,13 @@ def _in_reads(table: Table, amounts: Floats, errors: Floats) -> Floats | None:
     """The steps above the floor are whole reads, whether a pseudocount was added or put in."""
     floors, seconds = amounts.min(axis=1), _second_lowest(amounts)
     steps = _like(table, (amounts - seconds[:, None]).clip(0))
-    worth = worth_of_a_read(steps, 2 * errors[steps.row_of, steps.column_of])
-    if worth is None:
+    if (found := worth_of_a_read(steps, 2 * errors[steps.row_of, steps.column_of])) is None:
         return None
-    # A sample with one or two different values has no such steps.
-    worth = np.where(np.isnan(worth), np.where(np.isinf(seconds), floors, seconds - floors), worth)
-    return np.floor(amounts / worth[:, None] + _SLACK)
+    # Where a sample's steps are too few or too fine, its floor is as many reads as the others'.
+    is_known = ~(np.isnan(found.amount) | found.is_guess)
+    worth = np.where(is_known, found.amount, floors / np.median((floors / found.amount)[is_known]))
+    reads = np.floor(amounts / worth[:, None] + _SLACK)
+    return None if are_digits(reads[found.is_shown].sum(axis=1)) else reads
 
 
 def _less_lowest_count(reads: Floats) -> Floats | None:
