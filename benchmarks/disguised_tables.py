@@ -85,12 +85,13 @@ def _two_domains(
 
 
 def unequal_depths(rng: np.random.Generator) -> None:
-    print("Nulls that differ overall at 0.05, with one group read ten times as deeply")
+    print("Nulls that differ overall at 0.05, with one group read twenty times as deeply")
     forms = {"counts": DISGUISES["counts"], "proportions": closed}
     forms["proportions, 4 decimals"] = lambda counts: closed(counts).round(4)
     differ = dict.fromkeys(forms, 0)
     for _ in range(2 * SETS):
-        counts = sequenced(rng, 60, 200, np.repeat([6000, 600], 100), spread=0.3, load=_guilds(rng))
+        depths = np.repeat([6000, 300], 100)
+        counts = sequenced(rng, 60, 200, depths, spread=0.3, load=_guilds(rng), steepness=0.7)
         metadata = pd.DataFrame({"depth": np.repeat(["deep", "shallow"], 100)}, counts.index)
         for label, form in forms.items():
             dataset = phylobcg.load(
@@ -102,8 +103,8 @@ def unequal_depths(rng: np.random.Generator) -> None:
 
 
 def _guilds(rng: np.random.Generator) -> np.ndarray:
-    """Twelve sets of five taxa that go together, in both groups alike."""
-    return np.repeat(rng.normal(size=(200, 12)), 5, axis=1)
+    """Six sets of ten taxa that go together, in both groups alike."""
+    return np.repeat(1.5 * rng.normal(size=(200, 6)), 10, axis=1)
 
 
 if __name__ == "__main__":

@@ -100,6 +100,7 @@ def test_sound_tables_are_left_as_they_are(rng):
             rng.poisson(25, (100, 50)),
             closed(pd.DataFrame(rng.lognormal(0, 2, (100, 30)))).round(4),
             closed(pd.DataFrame(rng.lognormal(0, 1, (100, 30))), 100).round(5),
+            closed(closed(pd.DataFrame(rng.lognormal(0, 2, (100, 30)))).round(6)),
         ],
         "continuous": [
             rng.normal(size=(100, 30)),
@@ -133,7 +134,10 @@ def test_min_depth_is_refused_for_a_million_that_shows_no_reads(decimals, rng):
 
 def two_libraries(rng, first="ASV_{}", second="OTU_{}", samples=200, **options):
     names = [first.format(j) for j in range(1, 17)], [second.format(j) for j in range(17, 31)]
-    tables = [sequenced(rng, each, samples, 4000, steepness=0.7, **options) for each in names]
+    tables = [
+        sequenced(rng, each, samples, depth, steepness=0.7, **options)
+        for each, depth in zip(names, (9000, 3000), strict=True)
+    ]
     domains = dict.fromkeys(names[0], "Bacteria") | dict.fromkeys(names[1], "Fungi")
     return *tables, taxonomy_of(domains)
 
@@ -160,6 +164,18 @@ def test_libraries_are_found_by_domain_and_summed_apart(name, rng):
     ]
     assert_array_equal(found.abundance[:, :5].sum(axis=1), other.sum(axis=1))
     assert not found.tree_correlation[:5, 5:].any()
+
+
+def test_libraries_are_found_under_any_serial_names(rng):
+    one, other, _ = two_libraries(rng, "Cluster_{}", "swarm{}")
+    assert_same_reads(load(one.join(other)), load(one, with_table=other))
+
+
+def test_cohorts_are_stacked_library_by_library(rng):
+    pairs = {name: two_libraries(rng)[:2] for name in "ab"}
+    found = phylobcg.stack({name: load(one.join(other)) for name, (one, other) in pairs.items()})
+    apart = {name: load(one, with_table=other) for name, (one, other) in pairs.items()}
+    assert_same_reads(found, phylobcg.stack(apart))
 
 
 def test_one_genus_of_two_libraries_stays_apart(rng):

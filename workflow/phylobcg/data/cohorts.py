@@ -91,7 +91,8 @@ def _checked(given: Cohorts, column: str) -> dict[str, Dataset]:
         raise InputError(
             f"stack: {shown(first)} is {' with '.join(scales[first])}, but {shown(other)} is "
             f"{' with '.join(scales[other])}. Load all with the same kinds of table in the same "
-            "order. Absolute abundances can also be loaded as relative."
+            "order. Absolute abundances can also be loaded as relative, and a file that holds "
+            "several libraries can be cut into one table for each."
         )
     return cohorts
 
