@@ -15,8 +15,10 @@ def coefficients(dataset, method):
 
 @pytest.mark.parametrize("method", ["spring", "spiec-easi"])
 def test_one_table_s_depth_does_not_leak_into_the_other(method):
-    bacteria, fungi = loaded(), FUNGI + 1
-    depths = np.random.default_rng(0).uniform(1, 100, (48, 1))
+    rng = np.random.default_rng(0)
+    # Neither counts nor a pseudocount, which loading would restore.
+    bacteria, fungi = loaded(), FUNGI + rng.uniform(1, 2, FUNGI.shape)
+    depths = rng.uniform(1, 100, (48, 1))
     # So deep that one more read in each cell changes nothing.
     tables = [loaded(fungi * 1e12 * factor) for factor in (1, depths)]
     first, second = (coefficients(combine(bacteria, table), method) for table in tables)
