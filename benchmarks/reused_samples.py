@@ -1,6 +1,7 @@
 """How often a reference is refused for having been made from the same samples.
 
-Each cohort's samples are halved at random. The other half must pass, and a rarefied copy must not.
+Each cohort's samples are halved at random. The other half must pass, even under the same names,
+and a rarefied copy must not.
 
     python benchmarks/reused_samples.py COHORTS [SEED]
 """
@@ -15,6 +16,7 @@ import numpy as np
 import phylobcg
 from phylobcg.arrays import to_pairs
 from phylobcg.association.cooccurrence import cooccurrence
+from phylobcg.data.marks import marked_samples, sample_marks
 from phylobcg.data.subsets import with_samples
 from phylobcg.references.findings import Estimates
 from phylobcg.references.overlap import shares_samples
@@ -34,7 +36,8 @@ def thinned(dataset: phylobcg.Dataset, share: float, rng: np.random.Generator) -
 def is_refused(reference: phylobcg.Dataset, dataset: phylobcg.Dataset) -> bool:
     taxa = len(dataset.taxa)
     estimates = Estimates(*np.triu_indices(taxa, 1), to_pairs(cooccurrence(reference).correlation))
-    return shares_samples(estimates, {j: j for j in range(taxa)}, [dataset])
+    is_marked = marked_samples([dataset], sample_marks([reference])) > len(dataset.samples) / 10
+    return is_marked or shares_samples(estimates, {j: j for j in range(taxa)}, [dataset])
 
 
 def main(cohorts: Path, seed: int) -> None:
@@ -46,10 +49,14 @@ def main(cohorts: Path, seed: int) -> None:
             for _ in range(SETS):
                 halves = np.array_split(rng.permutation(len(whole.samples)), 2)
                 ours, theirs = (with_samples(whole, sorted(half)) for half in halves)
-                refused["other samples"] += is_refused(theirs, ours)
+                namesakes = replace(theirs, samples=ours.samples[: len(theirs.samples)])
+                refused["other samples"] += is_refused(namesakes, ours)
                 refused["same"] += is_refused(ours, ours)
                 for share in 0.5, 0.1:
-                    refused[f"rarefied to {share}"] += is_refused(thinned(ours, share, rng), ours)
+                    copy = thinned(ours, share, rng)
+                    renamed = replace(copy, samples=tuple(f"{x}." for x in copy.samples))
+                    refused[f"rarefied to {share}"] += is_refused(copy, ours)
+                    refused[f"and renamed, {share}"] += is_refused(renamed, ours)
             print(f"  {table:22} {taxa:3} taxa", dict(refused))
 
 

@@ -7,6 +7,7 @@ import pytest
 
 import phylobcg
 from phylobcg import InputError
+from phylobcg.data.marks import marked_samples, sample_marks
 from phylobcg.references.attaching import with_references
 from phylobcg.settings import Settings
 from tests.data.reads import sequenced
@@ -71,3 +72,19 @@ def test_spearmans_correlations_of_the_same_samples_are_refused(tables):
 @pytest.mark.parametrize("form", FORMS)
 def test_other_samples_of_the_same_network_and_names_pass(form, references, tables):
     assert attach(tables[1], references[form]).matched_taxa == 24
+
+
+@pytest.mark.parametrize("form", FORMS[:3])
+def test_a_copy_of_a_few_hundred_reads_is_known_by_its_names(form, references, tables):
+    rng = np.random.default_rng(1)
+    rarefied = tables[0].transform(lambda x: rng.multivariate_hypergeometric(x, 200), axis=1)
+    with pytest.raises(InputError, match="of these 120 samples"):
+        attach(rarefied, references[form])
+
+
+def test_studies_that_number_their_sites_alike_do_not_share_their_samples():
+    rng = np.random.default_rng(0)
+    for site in np.arange(120) // 60, np.arange(120) % 4:
+        by_site = rng.normal(0, 3, (4, 24))[site]
+        one, other = (load(sequenced(rng, 24, 120, load=by_site)) for _ in range(2))
+        assert marked_samples([one], sample_marks([other])) == 0

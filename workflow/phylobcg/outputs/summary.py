@@ -13,6 +13,7 @@ import pandas as pd
 
 from phylobcg import __version__
 from phylobcg.data.digests import sample_digests
+from phylobcg.data.marks import sample_marks
 from phylobcg.network.communities import STAND_ALONE, community_algorithm
 from phylobcg.network.comparison import Comparison
 from phylobcg.network.dispute import summarise_dispute
@@ -168,6 +169,7 @@ def _of_the_run(networks: Sequence[Network]) -> dict[str, Any]:
         "time": summarise_time(networks),
         "reference": [reference.to_json() for reference in network.references],
         "sample_digests": sorted(own for each in networks for own in sample_digests(each.dataset)),
+        "sample_marks": sample_marks([network.dataset for network in networks]),
         "sweeps": posterior and posterior.sweeps,
         "chains": posterior and posterior.chains,
         "burn_in": posterior and posterior.burn_in,

@@ -13,6 +13,7 @@ from phylobcg.arrays import to_pairs
 from phylobcg.data.dataset import Dataset
 from phylobcg.data.digests import sample_digests
 from phylobcg.data.groups import Groups
+from phylobcg.data.marks import marked_samples
 from phylobcg.data.partners import Partners, find_partners
 from phylobcg.data.reference import Reference
 from phylobcg.errors import InputError
@@ -98,7 +99,7 @@ def _read(source: Any, name: str) -> Findings:
 
 
 def _check_samples(findings: Findings, datasets: Sequence[Dataset]) -> list[str]:
-    """Samples are the same if their numbers are, or if both fits took them from one file."""
+    """Samples are the same if their numbers or marks are, or if both fits read one file."""
     if (origin := findings.origin) is None:
         return [
             f"{findings.name}: lies outside its fit's folder, so only its numbers were compared "
@@ -107,6 +108,7 @@ def _check_samples(findings: Findings, datasets: Sequence[Dataset]) -> list[str]
     samples = [sample for dataset in datasets for sample in dataset.samples]
     seen = set(origin.get("sample_digests", ()))
     shared = sum(digest in seen for dataset in datasets for digest in sample_digests(dataset))
+    shared = max(shared, marked_samples(datasets, origin.get("sample_marks", ())))
     if _tables(origin.get("inputs", {})) & _tables(datasets[0].provenance.inputs):
         left_out = origin.get("dropped_samples", {})
         shared = max(shared, sum(sample not in left_out for sample in samples))

@@ -10,6 +10,7 @@ from phylobcg.arrays import to_pairs
 from phylobcg.association.adjustment import adjust
 from phylobcg.association.unseen import only, seen_by_all
 from phylobcg.data.digests import sample_digests
+from phylobcg.data.marks import sample_marks
 from phylobcg.errors import InputError
 from phylobcg.formats.result_folder import ResultFolder
 from phylobcg.network.result import Network
@@ -70,6 +71,7 @@ def of_network(network: Network, name: str) -> Findings:
     dataset, (sources, targets) = network.dataset, np.triu_indices(len(network.taxa), 1)
     origin = {
         "sample_digests": sample_digests(dataset),
+        "sample_marks": sample_marks([dataset]),
         "inputs": dataset.provenance.inputs,
         "dropped_samples": dataset.provenance.dropped_samples,
     }
