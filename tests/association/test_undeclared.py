@@ -100,6 +100,12 @@ def test_series_that_run_side_by_side_are_not_taken_for_one(is_declared, lasting
     assert named(timed(dataset, days) if is_declared else dataset) == expected
 
 
+def test_many_long_series_with_a_short_memory_are_found():
+    rng, days, ponds = np.random.default_rng(0), np.tile(np.arange(40), 8), np.arange(320) // 40
+    values = remembering(days, np.full(30, 0.35), rng, ponds)
+    assert named(with_decoys(table(values, pond=ponds, when=days), 0)) == ("pond", "when")
+
+
 def test_replicates_within_one_series_are_not_several_series():
     rng, days = np.random.default_rng(0), np.arange(120) // 2
     values = remembering(days, np.full(40, 0.7), rng) + 0.5 * rng.normal(size=(120, 40))

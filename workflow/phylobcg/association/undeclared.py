@@ -39,6 +39,10 @@ _LEAST_KNOWN = 0.5
 """The share of the samples for which a column must have a value."""
 _MOST_AT_A_TIME = 4
 """Samples of one series, on average."""
+_LONG_SERIES = 10
+"""Samples. In shorter series, a memory that matters makes all of a subject's samples alike."""
+_MOST_TRIED = 2
+"""Columns of long series that get the full test. The best may only follow a gradient."""
 _SMOOTH = 3
 """The degree of what a gradient, such as pH, may do to the taxa without being a time."""
 _LEAST_OFF_AXES = LEAST_LIKENESS / 2
@@ -171,7 +175,23 @@ def _without_subjects(samples: _Samples, named_times: Floats) -> tuple[Unit | No
     subject, time = with_time(next(columns, None))
     if narrower := _narrower(samples, subject, time.clock.times if time else named_times):
         return narrower, _time(samples, narrower.codes) or time
+    if not subject and not series and (long_series := _long_series(samples)):
+        return long_series
     return (subject, time) if subject else with_time(_clusters(samples.scores, directions))
+
+
+def _long_series(samples: _Samples) -> tuple[Unit, Time] | None:
+    """Series so much longer than their memory that only neighbours in time are alike."""
+    steps = []
+    for label in samples.labels if samples.clocks else ():
+        codes = _in_groups(label.codes, samples.groups)
+        if len(codes) >= _LONG_SERIES * (codes.max() + 1):
+            left = directions_of(samples.scores - Subjects(codes).means(samples.scores)[codes])
+            steps.append((max(_step(left, clock.times, codes) for clock in samples.clocks), label))
+    for _, label in sorted(steps, key=lambda step: -step[0])[:_MOST_TRIED]:
+        if time := _time(samples, label.codes, beyond_gradients=True):
+            return label._replace(likeness=time.likeness), time
+    return None
 
 
 def _runs_across(unit: Unit, series: Time, directions: Floats, groups: Integers) -> bool:
