@@ -10,6 +10,7 @@ from phylobcg.association.modules import best_overlaps, find_modules
 from phylobcg.association.tables import module_score_table, module_table
 from phylobcg.simulate.guilds import simulate_guilds
 from tests.association.tables import table
+from tests.chance import most_by_chance
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -18,8 +19,8 @@ def modules_of(dataset):
     return find_modules(dataset, cooccurrence(dataset))
 
 
-def planted(loadings, guilds, samples=200):
-    rng, loadings = np.random.default_rng(0), np.array(loadings)
+def planted(loadings, guilds, samples=200, seed=0):
+    rng, loadings = np.random.default_rng(seed), np.array(loadings)
     shared = rng.normal(size=(samples, max(guilds) + 1))
     noise = rng.normal(size=(samples, len(guilds)))
     return shared[:, guilds] * loadings + noise * np.sqrt(1 - loadings**2), shared
@@ -38,16 +39,17 @@ def test_louvain_reaches_the_modularity_that_networkx_does():
 
 
 def test_guilds_in_reads_are_found_the_same_each_time():
-    dataset, guild = simulate_guilds(0, samples=100)
+    dataset, guild = simulate_guilds(0, samples=400)
     found = modules_of(dataset)
-    assert len(found.modules) == 6
+    # Three stray taxa make a module now and then, but not one that resampling finds again.
+    assert sum(module.stability > 0.8 for module in found.modules) == 6
     assert best_overlaps(guild, found.membership).mean() > 0.9
     assert found.modules == modules_of(dataset).modules
 
 
 def test_modules_are_numbered_by_size_and_led_by_their_closest_taxa():
     loadings = [0.7, 0.7, 0.95, 0.7, 0.95, 0.7, 0.7, 0.7, 0.9, 0.9, 0, -0.9]
-    values, shared = planted(loadings, [0, 0, 0, 1, 1, 1, 1, 1, 2, 2, 2, 0])
+    values, shared = planted(loadings, [0, 0, 0, 1, 1, 1, 1, 1, 2, 2, 2, 0], samples=1000)
     found = modules_of(dataset := table(values))
     assert found.membership.tolist() == [2, 2, 2, 1, 1, 1, 1, 1, 0, 0, 0, 0]
     assert [module.leading[0] for module in found.modules] == [4, 2]
@@ -62,16 +64,21 @@ def test_modules_are_numbered_by_size_and_led_by_their_closest_taxa():
 
 
 def test_a_faint_module_is_less_stable_and_copied_samples_add_nothing():
-    values, _ = planted([0.9] * 6 + [0.68] * 5 + [0] * 30, [0] * 6 + [1] * 35, samples=60)
-    firm, faint = modules_of(table(values)).modules[:2]
-    assert firm.stability > 0.9 > faint.stability
-    copies = values.repeat(4, axis=0) + np.random.default_rng(1).normal(0, 0.01, (240, 41))
-    dataset = table(copies, subjects=np.arange(240) // 4)
-    layer = cooccurrence(table(values))
-    layer = replace(layer, scores=copies, whitened=copies)
-    assert find_modules(dataset, layer).modules[1].stability == pytest.approx(
-        faint.stability, abs=0.1
-    )
+    loadings, guilds = [0.9] * 6 + [0.68] * 5 + [0] * 30, [0] * 6 + [1] * 35
+    stabilities = []
+    for seed in range(8):
+        values, _ = planted(loadings, guilds, 60, seed)
+        layer, copies = cooccurrence(table(values)), values.repeat(4, axis=0)
+        once = find_modules(table(values), layer)
+        copied = table(copies, subjects=np.arange(240) // 4)
+        again = find_modules(copied, replace(layer, scores=copies, whitened=copies))
+        firm, faint = once.membership[0], once.membership[6:11].max()
+        if faint:
+            chosen = (once, firm), (once, faint), (again, faint)
+            stabilities.append([found.modules[number - 1].stability for found, number in chosen])
+    firm, faint, of_copies = np.mean(stabilities, axis=0)
+    assert firm > 0.9 > faint
+    assert of_copies == pytest.approx(faint, abs=0.1)
 
 
 def test_lineages_are_of_the_lowest_rank_that_covers_a_module():
@@ -88,9 +95,11 @@ def test_a_score_uses_the_taxa_that_are_known():
 
 @pytest.mark.parametrize("samples", [10, 50, [5] * 10])
 def test_independent_taxa_give_no_modules(samples):
-    dataset, _ = simulate_guilds(1, samples=samples, guilds=0)
-    found = modules_of(dataset)
-    assert not found.membership.any()
+    sets = [simulate_guilds(seed, samples=samples, guilds=0)[0] for seed in range(8)]
+    fits = [(each, find_modules(each, cooccurrence(each), resamples=0)) for each in sets]
+    without = [(dataset, found) for dataset, found in fits if not found.membership.any()]
+    assert len(sets) - len(without) <= most_by_chance(len(sets), 0.05)
+    dataset, found = without[0]
     assert module_table(dataset, found).empty
     assert list(module_score_table(dataset, found)) == ["sample"]
 

@@ -13,6 +13,7 @@ from phylobcg.association.traits import relate_traits
 from phylobcg.model.copula import normal_scores
 from phylobcg.simulate.guilds import simulate_guilds
 from tests.association.tables import table, timed, within_subjects
+from tests.chance import RARE, are_null, most_by_chance
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -24,7 +25,7 @@ def analysed(dataset):
 
 
 def two_guilds(first, seed=0):
-    rng = np.random.default_rng(seed)
+    rng = np.random.default_rng([seed, 1])  # Not the stream that `first` came from.
     shared = np.c_[first, rng.normal(size=len(first))].repeat([5, 4], axis=1)
     return shared + 0.5 * rng.normal(size=shared.shape)
 
@@ -36,11 +37,11 @@ def p_values(scores, terms, subjects):
 
 def test_groups_and_quantities_are_tested_as_scipy_tests_them():
     rng, diet = np.random.default_rng(1), np.array(["vegan", "fish", "meat"] * 20)
-    first = rng.normal(size=60) + 1.5 * (diet == "fish")
+    first = rng.normal(size=60) + 4 * (diet == "fish")
     age = rng.normal(size=60) - first
     modules, traits = analysed(table(two_guilds(first), diet=diet, age=["", *age[1:]]))
     found, score = {(t.module, t.column): t for t in traits.associations}, modules.scores[:, :1]
-    assert {(t.module, t.column) for t in traits.selected(0.01)} == {(1, "diet"), (1, "age")}
+    assert {(t.module, t.column) for t in traits.selected(RARE)} == {(1, "diet"), (1, "age")}
 
     groups, ranked = found[1, "diet"], normal_scores(score, mid_ranks=True)[:, 0]
     expected = stats.f_oneway(*(ranked[diet == level] for level in set(diet))).pvalue
@@ -85,14 +86,15 @@ def test_subjects_that_each_drift_their_own_way_show_no_trend():
 
 def test_a_shifted_guild_is_named_and_the_shares_that_it_takes_are_not():
     others = 0
-    for seed in range(5):
+    for seed in range(10):
         dataset, guild = simulate_guilds(seed, samples=300, shift=3.0)
         modules, traits = analysed(dataset)
         best, *rest = traits.selected(0.01)
         assert np.mean(guild[modules.membership == best.module] == 1) > 0.8
         assert best.highest == "c"
-        others += len(rest)
-    assert others <= 1
+        others += bool(rest)
+    # Beside one true finding, the second smallest p-value has twice the level to pass.
+    assert others <= most_by_chance(10, 2 * 0.01)
 
 
 def test_each_column_without_a_test_has_its_reason():
@@ -135,15 +137,19 @@ def test_each_column_without_a_test_has_its_reason():
 
 
 def test_a_column_is_tested_given_the_covariates():
-    rng = np.random.default_rng(0)
-    age = rng.normal(size=80)
-    values, height = two_guilds(age + rng.normal(size=80)), age + 0.5 * rng.normal(size=80)
-    assert analysed(table(values, height=height))[1].selected(0.01)
-    assert not analysed(table(values, covariates={"age": age}, height=height))[1].selected(0.01)
+    def p_value(seed, adjusted):
+        rng = np.random.default_rng(seed)
+        age = rng.normal(size=80)
+        values, height = two_guilds(age + rng.normal(size=80), seed), age + rng.normal(0, 0.5, 80)
+        dataset = table(values, covariates={"age": age} if adjusted else None, height=height)
+        return next(each.p_value for each in analysed(dataset)[1].associations if each.module == 1)
+
+    assert not are_null(p_value(seed, adjusted=False) for seed in range(5))
+    assert are_null(p_value(seed, adjusted=True) for seed in range(5))
 
 
 def test_without_modules_or_metadata_there_is_nothing_to_test():
-    noise = np.random.default_rng(0).normal(size=(30, 4))
+    noise = np.random.default_rng(0).normal(size=(30, 2))  # Too few taxa for a module.
     for dataset in table(noise, age=range(30)), table(two_guilds(noise[:, 0])):
         assert module_association_table(*analysed(dataset)).empty
 

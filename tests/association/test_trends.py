@@ -7,6 +7,7 @@ from phylobcg.association.timeline import Memory, Timeline
 from phylobcg.association.trends import time_terms
 from phylobcg.data.subsets import with_samples
 from tests.association.tables import remembering, table, timed
+from tests.chance import most_by_chance
 
 STEPS = np.arange(120)
 
@@ -29,7 +30,8 @@ def test_whitening_inverts_the_covariance_with_ties_and_rows_in_any_order():
 
 @pytest.mark.parametrize("neighbours", [0, 0.7, 0.95])
 def test_memory_alone_gets_no_terms(neighbours):
-    assert not any(time_terms(timed(table(series(i, neighbours)[0]), STEPS)) for i in range(3))
+    sets = [timed(table(series(seed, neighbours)[0]), STEPS) for seed in range(8)]
+    assert sum(bool(time_terms(dataset)) for dataset in sets) <= most_by_chance(len(sets), 0.05)
 
 
 def test_a_drift_is_caught_unless_a_covariate_holds_it():

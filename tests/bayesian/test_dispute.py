@@ -76,11 +76,13 @@ def test_chains_that_agree_dispute_nothing_and_one_alone_cannot_say():
 
 
 def test_the_shared_edges_follow_the_level_and_only_an_unconverged_fit_has_a_dispute():
-    network = with_dispute(make_network(60, problems=["apart"]), taxon=0)
+    network = make_network(60, problems=["apart"])
+    hub = int(network.at_fdr(0.02).selected.sum(axis=0).argmax())
+    network = with_dispute(network, taxon=hub)
     for own in network, network.at_fdr(0.02):
         dispute, edges = summarise_dispute(own), own.selected.sum() // 2
-        assert dispute["edges_shared"] == edges - own.selected[0].sum() < edges
-        assert dispute["leading_taxa"][0] == {"taxon": own.taxa[0], "pairs": 59}
+        assert dispute["edges_shared"] == edges - own.selected[hub].sum() < edges
+        assert dispute["leading_taxa"][0] == {"taxon": own.taxa[hub], "pairs": 59}
     assert summarise_dispute(with_dispute(make_network(60), taxon=0)) is None
     assert summarise_dispute(make_network(60, problems=["stored by an earlier version"])) is None
 

@@ -61,10 +61,12 @@ def test_groups_whose_dominant_taxa_differ_share_no_edge_and_differ_in_none():
 
 def test_a_network_of_few_taxa_is_found_at_its_error_rate():
     edges = false = 0
-    for seed in range(8):
+    for seed in range(20):
         dataset, truth = simulate("few", seed)
         selected = to_pairs(phylobcg.fit(dataset, **SHORT).selected)
         edges, false = edges + selected.sum(), false + (selected & ~to_pairs(truth)).sum()
+        if edges > 50:  # Enough to judge the error rate. A set gives 2 to 16.
+            break
     assert edges > 50
     assert false <= 0.05 * edges + 4 * np.sqrt(0.05 * 0.95 * edges)
 

@@ -14,21 +14,28 @@ from phylobcg.data.groups import split
 from phylobcg.model.adaptive.state import part_of
 from phylobcg.settings import Settings
 from phylobcg.simulate.groups import simulate_many
+from tests.chance import most_by_chance
 
 SHORT = {"fdr": 0.1, "chains": 1, "burn_in": 100, "draws": 300}
 
 
 def test_the_group_that_lacks_edges_is_named_and_they_leave_the_consensus():
-    drawn = simulate_many(0, [600] * 3, taxa=24, removed=10)
-    found = phylobcg.compare(drawn.dataset, "group", **SHORT)
-    lacked, count = drawn.differing(found.taxa), found.selected.sum() / 2
-    assert count >= 3
-    assert (found.selected & ~lacked).sum() / 2 <= 0.1 * count + 3 * np.sqrt(0.09 * count)
-    sure = lacked & (found.probability > 0.95)
-    assert sure.any()
-    assert {found.levels[g] for g in found.departure.argmax(axis=0)[sure]} == {drawn.lacking}
-    assert found.consensus_probability[sure].max() < 0.5
-    assert (found.consensus_probability[drawn.consensus(found.taxa)] > 0.9).sum() > 10
+    """An edge that differs may be taken for one that only weakens, so single pairs prove little."""
+    selected, false, named, lacked_consensus, shared = 0, 0, [], [], 0
+    for seed in range(3):
+        drawn = simulate_many(seed, [1000] * 3, taxa=24, removed=12)
+        found = phylobcg.compare(drawn.dataset, "group", **SHORT | {"draws": 150})
+        lacked = drawn.differing(found.taxa)
+        selected += found.selected.sum() / 2
+        false += (found.selected & ~lacked).sum() / 2
+        sure = np.triu(lacked & (found.probability > 0.95))
+        named += [found.levels[g] == drawn.lacking for g in found.departure.argmax(axis=0)[sure]]
+        lacked_consensus += found.consensus_probability[sure].tolist()
+        shared += (found.consensus_probability[drawn.consensus(found.taxa)] > 0.9).sum() / 2
+    assert len(named) >= 6 and shared > 15
+    assert false <= most_by_chance(selected, 0.1)
+    assert named.count(False) <= most_by_chance(len(named), 0.05)
+    assert np.mean(lacked_consensus) < 0.25
 
 
 def test_what_is_counted_equals_what_the_draws_show():

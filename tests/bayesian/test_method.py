@@ -113,7 +113,8 @@ def test_the_collapsed_sampler_rescales_only_when_asked_since_that_diverges():
     settings = {"sampler": "collapsed", "chains": 2, "burn_in": 300, "draws": 700}
     assert phylobcg.fit(dataset, "phylobcg", **settings).details["rescale"] is False
     with pytest.raises(phylobcg.DivergenceError):
-        phylobcg.fit(dataset, "phylobcg", rescale=True, **settings)
+        for seed in range(10):  # Most such fits diverge, but not all.
+            phylobcg.fit(simulate("dense", seed, taxa=54)[0], "phylobcg", rescale=True, **settings)
 
 
 @pytest.mark.parametrize(

@@ -42,9 +42,9 @@ def test_the_leans_are_the_mean_signs_of_the_draws(groups):
 @pytest.mark.parametrize("sampler", ["sparse", "collapsed"])
 def test_a_prior_that_is_sure_of_every_edge_selects_by_presence_alone(sampler):
     dataset = simulate("independent", 0, taxa=10, samples=40)[0]
-    values = dataset.values.copy()
-    values[:, 1] = values[:, 0] * np.random.default_rng(0).lognormal(0, 0.5, 40)
-    sure = {"intercept_mean": 8, "intercept_sd": 0.1, "tree_scale_rate": 0.1}
+    rng, values = np.random.default_rng(0), dataset.values.copy()
+    values[:, :2] = rng.lognormal(0, 2, (40, 1)) * rng.lognormal(0, 0.3, (40, 2))
+    sure = {"intercept_mean": 8, "intercept_sd": 0.1, "tree_scale_shape": 1000}
     signed, present = (
         phylobcg.fit(
             replace(dataset, values=values),

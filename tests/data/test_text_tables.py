@@ -158,6 +158,8 @@ def test_deeply_nested_json_is_refused(write):
     transposed=st.booleans(),
 )
 def test_any_names_and_numbers_come_back(names, seed, delimiter, encoding, transposed, write):
+    # Two names with a semicolon would be lineages, and a plain name beside those is no taxon.
+    names = [names[0], *(name.replace(";", ":") for name in names[1:])]
     values = np.random.default_rng(seed).lognormal(0, 8, (10, len(names)))
     mark = "," if delimiter == ";" else "."
     rows = [["id", *names]]

@@ -6,6 +6,7 @@ from scipy import stats
 
 from phylobcg.model.posterior import Factors
 from phylobcg.network.factors import metadata_associations
+from tests.chance import most_by_chance
 from tests.networks import make_network, with_factors
 
 DATASET = make_network().dataset
@@ -53,9 +54,9 @@ def test_many_unrelated_columns_are_seldom_named():
     rng = np.random.default_rng(0)
     named = [
         bool(associations(rng.normal(size=60), **{f"c{k}": rng.normal(size=60) for k in range(20)}))
-        for _ in range(20)
+        for _ in range(30)
     ]
-    assert sum(named) <= 4  # 1 is expected, and 13 without the correction
+    assert sum(named) <= most_by_chance(30, 0.05)  # 1.5 are expected, and 19 without the correction
 
 
 def test_a_trait_of_subjects_counts_once_a_subject():

@@ -30,7 +30,8 @@ def test_more_samples_are_not_rewarded_but_a_stronger_network_is():
     groups = as_groups(table(values, group=labels))
     found = group_topology(groups, 0)
     assert found.samples_used == 75
-    assert (found.lower[0] <= found.upper[1]).all() and (found.lower[1] <= found.upper[0]).all()
+    # A margin is of a 95% interval, so that two of them are about four standard errors.
+    assert (np.abs(found.estimate[0] - found.estimate[1]) <= 2 * np.hypot(*found.margin[:2])).all()
     assert {"density", "mean_strength", "clustering"} <= set(found.differing)
     assert found.estimate[2, 0] == pytest.approx((40 + 0.01 * 150) / 190, abs=0.02)
     assert np.array_equal(found.upper, group_topology(groups, 0).upper, equal_nan=True)

@@ -10,7 +10,7 @@ from phylobcg.network.hubs import strengths
 
 
 def test_strengths_of_normal_draws():
-    draws = np.random.default_rng(0).normal([10, 10, *[4] * 8], 1, (20_000, 10))
+    draws = np.random.default_rng(0).normal([10, 10, *[4] * 8], 1, (200_000, 10))
     found = strengths(draws)
     assert_allclose(found.mean[:3], [10, 10, 4], atol=0.03)
     assert_allclose(found.mean - found.lower, -norm.ppf(0.045), atol=0.08)

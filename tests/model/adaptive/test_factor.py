@@ -65,11 +65,17 @@ def chain_with(cost, groups, monkeypatch):
 @pytest.mark.parametrize("groups", [1, 2, 3])
 def test_the_form_of_the_covariance_changes_no_draw(groups, monkeypatch):
     """One chain has all of Σ, one a factor, and one changes between them, within passes too."""
-    costs = lambda _: np.inf, lambda _: 0, lambda entries: np.inf if entries % 5 == 4 else 0
     chains, forms = [], []
-    for cost in costs:
-        chains.append(chain := chain_with(cost, groups, monkeypatch))
+
+    def changing(entries):
+        """A factor until a pass has ended with one, then all of Σ, and from then on either."""
+        if len(forms[-1]) < 2:
+            return np.inf if True in forms[-1] else 0
+        return np.inf if entries % 5 == 4 else 0
+
+    for cost in lambda _: np.inf, lambda _: 0, changing:
         forms.append(set())
+        chains.append(chain := chain_with(cost, groups, monkeypatch))
         for _ in range(25):
             draw_graph(chain.state, chain.problem, chain.shop, chain.rng)
             if groups == 1:
