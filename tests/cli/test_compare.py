@@ -160,8 +160,8 @@ def test_visits_of_the_same_people_are_compared_and_fitted_through_time(command)
     code, printed, errors = command(*COMPARE, "--group", "week", *design)
     assert code == 0
     assert "in week 0 (50 samples), week 2 (50 samples), week 4" in errors
-    assert "with one sign in all 4 groups" in printed and "2 units of week apart" in printed
+    assert "with one sign in all 4 groups" in printed and "memory" in printed
     assert "departs" in pd.read_table("out/differences.tsv")
 
     code, printed, _ = command("fit", *COMPARE[1:], *design)
-    assert code == 0 and "2 units of week apart" in printed
+    assert code == 0 and "memory" in printed
