@@ -1,7 +1,7 @@
 """What a fit adopts where nobody declared the design, and the error rate that it then has.
 
-`python -m benchmarks.undeclared [ROW ...]`. The rows `fit-*` take about ten CPU minutes with
-`--chains 1 --burn-in 200 --draws 400`, and the others as long. Those of cohorts need the reference
+`python -m benchmarks.undeclared [ROW ...]`. The rows `fit-*` take about five CPU minutes with
+`--chains 1 --burn-in 200 --draws 400`, and the others eight. Those of cohorts need the reference
 data. Unless a row is `bare`, which has no metadata, its sets have 40 columns of noise.
 """
 
