@@ -52,7 +52,8 @@ def _spaced(dataset: Dataset, stride: float) -> Dataset:
 def _shortened(dataset: Dataset, share: float) -> Dataset:
     """Each subject's earliest samples: as many as leave at least this `share` of first ones."""
     subjects = np.unique(dataset.subjects, return_inverse=True)[1]
-    order = Timeline.of(dataset).order if dataset.times else np.lexsort((dataset.samples, subjects))
+    names = np.array(dataset.samples)
+    order = Timeline.of(dataset).order if dataset.times else np.lexsort((names, subjects))
     places = np.empty(len(order), int)
     places[order] = np.arange(len(order)) - np.searchsorted(subjects[order], subjects[order])
     sizes = np.cumsum(np.bincount(places))
