@@ -16,9 +16,9 @@ from numpy.typing import NDArray
 
 from phylobcg.errors import StorageError
 
-FORMAT_VERSION = 3
+FORMAT_VERSION = 4
 """Each only adds to the one before. 2: subjects, metadata, several tables, factors and strengths.
-3: the probabilities of signs, and references."""
+3: the probabilities of signs, and references. 4: the adopted design, and the test by subjects."""
 _HEADER = "__header__"
 
 
