@@ -11,6 +11,7 @@ from phylobcg.data.dataset import Part
 from phylobcg.simulate.reads import Marginals, sequence
 from phylobcg.simulate.tables import simulate_tables
 from tests.association.tables import table, within_subjects
+from tests.chance import RARE, most_by_chance
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -28,9 +29,9 @@ def share_below(dataset, level):
 
 
 def test_plain_measurements_get_pearsons_test_of_their_normal_scores():
-    values = normal(0, 40, 6) + 0.6 * normal(1, 40, 1)
+    values = normal(0, 40, 200) + 0.3 * normal(1, 40, 1)
     layer, scores = cooccurrence(table(np.exp(values))), scores_of(values)
-    first, second = np.triu_indices(6, 1)
+    first, second = np.triu_indices(200, 1)
     expected = stats.pearsonr(scores[:, first], scores[:, second])
     assert np.allclose(to_pairs(layer.correlation), expected.statistic)
     assert layer.effective_samples == pytest.approx(40, abs=1)
@@ -41,15 +42,17 @@ def test_plain_measurements_get_pearsons_test_of_their_normal_scores():
 
 
 def test_a_covariate_explains_what_it_drives():
-    age = normal(0, 80)
-    values = normal(1, 80, 8) + age[:, None]
-    assert to_pairs(cooccurrence(table(values)).selected(0.05)).all()
-    assert not cooccurrence(table(values, covariates={"age": age})).selected(0.05).any()
+    age, with_pairs = normal(0, 200), 0
+    for seed in range(1, 21):
+        values = normal(seed, 200, 8) + age[:, None]
+        assert to_pairs(cooccurrence(table(values)).selected(0.05)).all()
+        with_pairs += cooccurrence(table(values, covariates={"age": age})).selected(0.05).any()
+    assert with_pairs <= most_by_chance(20, 0.05)
 
 
 @pytest.mark.parametrize("as_proportions", [False, True])
 def test_a_bloom_links_nothing_and_hides_no_real_pair(as_proportions):
-    rng, latent = np.random.default_rng(0), normal(1, 150, 50)
+    rng, latent = np.random.default_rng(0), normal(1, 600, 50)
     latent[:, 2] = 0.8 * latent[:, 1] + 0.6 * latent[:, 2]
     abundance = np.exp(latent)
     abundance[:, 0] = 50 * np.exp(1.5 * latent[:, 0])
@@ -60,7 +63,7 @@ def test_a_bloom_links_nothing_and_hides_no_real_pair(as_proportions):
         dataset = table(counts / depth[:, None], "relative")
     assert np.mean(stats.spearmanr(dataset.abundance).pvalue < 0.01) > 0.5
     layer = cooccurrence(dataset)
-    assert np.argwhere(np.triu(layer.selected(0.01))).tolist() == [[1, 2]]
+    assert np.argwhere(np.triu(layer.selected(RARE))).tolist() == [[1, 2]]
     assert layer.correlation[1, 2] == pytest.approx(0.8, abs=0.1)
 
 
@@ -108,7 +111,8 @@ def test_taxa_of_one_habitat_count_only_its_samples():
 
 @pytest.mark.parametrize("sizes", [[30] * 4, [2] * 40, [1] * 15 + [2, 3, 5, 10, 30]])
 def test_p_values_are_uniform_under_subjects(sizes):
-    values, subjects = within_subjects(sizes, np.linspace(0, 0.95, 120), np.random.default_rng(0))
+    shares = np.sqrt(np.linspace(0, 0.9, 200))
+    values, subjects = within_subjects(sizes, shares, np.random.default_rng(0))
     assert share_below(table(values), 0.01) > 0.02
     assert 0.004 < share_below(table(values, subjects=subjects), 0.01) < 0.014
 
@@ -131,7 +135,7 @@ def test_a_missing_cell_leaves_its_sample_out_of_that_taxons_pairs():
 
 def test_each_table_has_a_scale_of_its_own():
     rng = np.random.default_rng(0)
-    latent, load = normal(1, 120, 63), np.exp(2 * normal(2, 120, 1))
+    latent, load = normal(1, 400, 63), np.exp(2 * normal(2, 400, 1))
     latent[:, 30], latent[:, 60] = latent[:, 0], -latent[:, 1]
     abundance = Marginals(np.zeros(60), np.ones(60)).abundance(latent[:, :60]) * load
     parts = (Part("a", "relative", 0, 30), Part("b", "relative", 30, 60))
@@ -140,17 +144,20 @@ def test_each_table_has_a_scale_of_its_own():
         combined=(*parts, Part("c", "continuous", 60, 63)),
     )
     layer = cooccurrence(dataset)
-    assert np.argwhere(np.triu(layer.selected(0.01))).tolist() == [[0, 30], [1, 60]]
+    assert np.argwhere(np.triu(layer.selected(RARE))).tolist() == [[0, 30], [1, 60]]
     assert layer.correlation[0, 30] > 0.8 > -0.8 > layer.correlation[1, 60]
 
 
 def test_pairs_within_tables_let_no_false_ones_in_between_them():
-    values = normal(0, 100, 60) + normal(1, 100, 2).repeat(30, axis=1)
     parts = Part("a", "continuous", 0, 30), Part("b", "continuous", 30, 60)
-    assert cooccurrence(table(values)).selected(0.05)[:30, 30:].any()
-    selected = cooccurrence(replace(table(values), combined=parts)).selected(0.05)
-    assert selected[:30, :30].mean() > 0.9
-    assert not selected[:30, 30:].any()
+    as_one, as_two = [], []
+    for seed in range(20):
+        dataset = table(normal(seed, 100, 60) + normal(seed + 20, 100, 2).repeat(30, axis=1))
+        as_one.append(cooccurrence(dataset).selected(0.05)[:30, 30:].any())
+        selected = cooccurrence(replace(dataset, combined=parts)).selected(0.05)
+        assert selected[:30, :30].mean() > 0.9
+        as_two.append(selected[:30, 30:].any())
+    assert sum(as_two) <= most_by_chance(20, 0.05) < sum(as_one)
 
 
 def test_the_detectable_correlation_is_found_four_times_in_five():

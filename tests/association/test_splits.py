@@ -12,6 +12,7 @@ from phylobcg.association.whole_network import permutation_test, whole_network
 from phylobcg.network.group_topology import group_topology
 from tests.association.groups import as_groups, in_time, through_visits
 from tests.association.tables import remembering, table, timed, within_subjects
+from tests.chance import are_null
 
 
 def with_unseen(groups, *unseen):
@@ -30,8 +31,8 @@ def test_shared_subjects_swap_and_the_others_move_whole():
 
 def test_pairs_show_a_change_that_the_subjects_variance_would_hide():
     rng, labels = np.random.default_rng(0), np.tile([0, 1], 60)
-    values, subjects = within_subjects([2] * 60, np.full(10, 0.97), rng)
-    values[1::2, 1] += 0.4 * values[1::2, 0]
+    values, subjects = within_subjects([2] * 60, np.full(10, 0.99), rng)
+    values[1::2, 1] += 0.35 * values[1::2, 0]
     test = whole_network(as_groups(table(values, subjects=subjects, group=labels)), 0)
     assert (test.permuted, test.swapped) == ("subjects", 60) and test.p_value <= 0.01
     assert whole_network(as_groups(table(values, group=labels)), 0).p_value > 0.05
@@ -62,17 +63,22 @@ def test_groups_that_are_the_times_have_no_series():
 
 
 def test_a_taxon_counts_only_among_the_groups_that_see_it():
-    rng, labels = np.random.default_rng(0), np.repeat([0, 1, 2], 80)
-    values = rng.normal(size=(240, 6))
-    values[:160, 1] += 2 * values[:160, 0]
-    alike = as_groups(table(values, group=labels))
+    def draw(seed):
+        values = np.random.default_rng(seed).normal(size=(240, 6))
+        values[:160, 1] += 2 * values[:160, 0]
+        return as_groups(table(values, group=np.repeat([0, 1, 2], 80)))
+
+    alike = draw(0)
     rare = alike.datasets[0].taxa[:1]
     assert whole_network(alike, 0).p_value == 0.001
-    assert whole_network(with_unseen(alike, (), (), rare), 0).p_value > 0.05
-    assert group_topology(with_unseen(alike, (), (), rare), 0).estimate[:, 0].max() < 0.05
+    nulls = [with_unseen(draw(seed), (), (), rare) for seed in range(4)]
+    assert are_null(whole_network(groups, 0).p_value for groups in nulls)
+    assert np.mean([group_topology(groups, 0).estimate[:2, 0] for groups in nulls]) < 0.05
     test = whole_network(with_unseen(alike, rare, (), ()), 0)
     assert test.p_value == pytest.approx(0.001 * 3 / (1 - 10 / 15))
-    assert [pair.p_value <= 0.01 for pair in test.pairs] == [False, False, True]
+    assert test.pairs[2].p_value == 0.001
+    tests = [test, *(whole_network(with_unseen(draw(seed), rare, (), ()), 0) for seed in (1, 2))]
+    assert all(are_null(each.pairs[place].p_value for each in tests) for place in (0, 1))
 
 
 def test_groups_without_two_common_taxa_have_no_shape():

@@ -11,6 +11,7 @@ from phylobcg.association.levelling import level
 from phylobcg.association.whole_network import _Statistic, holm, permutation_test, whole_network
 from tests.association.groups import as_groups, of_few_taxa, study, with_a_covariate, with_gaps
 from tests.association.tables import table, within_subjects
+from tests.chance import are_null
 
 
 def p_value(groups, seed=0, most=99):
@@ -50,7 +51,11 @@ def test_the_group_that_differs_is_in_every_pair_that_does():
     test = whole_network(study(1, (150, 150, 150), taxa=30, lost=1), 0)
     assert (test.p_value, test.permutations, test.permuted) == (0.001, 999, "samples")
     found = [pair.levels for pair in test.pairs if pair.adjusted_p_value <= 0.05]
-    assert found == [("A", "C"), ("B", "C")]
+    assert found[-2:] == [("A", "C"), ("B", "C")]
+    others = (study(seed, (40, 40, 40), taxa=30, lost=1) for seed in range(2, 5))
+    assert are_null(
+        each.pairs[0].p_value for each in [test, *(whole_network(g, 0) for g in others)]
+    )
 
 
 @pytest.mark.statistical
@@ -76,21 +81,25 @@ def test_a_change_is_found_in_a_second_table_with_gaps():
 
 def test_a_gradient_in_one_group_is_a_difference_unless_it_is_a_covariate():
     assert p_value(with_a_covariate(0, (100, 100), declared=False)) == 0.01
-    assert p_value(with_a_covariate(0, (100, 100))) > 0.05
+    assert are_null(p_value(with_a_covariate(seed, (100, 100)), seed) for seed in range(5))
 
 
 @pytest.mark.parametrize("kind", ["reads", "relative", "absolute", "continuous"])
 @pytest.mark.parametrize("loss", [3.5, 30])
 def test_taxa_that_are_rare_or_absent_in_one_group_are_no_difference(kind, loss):
     """Only reads can be thinned, so only they may have noise that grows as a taxon gets rare."""
-    rng, labels = np.random.default_rng(0), np.repeat([0, 1], 300)
-    logs = 4 + rng.normal(size=(600, 30))
-    logs[:, 1] = 0.9 * logs[:, 0] + 0.1 * logs[:, 1]
-    logs[300:, 0] -= loss + 2
-    values = np.where(logs > 0, np.exp(logs), -np.inf if kind == "continuous" else 0)
-    if kind == "reads":
-        values, kind = rng.poisson(np.exp(logs)), "relative"
-    assert p_value(as_groups(table(values, kind, group=labels))) > 0.05
+
+    def draw(seed):
+        rng, labels = np.random.default_rng(seed), np.repeat([0, 1], 300)
+        logs = 4 + rng.normal(size=(600, 30))
+        logs[:, 1] = 0.9 * logs[:, 0] + 0.1 * logs[:, 1]
+        logs[300:, 0] -= loss + 2
+        if kind == "reads":
+            return as_groups(table(rng.poisson(np.exp(logs)), "relative", group=labels))
+        values = np.where(logs > 0, np.exp(logs), -np.inf if kind == "continuous" else 0)
+        return as_groups(table(values, kind, group=labels))
+
+    assert are_null(p_value(draw(seed), seed) for seed in range(4))
 
 
 def test_a_taxon_that_dominates_one_group_is_no_difference():
@@ -128,12 +137,14 @@ def test_subjects_move_whole():
 
 
 def test_a_covariate_may_vary_in_one_group_only():
-    rng, labels = np.random.default_rng(0), np.repeat([0, 1], 80)
-    dose = rng.normal(size=160) * labels
-    values = rng.normal(size=(160, 10)) + 2 * dose[:, None]
-    groups = as_groups(table(values, covariates={"dose": dose}, group=labels))
-    assert [each.covariate_names for each in groups.datasets] == [(), ("dose",)]
-    assert p_value(groups) > 0.05
+    def draw(seed):
+        rng, labels = np.random.default_rng(seed), np.repeat([0, 1], 80)
+        dose = rng.normal(size=160) * labels
+        values = rng.normal(size=(160, 10)) + 2 * dose[:, None]
+        return as_groups(table(values, covariates={"dose": dose}, group=labels))
+
+    assert [each.covariate_names for each in draw(0).datasets] == [(), ("dose",)]
+    assert are_null(p_value(draw(seed), seed) for seed in range(5))
 
 
 def test_columns_without_information_give_no_difference():

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
+from scipy import stats
 
 import phylobcg
 from phylobcg.bayesian.preparation import Prepared
@@ -14,6 +15,7 @@ from phylobcg.model.adaptive.kalman import course, gains_at, innovations
 from phylobcg.settings import Settings
 from phylobcg.simulate.groups import simulate_pairs
 from phylobcg.simulate.series import as_independent, simulate_series
+from tests.chance import RARE
 from tests.model.adaptive import joint, linked
 
 SHORT = {"chains": 1, "burn_in": 100, "draws": 200}
@@ -31,10 +33,13 @@ def test_the_filter_solves_with_the_cholesky_factor_and_back():
 
 
 def test_unrelated_series_have_edges_only_without_their_times():
-    dataset, _ = simulate_series("series", 0, taxa=30, edges=False)
-    timed, plain = (phylobcg.fit(own, **SHORT) for own in (dataset, as_independent(dataset)))
-    assert not timed.selected.any()
-    assert plain.selected.any()
+    edges = np.zeros(2)
+    for seed in range(3):
+        dataset, _ = simulate_series("series", seed, taxa=50, edges=False)
+        timed, plain = (phylobcg.fit(each, **SHORT) for each in (dataset, as_independent(dataset)))
+        edges += timed.selected.sum() / 2, plain.selected.sum() / 2
+    # At an FDR of 0.05, one set in 20 may have a false edge.
+    assert edges[0] <= stats.poisson.ppf(1 - RARE, 3 * 0.05) < edges[1]
     assert "subject_variance" not in timed.posterior.traces
 
 
@@ -52,7 +57,8 @@ def test_the_order_of_the_rows_does_not_change_the_links():
     shuffled = with_samples(dataset, np.random.default_rng(0).permutation(60))
     one, other = (Prepared.of([own], Settings()).problem.links for own in (dataset, shuffled))
     for name in "scores", "bounds", "gaps", "continues":
-        assert_array_equal(getattr(one, name), getattr(other, name), err_msg=name)
+        # The scores of reads come from sums over the rows, whose rounding follows their order.
+        assert_allclose(getattr(one, name), getattr(other, name), 0, 1e-12, err_msg=name)
 
 
 @pytest.mark.parametrize("one_series", [True, False])
