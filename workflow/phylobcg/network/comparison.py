@@ -98,6 +98,7 @@ class Comparison:
         """The lowest level at which a pair passes by its `probability` and any test by subjects."""
         rates = from_pairs(expected_fdr(to_pairs(self.probability)), len(self.taxa))
         np.fill_diagonal(rates, 1)
+        rates[np.sum([network.estimated for network in self.networks], axis=0) < 2] = 1
         return rates if self.subject_q_value is None else np.maximum(rates, self.subject_q_value)
 
     @cached_property
@@ -126,7 +127,8 @@ class Comparison:
     def consensus_selected(self) -> Booleans:
         """The edges that are reported to hold with one sign in all groups."""
         chosen = select_edges(to_pairs(self.consensus_confidence), self.settings.fdr)
-        return from_pairs(chosen, len(self.taxa))
+        estimated = np.all([network.estimated for network in self.networks], axis=0)
+        return from_pairs(chosen, len(self.taxa)) & estimated
 
     def at_fdr(self, fdr: float) -> Self:
         """The same fit with its edges, differences and consensus selected at another level.
