@@ -56,6 +56,7 @@ def test_version(command):
     assert command("--version") == (0, f"phylobcg {phylobcg.__version__}\n", "")
 
 
+@pytest.mark.fixed_seeds
 def test_a_real_fit_equals_the_python_call_and_needs_no_matplotlib(tmp_path):
     modules = modules_after(*FIT, "--method", "spiec-easi", "--seed", "3")
     assert "matplotlib" not in modules

@@ -23,7 +23,7 @@ def test_every_fit_writes_the_planted_pairs(tmp_path, method):
 
 
 def test_missing_measurements_are_no_obstacle(tmp_path):
-    network = in_two_tables(with_guilds(make_network(empty=True)), 6)
+    network = in_two_tables(with_guilds(make_network(empty=True), samples=300), 6)
     abundance = network.dataset.abundance.copy()
     abundance[::4, 6:] = np.nan
     with_dataset(network, abundance=abundance, values=abundance).write(tmp_path)
