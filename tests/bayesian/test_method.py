@@ -172,7 +172,7 @@ def test_block_and_collapsed_agree(method):
     # Proper priors, and a spike wide enough for the block update to leave it often.
     priors = {"slab_ratio": 100, "spike_shape": 3, "spike_rate": 0.02, "spike_variance": 0.01}
     priors |= {"tree_scale_shape": 3, "tree_scale_rate": 6}
-    settings = {"density": 0.3, "rescale": False, "draws": 10_000, "hyperparameters": priors}
+    settings = {"density": 0.3, "rescale": False, "draws": 40_000, "hyperparameters": priors}
     block, collapsed = (
         phylobcg.fit(dataset, method, sampler=sampler, seed=seed, cores=1, **settings)
         for seed, sampler in enumerate(["block", "collapsed"])
