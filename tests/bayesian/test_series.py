@@ -77,6 +77,7 @@ def test_groups_are_phases_of_one_series_or_series_of_their_own(one_series):
 def test_pairs_share_the_variance_that_their_subjects_have():
     pairs = simulate_pairs(0, 150, taxa=30).dataset
     strangers = replace(pairs, subjects=pairs.subjects[:150] + pairs.subjects[:149:-1])
+    strangers = as_independent(strangers, keep_subjects=True)  # or the fit finds the true pairs
     found = [phylobcg.compare(own, "group", **SHORT).networks[0] for own in (pairs, strangers)]
     variances = np.array([own.posterior.traces["subject_variance"].mean() for own in found])
     # It is 0.6 before the reads' noise, and nothing between strangers.

@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 from arviz_stats.base import array_stats
+from scipy.stats import gmean
 
 from phylobcg.model.adaptive import problem
 from phylobcg.simulate.kinds import simulate
@@ -22,11 +23,17 @@ def traces(dataset):
 
 @pytest.mark.statistical
 def test_chains_reach_the_same_posterior_sooner(monkeypatch):
-    dataset = simulate("plain", 0, samples=40, taxa=35)[0]
-    moved = traces(dataset)
-    monkeypatch.setattr(problem, "SMALL_STUDY", 0)
-    plain = traces(dataset)
-    for pair in zip(moved, plain, strict=True):
-        error = np.hypot(*(array_stats.mcse(own) for own in pair))
-        assert abs(pair[0].mean() - pair[1].mean()) < LIMIT * error
-    assert array_stats.ess(moved[0]) > 2 * array_stats.ess(plain[0])
+    """The gain in effective draws varies between data sets, so it is judged on four together."""
+    gains = []
+    for seed in range(4):
+        dataset = simulate("plain", seed, samples=40, taxa=35)[0]
+        moved = traces(dataset)
+        with monkeypatch.context() as patch:
+            patch.setattr(problem, "SMALL_STUDY", 0)
+            plain = traces(dataset)
+        for pair in zip(moved, plain, strict=True):
+            error = np.hypot(*(array_stats.mcse(own) for own in pair))
+            assert abs(pair[0].mean() - pair[1].mean()) < LIMIT * error
+        gains.append(array_stats.ess(moved[0]) / array_stats.ess(plain[0]))
+    print(gains)
+    assert gmean(gains) > 2
