@@ -13,8 +13,8 @@ from phylobcg.support.streams import generator
 from tests.conftest import REFERENCE_DATA
 
 SETS = 10
-SIZES = {"plain": (1000,), "hidden": (1000,), "habitats": (300, 1000)}
-"""`small_studies` has plain and hidden reads of fewer samples."""
+SIZES = {"plain": (1000,), "hidden": (1000,)}
+"""`small_studies` has plain and hidden reads of fewer samples, and habitats."""
 OTHER_KINDS = ("heavy", "bloom", "runs", "subjects", "dropout", "richness")
 KNOWN = ("norta_band", "norta_cluster", "norta_scale_free", "glv_50", "glv_100")
 
