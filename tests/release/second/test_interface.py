@@ -186,4 +186,4 @@ def test_a_stopped_fit_ends_at_a_lower_cap_where_it_was(stop, status, tmp_path):
     assert running.returncode == status
     command(*fit, "--max-draws", 1)
     assert read_json(tmp_path / "summary.json")["draws"] > 1
-    assert not checkpoint.exists()
+    assert checkpoint.exists(), "a mistyped cap must not cost the chains"
