@@ -45,8 +45,9 @@ rows, out = np.random.default_rng(0).normal(size=(20, 16)), np.empty((16, 16))
 gram(rows, out)
 assert np.allclose(out, rows.T @ rows)
 """
+    native = {name: value for name, value in os.environ.items() if "NUMBA_CPU" not in name}
     for cpu in {}, {"NUMBA_CPU_NAME": "generic"}:
-        environment = os.environ | cpu | {"NUMBA_CACHE_DIR": str(tmp_path)}
+        environment = native | cpu | {"NUMBA_CACHE_DIR": str(tmp_path)}
         subprocess.run([sys.executable, "-c", program], env=environment, check=True)
     assert len(list(tmp_path.iterdir())) == 2
 
