@@ -49,7 +49,7 @@ def samples_figure(
     counts = [f"{METHODS[method].label} {failed[method]}" for method in methods if failed[method]]
     marks.footnote(
         figure,
-        f"Simulated reads of {taxa} taxa.",
+        f"Simulated reads of {taxa} taxa{', unless a title says fewer' * ('few' in kinds)}.",
         marks.replicates_phrase(table),
         f"The nominal FDR is {level:g}{', the top of the grey band' if metric == 'fdr' else ''}.",
         "Selecting few edges keeps it low, so see the MCC too." if metric == "fdr" else "",
