@@ -14,7 +14,9 @@ from tests.data.cohort import ABOUT, BACTERIA, METABOLITES, SAMPLES, changed, lo
 from tests.data.study import notes_of
 
 GAPS = np.random.default_rng(3).random(METABOLITES.shape) < 0.2
-GAPS[0] = True
+GAPS[GAPS.all(axis=1)] = False
+# One sample has nothing but gaps. Three have a single value, so it may be below every limit.
+GAPS[0], GAPS[1:4] = True, ~np.eye(3, dtype=bool)
 GAPPY = METABOLITES.mask(GAPS)
 
 

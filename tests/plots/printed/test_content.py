@@ -7,6 +7,8 @@ import pandas as pd
 import pytest
 from matplotlib.collections import LineCollection
 from matplotlib.colors import to_hex
+from scipy.optimize import linear_sum_assignment
+from scipy.spatial.distance import cdist
 
 import phylobcg
 from phylobcg.drawing import draw
@@ -38,11 +40,11 @@ def test_each_edge_joins_the_taxa_of_its_row_and_has_its_sign(tmp_path):
     lines = next(own for own in axes.collections if isinstance(own, LineCollection))
     ends = np.unique(np.concatenate(lines.get_segments()), axis=0)
     places = {text.get_text(): text.get_position() for text in axes.texts}
-    taxon_at = {
-        tuple(ends[np.linalg.norm(ends - places[taxon], axis=1).argmin()]): taxon
-        for taxon in network.taxa
-        if taxon in places
-    }
+    named = [taxon for taxon in network.taxa if taxon in places]
+    # One to one, since a name may lie nearer to another taxon's mark than to its own.
+    distances = cdist([places[taxon] for taxon in named], ends, "sqeuclidean")
+    matches = zip(*linear_sum_assignment(distances), strict=True)
+    taxon_at = {tuple(ends[end]): named[name] for name, end in matches}
     found = {
         frozenset(taxon_at[tuple(end)] for end in segment): to_hex(colour).upper()
         for segment, colour in zip(lines.get_segments(), lines.get_color(), strict=True)
@@ -74,7 +76,7 @@ def test_another_level_draws_what_a_result_at_that_level_does(tmp_path, result):
 
 
 def test_the_zi_pi_plot_has_the_numbers_of_the_table(tmp_path):
-    network = make_network(60)
+    network = make_network(60).at_fdr(0.5)  # dense enough to have connectors
     network.write(tmp_path)
     table, nodes = drawn(tmp_path, plot="zi-pi").table, network.nodes().query("degree > 0")
     assert table["taxon"].tolist() == nodes["taxon"].tolist()
