@@ -33,6 +33,7 @@ Checkpoint(Path(f"{chain.number}.npz"), prepared.fingerprint).save([chain], 40)
 
 @pytest.mark.parametrize("method", ["adaptive", "phylobcg"])
 @pytest.mark.statistical
+@pytest.mark.fixed_seeds
 def test_chains_that_ran_apart_merge_into_the_same_fit(method, tmp_path):
     dataset = simulate("hidden", 0, taxa=24, samples=120)[0]
     with threadpool_limits(1):
