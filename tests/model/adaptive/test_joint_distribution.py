@@ -213,4 +213,6 @@ def test_each_update_on_its_own_and_wrong_versions_of_it(move, groups, mistakes)
     assert largest(scores) < LIMIT, scores
     for mistake in mistakes:
         wrong, priors = (move, mistake) if isinstance(mistake, dict) else (mistake, {})
-        assert largest(z_scores(wrong, groups, replicates=800, **priors)) > LIMIT, mistake
+        # A faint mistake takes more replicates to show.
+        tries = (z_scores(wrong, groups, replicates=count, **priors) for count in (800, 2500))
+        assert any(largest(scores) > LIMIT for scores in tries), mistake
