@@ -21,7 +21,7 @@ from phylobcg.support.streams import generator
 
 SETS = 20
 CLADES = {"order": 20, "family": 40}
-STEEPNESS = {"usual": 1.8, "steep": 3.0}
+STEEPNESS = {"usual": reads.USUAL_STEEPNESS, "steep": reads.STEEP}
 
 
 def sequenced(scenario, abundance, rng):
