@@ -9,7 +9,7 @@ import time
 import numpy as np
 
 import phylobcg
-from phylobcg.baselines import compile_kernels
+from phylobcg.inference.baselines import compile_kernels
 from phylobcg.methods import METHODS
 
 SAMPLES, TAXA = 106, 50

@@ -11,10 +11,10 @@ from threadpoolctl import threadpool_limits
 
 import phylobcg
 from phylobcg.arrays import to_pairs
-from phylobcg.bayesian.estimates import edge_probabilities, partial_correlations
+from phylobcg.data.copula import normal_scores
 from phylobcg.data.subsets import with_samples
-from phylobcg.model.copula import normal_scores
-from phylobcg.network.selection import select_edges
+from phylobcg.estimates.selection import select_edges
+from phylobcg.inference.bayesian.estimates import edge_probabilities, partial_correlations
 from tests.conftest import REFERENCE_DATA
 from tests.model.chains import new_chain
 

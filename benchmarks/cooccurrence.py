@@ -18,13 +18,13 @@ from threadpoolctl import threadpool_limits
 import phylobcg
 from benchmarks.cohorts import cohort, with_design
 from benchmarks.tables import unpaired
+from phylobcg.analysis.cooccurrence import cooccurrence
+from phylobcg.analysis.modules import find_modules
 from phylobcg.arrays import to_pairs
-from phylobcg.association import adoption
-from phylobcg.association.cooccurrence import cooccurrence
-from phylobcg.association.modules import find_modules
-from phylobcg.association.trends import time_terms
+from phylobcg.data.copula import normal_scores
+from phylobcg.data.design import adoption
+from phylobcg.data.design.trends import time_terms
 from phylobcg.data.subsets import with_samples
-from phylobcg.model.copula import normal_scores
 from phylobcg.simulate.guilds import simulate_guilds
 from phylobcg.simulate.series import DESIGNS, simulate_series, undeclared
 from phylobcg.simulate.shuffles import false_discovery_rate, split_and_shuffle

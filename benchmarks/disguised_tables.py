@@ -11,8 +11,8 @@ import numpy as np
 import pandas as pd
 
 import phylobcg
-from phylobcg.association.cooccurrence import cooccurrence
-from phylobcg.association.whole_network import whole_network
+from phylobcg.analysis.between_groups.whole_network import whole_network
+from phylobcg.analysis.cooccurrence import cooccurrence
 from phylobcg.data.groups import split
 from tests.data.reads import centred, closed, sequenced, taxonomy_of
 

@@ -13,7 +13,7 @@ import numpy as np
 import phylobcg
 from benchmarks.cohorts import cohort
 from phylobcg.arrays import to_pairs
-from phylobcg.simulate.groups import simulate_groups
+from phylobcg.simulate.grouped_reads import simulate_groups
 
 FIRST_SEED = 5000
 

@@ -15,7 +15,7 @@ import numpy as np
 import phylobcg
 from benchmarks import rows
 from benchmarks.cohorts import cohort
-from phylobcg.simulate.groups import GROUP_COLUMN, Grouped, simulate_lost_hub, simulate_many
+from phylobcg.simulate.grouped_reads import GROUP_COLUMN, Grouped, simulate_lost_hub, simulate_many
 
 FIRST_SEED = 271_000
 FDR = 0.1

@@ -14,7 +14,7 @@ import phylobcg
 from benchmarks import rows
 from benchmarks.cohorts import cohort, with_design
 from phylobcg.data.subsets import with_samples
-from phylobcg.simulate.groups import GROUP_COLUMN, simulate_many
+from phylobcg.simulate.grouped_reads import GROUP_COLUMN, simulate_many
 from phylobcg.simulate.series import as_independent
 
 FIRST_SEED = 255_000

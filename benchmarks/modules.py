@@ -12,13 +12,13 @@ from threadpoolctl import threadpool_limits
 
 from benchmarks.cohorts import cohort
 from benchmarks.cooccurrence import SUBJECTS, heading, repeated_cohort, row
+from phylobcg.analysis.cooccurrence import cooccurrence
+from phylobcg.analysis.modules import STABLE, best_overlaps, find_modules
+from phylobcg.analysis.traits import relate_traits
 from phylobcg.arrays import to_pairs
-from phylobcg.association.cooccurrence import cooccurrence
-from phylobcg.association.modules import STABLE, best_overlaps, find_modules
-from phylobcg.association.traits import relate_traits
 from phylobcg.data.subsets import with_samples
 from phylobcg.simulate.guilds import simulate_guilds
-from tests.association.tables import remembering, table, timed
+from tests.analysis.tables import remembering, table, timed
 
 FDR = 0.05
 SEEDS = range(8000, 8100)

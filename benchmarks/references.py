@@ -13,7 +13,7 @@ from benchmarks.small_cohorts import part_of
 from benchmarks.small_studies import FIRST_SEED, SETS, pooled, scored
 from benchmarks.small_studies import reads as simulated
 from phylobcg.arrays import to_pairs
-from phylobcg.simulate.references import listed_pairs
+from phylobcg.simulate.prior_lists import listed_pairs
 from phylobcg.support.streams import generator
 
 SPLITS = 2

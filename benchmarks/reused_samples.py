@@ -14,12 +14,12 @@ from pathlib import Path
 import numpy as np
 
 import phylobcg
+from phylobcg.analysis.cooccurrence import cooccurrence
 from phylobcg.arrays import to_pairs
-from phylobcg.association.cooccurrence import cooccurrence
 from phylobcg.data.marks import marked_samples, sample_marks
 from phylobcg.data.subsets import with_samples
-from phylobcg.references.findings import Estimates
-from phylobcg.references.overlap import shares_samples
+from phylobcg.inference.references.findings import Estimates
+from phylobcg.inference.references.overlap import shares_samples
 
 SETS = 20
 TABLES = ["baxter/table.shared", "kim/genera.tsv", "jacobs/genera.tsv.gz", "oaks/bacteria.tsv"]

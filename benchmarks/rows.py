@@ -9,8 +9,8 @@ from scipy.stats import sem
 from threadpoolctl import threadpool_limits
 
 from phylobcg.arrays import to_pairs
+from phylobcg.estimates.selection import select_edges
 from phylobcg.network.scores import score
-from phylobcg.network.selection import select_edges
 
 SETS = 10
 TIMED_CHAIN = {"chains": 1, "burn_in": 100, "draws": 200}

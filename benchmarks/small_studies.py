@@ -11,8 +11,8 @@ import numpy as np
 import phylobcg
 from benchmarks.cohorts import cohort
 from phylobcg.arrays import to_pairs
+from phylobcg.estimates.selection import select_edges
 from phylobcg.network.scores import score
-from phylobcg.network.selection import select_edges
 from phylobcg.simulate.kinds import simulate
 from phylobcg.simulate.shuffles import split_and_shuffle
 

@@ -14,7 +14,7 @@ import pandas as pd
 import phylobcg
 from benchmarks.cohorts import cohort, files_of
 from phylobcg.network.scores import score
-from phylobcg.simulate.tables import simulate_tables
+from phylobcg.simulate.two_tables import simulate_tables
 
 FIRST_SEED = 6000
 SECOND_TABLES = {"oaks": ("fungi.tsv", "relative"), "kim": ("metabolites.tsv", "continuous")}

@@ -14,10 +14,10 @@ import phylobcg
 from benchmarks import rows
 from benchmarks.cohorts import with_design
 from benchmarks.many_groups import against_truth
-from phylobcg.association.cooccurrence import cooccurrence
-from phylobcg.association.whole_network import LEVEL, whole_network
+from phylobcg.analysis.between_groups.whole_network import LEVEL, whole_network
+from phylobcg.analysis.cooccurrence import cooccurrence
 from phylobcg.data.groups import split
-from phylobcg.simulate.groups import GROUP_COLUMN, simulate_pairs
+from phylobcg.simulate.grouped_reads import GROUP_COLUMN, simulate_pairs
 from phylobcg.simulate.series import as_independent, simulate_series
 from phylobcg.simulate.shuffles import false_discovery_rate, split_and_shuffle
 

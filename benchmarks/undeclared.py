@@ -14,15 +14,15 @@ import numpy as np
 import phylobcg
 from benchmarks.cohorts import FILES, cohort
 from benchmarks.rows import main
-from phylobcg.association.adoption import with_design
-from phylobcg.association.cooccurrence import cooccurrence
+from phylobcg.analysis.cooccurrence import cooccurrence
+from phylobcg.data.design.adoption import with_design
 from phylobcg.data.groups import split
 from phylobcg.data.subsets import with_samples
-from phylobcg.simulate.groups import simulate_pairs, simulate_study
+from phylobcg.simulate.grouped_reads import simulate_pairs, simulate_study
 from phylobcg.simulate.kinds import simulate
 from phylobcg.simulate.series import simulate_series, undeclared, with_subjects
-from tests.association import designs
-from tests.association.tables import with_decoys
+from tests.analysis.tables import with_decoys
+from tests.data.design import designs
 
 FIRST_SEED = 62_000
 FITTED_SETS, SEARCHED_SETS = 20, 50

@@ -12,11 +12,11 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from benchmarks.cohorts import cohort, with_design
-from phylobcg.association.whole_network import LEVEL, whole_network
+from phylobcg.analysis.between_groups.group_topology import RANGES, group_topology
+from phylobcg.analysis.between_groups.whole_network import LEVEL, whole_network
 from phylobcg.data.groups import split
-from phylobcg.network.group_topology import RANGES, group_topology
-from phylobcg.simulate.groups import simulate_pairs, simulate_study
-from tests.association.groups import (
+from phylobcg.simulate.grouped_reads import simulate_pairs, simulate_study
+from tests.analysis.groups import (
     as_groups,
     in_time,
     of_few_taxa,

@@ -6,7 +6,7 @@ import numpy as np
 
 from phylobcg.arrays import from_pairs, to_pairs
 from phylobcg.data.dataset import Dataset, Part, Provenance
-from phylobcg.model.posterior import Diagnostics, Factors, Posterior
+from phylobcg.estimates.posterior import Diagnostics, Factors, Posterior
 from phylobcg.network.result import Network
 from phylobcg.settings import Settings
 

@@ -6,9 +6,9 @@ import pytest
 from typer.testing import CliRunner
 
 from phylobcg import cost
-from phylobcg.bayesian.plan import plan_for
 from phylobcg.cli.commands import app
 from phylobcg.data.dataset import Dataset
+from phylobcg.inference.bayesian.plan import plan_for
 from phylobcg.settings import Settings, default_cap
 
 

@@ -6,7 +6,7 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-from tests.association import designs
+from tests.data.design import designs
 
 FILES = ("reads.csv", "--taxa-in", "columns", "--metadata", "samples.csv")
 BASELINE = ("--method", "spiec-easi", "--subsamples", "3", "--penalties", "5")

@@ -10,7 +10,7 @@ import pytest
 
 import phylobcg
 from phylobcg.cli.running import CHECKPOINT
-from phylobcg.outputs.catalogue import certain_names
+from phylobcg.render.catalogue import certain_names
 from tests.comparisons import make_groups
 from tests.networks import with_times
 
@@ -125,7 +125,7 @@ def test_small_groups_are_told_so_before_the_chains_start(command, monkeypatch):
     def interrupted(*_):
         raise KeyboardInterrupt
 
-    monkeypatch.setattr("phylobcg.bayesian.comparing.compare", interrupted)
+    monkeypatch.setattr("phylobcg.inference.bayesian.comparing.compare", interrupted)
     warning = "too small to show which edges differ"
     for column, is_small in ("shelf", True), ("status", False):
         assert (warning in command(*COMPARE, "--group", column)[2]) == is_small

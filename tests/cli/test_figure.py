@@ -11,7 +11,7 @@ from PIL import Image
 
 import phylobcg
 from tests.networks import AWKWARD_NAMES, make_network
-from tests.plots.printed.folders import generated_folder
+from tests.render.printed.folders import generated_folder
 
 
 @pytest.fixture

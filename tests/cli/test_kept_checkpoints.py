@@ -52,6 +52,6 @@ def test_another_method_that_diverges_keeps_it(command, monkeypatch):
         raise DivergenceError("It diverged.")
 
     with monkeypatch.context() as patch:
-        patch.setattr("phylobcg.baselines.spring.fit", diverge)
+        patch.setattr("phylobcg.inference.baselines.spring.fit", diverge)
         assert command(*FIT, "--method", "spring")[0] == 2
     assert resumed_after(command) == SWEEPS

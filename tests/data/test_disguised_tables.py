@@ -7,7 +7,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 import phylobcg
 from phylobcg import InputError
-from phylobcg.association.cooccurrence import cooccurrence
+from phylobcg.analysis.cooccurrence import cooccurrence
 from tests.data.reads import centred, closed, sequenced, taxonomy_of
 
 

@@ -6,9 +6,9 @@ import pytest
 from scipy.stats import norm
 
 from phylobcg import Dataset, combine, fit, load
-from phylobcg.bayesian.plan import plan_for
-from phylobcg.bayesian.problems import adaptive_problem
 from phylobcg.errors import InputError
+from phylobcg.inference.bayesian.plan import plan_for
+from phylobcg.inference.bayesian.problems import adaptive_problem
 from phylobcg.settings import Settings
 from tests.data.cohort import ABOUT, BACTERIA, METABOLITES, SAMPLES, changed, loaded
 from tests.data.study import notes_of

@@ -1,7 +1,7 @@
 """Chains for tests and benchmarks, made as a fit makes them."""
 
-from phylobcg.bayesian.plan import plan_for
-from phylobcg.bayesian.problems import adaptive_problem, published_problem
+from phylobcg.inference.bayesian.plan import plan_for
+from phylobcg.inference.bayesian.problems import adaptive_problem, published_problem
 from phylobcg.model.adaptive.chain import AdaptiveChain
 from phylobcg.model.published.chain import PublishedChain
 from phylobcg.settings import Settings

@@ -6,11 +6,11 @@ import yaml
 
 from phylobcg import load
 from phylobcg.errors import InputError
+from phylobcg.paper.schedule import Schedule
 from phylobcg.pipeline.config import resolve
 from phylobcg.settings import Settings
 from phylobcg.simulate.group_kinds import GROUP_KINDS
 from phylobcg.simulate.kinds import KINDS
-from phylobcg.study.schedule import Schedule
 from tests.workflow.runs import ROOT
 
 

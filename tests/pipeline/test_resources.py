@@ -1,10 +1,10 @@
 import pytest
 
+from phylobcg.paper.batches import Replicate, write_replicates
 from phylobcg.pipeline.resources import Workload, memory_mb, runtime_minutes
 from phylobcg.settings import Settings
-from phylobcg.simulate.groups import simulate_many
+from phylobcg.simulate.grouped_reads import simulate_many
 from phylobcg.simulate.kinds import simulate
-from phylobcg.study.batches import Replicate, write_replicates
 
 
 def test_a_workload_is_read_from_a_data_set_or_a_batch(tmp_path):

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from phylobcg.arrays import to_pairs
-from phylobcg.simulate import groups
-from phylobcg.simulate.groups import simulate_many, simulate_pairs
+from phylobcg.simulate import grouped_reads as groups
+from phylobcg.simulate.grouped_reads import simulate_many, simulate_pairs
 
 
 @pytest.fixture

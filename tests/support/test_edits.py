@@ -19,8 +19,8 @@ print(tally.batches[0, 0], sum(count.stats.cache_hits.values()))
 FINGERPRINT = """
 import numpy as np
 from phylobcg import Dataset
-from phylobcg.bayesian.checkpoint import fingerprint
-from phylobcg.bayesian.plan import make_plan
+from phylobcg.inference.bayesian.checkpoint import fingerprint
+from phylobcg.inference.bayesian.plan import make_plan
 from phylobcg.settings import Settings
 dataset = Dataset(("a", "b"), ("x", "y"), np.eye(2), np.eye(2))
 print(fingerprint([dataset], Settings(), make_plan(Settings())))
@@ -58,7 +58,7 @@ def test_editing_a_kernel_recompiles_its_callers_in_other_folders(copy):
 
 def test_rewording_a_note_keeps_a_checkpoint_and_editing_the_sampler_does_not(copy):
     before = copy.run(FINGERPRINT)
-    copy.edit("bayesian/notes.py", "Fitted without phylogeny", "There is no tree")
+    copy.edit("inference/bayesian/notes.py", "Fitted without phylogeny", "There is no tree")
     copy.edit("model/chain.py", "and try again", "and run it once more")
     assert copy.run(FINGERPRINT) == before
     copy.edit("model/numerics/draws.py", "(31, 1)", "(32, 1)")

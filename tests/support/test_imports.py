@@ -6,7 +6,7 @@ import pytest
 
 import phylobcg
 from phylobcg.methods import METHODS
-from phylobcg.outputs.catalogue import MAKERS
+from phylobcg.render.catalogue import MAKERS
 from phylobcg.simulate.kinds import simulate
 from phylobcg.support.imports import source_files
 
@@ -38,7 +38,7 @@ def test_a_fit_declares_every_module_that_it_loads(method, tmp_path):
     ("method", "foreign"), [("phylobcg", "baselines/"), ("spring", "bayesian/")]
 )
 def test_a_study_declares_no_reader_plot_report_or_other_method(method, foreign):
-    steps = [f"phylobcg.study.{step}" for step in ("replicates", "calibration", "estimates")]
+    steps = [f"phylobcg.paper.{step}" for step in ("replicates", "calibration", "estimates")]
     declared = names(source_files(METHODS[method].module, *steps))
     assert not [
         name for name in declared if name.startswith((foreign, "plots/", "outputs/", "cli/"))
@@ -56,4 +56,4 @@ def test_a_study_declares_no_reader_plot_report_or_other_method(method, foreign)
 
 
 def test_the_outputs_of_a_fit_depend_on_the_templates_of_its_page():
-    assert names((PACKAGE / "outputs/report/assets").rglob("*.*")) <= names(source_files(*MAKERS))
+    assert names((PACKAGE / "render/report/assets").rglob("*.*")) <= names(source_files(*MAKERS))

@@ -4,7 +4,7 @@ import json
 
 import pytest
 
-from tests.association import designs
+from tests.data.design import designs
 from tests.workflow.runs import run
 from tests.workflow.test_chains import CHAINS, assert_same_as_command, overlay, write
 

@@ -10,7 +10,7 @@ from dataclasses import replace
 import pandas as pd
 import pytest
 
-from phylobcg.simulate.groups import simulate_many
+from phylobcg.simulate.grouped_reads import simulate_many
 from phylobcg.simulate.kinds import simulate
 from tests.workflow.runs import ROOT, command, job_counts, run, wait_for
 

@@ -53,13 +53,13 @@ def test_a_method_in_the_table_joins_the_studies(project):
 def test_only_an_edit_that_can_change_a_fit_refits(project):
     package = project / "workflow/phylobcg"
     for name in (
-        "plots/style.py",
+        "render/style.py",
         "data/loading.py",
         "formats/tables/text.py",
-        "outputs/report/page.py",
+        "render/report/page.py",
     ):
         append(package / name, "# edited")
-    for name in ("methods.py", "model/chain.py", "outputs/report/page.py", "study/schedule.py"):
+    for name in ("methods.py", "model/chain.py", "render/report/page.py", "paper/schedule.py"):
         append(package / name, "# edited")
     assert "Nothing to be done" in snakemake(project, SCORES, "-n", overlay=ONLY_NEW)
 

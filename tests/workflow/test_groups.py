@@ -4,8 +4,8 @@ import pandas as pd
 import pytest
 
 import phylobcg
-from phylobcg.outputs.catalogue import certain_names
-from phylobcg.simulate.groups import simulate_groups, simulate_many
+from phylobcg.render.catalogue import certain_names
+from phylobcg.simulate.grouped_reads import simulate_groups, simulate_many
 from tests.workflow.runs import job_counts, run
 
 pytestmark = pytest.mark.workflow

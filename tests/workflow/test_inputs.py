@@ -10,9 +10,9 @@ import pandas as pd
 import pytest
 
 import phylobcg
-from phylobcg.simulate.files import write_matrix
 from phylobcg.simulate.kinds import simulate
 from phylobcg.simulate.scenario import Scenario
+from phylobcg.simulate.scenario_files import write_matrix
 from tests.workflow.runs import command, job_counts, read_table, run
 
 pytestmark = pytest.mark.workflow

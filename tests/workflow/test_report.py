@@ -7,8 +7,8 @@ import pandas as pd
 import pytest
 
 import phylobcg
-from phylobcg.simulate.groups import simulate_groups
-from tests.outputs.conftest import browser  # noqa: F401
+from phylobcg.simulate.grouped_reads import simulate_groups
+from tests.render.conftest import browser  # noqa: F401
 from tests.workflow.runs import run
 
 pytestmark = pytest.mark.workflow

@@ -7,13 +7,13 @@ from typing import Any
 
 from threadpoolctl import threadpool_limits
 
-from phylobcg.association.adoption import with_design
+from phylobcg.analysis.evidence import detectable_change
 from phylobcg.data.dataset import Dataset
+from phylobcg.data.design.adoption import with_design
 from phylobcg.data.groups import FIT_ALL, Groups, split
 from phylobcg.errors import InputError
 from phylobcg.flags import documented, values_for
 from phylobcg.network.comparison import Comparison
-from phylobcg.network.evidence import detectable_change
 from phylobcg.settings import Progress, Runtime, Settings
 from phylobcg.support.lock import locked
 
@@ -60,7 +60,7 @@ def compare(
     runtime = Runtime(cores, None if checkpoint is None else Path(checkpoint), progress)
     groups = split(dataset, column)
     if settings.reference or dataset.references:
-        from phylobcg.references.attaching import groups_with_references
+        from phylobcg.inference.references.attaching import groups_with_references
 
         groups = groups_with_references(groups, settings, reference)
     with locked(runtime.checkpoint):
@@ -69,7 +69,7 @@ def compare(
 
 def compare_with(groups: Groups, settings: Settings, runtime: Runtime) -> Comparison:
     """Under the design that the samples show, and with one thread, as in `fitting.fit_with`."""
-    from phylobcg.bayesian import comparing
+    from phylobcg.inference.bayesian import comparing
 
     groups = replace(groups, datasets=with_design(groups.datasets, runtime.progress))
     if runtime.progress and (warning := too_small(groups)):

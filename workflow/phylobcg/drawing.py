@@ -9,12 +9,12 @@ from matplotlib.figure import Figure
 from phylobcg.figure_options import FigureOptions
 from phylobcg.flags import documented, values_for
 from phylobcg.formats.result_folder import ResultFolder
-from phylobcg.plots.printed.content import read_content
-from phylobcg.plots.printed.differences import draw_differences
-from phylobcg.plots.printed.files import check_file, write_file
-from phylobcg.plots.printed.network import draw_consensus, draw_networks
-from phylobcg.plots.printed.roles import draw_roles
-from phylobcg.plots.printed.sheet import Sheet, print_style
+from phylobcg.render.printed.content import read_content
+from phylobcg.render.printed.differences import draw_differences
+from phylobcg.render.printed.figure_file import check_file, write_file
+from phylobcg.render.printed.network import draw_consensus, draw_networks
+from phylobcg.render.printed.roles import draw_roles
+from phylobcg.render.printed.sheet import Sheet, print_style
 
 _PLOTS = {
     "network": draw_networks,

@@ -6,8 +6,8 @@ from typing import Any
 
 from threadpoolctl import threadpool_limits
 
-from phylobcg.association.adoption import with_design
 from phylobcg.data.dataset import Dataset
+from phylobcg.data.design.adoption import with_design
 from phylobcg.flags import documented, values_for
 from phylobcg.methods import find_method
 from phylobcg.network.result import Network
@@ -59,7 +59,7 @@ def fit(
     settings = Settings(**values_for(Settings, locals()))
     runtime = Runtime(cores, None if checkpoint is None else Path(checkpoint), progress)
     if settings.reference or dataset.references:
-        from phylobcg.references.attaching import with_references
+        from phylobcg.inference.references.attaching import with_references
 
         dataset = with_references(dataset, settings, reference)
     with locked(runtime.checkpoint):

@@ -49,7 +49,7 @@ class Method:
         return import_module(self.module).fit
 
 
-_OURS = partial(Method, module="phylobcg.bayesian", bayesian=True, model="adaptive")
+_OURS = partial(Method, module="phylobcg.inference.bayesian", bayesian=True, model="adaptive")
 _PAPERS = partial(_OURS, model="published", published=True)
 _BASELINE = partial(Method, bayesian=False, published=True, stars=True)
 METHODS = {
@@ -66,8 +66,8 @@ METHODS = {
     "phylobcg": _PAPERS("PhyloBCG", "#D55E00", positions=True),
     "dist": _PAPERS("Dist", "#E69F00"),
     "oracle": _PAPERS("Oracle", "#009E73"),
-    "spring": _BASELINE("SPRING", "#0072B2", "phylobcg.baselines.spring"),
-    "spiec-easi": _BASELINE("SPIEC-EASI", "#CC79A7", "phylobcg.baselines.spiec_easi"),
+    "spring": _BASELINE("SPRING", "#0072B2", "phylobcg.inference.baselines.spring"),
+    "spiec-easi": _BASELINE("SPIEC-EASI", "#CC79A7", "phylobcg.inference.baselines.spiec_easi"),
 }
 DEFAULT_METHOD = "adaptive"
 

@@ -32,13 +32,13 @@ from phylobcg.pipeline.cluster import cancel_remaining
 from phylobcg.pipeline.config import checked_settings, merge, resolve
 from phylobcg.pipeline.digests import file_digests, reference_digests
 from phylobcg.pipeline.locks import note_own_lock, release_dead_lock
-from phylobcg.pipeline.references import named_fit
+from phylobcg.pipeline.reference_paths import named_fit
 from phylobcg.pipeline.resources import Workload, memory_mb, runtime_minutes
 from phylobcg.pipeline.sources import files_of, options_of
 from phylobcg.simulate.group_kinds import GROUP_KINDS
-from phylobcg.study.replacing import check_replacement
-from phylobcg.study.schedule import CALIBRATION_GROUP, PUBLISHED_METHODS, READS_GROUP, READS_STUDY
-from phylobcg.study.schedule import GROUPS_STUDY, Schedule, tree_group
+from phylobcg.paper.replacing import check_replacement
+from phylobcg.paper.schedule import CALIBRATION_GROUP, PUBLISHED_METHODS, READS_GROUP, READS_STUDY
+from phylobcg.paper.schedule import GROUPS_STUDY, Schedule, tree_group
 from phylobcg.support.imports import source_files
 
 WORKFLOW = Path(str(workflow.current_basedir)).parent
@@ -294,7 +294,7 @@ def reference_contents(wildcards):
 
 
 def reference_code(wildcards):
-    return code("references.attaching") if fit_settings(wildcards).reference else []
+    return code("inference.references.attaching") if fit_settings(wildcards).reference else []
 
 
 def dataset_files(wildcards):

@@ -1,7 +1,7 @@
 # Reads each data set that has a `group`. Writes the files of its comparisons.
 # Below those is the calibration study of groups, which draws its own data.
 
-from phylobcg.outputs.catalogue import comparison_names
+from phylobcg.render.catalogue import comparison_names
 
 SAMPLER = METHODS[DEFAULT_METHOD].module
 
@@ -71,7 +71,7 @@ if GROUPS:
     rule compare_batch:
         input:
             compiled=f"results/compiled/{SAMPLER}",
-            code=code("study.comparisons"),
+            code=code("paper.comparisons"),
         output:
             estimates="results/calibration/groups/estimates/{batch}.npz",
         log:
@@ -93,7 +93,7 @@ if GROUPS:
     rule score_differences:
         input:
             estimates=expand(rules.compare_batch.output, batch=list(SCHEDULE.batches[GROUPS_STUDY])),
-            code=code("study.differences", "study.tables", "plots.study.differences"),
+            code=code("paper.difference_scores", "paper.score_tables", "paper.figures.group_study"),
         output:
             scores="results/calibration/groups/scores.tsv",
             summary=report(

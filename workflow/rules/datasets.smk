@@ -1,8 +1,8 @@
 # Reads each entry of `datasets:`. Writes it ready to fit, and then the files of each fit.
 
-from phylobcg.outputs.catalogue import MAKERS, certain_names
+from phylobcg.render.catalogue import MAKERS, certain_names
 
-WRITING_CODE = sorted({*code("outputs.export"), *source_files(*MAKERS)})
+WRITING_CODE = sorted({*code("render.export"), *source_files(*MAKERS)})
 
 
 rule generate_example:
@@ -48,7 +48,7 @@ checkpoint load_dataset:
 rule write_cooccurrence:
     input:
         data="results/fits/{dataset}/dataset.npz",
-        code=code("association.adoption", "outputs.export"),
+        code=code("data.design.adoption", "render.export"),
     output:
         table="results/datasets/{dataset}/cooccurrence.tsv",
     log:

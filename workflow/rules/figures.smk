@@ -11,7 +11,7 @@ wildcard_constraints:
 
 rule plot_model:
     input:
-        code=code("plots.study.schematic", "plots.study.diffusion"),
+        code=code("paper.figures.schematic", "paper.figures.diffusion"),
     output:
         schematic=figure_files(
             "results/figures/schematic", "schematic", "Model", described("The model", "Figure 1")
@@ -41,7 +41,7 @@ rule plot_scores:
             else "results/simulation/published/summary.tsv"
         ),
         scenarios="results/simulation/scenarios.tsv",
-        code=code("plots.study.recovery"),
+        code=code("paper.figures.recovery"),
     output:
         figure=figure_files(
             "results/figures/scores_{compared}",
@@ -63,7 +63,7 @@ rule plot_scores:
 rule plot_scenarios:
     input:
         scenarios=[file for tree in TREES for file in scenario_files(tree)],
-        code=code("plots.study.violins", "plots.study.scenario"),
+        code=code("paper.figures.violins", "paper.figures.scenario"),
     output:
         violins=figure_files(
             "results/figures/violins",
@@ -95,7 +95,7 @@ rule plot_scenarios:
 rule plot_sensitivity:
     input:
         summary="results/sensitivity/summary.tsv",
-        code=code("plots.study.sensitivity"),
+        code=code("paper.figures.sensitivity"),
     output:
         figure=figure_files(
             "results/figures/sensitivity",
@@ -117,7 +117,7 @@ rule plot_sensitivity:
 rule plot_calibration:
     input:
         summary="results/calibration/summary.tsv",
-        code=code("plots.study.calibration"),
+        code=code("paper.figures.calibration"),
     output:
         fdr=figure_files(
             "results/figures/calibration_fdr",
@@ -151,7 +151,7 @@ rule plot_calibration:
 rule plot_reads:
     input:
         summary="results/calibration/reads/summary.tsv",
-        code=code("plots.study.reads"),
+        code=code("paper.figures.reads"),
     output:
         fdr=figure_files(
             "results/figures/reads_fdr",
@@ -179,7 +179,7 @@ rule plot_reads:
 rule plot_networks:
     input:
         networks=compared_networks,
-        code=code("plots.graph", "plots.study.fits"),
+        code=code("paper.figures.graph", "paper.figures.fits"),
     output:
         figure=figure_files(
             "results/figures/datasets/{dataset}/networks_{compared}",
@@ -205,7 +205,7 @@ rule plot_fit:
     input:
         network=network_file("{dataset}", "{fit}"),
         summary="results/datasets/{dataset}/{fit}/summary.json",
-        code=code("plots.tree", "plots.traces"),
+        code=code("paper.figures.tree", "paper.figures.traces"),
     output:
         tree=figure_files(
             "results/figures/datasets/{dataset}/{fit}/tree",
@@ -231,7 +231,7 @@ rule plot_fit:
 rule plot_positions:
     input:
         network=network_file("{dataset}", "{fit}"),
-        code=code("plots.positions"),
+        code=code("paper.figures.positions"),
     output:
         figure=figure_files(
             "results/figures/datasets/{dataset}/{fit}/positions",
@@ -271,7 +271,7 @@ rule plot_result:
 rule table_one:
     input:
         networks=compared_networks,
-        code=code("plots.study.table_one"),
+        code=code("paper.figures.table_one"),
     output:
         figure=figure_files(
             "results/tables/{dataset}/table1_{compared}",

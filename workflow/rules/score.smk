@@ -4,7 +4,7 @@
 rule score:
     input:
         estimates=estimate_files,
-        code=code("study.tables"),
+        code=code("paper.score_tables"),
     output:
         scores=report(
             "results/{study}/scores.tsv",

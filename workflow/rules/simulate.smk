@@ -6,7 +6,7 @@ if config["simulation"]:
     rule scenarios:
         input:
             ready=ready_scenario_files,
-            code=code("study.replicates"),
+            code=code("paper.replicates"),
         output:
             table="results/simulation/scenarios.tsv",
             files=[path for tree in TREES for path in scenario_files(tree)],
@@ -26,7 +26,7 @@ if config["simulation"]:
             scenario=lambda wildcards: scenario_files(wildcards.tree),
             ready=ready_replicate_files,
             marginals=stored_marginals,
-            code=code("study.replicates"),
+            code=code("paper.replicates"),
         output:
             batch="results/simulation/replicates/tree{tree}/{batch}.npz",
         log:
@@ -47,7 +47,7 @@ if config["calibration"]:
     rule calibration_replicates:
         input:
             marginals=stored_marginals,
-            code=code("study.calibration", "study.replicates"),
+            code=code("paper.calibration", "paper.replicates"),
         output:
             batch="results/calibration/replicates/kinds/{batch}.npz",
         log:
@@ -66,7 +66,7 @@ if READS:
 
     rule reads_replicates:
         input:
-            code=code("study.calibration"),
+            code=code("paper.calibration"),
         output:
             batch="results/calibration/replicates/reads/{batch}.npz",
         log:

@@ -1,7 +1,7 @@
+from phylobcg.paper.batches import write_replicates
+from phylobcg.paper.calibration import draw_kinds
+from phylobcg.paper.replicates import study_marginals
 from phylobcg.pipeline.job import job
-from phylobcg.study.batches import write_replicates
-from phylobcg.study.calibration import draw_kinds
-from phylobcg.study.replicates import study_marginals
 
 with job(snakemake):
     settings = snakemake.params.settings

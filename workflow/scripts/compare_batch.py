@@ -1,7 +1,7 @@
+from phylobcg.paper.batches import write_estimates
+from phylobcg.paper.comparisons import compare_replicates
 from phylobcg.pipeline.job import job
 from phylobcg.settings import Settings
-from phylobcg.study.batches import write_estimates
-from phylobcg.study.comparisons import compare_replicates
 
 with job(snakemake):
     settings, numbers = Settings(**snakemake.params.settings), snakemake.params.numbers

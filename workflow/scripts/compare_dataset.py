@@ -14,7 +14,7 @@ with job(snakemake):
     runtime = Runtime(snakemake.threads, whole_checkpoint(folder), progress_logger())
     settings = Settings(**snakemake.params.settings)
     if settings.reference:  # only then are the readers among the rule's inputs
-        from phylobcg.references.attaching import groups_with_references
+        from phylobcg.inference.references.attaching import groups_with_references
 
         groups = groups_with_references(groups, settings, list(snakemake.input.references))
     comparison = compare_with(groups, settings, runtime)

@@ -1,7 +1,7 @@
+from phylobcg.paper.batches import read_replicates, write_estimates
+from phylobcg.paper.estimates import estimate
 from phylobcg.pipeline.job import job
 from phylobcg.settings import Settings
-from phylobcg.study.batches import read_replicates, write_estimates
-from phylobcg.study.estimates import estimate
 
 with job(snakemake):
     settings = Settings(**snakemake.params.settings)

@@ -11,7 +11,7 @@ with job(snakemake):
     runtime = Runtime(snakemake.threads, whole_checkpoint(folder), progress_logger())
     dataset, settings = Dataset.open(snakemake.input.data), Settings(**snakemake.params.settings)
     if settings.reference:  # only then are the readers among the rule's inputs
-        from phylobcg.references.attaching import with_references
+        from phylobcg.inference.references.attaching import with_references
 
         dataset = with_references(dataset, settings, list(snakemake.input.references))
     network = fit_with(dataset, settings, runtime)

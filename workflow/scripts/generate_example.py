@@ -1,9 +1,9 @@
 from pathlib import Path
 
 from phylobcg.pipeline.job import job
-from phylobcg.simulate.files import write_matrix
 from phylobcg.simulate.kinds import simulate
 from phylobcg.simulate.scenario import Scenario
+from phylobcg.simulate.scenario_files import write_matrix
 
 with job(snakemake):
     dataset, graph = simulate("clades", snakemake.params.settings["seed"])

@@ -1,8 +1,8 @@
 import pandas as pd
 
+from phylobcg.paper.figures.calibration import false_edges_figure, mcc_figure, realised_fdr_figure
+from phylobcg.paper.figures.saving import save_as
 from phylobcg.pipeline.job import job
-from phylobcg.plots.study.calibration import false_edges_figure, mcc_figure, realised_fdr_figure
-from phylobcg.plots.study.saving import save_as
 
 with job(snakemake):
     summary = pd.read_table(snakemake.input.summary)

@@ -1,8 +1,8 @@
 from phylobcg.network.result import Network
+from phylobcg.paper.figures.saving import save_as
+from phylobcg.paper.figures.traces import traces_figure
+from phylobcg.paper.figures.tree import tree_figure
 from phylobcg.pipeline.job import job
-from phylobcg.plots.study.saving import save_as
-from phylobcg.plots.traces import traces_figure
-from phylobcg.plots.tree import tree_figure
 
 with job(snakemake):
     network = Network.open(snakemake.input.network)

@@ -1,7 +1,7 @@
+from phylobcg.paper.figures.diffusion import diffusion_figure
+from phylobcg.paper.figures.saving import save_as
+from phylobcg.paper.figures.schematic import schematic_figure
 from phylobcg.pipeline.job import job
-from phylobcg.plots.study.diffusion import diffusion_figure
-from phylobcg.plots.study.saving import save_as
-from phylobcg.plots.study.schematic import schematic_figure
 from phylobcg.support.streams import generator
 
 with job(snakemake):

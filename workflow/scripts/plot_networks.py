@@ -1,8 +1,8 @@
 from phylobcg.network.result import Network
+from phylobcg.paper.figures.fits import titled
+from phylobcg.paper.figures.graph import networks_figure
+from phylobcg.paper.figures.saving import save_as
 from phylobcg.pipeline.job import job
-from phylobcg.plots.graph import networks_figure
-from phylobcg.plots.study.fits import titled
-from phylobcg.plots.study.saving import save_as
 
 with job(snakemake):
     fits = snakemake.params.settings["fits"]

@@ -1,8 +1,8 @@
 import pandas as pd
 
+from phylobcg.paper.figures.reads import samples_figure
+from phylobcg.paper.figures.saving import save_as
 from phylobcg.pipeline.job import job
-from phylobcg.plots.study.reads import samples_figure
-from phylobcg.plots.study.saving import save_as
 
 with job(snakemake):
     summary = pd.read_table(snakemake.input.summary)

@@ -1,9 +1,9 @@
 from pathlib import Path
 
+from phylobcg.paper.figures.saving import save_as
+from phylobcg.paper.figures.scenario import scenario_figure
+from phylobcg.paper.figures.violins import violins_figure
 from phylobcg.pipeline.job import job
-from phylobcg.plots.study.saving import save_as
-from phylobcg.plots.study.scenario import scenario_figure
-from phylobcg.plots.study.violins import violins_figure
 from phylobcg.simulate.scenario import Scenario
 
 with job(snakemake):

@@ -1,8 +1,8 @@
 import pandas as pd
 
+from phylobcg.paper.figures.saving import save_as
+from phylobcg.paper.figures.sensitivity import sensitivity_figure
 from phylobcg.pipeline.job import job
-from phylobcg.plots.study.saving import save_as
-from phylobcg.plots.study.sensitivity import sensitivity_figure
 
 with job(snakemake):
     summary = pd.read_table(snakemake.input.summary)

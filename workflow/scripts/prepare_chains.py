@@ -1,8 +1,8 @@
 from dataclasses import replace
 
-from phylobcg.association.adoption import with_design
 from phylobcg.comparing import too_small
 from phylobcg.data.dataset import Dataset
+from phylobcg.data.design.adoption import with_design
 from phylobcg.data.groups import split
 from phylobcg.pipeline.chains import prepare
 from phylobcg.pipeline.job import job, progress_logger, warn
@@ -16,7 +16,7 @@ with job(snakemake):
     if groups and (warning := too_small(replace(groups, datasets=parts))):
         warn(warning)
     if settings.reference:  # only then are the readers among the rule's inputs
-        from phylobcg.references.attaching import matched_references
+        from phylobcg.inference.references.attaching import matched_references
 
         references = matched_references(parts, settings, list(snakemake.input.references))
         parts = [replace(part, references=references) for part in parts]

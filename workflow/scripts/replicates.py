@@ -1,9 +1,9 @@
 from pathlib import Path
 
+from phylobcg.paper.batches import write_replicates
+from phylobcg.paper.replicates import draw_replicates, read_ready_replicates, study_marginals
 from phylobcg.pipeline.job import job
 from phylobcg.simulate.scenario import Scenario
-from phylobcg.study.batches import write_replicates
-from phylobcg.study.replicates import draw_replicates, read_ready_replicates, study_marginals
 
 with job(snakemake):
     settings, numbers = snakemake.params.settings, snakemake.params.numbers

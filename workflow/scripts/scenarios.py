@@ -2,10 +2,10 @@ from pathlib import Path
 
 import pandas as pd
 
+from phylobcg.paper.replicates import describe_scenario, draw_scenarios
+from phylobcg.paper.score_tables import write_table
 from phylobcg.pipeline.job import job
 from phylobcg.simulate.scenario import Scenario
-from phylobcg.study.replicates import describe_scenario, draw_scenarios
-from phylobcg.study.tables import write_table
 
 
 def folders(files: list[str]) -> list[Path]:

@@ -1,6 +1,6 @@
+from phylobcg.paper.batches import read_estimates
+from phylobcg.paper.score_tables import score_table, summary_table, write_table
 from phylobcg.pipeline.job import job
-from phylobcg.study.batches import read_estimates
-from phylobcg.study.tables import score_table, summary_table, write_table
 
 with job(snakemake):
     settings = snakemake.params.settings

@@ -1,9 +1,9 @@
+from phylobcg.paper.batches import read_estimates
+from phylobcg.paper.difference_scores import difference_scores, difference_summary
+from phylobcg.paper.figures.group_study import differences_figure
+from phylobcg.paper.figures.saving import save_as
+from phylobcg.paper.score_tables import write_table
 from phylobcg.pipeline.job import job
-from phylobcg.plots.study.differences import differences_figure
-from phylobcg.plots.study.saving import save_as
-from phylobcg.study.batches import read_estimates
-from phylobcg.study.differences import difference_scores, difference_summary
-from phylobcg.study.tables import write_table
 
 with job(snakemake):
     estimates = (item for path in snakemake.input.estimates for item in read_estimates(path))

@@ -1,7 +1,7 @@
 from phylobcg.network.result import Network
+from phylobcg.paper.figures.saving import save_as
+from phylobcg.paper.figures.table_one import table_one_figure
 from phylobcg.pipeline.job import job
-from phylobcg.plots.study.saving import save_as
-from phylobcg.plots.study.table_one import table_one_figure
 
 with job(snakemake):
     fits = snakemake.params.settings["fits"]

@@ -3,7 +3,7 @@ from pathlib import Path
 from phylobcg.data.qmp import read_qmp
 from phylobcg.pipeline.job import job
 from phylobcg.pipeline.qmp import checked_copy
-from phylobcg.simulate.files import write_matrix
+from phylobcg.simulate.scenario_files import write_matrix
 from phylobcg.simulate.trees import to_newick
 from phylobcg.support.storage import write_text
 

@@ -1,9 +1,9 @@
 from pathlib import Path
 
-from phylobcg.association.adoption import design_notes, with_design
 from phylobcg.data.dataset import Dataset
-from phylobcg.outputs.export import write_cooccurrence
+from phylobcg.data.design.adoption import design_notes, with_design
 from phylobcg.pipeline.job import job
+from phylobcg.render.export import write_cooccurrence
 
 with job(snakemake):
     (dataset,) = with_design([Dataset.open(snakemake.input.data)])

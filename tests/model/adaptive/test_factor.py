@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
-from phylobcg.bayesian.plan import plan_for
-from phylobcg.bayesian.problems import adaptive_problem
 from phylobcg.data.groups import split
+from phylobcg.inference.bayesian.plan import plan_for
+from phylobcg.inference.bayesian.problems import adaptive_problem
 from phylobcg.model.adaptive import workshop
 from phylobcg.model.adaptive.chain import AdaptiveChain
 from phylobcg.model.adaptive.factor import new_factor, solve_rows
@@ -15,7 +15,7 @@ from phylobcg.model.adaptive.peeling import invert_core, new_peeling, peel, reli
 from phylobcg.model.adaptive.ridge import move_along_ridge
 from phylobcg.model.numerics.simd import padded
 from phylobcg.settings import Settings
-from phylobcg.simulate.groups import GROUP_COLUMN, simulate_many
+from phylobcg.simulate.grouped_reads import GROUP_COLUMN, simulate_many
 
 TAXA, WIDTH = 203, 208
 

@@ -12,7 +12,7 @@ from phylobcg.data.reference import Reference
 from phylobcg.model.adaptive import edge_prior, graph, workshop
 from phylobcg.model.adaptive.swaps import find_partners
 from phylobcg.simulate.kinds import simulate
-from phylobcg.simulate.tables import simulate_tables
+from phylobcg.simulate.two_tables import simulate_tables
 from tests.model.chains import new_chain
 
 

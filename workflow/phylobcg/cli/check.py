@@ -7,10 +7,10 @@ from pathlib import Path
 from typing import Any
 
 from phylobcg import cost
-from phylobcg.association.adoption import design_notes, with_design
 from phylobcg.cli.notes import group_notes, group_sizes, named_groups, taxa_by_table, tell_notes
 from phylobcg.cli.terminal import tell
 from phylobcg.data.dataset import Dataset, Provenance
+from phylobcg.data.design.adoption import design_notes, with_design
 from phylobcg.data.groups import Groups, split
 from phylobcg.data.loading import check
 from phylobcg.settings import Settings, default_cap, duration, usable_cores

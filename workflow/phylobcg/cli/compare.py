@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from phylobcg.association.whole_network import LEVEL
+from phylobcg.analysis.between_groups.whole_network import LEVEL
 from phylobcg.cli.notes import group_notes, named_groups, taxa_by_table, tell_notes, tell_weights
 from phylobcg.cli.running import (
     CHECKPOINT,
@@ -19,16 +19,16 @@ from phylobcg.comparing import compare_with
 from phylobcg.data.groups import split
 from phylobcg.data.loading import load
 from phylobcg.formats.names import shown
+from phylobcg.inference.references.attaching import groups_with_references
 from phylobcg.network.comparison import Comparison
-from phylobcg.outputs.advice import convergence_advice
-from phylobcg.outputs.catalogue import files
-from phylobcg.outputs.contents import by_group
-from phylobcg.outputs.differing_share import why_withheld
-from phylobcg.outputs.folder import check_folder
-from phylobcg.outputs.groups import verdict
-from phylobcg.outputs.memory import memory_sentence
-from phylobcg.outputs.summary import fit_notes
-from phylobcg.references.attaching import groups_with_references
+from phylobcg.render.advice import convergence_advice
+from phylobcg.render.catalogue import files
+from phylobcg.render.contents import by_group
+from phylobcg.render.differing_share import why_withheld
+from phylobcg.render.folder import check_folder
+from phylobcg.render.group_tables import verdict
+from phylobcg.render.memory import memory_sentence
+from phylobcg.render.summary import fit_notes
 from phylobcg.settings import Runtime, Settings
 from phylobcg.support.wording import counted, printable
 

@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from phylobcg.association.adoption import design_notes, with_design
+from phylobcg.analysis.evidence import detectable_edge, edge_count, has_few_edges
 from phylobcg.cli.notes import taxa_by_table, tell_notes, tell_weights
 from phylobcg.cli.running import (
     CHECKPOINT,
@@ -17,21 +17,21 @@ from phylobcg.cli.running import (
 )
 from phylobcg.cli.terminal import tell
 from phylobcg.data.dataset import Dataset
+from phylobcg.data.design.adoption import design_notes, with_design
 from phylobcg.data.loading import load
 from phylobcg.errors import InputError
 from phylobcg.fitting import fit_with
 from phylobcg.flags import flags_of
+from phylobcg.inference.references.attaching import with_references
 from phylobcg.methods import find_method
-from phylobcg.network.evidence import detectable_edge, edge_count, has_few_edges
 from phylobcg.network.result import Network
-from phylobcg.outputs.advice import convergence_advice, evidence_advice, what_could_show
-from phylobcg.outputs.associations import cooccurrence_of, modules_of
-from phylobcg.outputs.catalogue import EARLY_BESIDE_A_RESULT, files
-from phylobcg.outputs.export import write_cooccurrence
-from phylobcg.outputs.folder import check_folder, early_file
-from phylobcg.outputs.memory import memory_sentence
-from phylobcg.outputs.summary import fit_notes
-from phylobcg.references.attaching import with_references
+from phylobcg.render.advice import convergence_advice, evidence_advice, what_could_show
+from phylobcg.render.associations import cooccurrence_of, modules_of
+from phylobcg.render.catalogue import EARLY_BESIDE_A_RESULT, files
+from phylobcg.render.export import write_cooccurrence
+from phylobcg.render.folder import check_folder, early_file
+from phylobcg.render.memory import memory_sentence
+from phylobcg.render.summary import fit_notes
 from phylobcg.settings import Runtime, Settings
 from phylobcg.support.wording import counted
 

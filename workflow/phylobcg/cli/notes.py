@@ -7,7 +7,7 @@ from phylobcg.cli.terminal import tell
 from phylobcg.data.dataset import Dataset
 from phylobcg.data.groups import Groups, spoken
 from phylobcg.network.result import Network
-from phylobcg.outputs.contents import by_group
+from phylobcg.render.contents import by_group
 from phylobcg.support.order import in_order
 
 

@@ -11,9 +11,9 @@ from typing import Any
 from phylobcg.cli.terminal import progress_display, tell
 from phylobcg.errors import DivergenceError
 from phylobcg.network.result import Network
-from phylobcg.outputs.folder import CHECKPOINT as CHECKPOINT
-from phylobcg.outputs.folder import locked_folder, remove_scratch
 from phylobcg.pipeline.checkpoints import was_cut_short
+from phylobcg.render.folder import CHECKPOINT as CHECKPOINT
+from phylobcg.render.folder import locked_folder, remove_scratch
 from phylobcg.settings import Runtime, Settings
 
 

@@ -7,6 +7,7 @@ from typing import Any, Literal, Self
 from phylobcg.arrays import Floats
 from phylobcg.data.reference import Reference
 from phylobcg.errors import InputError
+from phylobcg.notes import Note, as_notes
 from phylobcg.support.storage import members_of, read_archive, write_archive
 
 _ARRAYS = ("abundance", "values", "tree_correlation", "covariates")
@@ -118,7 +119,8 @@ class Dataset:
     def to_parts(self) -> tuple[dict, dict]:
         """A JSON header and named arrays, from which `from_parts` rebuilds the data set."""
         header = {name: getattr(self, name) for name in (*_NAMES, "scale", "newick")}
-        header["provenance"] = asdict(self.provenance)
+        notes = [note.to_json() for note in as_notes(self.provenance.notes)]
+        header["provenance"] = asdict(self.provenance) | {"notes": notes}
         header["subjects"], header["metadata"] = self.subjects, self.metadata
         header |= {name: getattr(self, name) for name in ("times", "time_unit", "unseen")}
         header["combined"] = [asdict(part) for part in self.combined]
@@ -139,18 +141,17 @@ class Dataset:
         """
         parts: dict = {name: tuple(header[name]) for name in _NAMES}
         parts |= {name: arrays.get(name) for name in _ARRAYS}
-        # Format 1 has none of these three.
-        parts["subjects"] = tuple(header.get("subjects", ()))
-        parts["metadata"] = {k: tuple(v) for k, v in header.get("metadata", {}).items()}
-        parts["combined"] = tuple(Part(**part) for part in header.get("combined", ()))
-        # Format 2 has none of the rest.
-        parts |= {name: tuple(header.get(name, ())) for name in ("times", "unseen")}
-        parts["time_unit"] = header.get("time_unit", "")
+        parts["subjects"] = tuple(header["subjects"])
+        parts["metadata"] = {k: tuple(v) for k, v in header["metadata"].items()}
+        parts["combined"] = tuple(Part(**part) for part in header["combined"])
+        parts |= {name: tuple(header[name]) for name in ("times", "unseen")}
+        parts["time_unit"] = header["time_unit"]
         parts["references"] = tuple(
-            Reference(**about | members_of(f"reference_{number}/", arrays))
-            for number, about in enumerate(header.get("references", ()))
+            Reference.from_parts(about, members_of(f"reference_{number}/", arrays))
+            for number, about in enumerate(header["references"])
         )
-        provenance = Provenance(**header["provenance"])
+        notes = [Note(**note) for note in header["provenance"]["notes"]]
+        provenance = Provenance(**header["provenance"] | {"notes": notes})
         return cls(scale=header["scale"], newick=header["newick"], provenance=provenance, **parts)
 
     def save(self, path: str | Path) -> None:

@@ -14,7 +14,7 @@ from phylobcg.formats.cells.sheets import Sheet, titled
 from phylobcg.formats.cells.source import Source, read_source
 from phylobcg.formats.files import read_table_file, sheets_of
 from phylobcg.formats.names import tidy
-from phylobcg.formats.r.files import read_r_tree
+from phylobcg.formats.r.reading import read_r_tree
 from phylobcg.formats.tables.table import Axis, Reading, TableFile
 from phylobcg.formats.taxonomy.lineages import Taxonomy
 from phylobcg.formats.taxonomy.reading import names_ranks, read_taxonomy

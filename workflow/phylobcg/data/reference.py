@@ -1,10 +1,12 @@
 """What others have found of the pairs of a data set's taxa."""
 
 from dataclasses import dataclass, field
+from typing import Self
 
 from numpy.typing import NDArray
 
 from phylobcg.arrays import Booleans
+from phylobcg.notes import Note, as_notes
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,5 +24,9 @@ class Reference:
     notes: list[str] = field(default_factory=list, repr=False)
 
     def to_parts(self) -> tuple[dict, dict]:
-        header = dict(vars(self))
+        header = vars(self) | {"notes": [note.to_json() for note in as_notes(self.notes)]}
         return header, {name: header.pop(name) for name in ("scores", "listed")}
+
+    @classmethod
+    def from_parts(cls, header: dict, arrays: dict) -> Self:
+        return cls(**header | arrays | {"notes": [Note(**note) for note in header["notes"]]})

@@ -1,1 +1,1 @@
-"""The result of a fit, and what is computed from it: selection, communities, hubs, scores."""
+"""The results that users hold, `Network` and `Comparison`, and their scores against a truth."""

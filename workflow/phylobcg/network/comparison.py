@@ -7,18 +7,18 @@ from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 
+from phylobcg.analysis.between_groups.consensus import consensus_of_draws
 from phylobcg.arrays import Booleans, Floats, from_pairs, to_pairs
 from phylobcg.errors import InputError
-from phylobcg.network.consensus import consensus_of_draws
+from phylobcg.estimates.selection import expected_fdr, select_edges, within_level
 from phylobcg.network.result import Network
-from phylobcg.network.selection import expected_fdr, select_edges, within_level
 from phylobcg.settings import Settings
 from phylobcg.support.storage import members_of, read_archive, write_archive
 
 if TYPE_CHECKING:
     import pandas as pd
 
-    from phylobcg.association.whole_network import WholeNetwork
+    from phylobcg.analysis.between_groups.whole_network import WholeNetwork
 
 _ARRAYS = ("probability", "lower", "upper", "consensus_probability", "departure", "subject_q_value")
 _TUPLES = ("levels", "share_interval")
@@ -140,20 +140,20 @@ class Comparison:
 
     def differences(self) -> "pd.DataFrame":
         """Every pair, best first, as in differences.tsv."""
-        from phylobcg.outputs.differences import difference_table
+        from phylobcg.render.difference_tables import difference_table
 
         return difference_table(self)
 
     def consensus(self) -> "pd.DataFrame":
         """Every pair's evidence of an edge in all groups, best first, as in consensus.tsv."""
-        from phylobcg.outputs.consensus import consensus_table
+        from phylobcg.render.consensus import consensus_table
 
         return consensus_table(self)
 
     def hub_differences(self) -> "pd.DataFrame":
         """Every taxon's evidence of being a weaker hub in some group, as in hub_differences.tsv."""
-        from phylobcg.outputs.differences import with_levels
-        from phylobcg.outputs.hub_differences import ranked_hubs
+        from phylobcg.render.difference_tables import with_levels
+        from phylobcg.render.hub_differences import ranked_hubs
 
         return with_levels(ranked_hubs(self), self.levels).reset_index(drop=True)
 
@@ -162,13 +162,13 @@ class Comparison:
 
         It follows from the groups' data and the seed, and not from the chains.
         """
-        from phylobcg.outputs.groups import whole_network_of
+        from phylobcg.render.group_tables import whole_network_of
 
         return whole_network_of(self)
 
     def topology(self) -> "pd.DataFrame":
         """Each group's density, modularity and so on, with intervals, as in groups.tsv."""
-        from phylobcg.outputs.groups import group_table
+        from phylobcg.render.group_tables import group_table
 
         return group_table(self)
 
@@ -178,7 +178,7 @@ class Comparison:
         Parameters:
             folder: New or existing. Only earlier outputs in it are replaced.
         """
-        from phylobcg.outputs.export import write_outputs
+        from phylobcg.render.export import write_outputs
 
         write_outputs(self, Path(folder))
 

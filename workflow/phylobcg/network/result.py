@@ -9,9 +9,9 @@ import numpy as np
 
 from phylobcg.arrays import Booleans, Floats, from_pairs, to_pairs
 from phylobcg.data.dataset import Dataset
-from phylobcg.model.posterior import Diagnostics, Factors, Posterior
-from phylobcg.network.references import WeighedReference
-from phylobcg.network.selection import select_edges
+from phylobcg.estimates.posterior import Diagnostics, Factors, Posterior
+from phylobcg.estimates.reference_weights import WeighedReference
+from phylobcg.estimates.selection import select_edges
 from phylobcg.settings import Settings
 from phylobcg.support.storage import read_archive, write_archive
 
@@ -132,37 +132,37 @@ class Network:
 
     def edges(self) -> "pd.DataFrame":
         """Every pair, best first, as in edges.tsv."""
-        from phylobcg.outputs.tables import edge_table
+        from phylobcg.render.network_tables import edge_table
 
         return edge_table(self)
 
     def cooccurrence(self) -> "pd.DataFrame":
         """Every pair's test of co-occurrence, best first, as in cooccurrence.tsv."""
-        from phylobcg.outputs.associations import ranked_cooccurrence
+        from phylobcg.render.associations import ranked_cooccurrence
 
         return ranked_cooccurrence(self).astype({"source": str, "target": str})
 
     def nodes(self) -> "pd.DataFrame":
         """Every taxon, as in nodes.tsv."""
-        from phylobcg.outputs.tables import node_table
+        from phylobcg.render.network_tables import node_table
 
         return node_table(self)
 
     def modules(self) -> "pd.DataFrame":
         """The modules of co-occurring taxa, as in modules.tsv. `nodes` has their members."""
-        from phylobcg.outputs.associations import module_table
+        from phylobcg.render.associations import module_table
 
         return module_table(self)
 
     def module_scores(self) -> "pd.DataFrame":
         """Every sample's score on each module, as in module_scores.tsv."""
-        from phylobcg.outputs.associations import module_scores
+        from phylobcg.render.associations import module_scores
 
         return module_scores(self)
 
     def module_associations(self) -> "pd.DataFrame":
         """Each module against each column of the metadata, as in module_associations.tsv."""
-        from phylobcg.outputs.associations import module_associations
+        from phylobcg.render.associations import module_associations
 
         return module_associations(self)
 
@@ -172,7 +172,7 @@ class Network:
         Parameters:
             folder: New or existing. Only earlier outputs in it are replaced.
         """
-        from phylobcg.outputs.export import write_outputs
+        from phylobcg.render.export import write_outputs
 
         write_outputs(self, Path(folder))
 

@@ -7,9 +7,9 @@ from pathlib import Path
 
 from threadpoolctl import threadpool_limits
 
-from phylobcg.bayesian.preparation import Prepared
-from phylobcg.bayesian.rounds import Round, Rounds
 from phylobcg.data.dataset import Dataset
+from phylobcg.inference.bayesian.preparation import Prepared
+from phylobcg.inference.bayesian.rounds import Round, Rounds
 from phylobcg.pipeline.checkpoints import whole_checkpoint
 from phylobcg.pipeline.job import progress_logger
 from phylobcg.settings import Runtime, Settings

@@ -28,7 +28,7 @@ def release_checkpoints(folder: Path, networks: Sequence["Network"]) -> None:
     if networks[0].posterior is None or not whole.exists():
         return
     # Snakemake imports this module, and has no NumPy.
-    from phylobcg.bayesian.checkpoint import Checkpoint, stored_identity
+    from phylobcg.inference.bayesian.checkpoint import Checkpoint, stored_identity
 
     identity, is_done = stored_identity(whole), not was_cut_short(networks)
     for path in list(folder.glob("chains/chain*.npz")):

@@ -15,7 +15,7 @@ from phylobcg.figure_options import FigureOptions
 from phylobcg.flags import flags_of
 from phylobcg.methods import DEFAULT_METHOD, METHODS
 from phylobcg.model.hyperparameters import Hyperparameters
-from phylobcg.pipeline.references import check_references
+from phylobcg.pipeline.reference_paths import check_references
 from phylobcg.pipeline.sources import COHORT_KEYS, with_sources
 from phylobcg.settings import Settings
 

@@ -9,7 +9,7 @@ from collections.abc import Iterable
 from functools import cache
 from pathlib import Path
 
-from phylobcg.outputs.catalogue import MOST_GROUPS, files
+from phylobcg.render.catalogue import MOST_GROUPS, files
 
 _OF_A_RESULT = sorted(
     {file.name for file in (*files(), *files(MOST_GROUPS)) if file.name.endswith((".tsv", ".json"))}

@@ -12,9 +12,9 @@ from phylobcg.data.dataset import Dataset, Provenance
 from phylobcg.errors import InputError
 from phylobcg.formats.trees.newick import parse_newick
 from phylobcg.formats.trees.phylogeny import tree_correlation
-from phylobcg.simulate.files import read_columns, read_square, write_matrix
 from phylobcg.simulate.graphs import draw_graph, edge_probabilities
 from phylobcg.simulate.gwishart import draw_gwishart
+from phylobcg.simulate.scenario_files import read_columns, read_square, write_matrix
 from phylobcg.simulate.trees import coalescent_tree, diffuse, to_newick
 from phylobcg.support.storage import write_text
 

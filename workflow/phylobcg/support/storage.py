@@ -15,10 +15,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from phylobcg.errors import StorageError
+from phylobcg.support.migration import FORMAT_VERSION, upgrade
 
-FORMAT_VERSION = 4
-"""Each only adds to the one before. 2: subjects, metadata, several tables, factors and strengths.
-3: the probabilities of signs, and references. 4: the adopted design, and the test by subjects."""
 _HEADER = "__header__"
 
 
@@ -102,6 +100,8 @@ def read_archive(
             f"{path}: has format version {header['format_version']}, and this phylobcg reads up "
             f"to {FORMAT_VERSION}. Upgrade phylobcg."
         )
+    if header["format_version"] < FORMAT_VERSION:
+        upgrade(kind, header["content"], arrays)
     return header["content"], arrays
 
 

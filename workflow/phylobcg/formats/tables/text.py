@@ -19,7 +19,7 @@ from phylobcg.formats.cells.numerals import (
 )
 from phylobcg.formats.cells.sheets import Sheet
 from phylobcg.formats.names import listed, shown
-from phylobcg.formats.tables.design import with_design_aside, with_ids_settled
+from phylobcg.formats.tables.design_columns import with_design_aside, with_ids_settled
 from phylobcg.formats.tables.grid import Grid
 from phylobcg.formats.tables.summaries import without_summaries
 from phylobcg.formats.tables.table import Reading, Table, TableFile

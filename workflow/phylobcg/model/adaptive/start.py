@@ -5,6 +5,7 @@ from numpy.random import Generator
 from scipy.special import ndtri
 
 from phylobcg.arrays import Floats
+from phylobcg.data.copula import shrunk_correlation
 from phylobcg.model.adaptive.edge_prior import slope_index, weights_index
 from phylobcg.model.adaptive.gradients import adjusted_scores
 from phylobcg.model.adaptive.graph import share_prior
@@ -13,7 +14,6 @@ from phylobcg.model.adaptive.probit import place
 from phylobcg.model.adaptive.problem import Group, Problem
 from phylobcg.model.adaptive.series import new_series
 from phylobcg.model.adaptive.state import EdgePriorState, Graph, Latent, State, part_of
-from phylobcg.model.copula import shrunk_correlation
 from phylobcg.model.numerics.simd import padded, padded_copy
 
 

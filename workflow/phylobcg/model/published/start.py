@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from phylobcg.model.copula import shrunk_correlation
+from phylobcg.data.copula import shrunk_correlation
 from phylobcg.model.numerics.simd import padded, padded_copy, padded_size
 from phylobcg.model.published.problem import Problem
 from phylobcg.model.published.state import SCALARS, EdgePriorKind, State

@@ -1,0 +1,78 @@
+"""What is written of the groups' networks as wholes."""
+
+import json
+from dataclasses import replace
+
+import pandas as pd
+import pytest
+
+from phylobcg import Comparison
+from phylobcg.analysis.between_groups.whole_network import PairTest, WholeNetwork
+from phylobcg.render.group_tables import verdict
+from tests.comparisons import make_comparison
+
+
+def with_a_guild(comparison):
+    """Six taxa go together in the second group."""
+    first, second = comparison.networks
+    abundance = second.dataset.abundance.copy()
+    abundance[:, :6] = abundance[:, :1]
+    second = replace(second, dataset=replace(second.dataset, abundance=abundance))
+    return replace(comparison, networks=(first, second))
+
+
+def test_the_summary_has_the_test_of_a_stored_comparison(tmp_path):
+    same = make_comparison()
+    comparison = with_a_guild(same)
+    test = comparison.whole_network()
+    assert test.p_value <= 0.05 < same.whole_network().p_value
+    assert comparison.at_fdr(0.2).whole_network() is test
+    comparison.save(tmp_path / "stored.npz")
+    Comparison.open(tmp_path / "stored.npz").write(tmp_path / "out")
+    written = json.loads((tmp_path / "out/summary.json").read_text())["whole_network"]
+    assert written["p_value"] == test.p_value == written["pairs"][0]["adjusted_p_value"]
+    assert written["pairs"][0]["levels"] == ["case", "control"]
+
+
+@pytest.mark.parametrize(
+    ("p_value", "smallest", "adjusted", "words"),
+    [
+        (0.003, 0.001, 0.012, "A, B and C differ overall (permutation test, p = 0.003)."),
+        (0.003, 0.001, 0.012, "these groups differ: A and C (p = 0.012)."),
+        (0.04, 0.001, 0.07, "no two groups can be named"),
+        (0.001, 0.001, 0.012, "no smaller p-value"),
+        (0.05005, 0.001, 0.07, "No overall difference was detected"),
+        (0.05005, 0.001, 0.07, "p = 0.05005"),
+        (0.1, 0.1, 0.3, "too few subjects"),
+    ],
+)
+def test_the_verdict(p_value, smallest, adjusted, words):
+    pairs = PairTest(("A", "B"), 0.5, 1), PairTest(("A", "C"), adjusted / 3, adjusted)
+    assert words in " ".join(verdict(WholeNetwork(p_value, 999, smallest, "subjects", pairs)))
+
+
+def test_the_page_opens_with_the_test(show):
+    page = show(with_a_guild(make_comparison(("<b>case", "control"), differs=False)))
+    assert page.one(".finding").text.startswith(
+        "The networks of <b>case and control differ overall"
+    )
+    assert "may be spread over many edges" in page.one("#finding").text
+    methods = page.one("#methods-text").text
+    assert "tested by permuting samples" in methods and "censoring. " in methods
+
+
+def test_groups_tsv_is_the_table_of_python(tmp_path):
+    comparison = with_a_guild(make_comparison())
+    comparison.write(tmp_path)
+    table = pd.read_table(tmp_path / "groups.tsv")
+    pd.testing.assert_frame_equal(comparison.topology(), table, check_dtype=False, rtol=1e-4)
+    assert table.iloc[:, :3].to_numpy().tolist() == [["case", 20, 15], ["control", 20, 15]]
+    assert table.loc[1, "density_lower"] <= 15 / 66 <= table.loc[1, "density"]
+
+
+def test_the_page_shows_the_topology(show):
+    comparison = with_a_guild(make_comparison())
+    text = show(comparison).one("#topology").text
+    assert "The groups differ in density" in text
+    assert f"{comparison.topology().loc[1, 'density']:.1%}" in text
+    assert "No measure tells the groups apart" in show(make_comparison()).one("#topology").text

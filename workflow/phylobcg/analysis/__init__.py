@@ -1,0 +1,1 @@
+"""What is computed from data or estimates: co-occurrence, modules, tests and measures."""

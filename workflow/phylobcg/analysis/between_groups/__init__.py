@@ -1,0 +1,1 @@
+"""Tests and measures that compare the networks of groups of samples."""

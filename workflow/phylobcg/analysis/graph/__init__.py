@@ -1,0 +1,1 @@
+"""Measures of a graph: communities, centrality, hubs and topology."""

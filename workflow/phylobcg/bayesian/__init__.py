@@ -1,5 +1,0 @@
-"""The four Bayesian methods: one sampler with a choice of prior on edges."""
-
-from phylobcg.bayesian.method import compile_kernels, fit
-
-__all__ = ["compile_kernels", "fit"]

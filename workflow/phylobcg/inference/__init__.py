@@ -1,0 +1,1 @@
+"""The methods. Each takes a `Dataset` and estimates its network."""

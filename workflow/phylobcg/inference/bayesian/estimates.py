@@ -1,0 +1,62 @@
+"""What a group's chains have added up so far, as means over all of their draws."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from phylobcg.arrays import Floats
+from phylobcg.inference.bayesian.probabilities import Batch, batches_of, joined, probabilities
+from phylobcg.model.adaptive.chain import AdaptiveChain
+from phylobcg.model.adaptive.state import part_of
+from phylobcg.model.chain import Chain
+from phylobcg.model.record import filled
+
+
+def traces(chains: Sequence[Chain], group: int = 0) -> dict[str, Floats]:
+    """chains x kept draws, for each scalar that the model has."""
+    stacked = np.stack([filled(chain.records[group].traces, chain.draws) for chain in chains])
+    return {name: stacked[:, :, column] for name, column in chains[0].traced.items()}
+
+
+def edge_batches(chains: Sequence[Chain], group: int = 0) -> list[list[Batch]]:
+    return [batches_of(chain.records[group].edges, chain.draws) for chain in chains]
+
+
+def difference_batches(chains: Sequence[Chain]) -> list[list[Batch]]:
+    """Empty for a single group."""
+    return [batches_of(chain.differences, chain.draws) for chain in chains if chain.differences]
+
+
+def edge_probabilities(chains: Sequence[Chain], group: int = 0) -> Floats:
+    """By pair, from all of these chains."""
+    return probabilities(joined(edge_batches(chains, group)))
+
+
+def agreement(chains: Sequence[Chain]) -> tuple[Floats, Floats]:
+    """By pair, the probability of the likelier sign in all groups, and that each stands apart."""
+    counts = [chain.agreement for chain in chains if isinstance(chain, AdaptiveChain)]
+    draws = sum(chain.draws for chain in chains)
+    signs, apart = (np.sum(part, axis=0) / draws for part in zip(*counts, strict=True))
+    return signs.max(axis=0), apart
+
+
+def partial_correlations(chains: Sequence[Chain], group: int = 0) -> Floats:
+    """−ω_jk / sqrt(ω_jj ω_kk) of the posterior mean of Ω."""
+    precision = np.sum([chain.records[group].precision for chain in chains], axis=0)
+    precision = precision[:, : len(precision)]
+    scale = np.sqrt(np.diag(precision))
+    partial = 0.0 - precision / np.outer(scale, scale)
+    np.fill_diagonal(partial, 0.0)
+    return partial
+
+
+def sign_probabilities(
+    chains: Sequence[AdaptiveChain], probability: Floats, partial: Floats, group: int = 0
+) -> Floats:
+    """Of an edge with the sign of `partial`. Where that is zero, with its likelier sign."""
+    taxa, draws = len(partial), sum(chain.draws for chain in chains)
+    sums = sum(part_of(chain.leans, group)[:taxa, :taxa] for chain in chains)
+    # An entry of Ω and its partial correlation have opposite signs.
+    lean = -(sums + np.transpose(sums)) / (2 * draws)
+    along = np.where(partial == 0, np.abs(lean), np.sign(partial) * lean)
+    return np.clip((probability + along) / 2, 0, probability)

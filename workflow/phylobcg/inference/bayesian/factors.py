@@ -1,0 +1,57 @@
+"""Positions and factors, which enter the model only through products, aligned across draws."""
+
+from collections.abc import Sequence
+from functools import reduce
+
+import numpy as np
+
+from phylobcg.arrays import Floats
+from phylobcg.estimates.posterior import Factors
+from phylobcg.model.adaptive.chain import AdaptiveChain
+from phylobcg.model.record import filled
+
+_MINOR = 0.005
+"""A hidden factor that explains less of the variance than this is not reported."""
+
+
+def aligned_mean(draws: Floats, guide: slice = slice(None)) -> Floats:
+    """The mean of draws x rows x L points, each draw rotated or reflected onto it (Procrustes).
+
+    Unaligned draws would average to nothing. The rows in `guide` decide the rotations, and the
+    result is turned to their principal axes, each with its farthest point on the positive side.
+    """
+    mean = draws[-1]
+    for _ in range(10):
+        left, _, right = np.linalg.svd(draws[:, guide].transpose(0, 2, 1) @ mean[guide])
+        turned = (draw @ turn for draw, turn in zip(draws, left @ right, strict=True))
+        mean = reduce(np.add, turned) / len(draws)  # one by one, to spare two copies of them all
+    mean = mean @ np.linalg.svd(mean[guide].T @ mean[guide])[0]
+    farthest = mean[guide][np.abs(mean[guide]).argmax(axis=0), np.arange(mean.shape[1])]
+    return mean * np.where(farthest < 0, -1, 1)
+
+
+def mean_positions(draws: Floats, table: Floats) -> Floats:
+    """`table` has each taxon's. No product joins two tables, so each turns on its own."""
+    return np.vstack([aligned_mean(draws[:, table == own]) for own in np.unique(table)])
+
+
+def mean_factors(chains: Sequence[AdaptiveChain], number: int) -> Factors | None:
+    """Of the group with this number."""
+    group, taxa = chains[0].problem.groups[number], chains[0].problem.taxa
+    scales, hidden = len(group.slopes), chains[0].problem.factors
+    if not scales + hidden:
+        return None
+    draws = np.concatenate([filled(chain.factor_draws[number], chain.draws) for chain in chains])
+    draws = draws.reshape(len(draws), scales + hidden, -1).transpose(0, 2, 1)
+    # The sampler's scale is free to take on a part of any other term, so the data's is reported.
+    spread = group.scales.std(axis=1, keepdims=True)
+    mean = np.hstack([group.slopes * spread, group.scales / (spread + 1e-12)]).T
+    if hidden:
+        mean = np.hstack([mean, aligned_mean(draws[:, :, scales:], slice(taxa))])
+    loadings, scores = mean[:taxa], mean[taxa:] - mean[taxa:].mean(axis=0)
+    variance = chains[0].state.latents[number].scores[:taxa, : group.samples].var(axis=1).sum()
+    share = (loadings**2).sum(axis=0) * scores.var(axis=0) / variance
+    order = [k for k in np.argsort(-share) if k >= scales and share[k] >= _MINOR]
+    if not (shown := [*range(scales), *order]):
+        return None
+    return Factors(scales, loadings[:, shown], scores[:, shown], share[shown])

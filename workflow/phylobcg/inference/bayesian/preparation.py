@@ -1,0 +1,90 @@
+"""The first step of a fit: all that its chains share. Each can then run anywhere."""
+
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Self
+
+from numpy.typing import NDArray
+
+from phylobcg.data.dataset import Dataset
+from phylobcg.errors import StorageError
+from phylobcg.inference.bayesian.checkpoint import fingerprint
+from phylobcg.inference.bayesian.plan import Plan, plan_for
+from phylobcg.inference.bayesian.problems import new_problem
+from phylobcg.model.adaptive import problem as adaptive
+from phylobcg.model.adaptive.chain import AdaptiveChain
+from phylobcg.model.chain import Chain
+from phylobcg.model.packing import pack, unpack
+from phylobcg.model.published import problem as published
+from phylobcg.model.published.chain import PublishedChain
+from phylobcg.settings import Settings
+from phylobcg.support.storage import members_of, read_archive, write_archive
+
+_MOST_KEPT = 1024
+_FEWEST_KEPT = 64
+_KEPT_VALUES = 2**25
+"""Partial correlations that a fit keeps for its intervals, in four bytes each."""
+
+
+def draws_to_keep(taxa: int, chains: int, groups: int = 1) -> int:
+    """Each chain's room for draws of a group's matrices: a power of two."""
+    pairs = taxa * (taxa - 1) // 2 * -(-groups // 2)
+    in_all = min(max(_KEPT_VALUES // pairs, _FEWEST_KEPT), _MOST_KEPT)
+    return 2 ** max((in_all // chains).bit_length() - 1, 1)
+
+
+@dataclass(frozen=True, eq=False)
+class Prepared:
+    """Its file is working state that only the same code takes up."""
+
+    datasets: tuple[Dataset, ...]
+    """One for each group of samples."""
+    settings: Settings
+    plan: Plan
+    problem: adaptive.Problem | published.Problem
+
+    @classmethod
+    def of(cls, datasets: Sequence[Dataset], settings: Settings) -> Self:
+        plan = plan_for(datasets[0], settings, datasets[1:])
+        return cls(tuple(datasets), settings, plan, new_problem(datasets, settings, plan))
+
+    @cached_property
+    def fingerprint(self) -> str:
+        return fingerprint(self.datasets, self.settings, self.plan)
+
+    def new_chain(self, number: int) -> Chain:
+        """At its start. Chains are numbered from 0."""
+        room = draws_to_keep(len(self.datasets[0].taxa), self.settings.chains, len(self.datasets))
+        place = self.settings.seed, number, self.plan.burn_in, room
+        if isinstance(self.problem, adaptive.Problem):
+            return AdaptiveChain(self.problem, *place)
+        return PublishedChain(self.problem, *place)
+
+    def save(self, path: str | Path) -> None:
+        own: dict[str, NDArray] = {}
+        header = {"problem": pack(self.problem, own), "settings": asdict(self.settings)}
+        header |= {"fingerprint": self.fingerprint, "datasets": []}
+        arrays = {f"problem/{name}": array for name, array in own.items()}
+        for number, dataset in enumerate(self.datasets):
+            about, own = dataset.to_parts()
+            header["datasets"].append(about)
+            arrays |= {f"{number}/{name}": array for name, array in own.items()}
+        write_archive(path, "problem", header, arrays)
+
+    @classmethod
+    def open(cls, path: str | Path) -> Self:
+        header, arrays = read_archive(path, "problem")
+        datasets = tuple(
+            Dataset.from_parts(about, members_of(f"{number}/", arrays))
+            for number, about in enumerate(header["datasets"])
+        )
+        settings = Settings(**header["settings"])
+        plan = plan_for(datasets[0], settings, datasets[1:])
+        if header["fingerprint"] != fingerprint(datasets, settings, plan):
+            raise StorageError(
+                f"{path}: is from other data, settings or sampler code. Delete it and run again."
+            )
+        problem = unpack(header["problem"], members_of("problem/", arrays))
+        return cls(datasets, settings, plan, problem)

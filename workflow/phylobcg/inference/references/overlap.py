@@ -1,0 +1,95 @@
+"""Whether a reference was made from these very samples, whatever was done to them on the way.
+
+Each of our correlations has a sampling error, of which other samples know nothing. So however
+right a reference is, it leaves that much of them unexplained, unless it shares our samples.
+"""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+from scipy.stats import chi2
+
+from phylobcg.arrays import Floats, Integers
+from phylobcg.data.dataset import Dataset
+from phylobcg.data.design.adjustment import adjust
+from phylobcg.data.design.unseen import only, seen_by_all
+from phylobcg.inference.references.findings import Estimates
+
+_TELLING_PAIRS = (45, 150, 500)
+"""How many are tried, of the most abundant taxa: rarefying and denoising change those least."""
+_MOST_LEFT = 0.6
+"""Of the sampling variance. Other samples leave 1 or more, and it is known only roughly."""
+_LEVEL = 1e-3
+"""Of each comparison, of which a fit makes up to twelve."""
+
+
+def shares_samples(
+    estimates: Estimates, places: Mapping[int, int], datasets: Sequence[Dataset]
+) -> bool:
+    """`places` has the reference's place of each of our taxa that it has."""
+    seen = seen_by_all(datasets)
+    if seen.sum() < 2:
+        return False
+    datasets, ours = [only(dataset, seen) for dataset in datasets], np.flatnonzero(seen).tolist()
+    sizes = np.nanmedian(np.vstack([dataset.abundance for dataset in datasets]), axis=0)
+    by_size = np.argsort(sizes, kind="stable")
+    # Of several taxa that match one of the reference's, the largest stands for it.
+    column_of = np.full(
+        max(estimates.sources.max(), estimates.targets.max(), *places.values()) + 1, -1
+    )
+    for column in (column for column in by_size.tolist() if ours[column] in places):
+        column_of[places[ours[column]]] = column
+    ends = np.sort([column_of[estimates.sources], column_of[estimates.targets]], axis=0)
+    rows = np.flatnonzero((ends[0] >= 0) & (ends[0] < ends[1]) & np.isfinite(estimates.values))
+    # A list may have a pair in both directions.
+    rows = rows[np.unique(ends[0, rows] * len(ours) + ends[1, rows], return_index=True)[1]]
+    rows = rows[np.argsort(-by_size.argsort()[ends[:, rows]].min(axis=0))[: max(_TELLING_PAIRS)]]
+    return any(
+        _explains_error(estimates.values[rows[:most]], correlation, ends[:, rows[:most]], freedom)
+        for scores in _scores(datasets)
+        for correlation, freedom in _correlations(scores)
+        for most in _TELLING_PAIRS
+    )
+
+
+def _scores(datasets: Sequence[Dataset]) -> Iterator[Floats]:
+    """Of each group and of all, as they are fitted and unadjusted: the reference may be either."""
+    plain = [replace(x, covariates=None, subjects=(), times=()) for x in datasets]
+    for versions in datasets, plain:
+        groups = [np.nan_to_num(adjust(dataset).white) for dataset in versions]
+        yield from groups
+        if len(groups) > 1:
+            yield np.vstack(groups)
+
+
+def _correlations(scores: Floats) -> Iterator[tuple[Floats, int]]:
+    """Plain ones, and partial ones if the samples are enough, with their degrees of freedom."""
+    samples, taxa = scores.shape
+    covariance = scores.T @ scores / samples + 1e-9 * np.eye(taxa)
+    yield _scaled(covariance), samples - 3
+    if samples > 2 * taxa:
+        yield -_scaled(np.linalg.inv(covariance)), samples - taxa - 1
+
+
+def _scaled(matrix: Floats) -> Floats:
+    roots = np.sqrt(np.diag(matrix))
+    return matrix / np.outer(roots, roots)
+
+
+def _explains_error(theirs: Floats, correlation: Floats, ends: Integers, freedom: int) -> bool:
+    """By the residual variance of our Fisher z on a smooth function of their values."""
+    z = np.arctanh(correlation[ends[0], ends[1]].clip(-0.999, 0.999)) * np.sqrt(freedom)
+    # A shrunken estimate, such as a posterior mean, is nearer to z by its rank than by its size.
+    ranks = np.unique(theirs, return_inverse=True)[1]
+    terms = np.column_stack([np.ones(len(z)), theirs, theirs**3, ranks])
+    # Taxa that go together have the same errors, and so count as fewer.
+    used = np.unique(ends)
+    block = correlation[np.ix_(used, used)]
+    distinct = len(used) / np.square(block).sum(axis=0).mean() if len(used) else 0
+    spare = min(len(z) - terms.shape[1], max(distinct * (distinct - 1) / 2, distinct))
+    if spare < 1:
+        return False
+    residuals = z - terms @ np.linalg.lstsq(terms, z)[0]
+    left = residuals @ residuals / (len(z) - terms.shape[1])
+    return bool(left < _MOST_LEFT and chi2.cdf(left * spare, spare) < _LEVEL)

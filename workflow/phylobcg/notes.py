@@ -1,0 +1,62 @@
+"""Notes: what a user should know about their data or their fit, short of an error."""
+
+from collections.abc import Iterable
+from enum import StrEnum
+from typing import Self
+
+
+class Severity(StrEnum):
+    INFO = "info"
+    """It says what was done."""
+    WARNING = "warning"
+    """The result may mislead unless the user acts."""
+
+
+class Note(str):
+    """A message with a code and a severity. As a string, it reads as the user sees it.
+
+    Programs and tests tell notes apart by `code` and `severity`, so that `text` can be reworded.
+    """
+
+    code: str
+    """What the note is about, in lower case with underscores, such as "taxa_not_in_tree"."""
+    text: str
+    """The message, without the word that opens a warning."""
+    severity: Severity
+
+    def __new__(cls, code: str, text: str, severity: str = Severity.INFO) -> Self:
+        note = super().__new__(cls, f"Warning: {text}" if severity == Severity.WARNING else text)
+        note.code, note.text, note.severity = code, text, Severity(severity)
+        return note
+
+    def __reduce__(self) -> tuple:
+        return type(self), (self.code, self.text, self.severity)
+
+    @property
+    def is_warning(self) -> bool:
+        return self.severity is Severity.WARNING
+
+    def about(self, place: str) -> Self:
+        """The same note after the name of the table, cohort or group that it concerns."""
+        return type(self)(self.code, f"{place}: {self.text}", self.severity)
+
+    def to_json(self) -> dict[str, str]:
+        """The keywords from which `Note` rebuilds it."""
+        return {"code": self.code, "text": self.text, "severity": self.severity.value}
+
+
+def warning(code: str, text: str) -> Note:
+    """A note of the severity `WARNING`."""
+    return Note(code, text, Severity.WARNING)
+
+
+def as_notes(messages: Iterable[str]) -> list[Note]:
+    """Give the code "other" to any plain text, as from a user's method or an older file."""
+    return [
+        message if isinstance(message, Note) else _from_plain_text(message) for message in messages
+    ]
+
+
+def _from_plain_text(message: str) -> Note:
+    text = message.removeprefix("Warning: ")
+    return Note("other", text, Severity.INFO if text == message else Severity.WARNING)

@@ -1,0 +1,240 @@
+"""The table of output files. To add one, write the function that makes it and give it a line here.
+
+Snakemake reads this to build its graph, so it imports no NumPy and only names those functions.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from enum import Enum, auto
+
+GENERATOR = "phylobcg"
+FEWEST_GROUPS, MOST_GROUPS = 2, 12
+
+
+class Of(Enum):
+    """What a file applies to, and so what its function is given."""
+
+    FIT = auto()
+    """The `Network` of a fit. A comparison has no such file."""
+    COMPARISON = auto()
+    """The `Comparison`. A fit has no such file."""
+    NETWORK = auto()
+    """Each `Network`. Those of a comparison get a file each, with their number in its name."""
+    RESULT = auto()
+    """The `Contents` of either, through which it can read the other files."""
+
+
+@dataclass(frozen=True)
+class Output:
+    name: str
+    """Its ending chooses the writer."""
+    of: Of
+    maker: str
+    """As "module.function", within this package."""
+    signature: str
+    """A pattern for the file's first bytes, by which it is known as ours. Of a table, the heading.
+    It must still match what earlier releases wrote."""
+    about: str
+    """What the report says that it holds."""
+    needs_chains: bool = False
+    optional: bool = False
+    """Its function may find nothing to write, and return None."""
+
+    @property
+    def module(self) -> str:
+        return f"{__package__}.{self.maker.rpartition('.')[0]}"
+
+
+def _heading(columns: str, rest: str = "") -> str:
+    return r"\A" + r"\t".join(columns.split()) + rest
+
+
+_HUBS = (
+    "strength strength_lower strength_upper hub_probability selected_betweenness selected_zi "
+    "selected_pi selected_clustering"
+).replace(" ", r"\t")
+
+_TOPOLOGY = " ".join(
+    f"{measure} {measure}_lower {measure}_upper"
+    for measure in ("density", "positive_share", "mean_strength", "modularity", "clustering")
+)
+
+_COOCCURRENCE = Output(
+    "cooccurrence.tsv",
+    Of.NETWORK,
+    "associations.ranked_cooccurrence",
+    _heading("source target selected correlation p_value q_value", r"\n"),
+    "Every pair with its test of co-occurrence, best first",
+)
+
+# They are renamed into place from the last to the first, so summary.json marks a whole set.
+OUTPUTS = (
+    Output(
+        "summary.json",
+        Of.RESULT,
+        "summary.summarise",
+        rf'\A{{\n  "generator": "{GENERATOR}",',
+        "Counts, checks and settings, and what was read and dropped",
+    ),
+    Output(
+        "edges.tsv",
+        Of.NETWORK,
+        "network_tables.ranked_pairs",
+        _heading(
+            "source target selected probability partial_correlation lower upper monte_carlo_error "
+            "expected_fdr",
+            r"(\tsign_probability)?\n",
+        ),
+        "Every pair with its evidence of an edge, best first",
+    ),
+    _COOCCURRENCE,
+    Output(
+        "nodes.tsv",
+        Of.NETWORK,
+        "network_tables.node_table",
+        _heading(
+            "taxon lineage prevalence degree community",
+            rf"(\tposition_\d+)*(\ttable\t{_HUBS}(\tloading_\d+)*(\tmodule)?)?\n",
+        ),
+        "Every taxon, with its community, its module and its strength as a hub",
+    ),
+    Output(
+        "modules.tsv",
+        Of.NETWORK,
+        "associations.module_table",
+        _heading("module size stability leading_taxa lineages", r"\n"),
+        "The modules of co-occurring taxa",
+    ),
+    Output(
+        "module_scores.tsv",
+        Of.NETWORK,
+        "associations.module_scores",
+        _heading("sample", r"(\tmodule_\d+)*\n"),
+        "Every sample's score on each module",
+    ),
+    Output(
+        "module_associations.tsv",
+        Of.FIT,
+        "associations.module_associations",
+        _heading("module column effect p_value q_value highest lowest note", r"(\tcorrelation)?\n"),
+        "Each module's test against each column of the metadata",
+    ),
+    Output(
+        "sample_factors.tsv",
+        Of.NETWORK,
+        "network_tables.sample_table",
+        _heading("sample", r'(\t(scale(_[^\t\n]+)?|"scale_([^"]|"")+"|hidden_factor_\d+))+\n'),
+        "Every sample's scale and hidden factors",
+        needs_chains=True,
+        optional=True,
+    ),
+    Output(
+        "differences.tsv",
+        Of.COMPARISON,
+        "difference_tables.ranked_differences",
+        _heading("source target selected probability expected_fdr", r'\t"?partial_corr'),
+        "Every pair with its evidence of a difference, best first",
+    ),
+    Output(
+        "consensus.tsv",
+        Of.COMPARISON,
+        "consensus.ranked_consensus",
+        _heading("source target selected probability expected_fdr sign", r'\t"?partial_corr'),
+        "Every pair with its evidence of an edge with one sign in all groups, best first",
+    ),
+    Output(
+        "hub_differences.tsv",
+        Of.COMPARISON,
+        "hub_differences.ranked_hubs",
+        _heading("taxon selected probability expected_fdr stronger_in weaker_in", r'\t"?strength_'),
+        "Every taxon with its evidence of being a weaker hub in some group, best first",
+    ),
+    Output(
+        "groups.tsv",
+        Of.COMPARISON,
+        "group_tables.group_table",
+        _heading(f"group samples samples_used {_TOPOLOGY}", r"\n"),
+        "Each group's topology, from equally many samples",
+    ),
+    Output(
+        "one_group_taxa.tsv",
+        Of.COMPARISON,
+        "difference_tables.one_group_table",
+        _heading("taxon lineage common_in", r'\t"?prevalence_'),
+        "The taxa that are common in too few groups to be compared",
+    ),
+    Output(
+        "network.graphml",
+        Of.RESULT,
+        "graphml.selected_graph",
+        rf'<graph edgedefault="undirected" id="{GENERATOR}">',
+        "The selected edges, for Cytoscape, Gephi or igraph",
+    ),
+    Output(
+        "report.html",
+        Of.RESULT,
+        "report.page.render_report",
+        f'<meta name="generator" content="{GENERATOR} ',
+        "This page",
+    ),
+    Output(
+        "posterior.nc",
+        Of.RESULT,
+        "netcdf.posterior_draws",
+        rf"\A\x89HDF(?s:.*){GENERATOR} posterior draws",
+        "Thinned draws, for ArviZ",
+        needs_chains=True,
+    ),
+)
+MAKERS = tuple(sorted({output.module for output in OUTPUTS}))
+"""The modules that a rule which writes the files depends on, beside `export`."""
+
+
+@dataclass(frozen=True)
+class File:
+    """An output as it lies in one folder."""
+
+    output: Output
+    group: int | None = None
+    """The place of its group in a comparison, if each has such a file."""
+
+    @property
+    def name(self) -> str:
+        """With the group's number: a level can be any text, and two can differ by case alone."""
+        name = self.output.name
+        return name if self.group is None else name.replace(".", f"_{self.group + 1}.")
+
+    @property
+    def signature(self) -> str:
+        pattern = self.output.signature
+        return pattern if self.group is None else pattern.replace(r"\A", r"\Agroup\t")
+
+
+EARLY = File(_COOCCURRENCE)
+"""Needs no chains, so the command writes it before they start."""
+EARLY_BESIDE_A_RESULT = File(replace(_COOCCURRENCE, name="cooccurrence_of_unfinished_fit.tsv"))
+"""The same, in a folder that still holds an earlier result, of which it must not seem a part."""
+
+
+def files(groups: int = 0, *, chains: bool = True) -> Iterator[File]:
+    """All that a comparison of so many groups may write. With none, all that a fit may."""
+    for output in OUTPUTS:
+        if output.needs_chains and not chains:
+            continue
+        if output.of is Of.NETWORK and groups:
+            yield from (File(output, group) for group in range(groups))
+        elif output.of is not (Of.FIT if groups else Of.COMPARISON):
+            yield File(output)
+
+
+def certain_names(groups: int = 0, *, chains: bool = True) -> list[str]:
+    """Of those `files` that are always written."""
+    return [file.name for file in files(groups, chains=chains) if not file.output.optional]
+
+
+def comparison_names() -> list[str]:
+    """Of the files that every comparison writes, for a rule that cannot know its groups.
+
+    Those of any further groups are written, and later replaced or removed, along with these.
+    """
+    return certain_names(FEWEST_GROUPS)

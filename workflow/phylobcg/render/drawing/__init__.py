@@ -1,0 +1,1 @@
+"""What is drawn of a result, for the page and for print."""

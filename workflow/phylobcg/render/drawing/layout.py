@@ -1,0 +1,124 @@
+"""Where to draw things, for the figures and the report alike."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import sparse
+
+from phylobcg.analysis.graph.communities import STAND_ALONE
+from phylobcg.arrays import Booleans, Floats, Integers
+from phylobcg.data.dataset import Dataset
+from phylobcg.render.drawing.origins import table_places
+from phylobcg.render.drawing.springs import relax
+
+if TYPE_CHECKING:
+    import dendropy
+
+_GOLDEN_ANGLE = np.pi * (3 - 5**0.5)
+_MOST_IN_A_RING = 300
+
+
+@dataclass(frozen=True, eq=False)
+class Dendrogram:
+    """A tree with its root at x = 0, its deepest tip at x = 1, and tip i at y = i."""
+
+    tips: list[str]
+    depths: Floats
+    """The x of each tip."""
+    branches: Floats
+    """A row for each node but the root: its parent's x and y, then its own."""
+    clades: Integers
+    """For each branch, the first tip below it and the one after its last."""
+
+
+def dendrogram(tree: "dendropy.Tree") -> Dendrogram:
+    """Lay out `tree` in the order in which it is stored."""
+    nodes = list(tree.preorder_node_iter())
+    x = {nodes[0]: 0.0}
+    for node in nodes[1:]:
+        x[node] = x[node.parent_node] + (node.edge.length or 0.0)
+    height = max(x.values()) or 1.0
+
+    tips = [node for node in nodes if node.is_leaf()]
+    y = {tip: float(row) for row, tip in enumerate(tips)}
+    clade = {tip: (row, row + 1) for row, tip in enumerate(tips)}
+    for node in reversed(nodes):
+        if children := node.child_nodes():
+            y[node] = (y[children[0]] + y[children[-1]]) / 2
+            clade[node] = (clade[children[0]][0], clade[children[-1]][1])
+    branches = [
+        (x[n.parent_node] / height, y[n.parent_node], x[n] / height, y[n]) for n in nodes[1:]
+    ]
+    return Dendrogram(
+        tips=[tip.taxon.label for tip in tips],
+        depths=np.array([x[tip] / height for tip in tips]),
+        branches=np.array(branches),
+        clades=np.array([clade[node] for node in nodes[1:]]),
+    )
+
+
+def arrange_taxa(dataset: Dataset, community: Integers) -> tuple[Integers, Dendrogram | None]:
+    """An order that keeps relatives together: the tree's tips, then by table and community."""
+    order = np.lexsort((community, community == STAND_ALONE, table_places(dataset)))
+    if dataset.newick is None:
+        return order, None
+    from phylobcg.formats.trees.newick import parse_newick
+
+    tree = dendrogram(parse_newick(dataset.newick))
+    place = {name: index for index, name in enumerate(dataset.taxa)}
+    tips = np.array([place[name] for name in tree.tips])
+    return np.concatenate([tips, order[~np.isin(order, tips)]]), tree
+
+
+def spring_layout(selected: Booleans, community: Integers) -> Floats:
+    """p x 2 positions: linked taxa in about the unit disc, and stand-alone ones in rings round it.
+
+    Whole communities are placed first, and their taxa then start from there.
+    """
+    linked = community != STAND_ALONE
+    if not linked.any():
+        return _sunflower(np.arange(len(community)), len(community))
+    links = sparse.csr_array(selected[np.ix_(linked, linked)], dtype=float)
+    size, group = int(linked.sum()), community[linked] - 1
+    members = sparse.csr_array((np.ones(size), (np.arange(size), group)))
+    sizes = np.bincount(group)
+
+    between = (members.T @ links @ members).toarray() * (1 - np.eye(len(sizes)))
+    pull = between * np.minimum.outer(sizes, sizes) / (between.sum(axis=1).max() or 1) / size
+    start = _sunflower(np.arange(len(sizes)), len(sizes))
+    centres = relax(start, sizes / size, sparse.csr_array(2 * pull), 0.2)
+
+    within = np.argsort(np.argsort(group, kind="stable")) - (np.cumsum(sizes) - sizes)[group]
+    start = centres[group] + 0.6 * _sunflower(within, size)
+    inner = relax(start, np.full(size, 1 / size), _springs(links, group) / size, 0.1, members)
+    points = np.empty((len(community), 2))
+    # A few taxa would otherwise fly to the rim, among those that stand alone.
+    reach = 1 if linked.all() else min(1, 0.4 + size / 60)
+    points[linked] = reach * inner / np.linalg.norm(inner, axis=1).max()
+    points[~linked] = _rings(len(community) - size)
+    return points
+
+
+def _springs(links: sparse.csr_array, group: Integers) -> sparse.csr_array:
+    """Weaker between communities, and by degree, so that a dense graph does not become a blob."""
+    first, second = links.nonzero()
+    weight = np.where(group[first] == group[second], 1.0, 0.15)
+    total = np.maximum(np.bincount(first, weight), 1)
+    weight *= 5 / np.maximum(total[first], total[second])
+    return sparse.csr_array((weight, (first, second)), shape=links.shape)
+
+
+def _sunflower(places: Integers, count: int) -> Floats:
+    """These of `count` points that fill the unit disc evenly, from its centre outwards."""
+    return _polar(np.sqrt((places + 0.5) / count), places * _GOLDEN_ANGLE)
+
+
+def _rings(count: int) -> Floats:
+    places, rings = np.arange(count), max(1, -(-count // _MOST_IN_A_RING))
+    return _polar(1.1 + 0.022 * (places % rings), 2 * np.pi * (places + 0.5) / max(count, 1))
+
+
+def _polar(radius: NDArray, angle: NDArray) -> Floats:
+    return np.column_stack([radius * np.cos(angle), radius * np.sin(angle)])

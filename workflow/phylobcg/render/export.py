@@ -1,0 +1,72 @@
+"""Write all the files of a fit or a comparison."""
+
+import json
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from phylobcg.data.dataset import Dataset
+from phylobcg.network.comparison import Comparison
+from phylobcg.network.result import Network
+from phylobcg.render.associations import cooccurring_pairs
+from phylobcg.render.catalogue import File, Of
+from phylobcg.render.contents import Contents
+from phylobcg.render.difference_tables import with_levels
+from phylobcg.render.folder import check_folder, locked_folder, replace_files
+from phylobcg.render.graphml import write_graphml
+from phylobcg.render.netcdf import write_posterior
+from phylobcg.support.spreadsheet import write_tsv
+from phylobcg.support.storage import atomic_path
+
+
+def write_outputs(result: Network | Comparison, folder: Path) -> None:
+    """Write the files of the catalogue: all of them, or none.
+
+    Raises `InputError` if one would replace an input or another program's file, and
+    `StorageError` if one cannot be written or another run is using the folder.
+    """
+    with locked_folder(folder):
+        contents = Contents(result)
+        written = contents.files
+        inputs = [source["path"] for source in contents.first.dataset.provenance.inputs.values()]
+        check_folder(folder, inputs, written)
+        replace_files(folder, {file: _writer(contents, file) for file in written})
+
+
+def write_cooccurrence(dataset: Dataset, fdr: float, path: Path) -> int:
+    """That table alone, which needs no fit. Returns how many pairs it selects."""
+    table = cooccurring_pairs(dataset, fdr)
+    with atomic_path(path) as scratch:
+        write_tsv(table, scratch)
+    return int(table["selected"].sum())
+
+
+def _writer(contents: Contents, file: File) -> Callable[[Path], None]:
+    content = contents.of(file)
+    if file.group is not None:
+        level = pd.Series(contents.levels[file.group], content.index, name="group")
+        content = pd.concat([level, content], axis=1)
+    elif file.output.of is Of.COMPARISON:
+        content = with_levels(content, contents.levels)
+    return partial(_WRITERS[Path(file.name).suffix], content)
+
+
+def _write_text(text: str, path: Path) -> None:
+    # A file name that is not valid UTF-8 reaches us with lone surrogates in it.
+    path.write_text(text, encoding="utf-8", errors="replace", newline="")
+
+
+def _write_json(values: dict[str, Any], path: Path) -> None:
+    _write_text(json.dumps(values, indent=2) + "\n", path)
+
+
+_WRITERS: dict[str, Callable[[Any, Path], None]] = {
+    ".tsv": write_tsv,
+    ".json": _write_json,
+    ".html": _write_text,
+    ".graphml": write_graphml,
+    ".nc": write_posterior,
+}

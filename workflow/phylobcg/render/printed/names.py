@@ -1,0 +1,158 @@
+"""Names beside their points. One that finds no room is left out, so none covers another."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from phylobcg.arrays import Booleans, Floats
+from phylobcg.render.printed.sheet import INK, SMALL, Sheet, text_width
+
+_LINE, _PAD = SMALL + 0.6, 0.9  # the lines of one name stand closer than two names do
+_TOUCHING = 0.8
+_NEAR = (_TOUCHING, 5.0, 9.0, 14.0, 20.0)
+_FAR = (26.0, 33.0, 41.0, 50.0)  # a longer line would pass for an edge
+_FIRST = 8  # so many of the first taxa are named even if it takes a long line
+_ANGLES = np.linspace(0, 2 * np.pi, 24, endpoint=False)
+_SHORT_EDGE = 28.0
+_SHARE = 0.3
+_MOST_FAILURES = 60
+
+
+@dataclass(frozen=True)
+class Name:
+    rows: Sequence[str]
+    box: Floats
+    """Its corners: the least x and y, then the greatest."""
+    leader: Floats | None
+    """The ends of a line from its point, where it could be taken for another's."""
+
+
+def place_names(
+    ranked: Iterable[int],
+    labels: Sequence[str],
+    points: Floats,
+    radii: Floats,
+    lines: Floats,
+    frame: Floats,
+    most: int | None,
+    kept_free: Floats | None = None,
+) -> list[Name]:
+    """The taxa `ranked` choose in turn, until `most` are named, or else a share of `frame` is full.
+
+    A name keeps off all points with a radius and the boxes `kept_free`, and off as much of
+    `lines` as it can.
+    """
+    space, failures = _Space(points, radii, lines, frame, kept_free), 0
+    names: list[Name] = []
+    room = _SHARE * np.prod(frame[1] - frame[0]) if most is None else np.inf
+    for rank, taxon in enumerate(ranked):
+        if room <= 0 or len(names) == most or failures == _MOST_FAILURES:
+            break
+        reaches = (_NEAR, _FAR) if rank < _FIRST else (_NEAR,)
+        tries = (space.take(taxon, rows, far) for far in reaches for rows in _forms(labels[taxon]))
+        name = next(filter(None, tries), None)
+        if name is None:
+            failures += 1
+        else:
+            names.append(name)
+            room -= np.prod(name.box[1] - name.box[0])
+    return names
+
+
+def _forms(label: str) -> list[Sequence[str]]:
+    """On one line, and then on the two that are most alike in width."""
+    words = label.split(" ")
+    halves = [(" ".join(words[:cut]), " ".join(words[cut:])) for cut in range(1, len(words))]
+    halves.sort(key=lambda rows: max(map(text_width, rows)))
+    return [(label,), *halves[:1]]
+
+
+def draw_names(sheet: Sheet, names: Sequence[Name], corner: Floats) -> None:
+    """A pale patch under each keeps it legible on edges. An outline would turn it into shapes."""
+    patch = {"facecolor": "white", "alpha": 0.75, "linewidth": 0, "boxstyle": "square,pad=0.05"}
+    for name in names:
+        x, top = corner + np.array([name.box[:, 0].mean(), name.box[0, 1] + _PAD])
+        for place, row in enumerate(name.rows):
+            sheet.text(x, top + (place + 0.5) * _LINE, row, ha="center", bbox=patch, zorder=3.5)
+        if name.leader is not None:
+            xs, ys = (corner + name.leader).T
+            # Dotted, or in grey it would pass for an edge.
+            sheet.rule(xs, ys, INK, 0.45, linestyle=(0, (0.5, 0.7)), zorder=3.6)
+
+
+class _Space:
+    """What a panel holds so far, as boxes."""
+
+    def __init__(
+        self, points: Floats, radii: Floats, lines: Floats, frame: Floats, texts: Floats | None
+    ) -> None:
+        self._points, self._radii, self._frame = points, radii, frame
+        self._marks = np.stack([points - radii[:, None], points + radii[:, None]], axis=1)
+        self._texts = np.reshape([] if texts is None else texts, (-1, 2, 2))
+        self._ink = _Ink(lines, frame)
+        # A name across the middle of a short edge would hide it. Leaders are added to these.
+        short = lines[np.linalg.norm(lines[:, 1] - lines[:, 0], axis=1) < _SHORT_EDGE]
+        self._dots = _as_boxes(np.unique(short.mean(axis=1).round(), axis=0))
+
+    def take(self, taxon: int, rows: Sequence[str], reach: Sequence[float]) -> Name | None:
+        """The best free place at one of these distances from the taxon's mark."""
+        point = self._points[taxon]
+        half = np.array([max(map(text_width, rows)) + 3, len(rows) * _LINE + 2 * _PAD]) / 2
+        gaps = np.repeat(reach, len(_ANGLES))
+        ways = np.tile(np.column_stack([np.cos(_ANGLES), np.sin(_ANGLES)]), (len(reach), 1))
+        rims = self._radii[taxon] * ways / np.abs(ways).max(axis=1, keepdims=True)
+        tips = point + rims + gaps[:, None] * ways
+        centres = tips + np.clip(2 * ways, -1, 1) * half
+        boxes = np.stack([centres - half, centres + half], axis=1)
+        others = self._marks[(self._radii > 0) & (np.arange(len(self._radii)) != taxon)]
+
+        inside = (boxes[:, 0] >= self._frame[0]) & (boxes[:, 1] <= self._frame[1])
+        free = np.flatnonzero(inside.all(axis=1))
+        for taken in (others, self._texts, self._dots):
+            free = free[~_meet(boxes[free], taken)]
+        # Beside another mark too, only a line says whose name it is.
+        has_line, crowded = gaps[free] > _TOUCHING, _meet(boxes[free] + [[-2], [2]], others)
+        along = np.linspace(0, 1, 16)[1:, None]
+        paths = _as_boxes(point + (tips[free] - point)[:, None] * along)
+        cost = gaps[free] + 0.5 * self._ink.under(boxes[free]) + 1.5 * np.abs(ways[free, 1])
+        cost[crowded] += np.where(has_line, 3, np.inf)[crowded]
+        cost[has_line & _meet(paths, self._texts).any(axis=1)] = np.inf
+        apart = others[~_meet(others, self._marks[[taxon]])]
+        cost[has_line & _meet(paths, apart).any(axis=1)] += 40 if reach is _FAR else np.inf
+        if not np.isfinite(cost).any():
+            return None
+        best = np.argmin(cost)
+        self._texts = np.concatenate([self._texts, boxes[free[[best]]]])
+        if not has_line[best]:
+            return Name(rows, boxes[free[best]], None)
+        self._dots = np.concatenate([self._dots, paths[best]])
+        return Name(rows, boxes[free[best]], np.array([point, tips[free[best]]]))
+
+
+def _as_boxes(points: Floats) -> Floats:
+    return np.stack([points, points], axis=-2)
+
+
+def _meet(boxes: Floats, others: Floats) -> Booleans:
+    """Whether each of `boxes` meets any of `others`."""
+    (left, top), (right, bottom) = np.moveaxis(boxes, (-2, -1), (0, 1))[..., None]
+    across = (left < others[:, 1, 0]) & (right > others[:, 0, 0])
+    return np.asarray((across & (top < others[:, 1, 1]) & (bottom > others[:, 0, 1])).any(axis=-1))
+
+
+class _Ink:
+    """How many squares of one point, in any box, a line runs through."""
+
+    def __init__(self, lines: Floats, frame: Floats) -> None:
+        self._corner, grid = frame[0], np.zeros((frame[1] - frame[0]).astype(int) + 3)
+        longest = np.abs(lines[:, 1] - lines[:, 0]).max(initial=0)
+        for along in np.linspace(0, 1, int(longest) + 2):
+            places = (1 - along) * lines[:, 0] + along * lines[:, 1] - self._corner
+            grid[tuple(places.astype(int).T + 1)] = 1
+        self._sums = grid.cumsum(axis=0).cumsum(axis=1)
+
+    def under(self, boxes: Floats) -> Floats:
+        (left, right), (top, bottom) = (boxes - self._corner).round().astype(int).T
+        sums = self._sums
+        return sums[right, bottom] - sums[left, bottom] - sums[right, top] + sums[left, top]

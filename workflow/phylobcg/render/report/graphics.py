@@ -1,0 +1,90 @@
+"""The numbers of those sections that need only a few lines."""
+
+from typing import Any
+
+import numpy as np
+
+from phylobcg.analysis.graph.hubs import top_tenth
+from phylobcg.data.covariates import owner_of
+from phylobcg.data.filtering import groups_needed
+from phylobcg.render.contents import Contents
+from phylobcg.render.drawing.labels import labels_of
+from phylobcg.render.drawing.layout import arrange_taxa
+from phylobcg.render.report.numbers import rounded
+from phylobcg.render.summary import network_summaries
+
+_HUB_DECIMALS = {"degree": 0, "selected_betweenness": 4} | dict.fromkeys(
+    ("strength", "hub_probability", "selected_zi", "selected_pi", "selected_clustering"), 2
+)
+
+
+def one_group_labels(contents: Contents) -> list[str]:
+    table = contents["one_group_taxa.tsv"]
+    return labels_of(table["taxon"].tolist(), table["lineage"].tolist())
+
+
+def hub_figures(contents: Contents) -> list[dict[str, Any]]:
+    """Each network's columns of nodes.tsv, rounded as they are shown, and its taxa in order.
+
+    A taxon without an edge comes last: it is no hub, whatever the edges that it might have.
+    """
+    figures = []
+    for nodes, summary in zip(contents.each("nodes.tsv"), network_summaries(contents), strict=True):
+        has_strength = bool(nodes["strength"].notna().any())
+        standing = nodes["strength" if has_strength else "degree"]
+        figures.append(
+            {name: rounded(nodes[name], places) for name, places in _HUB_DECIMALS.items()}
+            | {
+                "decimals": _HUB_DECIMALS,
+                "community": nodes["community"].tolist(),
+                "order": np.lexsort((-standing, ~(nodes["degree"] > 0))),
+                "intervals": rounded(nodes[["strength", "strength_lower", "strength_upper"]], 4)
+                if has_strength
+                else None,
+                "top_tenth": top_tenth(len(nodes)),
+                "enough_edges": summary["selected_network"]["enough_edges"],
+            }
+        )
+    return figures
+
+
+def tree_order(contents: Contents) -> dict[str, Any]:
+    community = contents["nodes.tsv"]["community"].to_numpy()
+    order, tree = arrange_taxa(contents.first.dataset, community)
+    return {
+        "order": order.tolist(),
+        "branches": None if tree is None else rounded(tree.branches),
+        "depths": None if tree is None else rounded(tree.depths),
+    }
+
+
+def positions(contents: Contents) -> list:
+    return rounded(contents["nodes.tsv"].filter(like="position_"))
+
+
+def method_facts(contents: Contents) -> dict[str, Any]:
+    """Covariates by their columns' names, and the share of the measurements that have no value."""
+    datasets = [network.dataset for network in contents.networks]
+    covariates = [owner_of(name, own.metadata) for own in datasets for name in own.covariate_names]
+    measured = [
+        own.abundance[:, part.start : part.stop].ravel()
+        for own in datasets
+        for part in own.tables
+        if part.scale == "continuous"
+    ]
+    cells = np.concatenate(measured) if measured else np.zeros(1)
+    return {
+        "covariates": list(dict.fromkeys(covariates)),
+        "groups_needed": groups_needed(len(datasets)),
+        "missing": np.isnan(cells).mean(),
+        "below_limit": np.isneginf(cells).mean(),
+    }
+
+
+def file_list(contents: Contents) -> list[dict[str, Any]]:
+    """The other files of the folder, with those of the groups on one line."""
+    names: dict[str, list[str]] = {}
+    for file in contents.files:
+        if file.name != "report.html":
+            names.setdefault(file.output.about, []).append(file.name)
+    return [{"names": own, "about": about} for about, own in names.items()]

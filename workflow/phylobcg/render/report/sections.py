@@ -1,0 +1,91 @@
+"""The table of the report's sections. To add one, write its template and give it a line here.
+
+assets/sections/NAME.html.jinja has the macro `body` and, for lines at the top of the page,
+`finding`. If there is a NAME.js beside it, the page runs that too.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+from phylobcg.render.contents import Contents
+from phylobcg.render.report import graphics
+from phylobcg.render.report.convergence import convergence_data
+from phylobcg.render.report.factors import factor_data
+from phylobcg.render.report.group_sections import (
+    difference_data,
+    hub_difference_data,
+    network_data,
+    topology_data,
+    whole_network_data,
+)
+from phylobcg.render.report.modules import module_data
+from phylobcg.render.report.reference_section import reference_data
+from phylobcg.render.report.series import time_data
+
+
+@dataclass(frozen=True)
+class Section:
+    name: str
+    applies: Callable[[Contents], object]
+    data: Callable[[Contents], Any] | None = None
+    """JSON values, which its template and its script find as `data.NAME`."""
+    controlled: bool = False
+    """Follows the bar of controls. Such sections come first, and the bar stays over them."""
+
+
+def _always(_: Contents) -> bool:
+    return True
+
+
+def _fit(contents: Contents) -> bool:
+    return contents.comparison is None
+
+
+def _comparison(contents: Contents) -> bool:
+    return contents.comparison is not None
+
+
+def _with_chains(contents: Contents) -> bool:
+    return contents.first.posterior is not None
+
+
+def _with_positions(contents: Contents) -> bool:
+    return _fit(contents) and contents["nodes.tsv"].filter(like="position_").any(axis=None)
+
+
+def _with_modules(contents: Contents) -> bool:
+    return _fit(contents) and not contents["modules.tsv"].empty
+
+
+def _with_factors(contents: Contents) -> bool:
+    return any(table is not None for table in contents.each("sample_factors.tsv"))
+
+
+def _with_one_group_taxa(contents: Contents) -> bool:
+    return _comparison(contents) and not contents["one_group_taxa.tsv"].empty
+
+
+SECTIONS = (
+    Section("whole_network", _comparison, whole_network_data, controlled=True),
+    Section("network", _fit, controlled=True),
+    Section("pairs", _fit, controlled=True),
+    Section("modules", _with_modules, module_data, controlled=True),
+    Section("differences", _comparison, difference_data, controlled=True),
+    Section("differing_pairs", _comparison, controlled=True),
+    Section("consensus", _comparison, controlled=True),
+    Section("networks", _comparison, network_data, controlled=True),
+    Section("hubs", _always, graphics.hub_figures, controlled=True),
+    Section("heatmap", _fit, graphics.tree_order, controlled=True),
+    Section("positions", _with_positions, graphics.positions, controlled=True),
+    Section("hub_differences", _comparison, hub_difference_data),
+    Section("topology", _comparison, topology_data),
+    Section("references", lambda contents: contents.first.references, reference_data),
+    Section("one_group", _with_one_group_taxa, graphics.one_group_labels),
+    Section("factors", _with_factors, factor_data),
+    Section("time", lambda contents: contents.first.dataset.times, time_data),
+    Section("convergence", _with_chains, convergence_data),
+    Section("input", _always),
+    Section("methods", _always, graphics.method_facts),
+    Section("files", _always, graphics.file_list),
+)

@@ -1,1 +1,0 @@
-"""The paper's studies and ours: their schedule, replicates, fits and scores."""
