@@ -7,6 +7,7 @@ from phylobcg.data.dataset import Dataset
 from phylobcg.errors import InputError
 from phylobcg.formats.names import shown
 from phylobcg.formats.times import label_of
+from phylobcg.notes import Note
 
 _UNITS = {
     "minute": (r"min(ute)?s?", 1 / 1440),
@@ -19,7 +20,7 @@ _UNITS = {
 """How each is spelt, and its length in days. An m could be a minute or a month."""
 
 
-def to_common_unit(cohorts: Mapping[str, Dataset], notes: list[str]) -> dict[str, float]:
+def to_common_unit(cohorts: Mapping[str, Dataset], notes: list[Note]) -> dict[str, float]:
     """What turns each cohort's times into the unit of the first that names one.
 
     One memory is estimated for all, so a week must not pass for a day.
@@ -38,14 +39,16 @@ def to_common_unit(cohorts: Mapping[str, Dataset], notes: list[str]) -> dict[str
                 f"{shown(unit)}. Load all cohorts with a column of times in one unit."
             )
         factors[name] = _UNITS[unit][1] / _UNITS[common][1]
-        notes.append(f"{name}: its times were turned from {unit}s into {common}s, as in {first}.")
+        text = f"its times were turned from {unit}s into {common}s, as in {first}."
+        notes.append(Note("times_converted", text).about(name))
     for name in (name for name in cohorts if name not in units):
         if len(set(units.values())) > 1:
             raise InputError(
                 f"stack: the times of {shown(name)} have no unit, and the other cohorts use "
                 f"several. Write the unit in its cells, as in '{common} 7'."
             )
-        notes.append(f"{name}: its times name no unit, and are counted by {shown(common)} too.")
+        text = f"its times name no unit, and are counted by {shown(common)} too."
+        notes.append(Note("time_unit_assumed", text).about(name))
     return factors
 
 

@@ -12,6 +12,7 @@ from phylobcg.formats.cells.sheets import TYPES_ROW
 from phylobcg.formats.metadata import Column
 from phylobcg.formats.names import listed, shown
 from phylobcg.formats.tables.table import Table
+from phylobcg.notes import Note, warning
 
 LOG_DEPTH = "log depth"
 SPARE_SAMPLES = 3
@@ -22,57 +23,61 @@ Covariate = dict[str, Floats]
 """Its columns of the design: one if it is numeric, else one for each level but the first."""
 
 
-def depth_covariate(depths: Floats, amounts: Floats, notes: list[str]) -> Covariate:
+def depth_covariate(depths: Floats, amounts: Floats, notes: list[Note]) -> Covariate:
     """Zeros co-occur in shallow samples, which looks like association unless depth explains it."""
     if not are_whole(amounts) or are_rounded_millions(depths):
-        notes.append(
+        text = (
             "The table does not hold counts, so sequencing depth is unknown and is not a "
             "covariate. Give counts if you have them."
         )
+        notes.append(Note("depth_unknown", text))
         return {}
     if len(set(depths)) <= 1:
-        notes.append("Every sample has the same depth, so log depth is not a covariate.")
+        text = "Every sample has the same depth, so log depth is not a covariate."
+        notes.append(Note("depth_constant", text))
         return {}
     return {LOG_DEPTH: np.log(depths)}
 
 
-def depth_covariates(libraries: Mapping[str, Table], notes: list[str]) -> Covariate:
+def depth_covariates(libraries: Mapping[str, Table], notes: list[Note]) -> Covariate:
     """One for each library that has a depth. A table's only library has no name."""
     columns = {}
     for name, table in libraries.items():
-        remarks: list[str] = []
+        remarks: list[Note] = []
         for values in depth_covariate(table.row_totals(), table.amounts, remarks).values():
             columns[f"{LOG_DEPTH} ({name})" if name else LOG_DEPTH] = values
-        notes += [f"{name}: {remark}" if name else remark for remark in remarks]
+        notes += [remark.about(name) if name else remark for remark in remarks]
     return columns
 
 
-def encode(column: Column, notes: list[str], days: Mapping[str, float] | None = None) -> Covariate:
+def encode(column: Column, notes: list[Note], days: Mapping[str, float] | None = None) -> Covariate:
     """Of a column in which no value is missing. One of dates comes with their `days`."""
     name, cells = column.name, list(column.values.values())
     # Dates that many samples share are batches, as they are without --time.
     if days and (column.is_numeric() or len(days) > len(cells) / _BATCH):
-        notes.append(f"The covariate {shown(name)} is numeric, in days.")
+        notes.append(Note("covariate_in_days", f"The covariate {shown(name)} is numeric, in days."))
         return {name: np.array([days[cell] for cell in cells])}
     if column.is_numeric():
         numbers = column.numbers()
         if cell := next((cell for cell, number in numbers.items() if abs(number) > 1e100), None):
             raise InputError(f"{column.place(cell)}: {shown(cell)} is too large. Correct it.")
-        notes.append(f"The covariate {shown(name)} is numeric.")
+        notes.append(Note("covariate_numeric", f"The covariate {shown(name)} is numeric."))
         warn_of_codes(column, notes)
         if twins := column.twins():
-            notes.append(
-                f"Warning: the covariate {shown(name)} spells a number in several ways: "
+            text = (
+                f"the covariate {shown(name)} spells a number in several ways: "
                 f"{listed(twins, 4)}. If those are labels, declare the column categorical in a "
                 f"{TYPES_ROW} row."
             )
+            notes.append(warning("covariate_number_spellings", text))
         return {name: np.array([numbers[cell] for cell in cells])}
     column.refuse_misspelt_levels()
     # In the samples' order, so that renaming a level leaves the design as it was.
     levels = list(dict.fromkeys(cells))
     if len(levels) == 1:
         raise _constant(name)
-    notes.append(f"The covariate {shown(name)} is categorical, with levels {listed(levels, 8)}.")
+    text = f"The covariate {shown(name)} is categorical, with levels {listed(levels, 8)}."
+    notes.append(Note("covariate_categorical", text))
     return {f"{name}={level}": np.array([float(c == level) for c in cells]) for level in levels[1:]}
 
 
@@ -99,7 +104,7 @@ def design(covariates: Mapping[str, Covariate], count: int) -> dict[str, Floats]
     return {name: values for columns in covariates.values() for name, values in columns.items()}
 
 
-def of_full_rank(columns: Mapping[str, Floats], count: int, notes: list[str]) -> dict[str, Floats]:
+def of_full_rank(columns: Mapping[str, Floats], count: int, notes: list[Note]) -> dict[str, Floats]:
     """Without the columns that add nothing, as a level's does once its samples are gone."""
     basis = _Basis(count)
     kept = {n: v for n, v in columns.items() if not is_constant(v) and basis.extend(v) is None}
@@ -109,10 +114,11 @@ def of_full_rank(columns: Mapping[str, Floats], count: int, notes: list[str]) ->
             "Leave some out, or merge their levels."
         )
     if idle := [name for name in columns if name not in kept]:
-        notes.append(
+        text = (
             f"Left out of the covariates, as constant or implied by the others in these {count:,} "
             f"samples: {listed(idle, 10)}."
         )
+        notes.append(Note("covariates_left_out", text))
     return kept
 
 

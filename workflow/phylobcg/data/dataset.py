@@ -7,7 +7,7 @@ from typing import Any, Literal, Self
 from phylobcg.arrays import Floats
 from phylobcg.data.reference import Reference
 from phylobcg.errors import InputError
-from phylobcg.notes import Note, as_notes
+from phylobcg.notes import Note, as_notes, warning
 from phylobcg.support.storage import members_of, read_archive, write_archive
 
 _ARRAYS = ("abundance", "values", "tree_correlation", "covariates")
@@ -37,7 +37,7 @@ class Provenance:
     dropped_taxa: dict[str, str] = field(default_factory=dict)
     """The reason for each name."""
     dropped_samples: dict[str, str] = field(default_factory=dict)
-    notes: list[str] = field(default_factory=list)
+    notes: list[Note] = field(default_factory=list)
     generated: bool = False
     """Simulated data, which every output must label as such."""
     one_group_taxa: dict[str, dict[str, float]] = field(default_factory=dict)
@@ -180,15 +180,16 @@ def columns_of(dataset: Dataset) -> dict[str, Floats]:
     return dict(zip(dataset.covariate_names or unnamed, dataset.covariates.T, strict=True))
 
 
-def ignored_subjects(dataset: Dataset, method: str) -> list[str]:
+def ignored_subjects(dataset: Dataset, method: str) -> list[Note]:
     """The warning of a method that cannot allow for times, or for subjects with several samples."""
     repeats = len(set(dataset.subjects)) < len(dataset.subjects)
     if not (ignored := " and ".join(["subjects"] * repeats + ["times"] * bool(dataset.times))):
         return []
-    return [
-        f"Warning: {method} ignores the {ignored} and counts all samples as independent, so expect "
+    text = (
+        f"{method} ignores the {ignored} and counts all samples as independent, so expect "
         f"false edges. The method adaptive allows for {ignored}."
-    ]
+    )
+    return [warning("dependence_ignored", text)]
 
 
 def refuse_one_column(dataset: Dataset) -> None:

@@ -14,6 +14,7 @@ from phylobcg.formats.dates import as_text
 from phylobcg.formats.metadata import Column
 from phylobcg.formats.names import shown
 from phylobcg.formats.times import DAYS, Times
+from phylobcg.notes import Note
 from phylobcg.support.wording import counted
 
 
@@ -25,7 +26,8 @@ def with_times(dataset: Dataset, column: Column, read: Times) -> Dataset:
     if read.how == "numbers":
         warn_of_codes(column, notes)
     dataset = as_series(replace(dataset, times=times, time_unit=read.unit))
-    notes.append(f"The times ({shown(name)}) are {read.how}, {describe_times(dataset)}.")
+    text = f"The times ({shown(name)}) are {read.how}, {describe_times(dataset)}."
+    notes.append(Note("times_read", text))
     return dataset
 
 

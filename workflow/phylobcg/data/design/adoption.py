@@ -16,9 +16,12 @@ from phylobcg.data.dataset import Dataset, columns_of
 from phylobcg.data.design.dependence import basis
 from phylobcg.data.design.undeclared import Time, Undeclared, Unit, undeclared_design
 from phylobcg.formats.dates import as_text
+from phylobcg.notes import Note, warning
 from phylobcg.settings import Progress
 from phylobcg.support.wording import counted
 
+DESIGN_ADOPTED = "design_adopted"
+"""The code of the warning that `design_notes` returns."""
 CLUSTER_COLUMN = "cluster of subjects"
 """The metadata gain it where clusters become a covariate."""
 _MOST_TERMS = 0.75
@@ -141,7 +144,7 @@ def _evidence(column: str | None, likeness: float, unknown: np.ndarray) -> dict[
     return {"column": column, "likeness": round(likeness, 3), "unknown": int(unknown.sum())}
 
 
-def design_notes(dataset: Dataset) -> list[str]:
+def design_notes(dataset: Dataset) -> list[Note]:
     """What was adopted for a data set, or for the groups of which it is one, and why."""
     if not (adopted := dataset.provenance.adopted):
         return []
@@ -172,7 +175,8 @@ def design_notes(dataset: Dataset) -> list[str]:
             whose = "their subject's" if dataset.subjects else "the"
             count = counted(time["unknown"], "sample")
             sentences.append(f"Those without one, {count}, were placed at {whose} median time.")
-    return [f"Warning: the samples are not independent. {' '.join(sentences)} {_remedy(dataset)}"]
+    text = f"the samples are not independent. {' '.join(sentences)} {_remedy(dataset)}"
+    return [warning(DESIGN_ADOPTED, text)]
 
 
 def _resemblance(unit: dict[str, Any]) -> str:

@@ -15,6 +15,7 @@ from phylobcg.arrays import Floats
 from phylobcg.data.dataset import Dataset
 from phylobcg.model.adaptive.chain import AdaptiveChain
 from phylobcg.model.adaptive.state import part_of
+from phylobcg.notes import Note, warning
 
 _CHANCE = 0.01
 """That an independent sample has a look-alike."""
@@ -38,7 +39,7 @@ def look_dependent(residual: Floats, precision: Floats) -> bool:
     return bool(is_skewed or np.mean(cosines.max(axis=1) > limit) > _LOOK_ALIKES)
 
 
-def dependence_notes(dataset: Dataset, chain: AdaptiveChain, number: int) -> list[str]:
+def dependence_notes(dataset: Dataset, chain: AdaptiveChain, number: int) -> list[Note]:
     """On the group with this number, from the chain's last draw."""
     overruled = dataset.provenance.options.get("overruled")
     group, taxa = chain.problem.groups[number], chain.problem.taxa
@@ -48,9 +49,10 @@ def dependence_notes(dataset: Dataset, chain: AdaptiveChain, number: int) -> lis
     precision = part_of(chain.state.graph.precision, number)[:taxa, :taxa]
     if not look_dependent(residual, precision):
         return []
-    return [
-        "Warning: the samples look dependent, so expect false edges. Many resemble another more "
+    text = (
+        "the samples look dependent, so expect false edges. Many resemble another more "
         "than chance allows, but neither a column nor clear clusters show which belong together. "
         "If some share a person, family, cage or plot, or follow each other in time, add that to "
         "the metadata."
-    ]
+    )
+    return [warning("samples_look_dependent", text)]
