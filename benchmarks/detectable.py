@@ -13,7 +13,7 @@ import numpy as np
 import phylobcg
 from benchmarks.cohorts import cohort
 from phylobcg.analysis.evidence import detectable_edge
-from phylobcg.data.filtering import TaxonFilter
+from phylobcg.data.filters.taxon_filter import TaxonFilter
 from phylobcg.data.subsets import filtered, with_samples
 from phylobcg.simulate.reads import draw_reads
 

@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 from phylobcg.data.dataset import Provenance
-from phylobcg.data.matching import read_and_match
+from phylobcg.data.load_steps.matched_table import read_and_match
 
 SAMPLES, TAXA, FILLED = 1_024, 8_480, 0.12
 MOST_GROWTH = 12

@@ -16,10 +16,10 @@ import numpy as np
 import phylobcg
 from phylobcg.analysis.cooccurrence import cooccurrence
 from phylobcg.arrays import to_pairs
-from phylobcg.data.marks import marked_samples, sample_marks
+from phylobcg.data.checks.sample_marks import marked_samples, sample_marks
 from phylobcg.data.subsets import with_samples
-from phylobcg.inference.references.findings import Estimates
 from phylobcg.inference.references.overlap import shares_samples
+from phylobcg.inference.references.raw_reference import PairStrengths
 
 SETS = 20
 TABLES = ["baxter/table.shared", "kim/genera.tsv", "jacobs/genera.tsv.gz", "oaks/bacteria.tsv"]
@@ -35,7 +35,9 @@ def thinned(dataset: phylobcg.Dataset, share: float, rng: np.random.Generator) -
 
 def is_refused(reference: phylobcg.Dataset, dataset: phylobcg.Dataset) -> bool:
     taxa = len(dataset.taxa)
-    estimates = Estimates(*np.triu_indices(taxa, 1), to_pairs(cooccurrence(reference).correlation))
+    estimates = PairStrengths(
+        *np.triu_indices(taxa, 1), to_pairs(cooccurrence(reference).correlation)
+    )
     is_marked = marked_samples([dataset], sample_marks([reference])) > len(dataset.samples) / 10
     return is_marked or shares_samples(estimates, {j: j for j in range(taxa)}, [dataset])
 

@@ -1,7 +1,7 @@
 """Studies of the usual size, drawn from the real cohorts."""
 
 from benchmarks.cohorts import cohort
-from phylobcg.data.filtering import TaxonFilter
+from phylobcg.data.filters.taxon_filter import TaxonFilter
 from phylobcg.data.subsets import filtered, with_samples
 from phylobcg.support.streams import generator
 

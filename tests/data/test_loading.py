@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 from phylobcg.data.loading import check, load
-from phylobcg.data.transform import mclr
+from phylobcg.data.mclr import mclr
 from phylobcg.errors import InputError
 from phylobcg.formats.names import match_names
 from phylobcg.formats.trees.newick import parse_newick

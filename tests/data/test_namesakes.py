@@ -4,7 +4,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 from phylobcg import InputError, stack
-from phylobcg.data.partners import find_partners
+from phylobcg.data.joining.taxon_matching import find_partners
 from tests.data.test_cohorts import GENERA, cohort, said, table
 
 ORDER = "Bacteria; Firmicutes; Clostridia; Clostridiales; "

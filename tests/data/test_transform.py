@@ -1,6 +1,6 @@
 import numpy as np
 
-from phylobcg.data.transform import mclr
+from phylobcg.data.mclr import mclr
 
 
 def test_mclr_follows_its_definition():

@@ -5,9 +5,9 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from phylobcg.comparing import compare
-    from phylobcg.data.cohorts import stack
-    from phylobcg.data.combining import combine
     from phylobcg.data.dataset import Dataset
+    from phylobcg.data.joining.combine_tables import combine
+    from phylobcg.data.joining.stack_cohorts import stack
     from phylobcg.data.loading import load
     from phylobcg.drawing import figure
     from phylobcg.errors import DivergenceError, InputError
@@ -36,12 +36,12 @@ _HOMES = {
     "DivergenceError": "errors",
     "InputError": "errors",
     "Network": "network.result",
-    "combine": "data.combining",
+    "combine": "data.joining.combine_tables",
     "compare": "comparing",
     "figure": "drawing",
     "fit": "fitting",
     "load": "data.loading",
-    "stack": "data.cohorts",
+    "stack": "data.joining.stack_cohorts",
 }
 
 

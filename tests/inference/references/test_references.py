@@ -13,7 +13,7 @@ import phylobcg
 from phylobcg import InputError
 from phylobcg.arrays import to_pairs
 from phylobcg.cli.commands import app
-from phylobcg.data.partners import find_partners
+from phylobcg.data.joining.taxon_matching import find_partners
 from phylobcg.data.subsets import with_samples
 from phylobcg.inference.references.attaching import with_references
 from phylobcg.settings import Settings

@@ -7,7 +7,7 @@ import pytest
 
 import phylobcg
 from phylobcg import InputError
-from phylobcg.data.marks import marked_samples, sample_marks
+from phylobcg.data.checks.sample_marks import marked_samples, sample_marks
 from phylobcg.inference.references.attaching import with_references
 from phylobcg.settings import Settings
 from tests.data.reads import sequenced

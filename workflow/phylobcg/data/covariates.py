@@ -5,8 +5,8 @@ from collections.abc import Iterable, Mapping
 import numpy as np
 
 from phylobcg.arrays import Floats
-from phylobcg.data.depths import are_rounded_millions, are_whole
-from phylobcg.data.oddities import warn_of_codes
+from phylobcg.data.checks.missing_codes import warn_of_codes
+from phylobcg.data.counts.read_depths import are_rounded_millions, are_whole
 from phylobcg.errors import InputError
 from phylobcg.formats.cells.sheets import TYPES_ROW
 from phylobcg.formats.metadata import Column

@@ -9,11 +9,12 @@ import numpy as np
 from phylobcg.arrays import Booleans
 from phylobcg.data.covariates import LOG_DEPTH, as_matrix, is_constant, owner_of
 from phylobcg.data.dataset import Dataset, columns_of
-from phylobcg.data.filtering import MIN_SAMPLES, TaxonFilter, groups_needed
+from phylobcg.data.filters.sample_filter import refuse_one_subject
+from phylobcg.data.filters.size_limits import MIN_SAMPLES
+from phylobcg.data.filters.taxon_filter import TaxonFilter, groups_needed
+from phylobcg.data.filters.where_filter import levels_and_sizes
 from phylobcg.data.options import Options
-from phylobcg.data.samples import refuse_one_subject
 from phylobcg.data.subsets import filtered, unseen_taxa, with_samples
-from phylobcg.data.where import levels_and_sizes
 from phylobcg.errors import InputError
 from phylobcg.formats.cells.numerals import is_number
 from phylobcg.formats.metadata import where_flags

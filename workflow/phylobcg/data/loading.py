@@ -7,10 +7,10 @@ from os import PathLike
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 from phylobcg.data.dataset import Dataset, Provenance
-from phylobcg.data.inputs import Request
-from phylobcg.data.matching import Matched, read_and_match
+from phylobcg.data.load_steps.assembly import CheckResult, prepare
+from phylobcg.data.load_steps.input_files import Request
+from phylobcg.data.load_steps.matched_table import Matched, read_and_match
 from phylobcg.data.options import Options
-from phylobcg.data.preparing import CheckResult, prepare
 from phylobcg.errors import InputError
 from phylobcg.flags import documented
 from phylobcg.formats.cells.sheets import cells_of

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
-from phylobcg.data.conditions import read_conditions, record_of
+from phylobcg.data.where_conditions import read_conditions, record_of
 from phylobcg.errors import InputError
 from phylobcg.flags import (
     FILE,

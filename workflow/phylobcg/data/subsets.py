@@ -10,7 +10,8 @@ import numpy as np
 from phylobcg.arrays import Floats
 from phylobcg.data.covariates import as_matrix, of_full_rank
 from phylobcg.data.dataset import Dataset, Part, columns_of
-from phylobcg.data.filtering import TaxonFilter, too_few_taxa
+from phylobcg.data.filters.size_limits import too_few_taxa
+from phylobcg.data.filters.taxon_filter import TaxonFilter
 from phylobcg.errors import InputError
 from phylobcg.formats.tables.table import Table
 from phylobcg.formats.trees.newick import read_tree_text, write_newick

@@ -7,8 +7,8 @@ from itertools import pairwise
 import numpy as np
 
 from phylobcg.arrays import Floats
+from phylobcg.data.checks.missing_codes import warn_of_codes
 from phylobcg.data.dataset import Dataset
-from phylobcg.data.oddities import warn_of_codes
 from phylobcg.errors import InputError
 from phylobcg.formats.dates import as_text
 from phylobcg.formats.metadata import Column

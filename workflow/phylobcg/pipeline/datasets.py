@@ -5,10 +5,10 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from phylobcg.data.cohorts import stack
-from phylobcg.data.combining import combine
 from phylobcg.data.dataset import Dataset
 from phylobcg.data.groups import split
+from phylobcg.data.joining.combine_tables import combine
+from phylobcg.data.joining.stack_cohorts import stack
 from phylobcg.data.loading import load, load_among
 from phylobcg.data.options import Options, sheet_titles
 from phylobcg.errors import InputError

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from phylobcg.arrays import Booleans, Floats, Integers, to_pairs
-from phylobcg.data.filtering import groups_needed
+from phylobcg.data.filters.taxon_filter import groups_needed
 from phylobcg.estimates.selection import expected_fdr, within_level
 from phylobcg.network.comparison import Comparison
 

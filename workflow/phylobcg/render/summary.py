@@ -17,8 +17,8 @@ from phylobcg.analysis.evidence import FEWEST_EDGES_TO_DESCRIBE, detectable_edge
 from phylobcg.analysis.factor_traits import factor_names, metadata_associations
 from phylobcg.analysis.graph.communities import STAND_ALONE, community_algorithm
 from phylobcg.analysis.graph.topology import global_clustering, modularity
-from phylobcg.data.digests import sample_digests
-from phylobcg.data.marks import sample_marks
+from phylobcg.data.checks.sample_digests import sample_digests
+from phylobcg.data.checks.sample_marks import sample_marks
 from phylobcg.network.comparison import Comparison
 from phylobcg.network.result import Network
 from phylobcg.render.advice import evidence_advice

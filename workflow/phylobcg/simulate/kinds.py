@@ -7,7 +7,7 @@ import numpy as np
 
 from phylobcg.arrays import Booleans, Floats
 from phylobcg.data.dataset import Dataset
-from phylobcg.data.transform import mclr
+from phylobcg.data.mclr import mclr
 from phylobcg.simulate.abundances import (
     PAPER_SAMPLES,
     PAPER_TAXA,

@@ -9,7 +9,7 @@ from scipy.optimize import brentq
 
 from phylobcg.arrays import Booleans, Floats, from_pairs, to_pairs
 from phylobcg.data.dataset import Dataset
-from phylobcg.data.transform import mclr
+from phylobcg.data.mclr import mclr
 from phylobcg.simulate.graphs import draw_graph
 from phylobcg.simulate.scenario import Scenario, numbered
 from phylobcg.simulate.trees import to_newick, yule_tree

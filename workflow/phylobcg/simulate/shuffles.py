@@ -11,9 +11,9 @@ import numpy as np
 from phylobcg.arrays import Booleans, Floats, Integers
 from phylobcg.data.covariates import as_matrix, depth_covariate
 from phylobcg.data.dataset import Dataset, Provenance
-from phylobcg.data.filtering import TaxonFilter
+from phylobcg.data.filters.taxon_filter import TaxonFilter
+from phylobcg.data.mclr import mclr
 from phylobcg.data.subsets import filtered
-from phylobcg.data.transform import mclr
 from phylobcg.simulate.reads import sequence
 from phylobcg.support.streams import generator
 

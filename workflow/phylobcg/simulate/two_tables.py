@@ -3,8 +3,8 @@
 import numpy as np
 
 from phylobcg.arrays import Booleans
-from phylobcg.data.combining import combine
 from phylobcg.data.dataset import Dataset
+from phylobcg.data.joining.combine_tables import combine
 from phylobcg.simulate.reads import (
     Marginals,
     as_loaded,

@@ -10,21 +10,26 @@ import numpy as np
 import pandas as pd
 
 from phylobcg.arrays import to_pairs
+from phylobcg.data.checks.sample_digests import sample_digests
+from phylobcg.data.checks.sample_marks import marked_samples
 from phylobcg.data.dataset import Dataset
-from phylobcg.data.digests import sample_digests
 from phylobcg.data.groups import Groups
-from phylobcg.data.marks import marked_samples
-from phylobcg.data.partners import Partners, find_partners
+from phylobcg.data.joining.taxon_matching import Partners, find_partners
 from phylobcg.data.reference import Reference
 from phylobcg.errors import InputError
 from phylobcg.formats.cells.sheets import Sheet
 from phylobcg.formats.cells.source import read_source
 from phylobcg.formats.files import sheets_of
 from phylobcg.formats.names import listed, shown
-from phylobcg.inference.references.findings import Findings
-from phylobcg.inference.references.fits import is_of_a_fit, of_network, read_fit, with_its_fit
-from phylobcg.inference.references.lists import read_list
+from phylobcg.inference.references.earlier_fits import (
+    is_of_a_fit,
+    of_network,
+    read_fit,
+    with_its_fit,
+)
 from phylobcg.inference.references.overlap import shares_samples
+from phylobcg.inference.references.pair_lists import read_list
+from phylobcg.inference.references.raw_reference import Findings
 from phylobcg.network.result import Network
 from phylobcg.settings import Settings, as_list
 from phylobcg.support.wording import counted

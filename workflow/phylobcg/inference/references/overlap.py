@@ -14,7 +14,7 @@ from phylobcg.arrays import Floats, Integers
 from phylobcg.data.dataset import Dataset
 from phylobcg.data.design.adjustment import adjust
 from phylobcg.data.design.unseen import only, seen_by_all
-from phylobcg.inference.references.findings import Estimates
+from phylobcg.inference.references.raw_reference import PairStrengths
 
 _TELLING_PAIRS = (45, 150, 500)
 """How many are tried, of the most abundant taxa: rarefying and denoising change those least."""
@@ -25,7 +25,7 @@ _LEVEL = 1e-3
 
 
 def shares_samples(
-    estimates: Estimates, places: Mapping[int, int], datasets: Sequence[Dataset]
+    estimates: PairStrengths, places: Mapping[int, int], datasets: Sequence[Dataset]
 ) -> bool:
     """`places` has the reference's place of each of our taxa that it has."""
     seen = seen_by_all(datasets)

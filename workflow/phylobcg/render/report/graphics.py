@@ -6,7 +6,7 @@ import numpy as np
 
 from phylobcg.analysis.graph.hubs import top_tenth
 from phylobcg.data.covariates import owner_of
-from phylobcg.data.filtering import groups_needed
+from phylobcg.data.filters.taxon_filter import groups_needed
 from phylobcg.render.contents import Contents
 from phylobcg.render.drawing.labels import labels_of
 from phylobcg.render.drawing.layout import arrange_taxa

@@ -7,7 +7,7 @@ from phylobcg.arrays import Booleans, Floats, Integers
 
 
 @dataclass(frozen=True, eq=False)
-class Estimates:
+class PairStrengths:
     """Signed strengths of some pairs, such as their correlations. Ends are places in `taxa`."""
 
     sources: Integers
@@ -31,5 +31,5 @@ class Findings:
     """It has every pair of its taxa, and knows nothing of others. A list only names its finds."""
     origin: dict[str, Any] | None = None
     """Of a fit: its `sample_digests`, `inputs` and `dropped_samples`, as in summary.json."""
-    estimates: Estimates | None = None
+    estimates: PairStrengths | None = None
     notes: list[str] = field(default_factory=list)

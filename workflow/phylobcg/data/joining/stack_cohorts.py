@@ -8,15 +8,15 @@ from itertools import combinations
 import numpy as np
 
 from phylobcg.arrays import Floats
-from phylobcg.data.cohort_taxa import stack_table
+from phylobcg.data.checks.sample_digests import sample_digests
 from phylobcg.data.cohort_times import to_common_unit
-from phylobcg.data.combining import join
 from phylobcg.data.covariates import LOG_DEPTH, as_matrix, of_full_rank, owner_of
 from phylobcg.data.dataset import Dataset, Provenance, columns_of
-from phylobcg.data.digests import sample_digests
-from phylobcg.data.filtering import too_many_taxa
+from phylobcg.data.filters.size_limits import too_many_taxa
+from phylobcg.data.joining.cohort_taxa import stack_table
+from phylobcg.data.joining.combine_tables import join
+from phylobcg.data.joining.table_merging import add_inputs, attributed_notes, names_apart
 from phylobcg.data.options import Options
-from phylobcg.data.sources import add_inputs, attributed_notes, names_apart
 from phylobcg.data.subsets import tables_of
 from phylobcg.errors import InputError
 from phylobcg.formats.names import listed, match_names, shown, tidy

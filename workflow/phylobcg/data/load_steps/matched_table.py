@@ -7,15 +7,15 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from phylobcg.data import inputs
+from phylobcg.data.checks.table_warnings import warnings_of
+from phylobcg.data.counts.count_recovery import from_log_ratios, restored
+from phylobcg.data.counts.libraries import Libraries, find_libraries
 from phylobcg.data.dataset import Provenance, Scale
-from phylobcg.data.gaps import with_gaps_below_limit
-from phylobcg.data.libraries import Libraries, find_libraries
-from phylobcg.data.oddities import warnings_of
-from phylobcg.data.orientation import Clues, find_taxa_axis
-from phylobcg.data.restoring import from_log_ratios, restored
-from phylobcg.data.sources import names_apart
-from phylobcg.data.stacks import count_once, stated_ranks
+from phylobcg.data.joining.table_merging import names_apart
+from phylobcg.data.load_steps import input_files as inputs
+from phylobcg.data.load_steps.detection_limit import with_gaps_below_limit
+from phylobcg.data.load_steps.orientation import Clues, find_taxa_axis
+from phylobcg.data.load_steps.stacked_ranks import count_once, stated_ranks
 from phylobcg.errors import InputError
 from phylobcg.formats.cells.sheets import Sheet, cells_of
 from phylobcg.formats.names import keyword, listed, match_names, shown

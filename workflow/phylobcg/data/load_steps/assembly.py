@@ -4,25 +4,36 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
-from phylobcg.data import filtering
-from phylobcg.data.building import Filtered, deep_samples, filled_samples, has_reads
-from phylobcg.data.combining import join
-from phylobcg.data.conditions import record_of
+from phylobcg.data.checks.table_warnings import warn_of_shallow_samples
 from phylobcg.data.covariates import as_matrix, design, encode
 from phylobcg.data.dataset import Dataset, Provenance, Scale, columns_of
-from phylobcg.data.describing import find_metadata
-from phylobcg.data.groups import checked_levels, split
-from phylobcg.data.matching import Matched
-from phylobcg.data.oddities import warn_of_shallow_samples
-from phylobcg.data.options import NONE, Options
-from phylobcg.data.samples import (
+from phylobcg.data.filters import size_limits
+from phylobcg.data.filters.sample_filter import (
     describe_subjects,
     labels,
     refuse_one_subject,
     select_samples,
 )
-from phylobcg.data.sources import merge_provenance, names_apart, shared_samples, table_names
+from phylobcg.data.filters.taxon_filter import TaxonFilter
+from phylobcg.data.groups import checked_levels, split
+from phylobcg.data.joining.combine_tables import join
+from phylobcg.data.joining.table_merging import (
+    merge_provenance,
+    names_apart,
+    shared_samples,
+    table_names,
+)
+from phylobcg.data.load_steps.filtered_table import (
+    Filtered,
+    deep_samples,
+    filled_samples,
+    has_reads,
+)
+from phylobcg.data.load_steps.matched_table import Matched
+from phylobcg.data.load_steps.metadata_sheets import find_metadata
+from phylobcg.data.options import NONE, Options
 from phylobcg.data.times import with_times
+from phylobcg.data.where_conditions import record_of
 from phylobcg.errors import InputError
 from phylobcg.formats.cells.sheets import Sheet, cells_of
 from phylobcg.formats.metadata import Metadata
@@ -69,9 +80,9 @@ def prepare(tables: list[tuple[Matched, Scale]], options: Options, is_whole: boo
         samples = select_samples(metadata, samples, options, common)
         if options.group is not None and samples:
             groups = _groups(metadata, options.group, samples, provenances)
-    filtering.warn_of_few_samples(len(samples), common.notes)
+    size_limits.warn_of_few_samples(len(samples), common.notes)
 
-    rule = filtering.TaxonFilter(options.min_prevalence, options.max_taxa, groups)
+    rule = TaxonFilter(options.min_prevalence, options.max_taxa, groups)
     parts = [
         Filtered.of(matched, scale, {own[sample]: sample for sample in samples}, rule)
         for (matched, scale), own in zip(tables, partners, strict=True)
@@ -160,14 +171,14 @@ def _size_problem(parts: list[Filtered], samples: int, dropped: int, is_whole: b
     is_single = parts[0].scale == "continuous" and len(parts[0].cells.columns) == 1
     alone = is_whole and len(parts) == 1 and not is_single
     problems = [
-        filtering.too_few_samples(name, samples, dropped),
+        size_limits.too_few_samples(name, samples, dropped),
         *(
-            filtering.too_few_taxa(
+            size_limits.too_few_taxa(
                 p.matched.name, len(p.taxa), len(p.cells.columns), p.scale, alone=alone
             )
             for p in parts
         ),
-        filtering.too_many_taxa(name, sum(len(part.taxa) for part in parts)),
+        size_limits.too_many_taxa(name, sum(len(part.taxa) for part in parts)),
     ]
     return next(filter(None, problems), None)
 

@@ -8,12 +8,18 @@ from typing import TypeVar
 import numpy as np
 
 from phylobcg.arrays import Floats
-from phylobcg.data import filtering
-from phylobcg.data.copies import check_tables_differ
+from phylobcg.data.checks.duplicate_columns import check_tables_differ
 from phylobcg.data.covariates import LOG_DEPTH, as_matrix, of_full_rank
 from phylobcg.data.dataset import Dataset, Part, Provenance, Scale, columns_of
-from phylobcg.data.samples import refuse_one_subject
-from phylobcg.data.sources import merge_provenance, names_apart, shared_samples, table_names
+from phylobcg.data.filters import size_limits
+from phylobcg.data.filters.sample_filter import refuse_one_subject
+from phylobcg.data.filters.taxon_filter import TaxonFilter
+from phylobcg.data.joining.table_merging import (
+    merge_provenance,
+    names_apart,
+    shared_samples,
+    table_names,
+)
 from phylobcg.data.subsets import filtered, tree_of, with_samples
 from phylobcg.data.times import as_series
 from phylobcg.errors import InputError
@@ -48,13 +54,13 @@ def combine(*datasets: Dataset, names: Sequence[str] | None = None) -> Dataset:
     common = Provenance()
     partners = shared_samples([dataset.samples for dataset in datasets], names, common)
     label, samples = " with ".join(names), tuple(partners[0])
-    if problem := filtering.too_few_samples(label, len(samples), len(common.dropped_samples)):
+    if problem := size_limits.too_few_samples(label, len(samples), len(common.dropped_samples)):
         raise InputError(problem)
     if len(samples) < min(len(dataset.samples) for dataset in datasets):
-        filtering.warn_of_few_samples(len(samples), common.notes)
+        size_limits.warn_of_few_samples(len(samples), common.notes)
     parts = [_on_shared(*each) for each in zip(datasets, partners, names, strict=True)]
     combined = join(parts, names, common)
-    if problem := filtering.too_many_taxa(label, len(combined.taxa)):
+    if problem := size_limits.too_many_taxa(label, len(combined.taxa)):
         raise InputError(problem)
     return combined
 
@@ -97,7 +103,7 @@ def _on_shared(dataset: Dataset, partners: Mapping[str, str], name: str) -> Data
     row_of = {sample: row for row, sample in enumerate(dataset.samples)}
     part = with_samples(dataset, [row_of[sample] for sample in partners.values()])
     if len(partners) < len(dataset.samples):
-        rule = filtering.TaxonFilter(dataset.provenance.options.get("min_prevalence", 0))
+        rule = TaxonFilter(dataset.provenance.options.get("min_prevalence", 0))
         part = filtered(part, rule, f"{name}, in the shared samples", alone=False)
     return replace(part, samples=tuple(partners))
 

@@ -7,8 +7,8 @@ from collections.abc import Sequence
 from datetime import date
 from typing import Any
 
-from phylobcg.data.conditions import Condition
-from phylobcg.data.oddities import warn_of_codes
+from phylobcg.data.checks.missing_codes import warn_of_codes
+from phylobcg.data.where_conditions import Condition
 from phylobcg.errors import InputError
 from phylobcg.formats.cells.numerals import is_missing, is_number
 from phylobcg.formats.cells.sheets import TYPES_ROW

@@ -9,7 +9,7 @@ from dataclasses import replace
 import numpy as np
 
 from phylobcg.arrays import Booleans, Floats
-from phylobcg.data.depths import (
+from phylobcg.data.counts.read_depths import (
     are_digits,
     are_whole,
     as_counts,

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from contextlib import suppress
 
-from phylobcg.data.inputs import from_first_usable
+from phylobcg.data.load_steps.input_files import from_first_usable
 from phylobcg.data.options import Options
 from phylobcg.errors import InputError
 from phylobcg.formats.cells.numerals import is_number

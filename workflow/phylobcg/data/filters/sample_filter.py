@@ -4,8 +4,8 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 
 from phylobcg.data.dataset import Provenance
+from phylobcg.data.filters.where_filter import failing
 from phylobcg.data.options import Options
-from phylobcg.data.where import failing
 from phylobcg.errors import InputError
 from phylobcg.formats.cells.numerals import is_missing
 from phylobcg.formats.metadata import Column, Metadata

@@ -7,13 +7,13 @@ from pathlib import Path
 import numpy as np
 
 from phylobcg.arrays import to_pairs
+from phylobcg.data.checks.sample_digests import sample_digests
+from phylobcg.data.checks.sample_marks import sample_marks
 from phylobcg.data.design.adjustment import adjust
 from phylobcg.data.design.unseen import only, seen_by_all
-from phylobcg.data.digests import sample_digests
-from phylobcg.data.marks import sample_marks
 from phylobcg.errors import InputError
 from phylobcg.formats.result_folder import ResultFolder
-from phylobcg.inference.references.findings import Estimates, Findings
+from phylobcg.inference.references.raw_reference import Findings, PairStrengths
 from phylobcg.network.result import Network
 
 _EDGES = re.compile(r"edges(_\d+)?\.tsv")
@@ -48,12 +48,14 @@ def read_fit(path: Path) -> Findings:
     return Findings(str(path), taxa, lineages, *about, estimates)
 
 
-def _correlations(folder: ResultFolder, name: str, taxa: list[str]) -> Estimates | None:
+def _correlations(folder: ResultFolder, name: str, taxa: list[str]) -> PairStrengths | None:
     """None of a folder from before there was co-occurrence."""
     if not (folder.path / name).exists():
         return None
     pairs = folder.pairs(name, taxa, ["correlation"], level=("q_value", 1.0), gaps=True)
-    return Estimates(*(pairs[column].to_numpy() for column in ("source", "target", "correlation")))
+    return PairStrengths(
+        *(pairs[column].to_numpy() for column in ("source", "target", "correlation"))
+    )
 
 
 def with_its_fit(findings: Findings, path: Path) -> Findings:
@@ -79,6 +81,6 @@ def of_network(network: Network, name: str) -> Findings:
     seen = seen_by_all([dataset])
     white, ends = np.nan_to_num(adjust(only(dataset, seen)).white), np.triu_indices(seen.sum(), 1)
     first, second = (np.flatnonzero(seen)[end] for end in ends)
-    estimates = Estimates(first, second, (white.T @ white)[ends] / len(white))
+    estimates = PairStrengths(first, second, (white.T @ white)[ends] / len(white))
     scores, listed = to_pairs(network.confidence), to_pairs(network.selected)
     return Findings(name, taxa, lineages, sources, targets, scores, listed, True, origin, estimates)

@@ -7,10 +7,11 @@ from dataclasses import replace
 import numpy as np
 
 from phylobcg.arrays import Floats
+from phylobcg.data.counts.read_depths import are_whole
 from phylobcg.data.dataset import Dataset, Provenance
-from phylobcg.data.depths import are_whole
-from phylobcg.data.filtering import MIN_TAXA, groups_needed
-from phylobcg.data.partners import same_taxa
+from phylobcg.data.filters.size_limits import MIN_TAXA
+from phylobcg.data.filters.taxon_filter import groups_needed
+from phylobcg.data.joining.taxon_matching import same_taxa
 from phylobcg.data.subsets import tree_of
 from phylobcg.errors import InputError
 from phylobcg.formats.names import listed, shown

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
-from phylobcg.data.libraries import domain_of
+from phylobcg.data.counts.libraries import domain_of
 from phylobcg.formats.headings import RANKS
 from phylobcg.formats.names import keyword, match_names
 from phylobcg.formats.taxonomy.lineages import parse_lineage

@@ -10,7 +10,7 @@ from phylobcg.arrays import Floats
 from phylobcg.errors import InputError
 from phylobcg.formats.cells.sheets import Sheet, fitted
 from phylobcg.formats.names import keyword, listed, plain_spelling, shown
-from phylobcg.inference.references.findings import Estimates, Findings
+from phylobcg.inference.references.raw_reference import Findings, PairStrengths
 from phylobcg.support.spreadsheet import as_given
 
 _SCORES = ("score", "signprobability", "probability")
@@ -50,7 +50,7 @@ def read_list(sheet: Sheet) -> Findings:
     sources, targets = places.reshape(2, -1)
     is_complete = "selected" in cells and len(body) == len(taxa) * (len(taxa) - 1) // 2
     signed = next((_numbers(cells[key]) for key in _SIGNED if any(cells.get(key, ()))), None)
-    estimates = None if signed is None else Estimates(sources, targets, signed)
+    estimates = None if signed is None else PairStrengths(sources, targets, signed)
     notes = []
     if not (key or "selected" in cells) and width > 2:
         notes.append(f"{sheet.name}: has no column `score`, so all of its pairs count alike.")

@@ -6,16 +6,16 @@ from dataclasses import dataclass
 import numpy as np
 
 from phylobcg.arrays import Floats
-from phylobcg.data.copies import warn_of_copies
+from phylobcg.data.checks.duplicate_columns import warn_of_copies
+from phylobcg.data.checks.missing_codes import code_among
+from phylobcg.data.counts.read_depths import holds_reads
 from phylobcg.data.covariates import as_matrix, depth_covariates
 from phylobcg.data.dataset import Dataset, Part, Scale
-from phylobcg.data.depths import holds_reads
-from phylobcg.data.filtering import TaxonFilter
-from phylobcg.data.gaps import blank_samples
-from phylobcg.data.matching import Matched
-from phylobcg.data.oddities import code_among
-from phylobcg.data.samples import drop_samples
-from phylobcg.data.transform import mclr_of_cells
+from phylobcg.data.filters.sample_filter import drop_samples
+from phylobcg.data.filters.taxon_filter import TaxonFilter
+from phylobcg.data.load_steps.detection_limit import blank_samples
+from phylobcg.data.load_steps.matched_table import Matched
+from phylobcg.data.mclr import mclr_of_cells
 from phylobcg.errors import InputError
 from phylobcg.formats.names import listed
 from phylobcg.formats.tables.table import Table

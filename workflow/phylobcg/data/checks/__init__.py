@@ -1,0 +1,1 @@
+"""Detecting mistakes in the data, such as totals, duplicates and reused samples."""

@@ -1,0 +1,1 @@
+"""Recovering read counts and sequencing libraries from a table that was processed."""

@@ -1,0 +1,1 @@
+"""Choosing the samples and taxa that go into a fit."""

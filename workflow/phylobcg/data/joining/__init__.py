@@ -1,0 +1,1 @@
+"""Joining data sets: tables of the same samples (`combine`), or cohorts (`stack`)."""

@@ -1,0 +1,1 @@
+"""The steps of `load`, from opening the files to assembling the `Dataset`."""
