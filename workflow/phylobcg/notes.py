@@ -23,14 +23,16 @@ class Note(str):
     text: str
     """The message, without the word that opens a warning."""
     severity: Severity
+    place: str
+    """The file, table or group that the text names, if any. Joined tables label the other notes."""
 
-    def __new__(cls, code: str, text: str, severity: str = Severity.INFO) -> Self:
+    def __new__(cls, code: str, text: str, severity: str = Severity.INFO, place: str = "") -> Self:
         note = super().__new__(cls, f"Warning: {text}" if severity == Severity.WARNING else text)
-        note.code, note.text, note.severity = code, text, Severity(severity)
+        note.code, note.text, note.severity, note.place = code, text, Severity(severity), place
         return note
 
     def __reduce__(self) -> tuple:
-        return type(self), (self.code, self.text, self.severity)
+        return type(self), (self.code, self.text, self.severity, self.place)
 
     @property
     def is_warning(self) -> bool:
@@ -38,11 +40,16 @@ class Note(str):
 
     def about(self, place: str) -> Self:
         """The same note after the name of the table, cohort or group that it concerns."""
-        return type(self)(self.code, f"{place}: {self.text}", self.severity)
+        return type(self)(self.code, f"{place}: {self.text}", self.severity, self.place or place)
+
+    def naming(self, place: str) -> Self:
+        """Return the same note, with the record that its text names this place already."""
+        return type(self)(self.code, self.text, self.severity, place)
 
     def to_json(self) -> dict[str, str]:
         """The keywords from which `Note` rebuilds it."""
-        return {"code": self.code, "text": self.text, "severity": self.severity.value}
+        keywords = {"code": self.code, "text": self.text, "severity": self.severity.value}
+        return keywords | {"place": self.place} if self.place else keywords
 
 
 def warning(code: str, text: str) -> Note:
