@@ -10,8 +10,8 @@ from scipy.special import ndtr
 import phylobcg
 from phylobcg.arrays import to_pairs
 from phylobcg.data.copula import normal_scores
+from phylobcg.data.design.scale import censored_scores, relative_scores
 from phylobcg.inference.bayesian.preparation import Prepared
-from phylobcg.model.adaptive.log_ratios import censored_scores, relative_scores
 from phylobcg.settings import Settings
 from phylobcg.simulate import reads
 from phylobcg.simulate.kinds import simulate

@@ -11,7 +11,7 @@ import phylobcg
 from phylobcg.data.groups import split
 from phylobcg.data.subsets import with_samples
 from phylobcg.inference.bayesian.preparation import Prepared
-from phylobcg.model.adaptive.kalman import course, gains_at, innovations
+from phylobcg.model.adaptive.series import from_innovations, gains_at, innovations
 from phylobcg.settings import Settings
 from phylobcg.simulate.grouped_reads import simulate_pairs
 from phylobcg.simulate.series import as_independent, simulate_series
@@ -29,7 +29,7 @@ def test_the_filter_solves_with_the_cholesky_factor_and_back():
         new = innovations(rows, gains, links)
         expected = np.linalg.solve(linked.root_at(point, links), rows.T).T
         assert_allclose(new[:, links.columns], expected, atol=1e-9)
-        assert_allclose(course(new, gains, links)[:, links.columns], rows, atol=1e-9)
+        assert_allclose(from_innovations(new, gains, links)[:, links.columns], rows, atol=1e-9)
 
 
 def test_unrelated_series_have_edges_only_without_their_times():

@@ -10,7 +10,7 @@ import numpy as np
 from scipy.special import expit, logit
 
 from phylobcg.model.adaptive import linking
-from phylobcg.model.adaptive.kalman import gains_at
+from phylobcg.model.adaptive.series import gains_at
 
 SUBJECTS = np.array([0, 1, 0, 2, 1, 0, 2, 1, 0, 3, 1, 0, 3, 1])
 TIMES = np.array([2.0, 0.5, 0.0, 1.0, 3.0, 2.0, 1.4, 1.0, 2.5, 0.0, 3.3, 0.7, 0.9, 6.0])

@@ -13,7 +13,7 @@ from phylobcg.data.dataset import Dataset, Part
 from phylobcg.data.design.adjustment import adjust, design_of
 from phylobcg.data.design.dependence import leftover_inflation, units_of
 from phylobcg.data.design.timeline import Timeline
-from phylobcg.data.design.unseen import only, seen_by_all
+from phylobcg.data.design.unseen import keep_taxa, seen_by_all
 
 _POWER = 0.8
 
@@ -71,7 +71,7 @@ def cooccurrence(dataset: Dataset) -> Cooccurrence:
     taxa, columns = len(seen), np.zeros((2, *dataset.abundance.shape))
     matrices, samples = np.stack([np.zeros((taxa, taxa)), *np.ones((2, taxa, taxa))]), 0.0
     if seen.sum() > 1:
-        own = _tested(only(dataset, seen))
+        own = _tested(keep_taxa(dataset, seen))
         places = np.flatnonzero(seen)
         matrices[:, places[:, None], places] = own.correlation, own.p_value, own.q_value
         columns[:, :, seen], samples = (own.scores, own.whitened), own.effective_samples
@@ -81,7 +81,7 @@ def cooccurrence(dataset: Dataset) -> Cooccurrence:
 
 def _tested(dataset: Dataset) -> Cooccurrence:
     adjusted = adjust(dataset)
-    white, subjects = adjusted.white, units_of(dataset)
+    white, subjects = adjusted.whitened, units_of(dataset)
     correlation, shared = _correlations(white)
     freedom = (shared - adjusted.terms).clip(1)
     design = design_of(dataset)

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.special import ndtri
 
 from phylobcg.arrays import to_pairs
-from phylobcg.data.dataset import Dataset, columns_of
+from phylobcg.data.dataset import Dataset, named_covariates
 from phylobcg.network.result import Network
 
 FEWEST_EDGES_TO_DESCRIBE = 10
@@ -38,7 +38,7 @@ def detectable_edge(network: Network) -> float | None:
     if not network.settings.abilities.adjusts:
         return None
     dataset, factors = network.dataset, network.posterior and network.posterior.factors
-    terms = len(columns_of(dataset)) + (len(factors.variance_share) if factors else 0)
+    terms = len(named_covariates(dataset)) + (len(factors.variance_share) if factors else 0)
     size = max((len(dataset.samples) - terms) * kept_information(dataset) * _USED - _SPENT, 1)
     density = float(to_pairs(network.probability).mean().clip(1e-4, 0.5))
     needed = 1 - min(2 * network.settings.fdr, 0.5)

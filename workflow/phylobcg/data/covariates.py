@@ -81,7 +81,7 @@ def encode(column: Column, notes: list[Note], days: Mapping[str, float] | None =
     return {f"{name}={level}": np.array([float(c == level) for c in cells]) for level in levels[1:]}
 
 
-def design(covariates: Mapping[str, Covariate], count: int) -> dict[str, Floats]:
+def checked_columns(covariates: Mapping[str, Covariate], count: int) -> dict[str, Floats]:
     """All their columns by name, if those and a constant are of full rank."""
     basis, owners = _Basis(count), list[str]()
     for owner, columns in covariates.items():

@@ -172,7 +172,7 @@ class Dataset:
         return cls.from_parts(*read_archive(path, "dataset"))
 
 
-def columns_of(dataset: Dataset) -> dict[str, Floats]:
+def named_covariates(dataset: Dataset) -> dict[str, Floats]:
     """Its covariates by name. One that a program has built may give them no names."""
     if dataset.covariates is None:
         return {}

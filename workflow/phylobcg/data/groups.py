@@ -8,7 +8,7 @@ import numpy as np
 
 from phylobcg.arrays import Booleans
 from phylobcg.data.covariates import LOG_DEPTH, as_matrix, is_constant, owner_of
-from phylobcg.data.dataset import Dataset, columns_of
+from phylobcg.data.dataset import Dataset, named_covariates
 from phylobcg.data.filters.sample_filter import refuse_one_subject
 from phylobcg.data.filters.size_limits import MIN_SAMPLES
 from phylobcg.data.filters.taxon_filter import TaxonFilter, groups_needed
@@ -177,7 +177,7 @@ def _without_implied_cohorts(dataset: Dataset, groups: Collection[Booleans]) -> 
     """`stack` adjusts for the cohort, which is needless where each group's own mean does."""
     columns = {
         name: values
-        for name, values in columns_of(dataset).items()
+        for name, values in named_covariates(dataset).items()
         if owner_of(name, dataset.metadata) != dataset.provenance.options["cohort"]
         or not all(is_constant(values[members]) for members in groups)
     }
@@ -188,7 +188,7 @@ def _refuse_repeating_covariate(
     dataset: Dataset, groups: Collection[Booleans], column: str
 ) -> None:
     varies: dict[str, bool] = {}
-    for name, values in columns_of(dataset).items():
+    for name, values in named_covariates(dataset).items():
         owner = owner_of(name, dataset.metadata)
         is_level = all(is_constant(values[members]) for members in groups)
         varies[owner] = varies.get(owner, False) or not is_level

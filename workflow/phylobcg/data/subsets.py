@@ -9,7 +9,7 @@ import numpy as np
 
 from phylobcg.arrays import Floats
 from phylobcg.data.covariates import as_matrix, of_full_rank
-from phylobcg.data.dataset import Dataset, Part, columns_of
+from phylobcg.data.dataset import Dataset, Part, named_covariates
 from phylobcg.data.filters.size_limits import too_few_taxa
 from phylobcg.data.filters.taxon_filter import TaxonFilter
 from phylobcg.errors import InputError
@@ -23,7 +23,7 @@ _Item = TypeVar("_Item")
 def with_samples(dataset: Dataset, rows: Sequence[int]) -> Dataset:
     """These rows, with the covariates that still tell them apart."""
     rows, provenance = list(rows), deepcopy(dataset.provenance)
-    columns = {name: values[rows] for name, values in columns_of(dataset).items()}
+    columns = {name: values[rows] for name, values in named_covariates(dataset).items()}
     columns = of_full_rank(columns, len(rows), provenance.notes)
     return replace(
         dataset,

@@ -52,7 +52,7 @@ def by_subject(datasets: Sequence[Dataset], partial: Floats, edges: Floats) -> B
 
 def _group(dataset: Dataset, subjects: Subjects, partial: Floats) -> _Group:
     """The correlations of what is left of each taxon once its neighbours are allowed for."""
-    white = np.nan_to_num(adjust(dataset).white)
+    white = np.nan_to_num(adjust(dataset).whitened)
     left, count = standardised(white - white @ partial), len(subjects.sizes)
     estimate, squares = left.T @ left / len(left), left**2
     variance = np.zeros_like(estimate)

@@ -14,11 +14,11 @@ from phylobcg.analysis.between_groups.schedules import on_one_schedule
 from phylobcg.analysis.between_groups.splits import Layout, Split
 from phylobcg.arrays import Floats, Integers
 from phylobcg.data.copula import normal_scores
-from phylobcg.data.dataset import Dataset, Scale, columns_of
+from phylobcg.data.dataset import Dataset, Scale, named_covariates
 from phylobcg.data.design.adjustment import adjust, standardised
 from phylobcg.data.design.dependence import basis
 from phylobcg.data.design.trends import time_terms
-from phylobcg.data.design.unseen import only, seen_by_all
+from phylobcg.data.design.unseen import keep_taxa, seen_by_all
 
 _LARGEST_COUNT = 2**53
 _CHANCE_SPLITS = 10
@@ -47,7 +47,7 @@ def level(datasets: Sequence[Dataset], rng: np.random.Generator) -> Levelled:
     """
     datasets = on_one_schedule(datasets)
     seen, layout = seen_by_all(datasets), Layout.of(datasets)
-    datasets = [only(each, seen) for each in datasets]
+    datasets = [keep_taxa(each, seen) for each in datasets]
     split, design, first = layout.split, _common_design(datasets), datasets[0]
     abundance = np.vstack([each.abundance for each in datasets]).astype(float)
     for part in first.tables:
@@ -61,7 +61,10 @@ def level(datasets: Sequence[Dataset], rng: np.random.Generator) -> Levelled:
         subjects=tuple(map(str, layout.series)),
         times=layout.times,
     )
-    scores, design = adjust(pooled).white, np.column_stack([design, *time_terms(pooled).values()])
+    scores, design = (
+        adjust(pooled).whitened,
+        np.column_stack([design, *time_terms(pooled).values()]),
+    )
     scores -= _excess(scores, split, rng, design) * _fitted(scores, split, design)
     excess = _excess(np.square(scores), split, rng)
     for rows in split.rows:
@@ -72,7 +75,7 @@ def level(datasets: Sequence[Dataset], rng: np.random.Generator) -> Levelled:
 
 def _common_design(datasets: Sequence[Dataset]) -> Floats:
     """Centred within the groups, whose means are levelled. It is 0 where a group lacks one."""
-    columns = [columns_of(each) for each in datasets]
+    columns = [named_covariates(each) for each in datasets]
     names = list(dict.fromkeys(name for own in columns for name in own))
     blocks = []
     for dataset, own in zip(datasets, columns, strict=True):

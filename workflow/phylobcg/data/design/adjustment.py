@@ -20,7 +20,7 @@ class Adjusted:
 
     scores: Floats
     """They keep their trends and seasons."""
-    white: Floats
+    whitened: Floats
     """The scores without those, whitened so that all samples count as independent."""
     terms: int
     """The most that a column was adjusted for, counting the constant."""

@@ -12,7 +12,7 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from phylobcg.arrays import Floats
-from phylobcg.data.dataset import Dataset, columns_of
+from phylobcg.data.dataset import Dataset, named_covariates
 from phylobcg.data.design.dependence import basis
 from phylobcg.data.design.undeclared import Time, Undeclared, Unit, undeclared_design
 from phylobcg.formats.dates import as_text
@@ -102,7 +102,7 @@ def _times(time: Time, subjects: Sequence[str]) -> Floats:
 
 def _adjusted_for(column: str | None, cells: list[str], dataset: Dataset) -> Dataset:
     """With a covariate for each level that holds several subjects and is not implied already."""
-    name, columns, count = column or CLUSTER_COLUMN, columns_of(dataset), len(cells)
+    name, columns, count = column or CLUSTER_COLUMN, named_covariates(dataset), len(cells)
     vectors = basis(np.column_stack([np.ones(count), *columns.values()]))
     subjects = np.array(dataset.subjects)
     for level in dict.fromkeys(filter(None, cells)):

@@ -29,7 +29,7 @@ from phylobcg.data.design.likeness import (
 )
 from phylobcg.data.design.sample_clusters import subject_clusters
 from phylobcg.data.design.trends import most_varied
-from phylobcg.data.design.unseen import only, seen_by_all
+from phylobcg.data.design.unseen import keep_taxa, seen_by_all
 
 Cells = NDArray[np.str_]
 
@@ -118,10 +118,10 @@ def _samples(datasets: Sequence[Dataset]) -> _Samples | None:
     first, seen = datasets[0], seen_by_all(datasets)
     if seen.sum() < _FEWEST_TAXA:
         return None
-    adjusted = [adjust(only(dataset, seen)) for dataset in datasets]
+    adjusted = [adjust(keep_taxa(dataset, seen)) for dataset in datasets]
     # Of one series, only what it leaves unexplained can show subjects.
     is_one_series = first.times and not first.subjects
-    scores = np.vstack([each.white if is_one_series else each.scores for each in adjusted])
+    scores = np.vstack([each.whitened if is_one_series else each.scores for each in adjusted])
     scores = most_varied(np.nan_to_num(scores), _MOST_TAXA)
     if scores.shape[1] < _FEWEST_TAXA:
         return None

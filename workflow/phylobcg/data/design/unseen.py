@@ -16,7 +16,7 @@ def seen_by_all(datasets: Sequence[Dataset]) -> Booleans:
     return np.array([taxon not in unseen for taxon in datasets[0].taxa])
 
 
-def only(dataset: Dataset, kept: Booleans) -> Dataset:
+def keep_taxa(dataset: Dataset, kept: Booleans) -> Dataset:
     """These taxa, without the tree, which nothing in this folder uses."""
     if kept.all():
         return dataset

@@ -10,7 +10,8 @@ import numpy as np
 from phylobcg.arrays import Floats
 from phylobcg.data.checks.duplicate_columns import check_tables_differ
 from phylobcg.data.covariates import LOG_DEPTH, as_matrix, of_full_rank
-from phylobcg.data.dataset import Dataset, Part, Provenance, Scale, columns_of
+from phylobcg.data.dataset import Dataset, Part, Provenance, Scale, named_covariates
+from phylobcg.data.design.declared_times import as_series
 from phylobcg.data.filters import size_limits
 from phylobcg.data.filters.sample_filter import refuse_one_subject
 from phylobcg.data.filters.taxon_filter import TaxonFilter
@@ -21,7 +22,6 @@ from phylobcg.data.joining.table_merging import (
     table_names,
 )
 from phylobcg.data.subsets import filtered, tree_of, with_samples
-from phylobcg.data.times import as_series
 from phylobcg.errors import InputError
 from phylobcg.formats.trees.newick import write_newick
 from phylobcg.formats.trees.phylogeny import Phylogeny
@@ -71,7 +71,7 @@ def join(datasets: Sequence[Dataset], names: Sequence[str], common: Provenance) 
     new_names = names_apart([dataset.taxa for dataset in datasets], names)
     provenance = merge_provenance([d.provenance for d in datasets], names, new_names, common)
     parts, samples = _parts(datasets, names), datasets[0].samples
-    covariates = _merged([columns_of(d) for d in datasets], names, _same_numbers, LOG_DEPTH)
+    covariates = _merged([named_covariates(d) for d in datasets], names, _same_numbers, LOG_DEPTH)
     covariates = of_full_rank(covariates, len(samples), provenance.notes)
     lineages = [line for d in datasets for line in d.lineages or [""] * len(d.taxa)]
     times, time_unit = _times(datasets, names)

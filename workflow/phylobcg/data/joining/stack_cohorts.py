@@ -11,7 +11,7 @@ from phylobcg.arrays import Floats
 from phylobcg.data.checks.sample_digests import sample_digests
 from phylobcg.data.cohort_times import to_common_unit
 from phylobcg.data.covariates import LOG_DEPTH, as_matrix, of_full_rank, owner_of
-from phylobcg.data.dataset import Dataset, Provenance, columns_of
+from phylobcg.data.dataset import Dataset, Provenance, named_covariates
 from phylobcg.data.filters.size_limits import too_many_taxa
 from phylobcg.data.joining.cohort_taxa import stack_table
 from phylobcg.data.joining.combine_tables import join
@@ -128,7 +128,7 @@ def _covariates(cohorts: Cohorts, column: str, notes: list[str]) -> dict[str, Fl
     blocks, users = dict[str, dict[str, Floats]](), dict[str, dict[str, None]]()
     for cohort, dataset in cohorts.items():
         block = blocks[cohort] = {}
-        for name, values in columns_of(dataset).items():
+        for name, values in named_covariates(dataset).items():
             owner = owner_of(name, dataset.metadata)
             users.setdefault(owner, {})[cohort] = None
             if owner == name:

@@ -5,8 +5,9 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from phylobcg.data.checks.table_warnings import warn_of_shallow_samples
-from phylobcg.data.covariates import as_matrix, design, encode
-from phylobcg.data.dataset import Dataset, Provenance, Scale, columns_of
+from phylobcg.data.covariates import as_matrix, checked_columns, encode
+from phylobcg.data.dataset import Dataset, Provenance, Scale, named_covariates
+from phylobcg.data.design.declared_times import with_times
 from phylobcg.data.filters import size_limits
 from phylobcg.data.filters.sample_filter import (
     describe_subjects,
@@ -32,7 +33,6 @@ from phylobcg.data.load_steps.filtered_table import (
 from phylobcg.data.load_steps.matched_table import Matched
 from phylobcg.data.load_steps.metadata_sheets import find_metadata
 from phylobcg.data.options import NONE, Options
-from phylobcg.data.times import with_times
 from phylobcg.data.where_conditions import record_of
 from phylobcg.errors import InputError
 from phylobcg.formats.cells.sheets import Sheet, cells_of
@@ -188,13 +188,13 @@ def _described(dataset: Dataset, metadata: Metadata, options: Options) -> Datase
     samples, notes = dataset.samples, dataset.provenance.notes
     named = (metadata.column(name, "--covariates", samples) for name in options.covariates)
     columns = {column.name: column for column in named}
-    covariates = {name: {name: values} for name, values in columns_of(dataset).items()}
+    covariates = {name: {name: values} for name, values in named_covariates(dataset).items()}
     clock = None if options.time is None else metadata.column(options.time, "--time", samples)
     times = read_times(clock) if clock else None
     for name in sorted(columns):
         is_dated = clock and times and times.unit and name == clock.name
         covariates[name] = encode(columns[name], notes, times.of if times and is_dated else None)
-    matrix = design(covariates, len(samples))
+    matrix = checked_columns(covariates, len(samples))
     subjects: tuple[str, ...] = ()
     if options.subject is not None:
         subjects = labels(metadata, options.subject, "--subject", samples)

@@ -7,7 +7,7 @@ import numpy as np
 
 from phylobcg.arrays import Floats, from_pairs, to_pairs
 from phylobcg.data.copula import normal_scores
-from phylobcg.data.dataset import Dataset, columns_of, refuse_one_column
+from phylobcg.data.dataset import Dataset, named_covariates, refuse_one_column
 from phylobcg.data.design.trends import time_terms
 from phylobcg.data.reference import Reference
 from phylobcg.inference.bayesian.plan import Plan
@@ -87,7 +87,7 @@ def _groups(
 
 def _covariates(dataset: Dataset) -> dict[str, Floats]:
     """With the trends and seasons, under names that no user's column has."""
-    named = {f"covariate {name}": own for name, own in columns_of(dataset).items()}
+    named = {f"covariate {name}": own for name, own in named_covariates(dataset).items()}
     return named | time_terms(dataset)
 
 

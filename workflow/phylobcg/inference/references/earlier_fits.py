@@ -10,7 +10,7 @@ from phylobcg.arrays import to_pairs
 from phylobcg.data.checks.sample_digests import sample_digests
 from phylobcg.data.checks.sample_marks import sample_marks
 from phylobcg.data.design.adjustment import adjust
-from phylobcg.data.design.unseen import only, seen_by_all
+from phylobcg.data.design.unseen import keep_taxa, seen_by_all
 from phylobcg.errors import InputError
 from phylobcg.formats.result_folder import ResultFolder
 from phylobcg.inference.references.raw_reference import Findings, PairStrengths
@@ -79,7 +79,10 @@ def of_network(network: Network, name: str) -> Findings:
     }
     taxa, lineages = list(dataset.taxa), list(dataset.lineages or [""] * len(dataset.taxa))
     seen = seen_by_all([dataset])
-    white, ends = np.nan_to_num(adjust(only(dataset, seen)).white), np.triu_indices(seen.sum(), 1)
+    white, ends = (
+        np.nan_to_num(adjust(keep_taxa(dataset, seen)).whitened),
+        np.triu_indices(seen.sum(), 1),
+    )
     first, second = (np.flatnonzero(seen)[end] for end in ends)
     estimates = PairStrengths(first, second, (white.T @ white)[ends] / len(white))
     scores, listed = to_pairs(network.confidence), to_pairs(network.selected)

@@ -13,7 +13,7 @@ from scipy.stats import chi2
 from phylobcg.arrays import Floats, Integers
 from phylobcg.data.dataset import Dataset
 from phylobcg.data.design.adjustment import adjust
-from phylobcg.data.design.unseen import only, seen_by_all
+from phylobcg.data.design.unseen import keep_taxa, seen_by_all
 from phylobcg.inference.references.raw_reference import PairStrengths
 
 _TELLING_PAIRS = (45, 150, 500)
@@ -31,7 +31,10 @@ def shares_samples(
     seen = seen_by_all(datasets)
     if seen.sum() < 2:
         return False
-    datasets, ours = [only(dataset, seen) for dataset in datasets], np.flatnonzero(seen).tolist()
+    datasets, ours = (
+        [keep_taxa(dataset, seen) for dataset in datasets],
+        np.flatnonzero(seen).tolist(),
+    )
     sizes = np.nanmedian(np.vstack([dataset.abundance for dataset in datasets]), axis=0)
     by_size = np.argsort(sizes, kind="stable")
     # Of several taxa that match one of the reference's, the largest stands for it.
@@ -57,7 +60,7 @@ def _scores(datasets: Sequence[Dataset]) -> Iterator[Floats]:
     """Of each group and of all, as they are fitted and unadjusted: the reference may be either."""
     plain = [replace(x, covariates=None, subjects=(), times=()) for x in datasets]
     for versions in datasets, plain:
-        groups = [np.nan_to_num(adjust(dataset).white) for dataset in versions]
+        groups = [np.nan_to_num(adjust(dataset).whitened) for dataset in versions]
         yield from groups
         if len(groups) > 1:
             yield np.vstack(groups)

@@ -6,11 +6,10 @@ import numpy as np
 
 from phylobcg.arrays import Integers
 from phylobcg.model.adaptive.edge_prior import slope_index, weights_index
-from phylobcg.model.adaptive.kalman import parameters
 from phylobcg.model.adaptive.neighbours import new_neighbours
 from phylobcg.model.adaptive.patterns import COMMON
 from phylobcg.model.adaptive.problem import Problem
-from phylobcg.model.adaptive.series import factors_by_sample
+from phylobcg.model.adaptive.series import factors_by_sample, parameters
 from phylobcg.model.adaptive.start import initial_state
 from phylobcg.model.adaptive.state import SHARED, part_of
 from phylobcg.model.adaptive.sweep import sweep, sweep_without_edges

@@ -12,8 +12,8 @@ import numpy as np
 from scipy.optimize import approx_fprime, minimize
 
 from phylobcg.arrays import Floats, Integers
-from phylobcg.model.adaptive.kalman import SCALE, gains_at, innovations, log_prior, unit_gains
 from phylobcg.model.adaptive.problem import OBSERVED, Group, Links
+from phylobcg.model.adaptive.series import SCALE, gains_at, innovations, log_prior, unit_gains
 from phylobcg.model.hyperparameters import Hyperparameters
 
 _FIRST_GUESSES = ((-1.0, 0.0, -0.5), (-1.0, 0.0, 2.5))

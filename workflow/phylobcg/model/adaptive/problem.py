@@ -14,7 +14,7 @@ from scipy.special import ndtri
 
 from phylobcg.arrays import Booleans, Floats, Integers, to_pairs
 from phylobcg.data.copula import normal_scores
-from phylobcg.model.adaptive.log_ratios import relative_scores
+from phylobcg.data.design.scale import relative_scores
 from phylobcg.model.hyperparameters import Hyperparameters
 from phylobcg.model.numerics.simd import padded, padded_copy, padded_size
 from phylobcg.support.sizes import SMALL_STUDY
