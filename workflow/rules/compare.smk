@@ -37,7 +37,6 @@ rule compare_dataset:
 rule write_comparison:
     input:
         fit="results/fits/{dataset}/{fit}/comparison.npz",
-        compiled="results/compiled/phylobcg.network.communities",
         code=WRITING_CODE,
     output:
         comparison="results/comparisons/{dataset}/{fit}/comparison.npz",

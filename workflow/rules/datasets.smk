@@ -67,7 +67,6 @@ rule write_cooccurrence:
 rule write_network:
     input:
         fit="results/fits/{dataset}/{fit}/fit.npz",
-        compiled="results/compiled/phylobcg.network.communities",
         code=WRITING_CODE,
     output:
         network="results/datasets/{dataset}/{fit}/network.npz",

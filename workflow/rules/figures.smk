@@ -252,7 +252,6 @@ rule plot_positions:
 rule plot_result:
     input:
         unpack(result_files),
-        compiled="results/compiled/phylobcg.network.communities",
         code=code("drawing"),
     output:
         network=printed_files("network", "Network for print"),

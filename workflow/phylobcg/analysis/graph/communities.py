@@ -1,72 +1,96 @@
-"""Groups of taxa that are linked more among themselves than with the rest."""
+"""Communities: sets of taxa that have more edges among themselves than with the rest."""
+
+from collections.abc import Iterator
 
 import numpy as np
+import rustworkx as rx
 
 from phylobcg.arrays import Booleans, Integers
 
 STAND_ALONE = 0
-# Girvan-Newman takes time in proportion to taxa x edges². This is 1,000 edges among 300 taxa.
+"""The community number of a taxon without edges."""
 _GIRVAN_NEWMAN_LIMIT = 300 * 1000**2
+"""The most linked taxa × edges² for Girvan-Newman, whose time grows with that product. It takes a
+few seconds at this limit, which admits every graph of the paper's 54 taxa."""
+_TIE_TOLERANCE = 1e-9
+"""Betweennesses within this relative distance are tied, so that rounding, which differs between
+CPUs, cannot decide which edge is removed."""
 
 
 def community_algorithm(selected: Booleans) -> str:
-    """The name of the algorithm that `communities` uses for this graph."""
+    """Return the name of the algorithm that `communities` uses for this graph."""
     linked, edges = int(selected.any(axis=0).sum()), int(selected.sum()) // 2
     return "Girvan-Newman" if linked * edges**2 <= _GIRVAN_NEWMAN_LIMIT else "Louvain"
 
 
 def communities(selected: Booleans) -> Integers:
-    """Each taxon's community, numbered from 1 by falling size. A taxon without edges has 0.
+    """Return each taxon's community, numbered from 1 by falling size, or `STAND_ALONE`.
 
-    Signs and strengths of edges play no part.
+    The signs and strengths of edges play no part.
     """
     numbers = np.full(len(selected), STAND_ALONE)
     linked = np.flatnonzero(selected.any(axis=0))
     if len(linked):
-        ends = np.ascontiguousarray(np.argwhere(np.triu(selected[np.ix_(linked, linked)], 1)))
-        split = _louvain if community_algorithm(selected) == "Louvain" else _girvan_newman
-        _, first, group, sizes = np.unique(
-            split(ends, len(linked)), return_index=True, return_inverse=True, return_counts=True
+        edges = np.argwhere(np.triu(selected[np.ix_(linked, linked)], 1))
+        partition = _louvain if community_algorithm(selected) == "Louvain" else _girvan_newman
+        _, first_members, labels, sizes = np.unique(
+            partition(edges, len(linked)),
+            return_index=True,
+            return_inverse=True,
+            return_counts=True,
         )
-        numbers[linked] = np.argsort(np.lexsort((first, -sizes)))[group] + 1
+        numbers[linked] = np.argsort(np.lexsort((first_members, -sizes)))[labels] + 1
     return numbers
 
 
-def compile_kernels() -> None:
-    """Fill the cache of compiled code, before jobs fan out."""
-    communities(~np.eye(2, dtype=bool))
+def _girvan_newman(edges: Integers, nodes: int) -> Integers:
+    """Return the coarsest partition of highest modularity that Girvan-Newman passes through."""
+    return max(_splits(edges, nodes), key=lambda labels: _scaled_modularity(edges, labels))
 
 
-def _girvan_newman(ends: Integers, size: int) -> Integers:
-    """The partition of highest modularity among those that Girvan-Newman passes through.
+def _splits(edges: Integers, nodes: int) -> Iterator[Integers]:
+    """Remove the most central edge again and again, and yield the components at each split.
 
-    Putting the edges back in reverse meets the same partitions, by cheap merges.
+    Of tied edges, the first is removed. NetworkX's `girvan_newman` is too slow here, because it
+    computes the betweenness of every component after each removal, and in Python.
     """
-    from phylobcg.analysis.graph.betweenness import removal_order
+    graph = rx.PyGraph()
+    graph.add_nodes_from(range(nodes))
+    graph.add_edges_from([(*ends, row) for row, ends in enumerate(edges.tolist())])
+    labels = _labels(rx.connected_components(graph), nodes)
+    yield labels
+    betweenness, changed = np.zeros(len(edges)), set(range(nodes))
+    while graph.num_edges():
+        part = graph.subgraph(list(changed))
+        # The threshold keeps rustworkx on one thread, so that it never exceeds --cores.
+        centrality = rx.edge_betweenness_centrality(part, False, parallel_threshold=nodes + 1)
+        betweenness[part.edges()] = list(centrality.values())
+        row = int(np.argmax(betweenness >= betweenness.max() * (1 - _TIE_TOLERANCE)))
+        graph.remove_edge_from_index(row)
+        betweenness[row] = 0
+        first, second = (rx.node_connected_component(graph, end) for end in edges[row])
+        changed = first | second
+        if first != second:
+            labels = labels.copy()
+            labels[list(second)] = labels.max() + 1
+            yield labels
 
-    labels = np.arange(size)
-    best, highest = labels, _scaled_modularity(ends, labels)
-    for first, second in ends[removal_order(ends, size)[::-1]]:
-        if labels[first] != labels[second]:
-            labels = np.where(labels == labels[second], labels[first], labels)
-            if (modularity := _scaled_modularity(ends, labels)) >= highest:
-                best, highest = labels, modularity
-    return best
+
+def _scaled_modularity(edges: Integers, labels: Integers) -> int:
+    """Return the modularity times 4 edges², which is a whole number, so that ties are exact."""
+    ends = labels[edges]
+    inside = np.count_nonzero(ends[:, 0] == ends[:, 1])
+    return int(4 * len(edges) * inside - np.square(np.bincount(ends.ravel())).sum())
 
 
-def _scaled_modularity(ends: Integers, labels: Integers) -> int:
-    """Modularity times 4 edges², a whole number, so that ties are exact."""
-    groups = labels[ends]
-    inside = np.count_nonzero(groups[:, 0] == groups[:, 1])
-    return int(4 * len(ends) * inside - np.square(np.bincount(groups.ravel())).sum())
-
-
-def _louvain(ends: Integers, size: int) -> Integers:
+def _louvain(edges: Integers, nodes: int) -> Integers:
     import networkx as nx
 
-    labels = np.zeros(size, np.int64)
-    for label, members in enumerate(
-        nx.community.louvain_communities(nx.Graph(ends.tolist()), seed=0)
-    ):
+    return _labels(nx.community.louvain_communities(nx.Graph(edges.tolist()), seed=0), nodes)
+
+
+def _labels(node_sets: list[set[int]], nodes: int) -> Integers:
+    labels = np.zeros(nodes, np.int64)
+    for label, members in enumerate(node_sets):
         labels[list(members)] = label
     return labels
