@@ -2,13 +2,13 @@ import numpy as np
 import pytest
 
 from phylobcg.simulate import series
-from phylobcg.simulate.series import DESIGNS, draw_course, simulate_series, undeclared
+from phylobcg.simulate.series import DESIGNS, draw_latent_series, simulate_series, undeclared
 
 PRECISION = np.linalg.inv(np.kron(np.eye(10), [[1, 0.5], [0.5, 1]]))
 
 
 def course(design, samples=6000):
-    return draw_course(design, PRECISION, samples, np.random.default_rng(0))
+    return draw_latent_series(design, PRECISION, samples, np.random.default_rng(0))
 
 
 def lagged(latent, lag=1):

@@ -31,7 +31,7 @@ from phylobcg.methods import DEFAULT_METHOD, METHODS
 from phylobcg.pipeline.cluster import cancel_remaining
 from phylobcg.pipeline.config import checked_settings, merge, resolve
 from phylobcg.pipeline.digests import file_digests, reference_digests
-from phylobcg.pipeline.locks import note_own_lock, release_dead_lock
+from phylobcg.pipeline.snakemake_lock import note_own_lock, release_dead_lock
 from phylobcg.pipeline.reference_paths import named_fit
 from phylobcg.pipeline.resources import Workload, memory_mb, runtime_minutes
 from phylobcg.pipeline.sources import files_of, options_of

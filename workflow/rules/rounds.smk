@@ -56,7 +56,7 @@ def round_chains(wildcards):
 def fitting_code(wildcards):
     """All that the last job depends on, so that no edit leaves it to run the chains alone."""
     front = "comparing" if is_compared(wildcards) else "fitting"
-    return sorted({*code(front, "pipeline.chains"), *method_code(wildcards)})
+    return sorted({*code(front, "pipeline.chain_jobs"), *method_code(wildcards)})
 
 
 def is_merge(input):

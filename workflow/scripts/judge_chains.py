@@ -1,4 +1,4 @@
-from phylobcg.pipeline.chains import judge
+from phylobcg.pipeline.chain_jobs import judge
 from phylobcg.pipeline.job import job
 
 with job(snakemake):

@@ -4,7 +4,7 @@ from phylobcg.comparing import too_small
 from phylobcg.data.dataset import Dataset
 from phylobcg.data.design.adoption import with_design
 from phylobcg.data.groups import split
-from phylobcg.pipeline.chains import prepare
+from phylobcg.pipeline.chain_jobs import prepare
 from phylobcg.pipeline.job import job, progress_logger, warn
 from phylobcg.settings import Settings
 

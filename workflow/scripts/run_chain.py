@@ -1,4 +1,4 @@
-from phylobcg.pipeline.chains import run_chain
+from phylobcg.pipeline.chain_jobs import run_chain
 from phylobcg.pipeline.job import job
 
 with job(snakemake):

@@ -2,7 +2,7 @@ from pathlib import Path
 
 from phylobcg.data.qmp import read_qmp
 from phylobcg.pipeline.job import job
-from phylobcg.pipeline.qmp import checked_copy
+from phylobcg.pipeline.qmp_checksum import checked_copy
 from phylobcg.simulate.scenario_files import write_matrix
 from phylobcg.simulate.trees import to_newick
 from phylobcg.support.storage import write_text

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from phylobcg.data.dataset import Dataset
 from phylobcg.errors import InputError
 from phylobcg.formats.names import shown
-from phylobcg.formats.times import label_of
+from phylobcg.formats.time_columns import label_of
 from phylobcg.notes import Note
 
 _UNITS = {

@@ -53,7 +53,7 @@ def draw_series(
     if not edges:
         scenario = replace(scenario, graph=np.zeros_like(scenario.graph), precision=np.eye(taxa))
     assert scenario.precision is not None
-    latent, times = draw_course(design, scenario.precision, samples, rng)
+    latent, times = draw_latent_series(design, scenario.precision, samples, rng)
     counts = sequence(marginals.abundance(latent), rng)
     dataset, graph = as_loaded(scenario, counts, is_prevalent(counts))
     if design == "visits":
@@ -61,7 +61,9 @@ def draw_series(
     return _with_times(dataset, times, dated=design == "seasons"), graph
 
 
-def draw_course(design: str, precision: Floats, samples: int, rng: Rng) -> tuple[Floats, Floats]:
+def draw_latent_series(
+    design: str, precision: Floats, samples: int, rng: Rng
+) -> tuple[Floats, Floats]:
     """The latent rows of one of the `DESIGNS`, and their times."""
     if design not in DESIGNS:
         raise ValueError(f"There is no design {design!r}. Choose from {', '.join(DESIGNS)}.")

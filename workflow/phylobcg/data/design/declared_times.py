@@ -13,7 +13,7 @@ from phylobcg.errors import InputError
 from phylobcg.formats.dates import as_text
 from phylobcg.formats.metadata import Column
 from phylobcg.formats.names import shown
-from phylobcg.formats.times import DAYS, Times
+from phylobcg.formats.time_columns import DAYS, Times
 from phylobcg.notes import Note
 from phylobcg.support.wording import counted
 

@@ -15,7 +15,7 @@ from phylobcg.formats.cells.sheets import TYPES_ROW
 from phylobcg.formats.dates import Date, as_text
 from phylobcg.formats.metadata import Column, Metadata
 from phylobcg.formats.names import listed, match_names, shown
-from phylobcg.formats.times import read_dates
+from phylobcg.formats.time_columns import read_dates
 from phylobcg.support.order import in_order
 
 _ORDERS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}

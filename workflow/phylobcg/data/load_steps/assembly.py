@@ -37,7 +37,7 @@ from phylobcg.data.where_conditions import record_of
 from phylobcg.errors import InputError
 from phylobcg.formats.cells.sheets import Sheet, cells_of
 from phylobcg.formats.metadata import Metadata
-from phylobcg.formats.times import read_times
+from phylobcg.formats.time_columns import read_times
 
 
 @dataclass(frozen=True)

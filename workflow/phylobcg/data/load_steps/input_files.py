@@ -12,12 +12,12 @@ from phylobcg.errors import InputError
 from phylobcg.formats.cells.numerals import is_number
 from phylobcg.formats.cells.sheets import Sheet, titled
 from phylobcg.formats.cells.source import Source, read_source
-from phylobcg.formats.files import read_table_file, sheets_of
 from phylobcg.formats.names import tidy
-from phylobcg.formats.r.reading import read_r_tree
+from phylobcg.formats.r.r_files import read_r_tree
+from phylobcg.formats.table_files import read_table_file, sheets_of
 from phylobcg.formats.tables.table import Axis, Reading, TableFile
 from phylobcg.formats.taxonomy.lineages import Taxonomy
-from phylobcg.formats.taxonomy.reading import names_ranks, read_taxonomy
+from phylobcg.formats.taxonomy.taxonomy_sheets import names_ranks, read_taxonomy
 from phylobcg.formats.tools import table_of_sheet
 from phylobcg.formats.trees.newick import read_tree_text
 from phylobcg.formats.trees.phylogeny import Phylogeny

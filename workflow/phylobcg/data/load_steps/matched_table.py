@@ -30,13 +30,13 @@ from phylobcg.formats.taxonomy.lineages import (
     without_prefix,
 )
 from phylobcg.formats.taxonomy.ranks import out_of_step, with_ranks
-from phylobcg.formats.taxonomy.reading import embedded_taxonomy, read_taxonomy
 from phylobcg.formats.taxonomy.taxon_names import (
     are_binomials,
     are_lineages,
     is_no_taxon,
     taxonomy_of_binomials,
 )
+from phylobcg.formats.taxonomy.taxonomy_sheets import embedded_taxonomy, read_taxonomy
 from phylobcg.formats.trees.phylogeny import Phylogeny
 from phylobcg.support.order import in_order
 
@@ -104,7 +104,7 @@ def read_and_match(request: inputs.Request, provenance: Provenance) -> Matched:
 
     known_taxa: dict[str, Collection[str]] = {tree_name: tips} if tips else {}
     known_taxa |= {lineages.name: lineages.lineages} if lineages else {}
-    about_taxa, about_samples, oriented = file.about_columns, file.about_rows, file.table
+    about_taxa, about_samples, oriented = file.column_annotations, file.row_annotations, file.table
     clues = Clues(known_taxa, samples, sheets, request.design, continuous)
     taxa_in = request.taxa_in or find_taxa_axis(file, clues, notes)
     if "table" in provenance.inputs:

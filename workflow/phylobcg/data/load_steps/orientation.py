@@ -9,13 +9,13 @@ from phylobcg.formats import headings
 from phylobcg.formats.cells.sheets import Sheet
 from phylobcg.formats.names import listed, match_names, match_samples
 from phylobcg.formats.tables.table import Axis, TableFile
-from phylobcg.formats.taxonomy.reading import names_ranks
 from phylobcg.formats.taxonomy.taxon_names import (
     are_features,
     are_latin,
     are_lineages,
     are_tagged_features,
 )
+from phylobcg.formats.taxonomy.taxonomy_sheets import names_ranks
 
 _VARIANT = re.compile(r"(sv|seq|variant|feature|taxon|species|sp)[ _.-]?\d+", re.IGNORECASE)
 _SAMPLE = re.compile(r"(s|sample|[sed]r[rs]|sam[nde]a?)[ _.-]?\d+", re.IGNORECASE)
@@ -64,8 +64,11 @@ def _evidence(file: TableFile, clues: Clues) -> Iterator[tuple[float, float, str
     for names in clues.taxa.values():
         yield _share(rows, names), _share(columns, names), ""
     yield are_lineages(rows), are_lineages(columns), ""
-    yield _has_taxonomy(file.about_rows), _has_taxonomy(file.about_columns), ""
-    named = (_has_column(about, clues.design) for about in (file.about_columns, file.about_rows))
+    yield _has_taxonomy(file.row_annotations), _has_taxonomy(file.column_annotations), ""
+    named = (
+        _has_column(about, clues.design)
+        for about in (file.column_annotations, file.row_annotations)
+    )
     yield next(named), next(named), "the metadata that a flag names"
     yield _samples(columns, clues.samples), _samples(rows, clues.samples), "the samples' names"
     yield are_features(rows), are_features(columns), "their names"

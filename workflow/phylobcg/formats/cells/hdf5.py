@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from typing import Any, TypeVar
 
 from phylobcg.errors import InputError
-from phylobcg.formats.cells import child
+from phylobcg.formats.cells import child_process
 from phylobcg.formats.cells.sheets import refuse_if_too_many
 from phylobcg.formats.cells.source import Source, refuse_if_too_large
 
@@ -21,8 +21,8 @@ _FOR_EACH_TEXT = 2e-5, 1024
 def read_apart(source: Source, read: Callable[..., Result], *arguments: Any) -> Result:
     """`read(file, *arguments)` in a child process: libhdf5 trusts what a file says of itself."""
     try:
-        return child.call(_open_and_read, source, read, arguments)
-    except child.ChildFailure as failure:
+        return child_process.call(_open_and_read, source, read, arguments)
+    except child_process.ChildFailure as failure:
         raise InputError(
             f"{source.name}: is a damaged HDF5 file, on which the HDF5 library {failure}. Copy or "
             "export it again."
@@ -38,7 +38,7 @@ def _open_and_read(source: Source, read: Callable[..., Result], arguments: Any) 
 
 
 def _allow(count: int, each: tuple[float, int]) -> None:
-    child.allow(count * each[0], count * each[1])
+    child_process.allow(count * each[0], count * each[1])
 
 
 @contextmanager
@@ -67,7 +67,7 @@ def admit(name: str, *items: Any, as_text: bool = False) -> None:
     size = sum(array.nbytes for array in arrays)
     refuse_if_too_large(size, name)
     refuse_if_too_many(max((array.size or 0 for array in arrays), default=0), name)
-    child.allow(0, 4 * size)
+    child_process.allow(0, 4 * size)
     _allow(
         sum(array.size or 0 for array in arrays), _FOR_EACH_TEXT if as_text else _FOR_EACH_NUMBER
     )

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from phylobcg.arrays import Floats
-from phylobcg.formats.r import dates
+from phylobcg.formats.r import r_dates
 from phylobcg.formats.trees.phylogeny import Phylogeny
 
 NA_INTEGER = -(2**31)
@@ -75,7 +75,7 @@ class RObject:
         classes = self.classes
         if "POSIXlt" in classes:
             parts = dict(self.elements())
-            return dates.of_parts({n: parts[n].numbers().tolist() for n in dates.CLOCK_PARTS})
+            return r_dates.of_parts({n: parts[n].numbers().tolist() for n in r_dates.CLOCK_PARTS})
         if self.kind not in ("integer", "double", "logical"):
             return []
         if "integer64" in classes:  # IDs can have more digits than a double.
@@ -83,10 +83,10 @@ class RObject:
             return ["" if x in _NA_INTEGER64 else str(x) for x in whole]
         numbers = self.numbers().tolist()
         if "Date" in classes:
-            return dates.of_days(numbers)
+            return r_dates.of_days(numbers)
         if "POSIXct" in classes:
             zone = self.attribute("tzone")
-            return dates.of_seconds(numbers, zone.strings()[0] if zone else "")
+            return r_dates.of_seconds(numbers, zone.strings()[0] if zone else "")
         if levels := self.attribute("levels"):
             names = levels.strings()
             return ["" if np.isnan(code) else names[int(code) - 1] for code in numbers]

@@ -94,8 +94,8 @@ def _table_file(name: str, table: Table, of_rows: list[Any], of_columns: list[An
         name,
         table,
         "rows",
-        about_rows=_annotations(name, table.rows, of_rows, unnamed="taxonomy"),
-        about_columns=_annotations(name, table.columns, of_columns, unnamed="metadata"),
+        row_annotations=_annotations(name, table.rows, of_rows, unnamed="taxonomy"),
+        column_annotations=_annotations(name, table.columns, of_columns, unnamed="metadata"),
         format="BIOM",
     )
 

@@ -23,10 +23,10 @@ def numbered_categories(sheet: Sheet) -> list[str]:
 
 def with_categories(file: TableFile, headings: list[str]) -> TableFile:
     """They stay categories among what is known of its rows."""
-    about = file.about_rows
+    about = file.row_annotations
     if about is None or not set(headings) & set(about.rows[0]):
         return file
     header, *body = about.rows
     types = [TYPES_ROW, *("categorical" * (heading in headings) for heading in header[1:])]
     declared = replace(about, rows=[header, types, *body], lines=[1, *about.lines])
-    return replace(file, about_rows=declared)
+    return replace(file, row_annotations=declared)

@@ -7,7 +7,7 @@ from phylobcg.formats import headings
 from phylobcg.formats.cells.numerals import is_word
 from phylobcg.formats.names import keyword, match_samples, shown
 from phylobcg.formats.row_numbers import are_in_sequence
-from phylobcg.formats.tables.embedded import design_beside_features
+from phylobcg.formats.tables.embedded_metadata import design_beside_features
 from phylobcg.formats.tables.grid import Grid, row_number_columns
 from phylobcg.formats.tables.table import Reading
 from phylobcg.formats.taxonomy.taxon_names import is_feature

@@ -184,8 +184,8 @@ class TableFile:
     """Where the format fixes it."""
     corner: str = ""
     """The heading of the row names."""
-    about_rows: Sheet | None = None
-    about_columns: Sheet | None = None
+    row_annotations: Sheet | None = None
+    column_annotations: Sheet | None = None
     taxonomy: Sheet | None = None
     tree: Phylogeny | None = None
     format: str = "plain table"

@@ -10,9 +10,9 @@ from typing import NamedTuple
 
 from phylobcg.formats.cells.sheets import Sheet
 from phylobcg.formats.tables.categories import numbered_categories, with_categories
+from phylobcg.formats.tables.general_reader import table_of_grid
 from phylobcg.formats.tables.grid import find_grid, header_row
 from phylobcg.formats.tables.table import Reading, TableFile
-from phylobcg.formats.tables.text import table_of_grid
 from phylobcg.formats.tools import (
     barplot,
     bracken,

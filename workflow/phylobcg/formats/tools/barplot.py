@@ -3,10 +3,10 @@
 from dataclasses import replace
 
 from phylobcg.formats.cells.sheets import Sheet
-from phylobcg.formats.tables.embedded import metadata_among
+from phylobcg.formats.tables.embedded_metadata import metadata_among
+from phylobcg.formats.tables.general_reader import table_of_grid
 from phylobcg.formats.tables.grid import find_grid, header_row, is_wordy, preview
 from phylobcg.formats.tables.table import Reading, TableFile
-from phylobcg.formats.tables.text import table_of_grid
 
 
 def recognise(sheet: Sheet) -> int | None:

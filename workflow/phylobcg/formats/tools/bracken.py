@@ -5,10 +5,10 @@ from dataclasses import replace
 from phylobcg.errors import InputError
 from phylobcg.formats.cells.sheets import Sheet
 from phylobcg.formats.names import keyword
+from phylobcg.formats.tables.general_reader import table_of_grid
 from phylobcg.formats.tables.grid import find_grid, row_near_top
 from phylobcg.formats.tables.measures import with_one_measure
 from phylobcg.formats.tables.table import Reading, TableFile
-from phylobcg.formats.tables.text import table_of_grid
 from phylobcg.formats.tools.taxpasta import named_by_taxid
 
 

@@ -13,9 +13,9 @@ import numpy as np
 from phylobcg.errors import InputError
 from phylobcg.formats.cells.sheets import Sheet, extent
 from phylobcg.formats.names import keyword, shown
+from phylobcg.formats.tables.general_reader import table_of_grid
 from phylobcg.formats.tables.grid import find_grid, is_comment
 from phylobcg.formats.tables.table import Reading, Table, TableFile
-from phylobcg.formats.tables.text import table_of_grid
 
 _HEADER = ["representativesequence", "total"]
 _PAIR = re.compile(r"([0-9]+),([0-9]+)")

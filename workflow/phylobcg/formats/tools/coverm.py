@@ -5,10 +5,10 @@ from dataclasses import replace
 
 from phylobcg.formats.cells.numerals import is_missing
 from phylobcg.formats.cells.sheets import Sheet
+from phylobcg.formats.tables.general_reader import table_of_grid
 from phylobcg.formats.tables.grid import find_grid, row_near_top
 from phylobcg.formats.tables.measures import split_measure, with_one_measure
 from phylobcg.formats.tables.table import Reading, TableFile
-from phylobcg.formats.tables.text import table_of_grid
 from phylobcg.formats.taxonomy.taxon_names import is_no_taxon
 
 ABUNDANCES = (

@@ -9,9 +9,9 @@ from itertools import pairwise
 
 from phylobcg.formats import headings
 from phylobcg.formats.cells.sheets import Sheet
+from phylobcg.formats.tables.general_reader import table_of_grid
 from phylobcg.formats.tables.grid import Grid, find_grid, row_near_top
 from phylobcg.formats.tables.table import Reading, TableFile
-from phylobcg.formats.tables.text import table_of_grid
 from phylobcg.formats.taxonomy.taxon_names import is_no_taxon
 from phylobcg.formats.tools import rank_columns
 

@@ -11,10 +11,10 @@ from pathlib import PurePosixPath
 from phylobcg.formats.cells.sheets import Sheet
 from phylobcg.formats.headings import rank_of_code
 from phylobcg.formats.names import keyword, shown
+from phylobcg.formats.tables.general_reader import table_of_grid
 from phylobcg.formats.tables.grid import Grid, find_grid, row_near_top
 from phylobcg.formats.tables.measures import with_one_measure, without_file_endings
 from phylobcg.formats.tables.table import Reading, TableFile
-from phylobcg.formats.tables.text import table_of_grid
 from phylobcg.formats.taxonomy.lineages import TRUE_DOMAINS, with_prefixes
 from phylobcg.formats.tools.taxpasta import named_by_taxid
 

@@ -11,9 +11,9 @@ from phylobcg.errors import InputError
 from phylobcg.formats import headings
 from phylobcg.formats.cells.sheets import Sheet, refuse_if_too_many
 from phylobcg.formats.names import keyword, listed, plain_spelling, shown
+from phylobcg.formats.tables.general_reader import read_amounts, side_sheet
 from phylobcg.formats.tables.grid import Grid, find_grid, row_near_top
 from phylobcg.formats.tables.table import Reading, Table, TableFile
-from phylobcg.formats.tables.text import read_amounts, side_sheet
 from phylobcg.formats.taxonomy.taxon_names import is_no_taxon
 from phylobcg.formats.tools import coverm
 from phylobcg.formats.tools.taxpasta import taxon_names
@@ -85,8 +85,8 @@ def read(sheet: Sheet, top: int, reading: Reading) -> TableFile:
         sheet.name,
         table,
         "rows",
-        about_rows=side_sheet(sheet, taxa, of_taxa),
-        about_columns=side_sheet(sheet, samples, of_samples),
+        row_annotations=side_sheet(sheet, taxa, of_taxa),
+        column_annotations=side_sheet(sheet, samples, of_samples),
     )
 
 

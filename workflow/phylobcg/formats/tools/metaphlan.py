@@ -5,9 +5,9 @@ from dataclasses import replace
 
 from phylobcg.formats.cells.sheets import Sheet
 from phylobcg.formats.names import listed
+from phylobcg.formats.tables.general_reader import table_of_grid
 from phylobcg.formats.tables.grid import Grid, find_grid, header_row
 from phylobcg.formats.tables.table import Reading, TableFile
-from phylobcg.formats.tables.text import table_of_grid
 
 _CLADE = re.compile(r"[dk]__?[^|]+\|[a-z]__?")
 _ANY_CLADE = re.compile(r"[a-z]__")

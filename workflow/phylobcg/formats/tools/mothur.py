@@ -5,9 +5,9 @@ from dataclasses import replace
 from phylobcg.errors import InputError
 from phylobcg.formats.cells.sheets import Sheet, extent
 from phylobcg.formats.names import keyword, listed, shown
+from phylobcg.formats.tables.general_reader import table_of_grid
 from phylobcg.formats.tables.grid import find_grid, is_comment, row_near_top
 from phylobcg.formats.tables.table import Reading, TableFile
-from phylobcg.formats.tables.text import table_of_grid
 
 _SUMMARY_COLUMNS = ["taxlevel", "rankid", "taxon", "daughterlevels", "total"]
 

@@ -3,10 +3,10 @@
 from collections import Counter
 
 from phylobcg.formats.cells.sheets import Sheet
+from phylobcg.formats.tables.general_reader import table_of_grid
 from phylobcg.formats.tables.grid import find_grid, row_near_top
 from phylobcg.formats.tables.measures import split_measure, with_one_measure
 from phylobcg.formats.tables.table import Reading, TableFile
-from phylobcg.formats.tables.text import table_of_grid
 
 _MEASURES = (
     *("cladeReads", "count", "counts", "reads", "num", "read count", "taxonReads"),

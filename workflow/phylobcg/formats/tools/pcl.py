@@ -9,10 +9,10 @@ from dataclasses import replace
 from phylobcg.formats import headings
 from phylobcg.formats.cells.sheets import Sheet, extent
 from phylobcg.formats.names import keyword
-from phylobcg.formats.tables.embedded import is_surely_taxon, metadata_among
+from phylobcg.formats.tables.embedded_metadata import is_surely_taxon, metadata_among
+from phylobcg.formats.tables.general_reader import table_of_grid
 from phylobcg.formats.tables.grid import find_grid, header_row, is_comment, is_wordy, preview
 from phylobcg.formats.tables.table import Reading, TableFile
-from phylobcg.formats.tables.text import table_of_grid
 from phylobcg.formats.taxonomy.taxon_names import are_lineages
 
 _SAMPLE_IDS = re.compile(r"(sample|subject)(id|name)?s?|id")

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from phylobcg.formats import headings
 from phylobcg.formats.cells.sheets import Sheet
+from phylobcg.formats.tables.general_reader import table_of_grid
 from phylobcg.formats.tables.grid import (
     Grid,
     find_grid,
@@ -13,7 +14,6 @@ from phylobcg.formats.tables.grid import (
     row_near_top,
 )
 from phylobcg.formats.tables.table import Reading, TableFile
-from phylobcg.formats.tables.text import table_of_grid
 from phylobcg.formats.taxonomy.taxon_names import is_no_taxon
 
 _MOST_RANKS = 20

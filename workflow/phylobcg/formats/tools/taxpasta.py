@@ -7,9 +7,9 @@ from dataclasses import replace
 from phylobcg.formats import headings
 from phylobcg.formats.cells.sheets import Sheet
 from phylobcg.formats.names import keyword
+from phylobcg.formats.tables.general_reader import table_of_grid
 from phylobcg.formats.tables.grid import Grid, find_grid, row_near_top
 from phylobcg.formats.tables.table import Reading, TableFile
-from phylobcg.formats.tables.text import table_of_grid
 
 _ADDED = ("taxonomyid", "name", "rank", "lineage", "idlineage", "ranklineage")
 

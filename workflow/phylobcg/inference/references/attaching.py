@@ -19,8 +19,8 @@ from phylobcg.data.reference import Reference
 from phylobcg.errors import InputError
 from phylobcg.formats.cells.sheets import Sheet
 from phylobcg.formats.cells.source import read_source
-from phylobcg.formats.files import sheets_of
 from phylobcg.formats.names import listed, shown
+from phylobcg.formats.table_files import sheets_of
 from phylobcg.inference.references.earlier_fits import (
     is_of_a_fit,
     of_network,

@@ -21,7 +21,7 @@ from phylobcg.formats.cells.sheets import Sheet
 from phylobcg.formats.names import listed, shown
 from phylobcg.formats.tables.design_columns import with_design_aside, with_ids_settled
 from phylobcg.formats.tables.grid import Grid
-from phylobcg.formats.tables.summaries import without_summaries
+from phylobcg.formats.tables.summary_rows import without_summaries
 from phylobcg.formats.tables.table import Reading, Table, TableFile
 from phylobcg.formats.taxonomy.taxon_names import is_no_taxon
 
@@ -61,8 +61,8 @@ def table_of_grid(grid: Grid, reading: Reading) -> TableFile:
         sheet.name,
         table,
         corner=corner,
-        about_rows=side_sheet(sheet, row_names, side_columns),
-        about_columns=side_sheet(sheet, column_names, side_rows),
+        row_annotations=side_sheet(sheet, row_names, side_columns),
+        column_annotations=side_sheet(sheet, column_names, side_rows),
     )
 
 

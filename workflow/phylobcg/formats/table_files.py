@@ -9,7 +9,7 @@ from phylobcg.formats.cells import hdf5
 from phylobcg.formats.cells.parquet import read_parquet
 from phylobcg.formats.cells.sheets import Sheet, read_sheets
 from phylobcg.formats.cells.source import Source
-from phylobcg.formats.r.reading import read_r_sheet, read_r_table
+from phylobcg.formats.r.r_files import read_r_sheet, read_r_table
 from phylobcg.formats.tables.anndata import is_anndata, read_anndata
 from phylobcg.formats.tables.biom import is_biom_hdf5, is_biom_json, read_biom_hdf5, read_biom_json
 from phylobcg.formats.tables.table import Reading, TableFile
