@@ -18,7 +18,7 @@ from phylobcg import InputError, load
 from phylobcg.data.loading import check
 from tests.data import study
 from tests.data.study import COUNTS, METADATA, RANKS, assert_same, notes_of
-from tests.data.test_binary_files import h5ad, put_frame, put_matrix
+from tests.formats.test_binary_files import h5ad, put_frame, put_matrix
 
 posix = pytest.mark.skipif(os.name != "posix", reason="needs signals and the module resource")
 
