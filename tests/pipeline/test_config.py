@@ -150,7 +150,7 @@ def test_the_schema_and_the_page_know_every_setting_and_kind():
     assert kinds == list(KINDS)
     assert study["groups"]["properties"]["kinds"]["items"]["enum"] == list(GROUP_KINDS)
     kinds += GROUP_KINDS
-    own = {
+    workflow_keys = {
         "chain_jobs",
         "figure",
         "source",
@@ -160,7 +160,7 @@ def test_the_schema_and_the_page_know_every_setting_and_kind():
         "cohort_column",
         "same_subjects",
     }
-    assert entry.keys() - own - {"reference"} == signature(load).parameters.keys()
+    assert entry.keys() - workflow_keys - {"reference"} == signature(load).parameters.keys()
     page = (ROOT / "config/README.md").read_text()
     keys = [*SCHEMA["properties"], *entry, *fit_keys, *kinds, *DEFAULTS["simulation"]]
     assert [key for key in keys if f"`{key}`" not in page] == []

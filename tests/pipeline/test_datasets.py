@@ -16,10 +16,10 @@ COHORTS = {name: {"table": f"{name}.csv", "metadata": f"{name}.tsv"} for name in
 def files(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     rng = np.random.default_rng(0)
-    about = {"person": [f"p{row // 3}" for row in range(24)], "day": [0, 7, 30] * 8}
-    about |= {"Diet": ["fish", "meat"] * 12, "site": ["gut"] * 23 + [""]}
+    columns = {"person": [f"p{row // 3}" for row in range(24)], "day": [0, 7, 30] * 8}
+    columns |= {"Diet": ["fish", "meat"] * 12, "site": ["gut"] * 23 + [""]}
     for name in COHORTS:
-        pd.DataFrame(about, SAMPLES).to_csv(f"{name}.tsv", sep="\t", index_label="id")
+        pd.DataFrame(columns, SAMPLES).to_csv(f"{name}.tsv", sep="\t", index_label="id")
         for kind in "", "-its":
             taxa = [f"taxon{kind}{number}" for number in range(6)]
             table = pd.DataFrame(rng.integers(1, 900, (24, 6)), SAMPLES, taxa)
@@ -47,8 +47,8 @@ def test_cohorts_take_the_data_sets_options_unless_they_have_their_own():
 
 def test_each_cohort_has_its_own_further_tables_and_keeps_its_times():
     cohorts = {
-        name: own | {"more_tables": {"fungi": {"table": f"{name}-its.csv"}}}
-        for name, own in COHORTS.items()
+        name: cohort | {"more_tables": {"fungi": {"table": f"{name}-its.csv"}}}
+        for name, cohort in COHORTS.items()
     }
     dataset = loaded(cohorts=cohorts, subject="person", time="day", cohort_column="city")
     assert dataset.metadata["city"] == ("Oslo",) * 24 + ("Lima",) * 24

@@ -38,7 +38,7 @@ def test_one_group_lacks_the_removed_edges_and_no_others(simulate):
 
 def test_any_group_may_be_the_one_and_the_truth_follows_the_taxa():
     drawn = [simulate_many(seed, [10, 20, 30], taxa=10, removed=3) for seed in range(12)]
-    assert {each.lacking for each in drawn} == set("ABC")
+    assert {study.lacking for study in drawn} == set("ABC")
     assert Counter(drawn[0].dataset.metadata["group"]) == {"A": 10, "B": 20, "C": 30}
     assert np.array_equal(drawn[0].differing(drawn[0].dataset.taxa[2:]), drawn[0].removed[2:, 2:])
 

@@ -19,10 +19,10 @@ def test_a_kind_of_reads_is_reproducible_and_differs_from_plain_ones(kind):
     assert np.array_equal(simulate(kind, 1, taxa=20, samples=40)[0].abundance, dataset.abundance)
     assert len(set(dataset.subjects)) == {"subjects": 5, "visits": 3}.get(kind, 0)
     marginals = np.empty((0, 20))
-    own, plain = (
+    complicated, plain = (
         KINDS[k].draw(marginals, 40, np.random.default_rng(0))[0] for k in (kind, "plain")
     )
-    assert np.array_equal(own.abundance, plain.abundance) == (kind == "plain")
+    assert np.array_equal(complicated.abundance, plain.abundance) == (kind == "plain")
 
 
 def test_reads_are_what_a_user_would_load():

@@ -50,8 +50,8 @@ def test_clustering_coefficient_is_transitivity(scenario):
 
 def test_the_papers_scenarios_have_the_authors_clustering(reference_data):
     ends = [Scenario.read(reference_data / "scenarios" / name) for name in ("tree01", "tree10")]
-    found = [clustering_coefficient(scenario.graph) for scenario in ends]
-    assert found == pytest.approx([0.8605, 0.5416], abs=5e-5)
+    coefficients = [clustering_coefficient(scenario.graph) for scenario in ends]
+    assert coefficients == pytest.approx([0.8605, 0.5416], abs=5e-5)
 
 
 def test_a_scenario_is_read_back_bit_for_bit(scenario, tmp_path):

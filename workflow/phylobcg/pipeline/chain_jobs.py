@@ -17,6 +17,7 @@ from phylobcg.support.storage import write_text
 
 
 def prepare(datasets: Sequence[Dataset], settings: Settings, problem: str, first: str) -> None:
+    """Store what the chains share in `problem`, and the first round's task in `first`."""
     with threadpool_limits(1):
         Prepared.of(datasets, settings).save(problem)
     with _rounds(problem) as rounds:
@@ -24,20 +25,21 @@ def prepare(datasets: Sequence[Dataset], settings: Settings, problem: str, first
 
 
 def run_chain(problem: str, number: int, task: str) -> None:
-    """Chains are numbered from 1. A round that has become needless has no task."""
+    """Run one round of the chain `number`, counted from 1. A needless round has no task."""
     if stored := json.loads(Path(task).read_bytes()):
         with _rounds(problem) as rounds:
             rounds.advance(number - 1, Round(**stored), Runtime(1, progress=progress_logger()))
 
 
 def judge(problem: str, verdict: str) -> None:
+    """Check the chains' convergence, and store the next round's task, if any, in `verdict`."""
     with _rounds(problem) as rounds:
         _write(verdict, rounds.judge())
 
 
 @contextmanager
 def _rounds(problem: str) -> Iterator[Rounds]:
-    """With BLAS held to one thread, as in `fitting.fit_with`."""
+    """Open the stored rounds, with BLAS held to one thread as in `fitting.fit_with`."""
     folder = Path(problem).parent
     with threadpool_limits(1):
         yield Rounds(Prepared.open(problem), folder, whole_checkpoint(folder.parent))

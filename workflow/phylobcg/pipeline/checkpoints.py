@@ -12,11 +12,12 @@ if TYPE_CHECKING:
 
 
 def whole_checkpoint(folder: Path) -> Path:
+    """Return the path of the checkpoint that holds all chains of a fit."""
     return folder / "checkpoint.npz"
 
 
 def was_cut_short(networks: Sequence["Network"]) -> bool:
-    """Whether the cap ended chains that had not converged. A higher one can go on from there."""
+    """Return whether the cap ended unconverged chains, which a higher cap could continue."""
     first, cap = networks[0].posterior, networks[0].details.get("max_draws")
     at_cap = first is not None and cap is not None and first.draws >= cap
     return at_cap and not all(network.converged for network in networks)

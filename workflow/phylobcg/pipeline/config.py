@@ -28,7 +28,7 @@ _REMEDY = "config/README.md describes every key."
 
 
 def resolve(overlay: Mapping, defaults: Mapping, schema: Config) -> Config:
-    """The whole configuration. A study that is turned off is None, and a data set is left out."""
+    """Return the whole configuration. A study that is off is None, and a data set is left out."""
     _add_flags(schema)
     config = merge(defaults, overlay)
     _validate(config, schema)
@@ -56,15 +56,16 @@ def _add_flags(schema: Config) -> None:
     shared = schema["$defs"]
     shared["method"]["enum"] = list(METHODS)
     shared["hyperparameter"]["enum"] = [field.name for field in fields(Hyperparameters)]
-    inputs, fits = ({k: f.schema for k, f in flags_of(own).items()} for own in (Options, Settings))
+    inputs = {key: flag.schema for key, flag in flags_of(Options).items()}
     # `Settings` checks the ranges of a fit's keys, in the words of `phylobcg fit`.
     fits = {
-        key: {k: own[k] for k in own.keys() & {"type", "enum", "$ref"}} for key, own in fits.items()
+        key: {k: flag.schema[k] for k in flag.schema.keys() & {"type", "enum", "$ref"}}
+        for key, flag in flags_of(Settings).items()
     }
     dataset = schema["properties"]["datasets"]["additionalProperties"]["properties"]
     dataset |= inputs
     # The workflow draws each plot.
-    figure = {key: own.schema for key, own in flags_of(FigureOptions).items() if key != "plot"}
+    figure = {key: flag.schema for key, flag in flags_of(FigureOptions).items() if key != "plot"}
     dataset["figure"] = {"type": "object", "additionalProperties": False, "properties": figure}
     for part, keys in (shared["more_tables"], TABLE_KEYS), (dataset["cohorts"], COHORT_KEYS):
         part["additionalProperties"]["properties"] |= {key: inputs[key] for key in keys}
@@ -73,7 +74,7 @@ def _add_flags(schema: Config) -> None:
 
 
 def merge(base: Mapping, overlay: Mapping) -> Config:
-    """A copy of `base` under `overlay`. Mappings are merged, and other values replaced."""
+    """Return a copy of `base` under `overlay`. Mappings are merged, and other values replaced."""
     merged = {}
     for key, value in {**base, **overlay}.items():
         if isinstance(value, Mapping):
@@ -86,7 +87,7 @@ def merge(base: Mapping, overlay: Mapping) -> Config:
 
 
 def checked_settings(place: str, values: Mapping[str, Any]) -> Settings:
-    """`Settings` with sorted hyperparameters, so that their order in a file refits nothing."""
+    """Return `Settings` with sorted hyperparameters, so that reordering them refits nothing."""
     hyperparameters = dict(sorted(values.get("hyperparameters", {}).items()))
     try:
         Hyperparameters().updated(hyperparameters)

@@ -1,4 +1,4 @@
-"""An entry of `datasets:` as a `Dataset`."""
+"""Loading an entry of `datasets:` as a `Dataset`."""
 
 import re
 from collections.abc import Mapping
@@ -26,7 +26,7 @@ _OF_PYTHON = {
 
 
 def load_entry(files: Mapping[str, str], options: Mapping[str, Any]) -> Dataset:
-    """`files` has a path for each role. It and `options` are as `sources` gives them."""
+    """Load the entry whose `files` and `options` come from `files_of` and `options_of`."""
     try:
         return (_stack if "cohorts" in options else _load)(files, options)
     except InputError as error:
@@ -35,13 +35,13 @@ def load_entry(files: Mapping[str, str], options: Mapping[str, Any]) -> Dataset:
 
 def _stack(files: Mapping[str, str], options: Mapping[str, Any]) -> Dataset:
     cohorts = {}
-    for number, (name, own) in enumerate(options["cohorts"].items(), 1):
+    for number, (name, cohort) in enumerate(options["cohorts"].items(), 1):
         prefix = cohort_prefix(number)
         paths = {
             role.removeprefix(prefix): files[role] for role in files if role.startswith(prefix)
         }
         try:
-            cohorts[name] = _load(paths, own)
+            cohorts[name] = _load(paths, cohort)
         except InputError as error:
             raise InputError(f"cohorts.{name}: {error}") from error
     column, same = options.get("cohort_column", "cohort"), options.get("same_subjects", False)
@@ -64,11 +64,11 @@ def _load(files: Mapping[str, str], options: Mapping[str, Any]) -> Dataset:
     if not (more_tables := first.pop("more_tables", {})):
         return load(**first)
     datasets = [load_among([], **first)]
-    for number, (name, own) in enumerate(more_tables.items(), 1):
+    for number, (name, table) in enumerate(more_tables.items(), 1):
         suffix = f"_{number}"
         paths = {role.removesuffix(suffix): files[role] for role in files if role.endswith(suffix)}
         try:
-            datasets.append(load_among(datasets, **_with_inherited(first, own) | paths))
+            datasets.append(load_among(datasets, **_with_inherited(first, table) | paths))
         except InputError as error:
             raise InputError(f"more_tables.{name}: {error}") from error
     first_name = Path(first["table"]).name.partition(".")[0]
@@ -77,22 +77,28 @@ def _load(files: Mapping[str, str], options: Mapping[str, Any]) -> Dataset:
     return combine(*datasets, names=[first_name, *more_tables])
 
 
-def _with_inherited(first: Mapping[str, Any], own: Mapping[str, Any]) -> dict[str, Any]:
-    """The first table's filters, and its choice of samples, since taxa are filtered after that."""
-    keys, scale = ["min_prevalence", "max_taxa"], own.get("abundance", Options.abundance)
+def _with_inherited(first: Mapping[str, Any], table: Mapping[str, Any]) -> dict[str, Any]:
+    """Add the first table's filters and choice of samples to a further table's options.
+
+    Taxa are filtered after samples are chosen, so each table needs the choice.
+    """
+    keys, scale = ["min_prevalence", "max_taxa"], table.get("abundance", Options.abundance)
     keys += ["rank"] * (scale != "continuous") + ["min_depth"] * (scale == "relative")
     if first.get("where") and "metadata" in first:
         keys += ["where", "metadata"]
     if first.get("group") and "metadata" in first:
         keys += ["group", "drop_missing", "metadata"]
-    sheets, title = sheet_titles(own.get("sheet")), sheet_titles(first.get("sheet")).get("metadata")
+    sheets, title = (
+        sheet_titles(table.get("sheet")),
+        sheet_titles(first.get("sheet")).get("metadata"),
+    )
     if title and "metadata" in keys:
         sheets["metadata"] = title
-    return {key: first[key] for key in keys if key in first} | dict(own) | {"sheet": sheets}
+    return {key: first[key] for key in keys if key in first} | dict(table) | {"sheet": sheets}
 
 
 def _in_keys(message: str) -> str:
-    """A message of `load`, with the configuration's keys in place of the flags."""
+    """Return a message of `load` with the configuration's keys in place of the flags."""
     for key, flag in flags_of(Options).items():
         if choices := "|".join(flag.kind.schema.get("enum", ())):
             message = re.sub(rf"(?<![\w/-]){flag.name} ({choices})\b", rf"`{key}: \1`", message)

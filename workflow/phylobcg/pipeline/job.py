@@ -23,6 +23,7 @@ if TYPE_CHECKING:
 _USAGE = "Finished: "
 _WARNING = "Warning: "
 _PROGRESS_SECONDS = 30
+"""The time between lines of progress. It is a judgement, which keeps a long job's log short."""
 
 
 @contextmanager
@@ -56,7 +57,7 @@ def job(snakemake: Any) -> Iterator[None]:
 
 
 def _used() -> tuple[float, int]:
-    """CPU seconds and peak bytes of this process, and of its children where the system tells."""
+    """Return the CPU seconds and peak bytes of this process, with its children where known."""
     try:
         import resource
     except ImportError:  # Windows
@@ -76,7 +77,7 @@ def warn(message: str) -> None:
 
 
 def read_usage(logs: Path) -> list[dict[str, Any]]:
-    """The record of every finished job that has a log in this folder, the earliest first."""
+    """Return the record of every finished job with a log in this folder, the earliest first."""
     ends = (path.read_text("utf-8", "replace").splitlines()[-1:] for path in logs.rglob("*.log"))
     lines = [line for end in ends for line in end if line.startswith(_USAGE)]
     records = [json.loads(line.removeprefix(_USAGE)) for line in lines]
@@ -84,7 +85,7 @@ def read_usage(logs: Path) -> list[dict[str, Any]]:
 
 
 def progress_logger() -> "Callable[[Progress], None]":
-    """A `Runtime.progress` that prints every message, and a line now and then."""
+    """Return a `Runtime.progress` that prints every message, and a line of progress at times."""
     last = -math.inf
 
     def report(progress: "Progress") -> None:

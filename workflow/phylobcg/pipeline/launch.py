@@ -16,13 +16,13 @@ _WANTS_DETAIL = re.compile(r"--(dry-?run|verbose)|-[a-zA-Z]*n[a-zA-Z]*")
 
 
 def project_folder() -> Path:
-    """The folder of workflow/, config/ and envs/: inside an installed wheel, or the checkout."""
+    """Return the folder of workflow/, config/ and envs/, in an installed wheel or the checkout."""
     bundled = _PACKAGE / "bundled"
     return bundled if bundled.is_dir() else _PACKAGE.parents[1]
 
 
 def snakemake_command(arguments: list[str]) -> list[str]:
-    """Snakemake with our Snakefile. A local run uses all cores and prints its progress alone."""
+    """Return the command that runs our Snakefile. A local run uses all cores and prints little."""
 
     def given(flags: re.Pattern[str]) -> bool:
         return any(map(flags.fullmatch, arguments))
@@ -40,7 +40,7 @@ def snakemake_command(arguments: list[str]) -> list[str]:
 
 
 def _keep_configfiles(arguments: list[str]) -> list[str]:
-    """Snakemake heeds only the last --configfile, which would drop the one of `make paper`."""
+    """Repeat the earlier files after each --configfile, since Snakemake heeds only the last."""
     result: list[str] = []
     files: list[str] = []
     for position, argument in enumerate(arguments):
@@ -53,7 +53,7 @@ def _keep_configfiles(arguments: list[str]) -> list[str]:
 
 
 def _packaged(argument: str) -> str:
-    """Our own config or profile of this name, unless the current folder has one."""
+    """Return the path of our config or profile of this name, unless the current folder has one."""
     if re.fullmatch(r"config/\w+\.yaml|workflow/profiles/\w+/?", argument):
         packaged = project_folder() / argument
         if packaged.exists() and not Path(argument).exists():

@@ -12,6 +12,7 @@ def is_published_file(path: str) -> bool:
 
 
 def checked_copy(path: str) -> str:
+    """Return the path, or raise `InputError` if the file is not the published one."""
     if not is_published_file(path):
         raise InputError(
             f"{path}: is not the published QMP file, whose SHA-256 checksum is {SHA256}. "

@@ -10,7 +10,7 @@ from phylobcg.settings import as_list
 
 
 def named_fit(reference: str, datasets: Mapping[str, Any]) -> tuple[str, str] | None:
-    """The data set and label of NAME or NAME/LABEL. None if it is a path."""
+    """Return the data set and label that NAME or NAME/LABEL stands for, or None for a path."""
     name, _, label = reference.partition("/")
     if name not in datasets or "/" in label:
         return None
@@ -30,8 +30,10 @@ def check_references(datasets: Mapping[str, Any]) -> None:
     order: TopologicalSorter[str] = TopologicalSorter()
     for name, entry in datasets.items():
         for label, fit in (entry["fits"] | entry["comparisons"]).items():
-            found = (named_fit(own, datasets) for own in as_list(fit.get("reference")))
-            for other in filter(None, found):
+            sources = (
+                named_fit(reference, datasets) for reference in as_list(fit.get("reference"))
+            )
+            for other in filter(None, sources):
                 if other[0] == name:
                     raise InputError(
                         f"config, datasets.{name}.fits.{label}.reference: is a fit of the same "

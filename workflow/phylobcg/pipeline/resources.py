@@ -11,18 +11,22 @@ from zipfile import ZipFile
 from phylobcg.cost import cpu_seconds, megabytes
 from phylobcg.settings import Settings
 
-# Room for a slower node or a busy disk.
 _TIME_MARGIN = 4
+"""The factor on the estimated time. It is a judgement, to allow for a slower node."""
 _START_UP_MINUTES = 5
+"""The time added for starting Python and reading files. It is generous, for a busy disk."""
 _MEMORY_MARGIN = 1.5
+"""The factor on the estimated memory. It is a judgement: a job that needs more is killed."""
+_BYTES_PER_CELL = 40
+"""The memory allowed for each cell of a job's tables: five arrays of doubles, by judgement."""
 _LARGE_SECONDS = 240
-"""Of CPU time. Below it, waiting in a queue for each round would take longer than the chains."""
+"""The CPU time from which chains are jobs. Below it, queueing for each round takes longer."""
 _SWEEPS_BETWEEN_ROUNDS = 200
-"""Of each chain: what preparing, judging or merging them is allowed for."""
+"""The time allowed to prepare or judge chains, in sweeps of each chain. It is a judgement."""
 
 
 class Workload(NamedTuple):
-    """`fits` fits, one after another, each of so many `groups` of this size."""
+    """A job's work: `fits` fits, one after another, each of so many `groups` of this size."""
 
     settings: Settings
     samples: int
@@ -32,7 +36,7 @@ class Workload(NamedTuple):
 
     @classmethod
     def of(cls, settings: Settings, path: str) -> Self:
-        """Of a stored data set, or a stored batch of replicates."""
+        """Return the work of fitting a stored data set, or a stored batch of replicates."""
         with ZipFile(path) as archive:
             tables = [name for name in archive.namelist() if name.endswith("abundance.npy")]
             samples, taxa = max(_shape(archive, name) for name in tables)
@@ -40,7 +44,7 @@ class Workload(NamedTuple):
 
     @classmethod
     def of_comparison(cls, settings: Settings, path: str) -> Self:
-        """Of a stored data set with a `group`. Each counts as the largest."""
+        """Return the work of comparing a stored data set's groups, each as large as the largest."""
         with ZipFile(path) as archive:
             dataset = _header(archive)
         sizes = Counter(dataset["metadata"][dataset["provenance"]["options"]["group"]])
@@ -48,6 +52,7 @@ class Workload(NamedTuple):
 
     @property
     def is_large(self) -> bool:
+        """Whether the chains take long enough to be jobs of their own."""
         size = self.groups * self.samples, self.taxa
         return cpu_seconds(self.settings, *size, groups=self.groups) >= _LARGE_SECONDS
 
@@ -58,34 +63,36 @@ class Workload(NamedTuple):
         return self._lasting(_SWEEPS_BETWEEN_ROUNDS, self.settings.chains)
 
     def _lasting(self, sweeps: int, chains: int) -> Self:
-        own = replace(self.settings, chains=chains, burn_in=0, draws=max(sweeps, 1), max_draws=None)
-        return self._replace(settings=own)
+        fixed = replace(
+            self.settings, chains=chains, burn_in=0, draws=max(sweeps, 1), max_draws=None
+        )
+        return self._replace(settings=fixed)
 
 
 def _header(archive: ZipFile) -> dict:
-    """It is stored as an array of bytes, which follow the one line that describes it."""
+    """Read the archive's JSON header, whose bytes follow the one line that describes the array."""
     array = archive.read("__header__.npy")
     return json.loads(array[array.index(b"}") :].partition(b"\n")[2])["content"]
 
 
 def _shape(archive: ZipFile, name: str) -> tuple[int, int]:
-    """From the array's header, because Snakemake's own environment may have no NumPy."""
+    """Parse an array's shape from its header, because Snakemake's environment may lack NumPy."""
     with archive.open(name) as array:
         (rows, columns), *_ = re.findall(rb"'shape': \((\d+), (\d+)\)", array.read(256))
     return int(rows), int(columns)
 
 
 def runtime_minutes(work: Workload, threads: int, attempt: int) -> int:
-    """Doubles with every attempt."""
+    """Return the time to ask for, which doubles with every attempt."""
     size = work.groups * work.samples, work.taxa
-    each = cpu_seconds(work.settings, *size, groups=work.groups, at_cap=True)
-    seconds = work.fits * each / threads
+    seconds_per_fit = cpu_seconds(work.settings, *size, groups=work.groups, at_cap=True)
+    seconds = work.fits * seconds_per_fit / threads
     return math.ceil(_START_UP_MINUTES + _TIME_MARGIN * seconds / 60) * 2 ** (attempt - 1)
 
 
 def memory_mb(work: Workload, attempt: int) -> int:
-    """Doubles with every attempt."""
+    """Return the memory to ask for, which doubles with every attempt."""
     samples = work.groups * work.samples
-    tables = work.fits * 40 * samples * work.taxa / 1e6
+    tables = work.fits * _BYTES_PER_CELL * samples * work.taxa / 1e6
     needed = tables + megabytes(work.settings, samples, work.taxa, groups=work.groups)
     return math.ceil(_MEMORY_MARGIN * needed) * 2 ** (attempt - 1)

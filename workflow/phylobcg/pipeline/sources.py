@@ -12,13 +12,13 @@ Entry = dict[str, Any]
 
 COHORT_KEYS = tuple(key for key in flags_of(Options) if key != "group")
 """The options that each of `cohorts` may have for itself. The groups are those of all together."""
-_OF_A_STACK = ("cohort_column", "same_subjects")
-_OF_LOADING = ("table", "more_tables", "cohorts", *_OF_A_STACK, *flags_of(Options))
+_STACK_KEYS = ("cohort_column", "same_subjects")
+_LOADING_KEYS = ("table", "more_tables", "cohorts", *_STACK_KEYS, *flags_of(Options))
 _FILE_KEYS = ("table", *(key for key, flag in flags_of(Options).items() if flag.kind.is_file))
 
 
 def with_sources(place: str, entry: Entry) -> Entry:
-    """Checked, without what is turned off, and with the data set's options in each cohort."""
+    """Check an entry, drop what is turned off, and copy the data set's options to each cohort."""
     entry = {"source": "files", **entry}
     if entry["source"] != "files":
         for key in filter(entry.get, ("table", "tree", "cohorts")):
@@ -28,7 +28,7 @@ def with_sources(place: str, entry: Entry) -> Entry:
             )
     if "cohorts" in entry:
         return _with_cohorts(place, entry)
-    for key in _OF_A_STACK:
+    for key in _STACK_KEYS:
         if key in entry:
             raise InputError(f"config, {place}.{key}: is for `cohorts`. Give those, or remove it.")
     if entry["source"] == "files":
@@ -38,27 +38,27 @@ def with_sources(place: str, entry: Entry) -> Entry:
 
 def _with_cohorts(place: str, entry: Entry) -> Entry:
     common = {key: entry.pop(key) for key in ("table", "more_tables", *COHORT_KEYS) if key in entry}
-    cohorts = {name: common | own for name, own in _turned_on(entry["cohorts"]).items()}
+    cohorts = {name: common | cohort for name, cohort in _turned_on(entry["cohorts"]).items()}
     if len(cohorts) < 2:
         raise InputError(
             f"config, {place}.cohorts: a stack needs two or more. Add one, or give a single "
             "`table` without `cohorts`."
         )
-    for name, own in cohorts.items():
-        _need_table(f"{place}.cohorts.{name}", own)
-        cohorts[name] = _with_tables(f"{place}.cohorts.{name}", own)
+    for name, cohort in cohorts.items():
+        _need_table(f"{place}.cohorts.{name}", cohort)
+        cohorts[name] = _with_tables(f"{place}.cohorts.{name}", cohort)
     return entry | {"cohorts": cohorts}
 
 
 def _with_tables(place: str, entry: Entry) -> Entry:
     tables = _turned_on(entry.get("more_tables", {}))
-    for name, own in tables.items():
-        _need_table(f"{place}.more_tables.{name}", own)
+    for name, table in tables.items():
+        _need_table(f"{place}.more_tables.{name}", table)
     return entry | {"more_tables": tables}
 
 
 def _turned_on(parts: Mapping[str, Any]) -> dict[str, Entry]:
-    return {name: own for name, own in parts.items() if own is not False}
+    return {name: part for name, part in parts.items() if part is not False}
 
 
 def _need_table(place: str, entry: Entry) -> None:
@@ -67,12 +67,12 @@ def _need_table(place: str, entry: Entry) -> None:
 
 
 def cohort_prefix(number: int) -> str:
-    """Of the roles of its files. A cohort's name can be any text, which a rule's input cannot."""
+    """Return the prefix of a cohort's roles. Its name can be any text, but an input's cannot."""
     return f"cohort{number}_"
 
 
 def files_of(entry: Entry) -> dict[str, str]:
-    """A path for each role. A role of the nth of `more_tables` ends in `_n`."""
+    """Return a path for each role. A role of the nth of `more_tables` ends in `_n`."""
     files = {role: os.path.expanduser(entry[role]) for role in _FILE_KEYS if entry.get(role)}  # noqa: PTH111
     for number, table in enumerate(entry.get("more_tables", {}).values(), 1):
         files |= {f"{role}_{number}": path for role, path in files_of(table).items()}
@@ -82,9 +82,9 @@ def files_of(entry: Entry) -> dict[str, str]:
 
 
 def options_of(entry: Entry) -> Entry:
-    """All else that decides what is loaded."""
-    keys = sorted(key for key in {*_OF_LOADING} - {*_FILE_KEYS} if entry.get(key) is not None)
+    """Return everything but the files that decides what is loaded."""
+    keys = sorted(key for key in {*_LOADING_KEYS} - {*_FILE_KEYS} if entry.get(key) is not None)
     options = {key: entry[key] for key in keys}
     if "cohorts" in options:
-        options["cohorts"] = {name: options_of(own) for name, own in entry["cohorts"].items()}
+        options["cohorts"] = {name: options_of(cohort) for name, cohort in entry["cohorts"].items()}
     return options

@@ -8,7 +8,7 @@ from phylobcg.arrays import Booleans, Floats, from_pairs, to_pairs
 
 
 def edge_probabilities(positions: Floats, density: float | None = None) -> Floats:
-    """π_jk = Φ(μ + t_jᵀt_k): μ is 0 as in the paper, or such that the mean of π is `density`."""
+    """Return π_jk = Φ(μ + t_jᵀt_k). μ is 0 as in the paper, or gives π the mean `density`."""
     affinity = to_pairs(positions @ positions.T)
     if density is not None:
         reach = np.abs(affinity).max() + 10
@@ -17,13 +17,13 @@ def edge_probabilities(positions: Floats, density: float | None = None) -> Float
 
 
 def draw_graph(probabilities: Floats, rng: np.random.Generator) -> Booleans:
-    """Independent edges with these probabilities."""
+    """Draw independent edges with these probabilities."""
     chances = to_pairs(probabilities)
     return from_pairs(rng.random(len(chances)) < chances, len(probabilities))
 
 
 def clustering_coefficient(graph: Booleans) -> float:
-    """The share of paths of two edges that a third closes. 0 if there is no such path."""
+    """Return the share of paths of two edges that a third closes, or 0 if there is no such path."""
     adjacency = graph.astype(float)
     paths = adjacency @ adjacency
     np.fill_diagonal(paths, 0)

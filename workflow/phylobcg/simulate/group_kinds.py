@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 class GroupKind(NamedTuple):
     label: str
-    """With a place for the samples in each group."""
+    """The label, with a placeholder for the number of samples in each group."""
     groups: int
     paired: bool = False
 

@@ -7,11 +7,11 @@ import numpy as np
 
 from phylobcg.arrays import Booleans, Floats, from_pairs, to_pairs
 from phylobcg.data.dataset import Dataset
+from phylobcg.simulate.abundances import draw_latent
 from phylobcg.simulate.reads import (
     Marginals,
     Rng,
     as_loaded,
-    draw_latent,
     draw_network,
     is_prevalent,
     sequence,
@@ -22,13 +22,15 @@ from phylobcg.support.streams import generator
 
 GROUP_COLUMN = "group"
 _MEAN_SHIFT_SD = 0.5
+"""The SD of a group's shift in a taxon's mean log abundance. It is a choice of the design."""
 _SUBJECT_SHARE = 0.6
+"""The subjects' share of the latent variance, chosen as in the kind "subjects" of `reads`."""
 
 
 def simulate_groups(
     seed: int, *, samples: int = 300, taxa: int = 60, removed: int = 20, depth_ratio: float = 1.0
 ) -> tuple[Dataset, Booleans]:
-    """`samples` in each of the groups A and B, and the pairs that differ.
+    """Return reads of `samples` in each of the groups A and B, and the pairs that differ.
 
     Each group lacks half of `removed` edges of one network. In B, each taxon's log abundance is
     shifted, and the depth is `depth_ratio` times that of A.
@@ -62,10 +64,11 @@ def simulate_study(
     mean_shift: float = _MEAN_SHIFT_SD,
     visits: int = 1,
 ) -> Dataset:
-    """Groups A, B, … of these `sizes`, with one network, of which the last lacks the share `lost`.
+    """Return reads of groups A, B, … of these `sizes`, which share one network.
 
-    In all but A, each taxon's log abundance is shifted with an SD of `mean_shift`. The last has
-    `depth_ratio` times the others' depth. Each subject gives `visits` samples.
+    The last group lacks the share `lost` of the edges, and has `depth_ratio` times the others'
+    depth. In all but A, each taxon's log abundance is shifted with an SD of `mean_shift`. Each
+    subject gives `visits` samples.
     """
     rng = generator(seed, "simulate", "study")
     scenario, marginals = draw_network(taxa, rng), Marginals.draw(taxa, rng)
@@ -76,14 +79,14 @@ def simulate_study(
         precision, owners = thinned if is_last else whole, np.arange(size) // visits
         latent = draw_latent(precision, size, rng)
         if visits > 1:
-            own = draw_latent(precision, owners[-1] + 1, rng)[owners]
-            latent = np.sqrt(_SUBJECT_SHARE) * own + np.sqrt(1 - _SUBJECT_SHARE) * latent
+            effects = draw_latent(precision, owners[-1] + 1, rng)[owners]
+            latent = np.sqrt(_SUBJECT_SHARE) * effects + np.sqrt(1 - _SUBJECT_SHARE) * latent
             subjects += [f"{level}{owner + 1}" for owner in owners]
         shift = rng.normal(0, mean_shift if number else 0, taxa)
         abundance = replace(marginals, mean=marginals.mean + shift).abundance(latent)
         counts.append(sequence(abundance, rng, depth_ratio if is_last else 1.0))
         levels += [level] * size
-    kept = np.logical_and.reduce([is_prevalent(each) for each in counts])
+    kept = np.logical_and.reduce([is_prevalent(table) for table in counts])
     dataset, _ = as_loaded(scenario, np.vstack(counts), kept)
     return replace(dataset, metadata={GROUP_COLUMN: tuple(levels)}, subjects=tuple(subjects))
 
@@ -99,26 +102,26 @@ class Grouped:
     graph: Booleans
     """The edges of all groups but one."""
     removed: Booleans
-    """Those of them that this one lacks."""
+    """The edges of `graph` that this one group lacks."""
     lacking: str
-    """Its level."""
+    """The level of the group that lacks them."""
 
     def differing(self, taxa: Sequence[str]) -> Booleans:
         return among(taxa, self.removed, self.dataset)
 
     def consensus(self, taxa: Sequence[str]) -> Booleans:
-        """The edges that all groups have."""
+        """Return the edges that all groups have."""
         return among(taxa, self.graph & ~self.removed, self.dataset)
 
 
 def among(taxa: Sequence[str], pairs: Booleans, dataset: Dataset) -> Booleans:
-    """The part of a matrix over the taxa of `dataset` that concerns these of them."""
+    """Return the part for these `taxa` of a matrix over the taxa of `dataset`."""
     kept = [dataset.taxa.index(taxon) for taxon in taxa]
     return pairs[np.ix_(kept, kept)]
 
 
 def simulate_many(seed: int, sizes: Sequence[int], *, taxa: int = 60, removed: int = 0) -> Grouped:
-    """Groups of these `sizes`, each with its own means. One, at random, lacks `removed` edges."""
+    """Draw groups of these `sizes` with different means. One, at random, lacks `removed` edges."""
     rng = generator(seed, "simulate", "many groups")
     scenario, marginals = draw_network(taxa, rng), Marginals.draw(taxa, rng)
     lacked, whole, thinned = _thin(scenario, removed, rng)
@@ -131,7 +134,7 @@ def simulate_many(seed: int, sizes: Sequence[int], *, taxa: int = 60, removed: i
 
 
 def simulate_lost_hub(seed: int, sizes: Sequence[int], *, taxa: int = 60) -> Grouped:
-    """As `simulate_many`, but the last group lacks all edges of the taxon that has the most."""
+    """Draw groups as `simulate_many` does, but the last lacks all edges of the largest hub."""
     rng = generator(seed, "simulate", "lost hub")
     scenario, marginals = draw_network(taxa, rng), Marginals.draw(taxa, rng)
     assert scenario.precision is not None
@@ -139,7 +142,9 @@ def simulate_lost_hub(seed: int, sizes: Sequence[int], *, taxa: int = 60) -> Gro
     lacked = scenario.graph & (hub[:, None] | hub)
     whole, thinned = _without(scenario.precision, [np.zeros_like(lacked), lacked])
     precisions = [*[whole] * (len(sizes) - 1), thinned]
-    latents = [draw_latent(own, size, rng) for own, size in zip(precisions, sizes, strict=True)]
+    latents = [
+        draw_latent(precision, size, rng) for precision, size in zip(precisions, sizes, strict=True)
+    ]
     return _sequenced(scenario, marginals, latents, lacked, len(sizes) - 1, rng)
 
 
@@ -153,7 +158,7 @@ def simulate_pairs(
     same_effect: bool = False,
     unrelated_effect: bool = False,
 ) -> Grouped:
-    """Subjects seen in A and in B, which lacks `removed` edges. They make 60% of the variance.
+    """Draw subjects, with 60% of the variance, seen in A and in B, which lacks `removed` edges.
 
     The share `unpaired` of them is seen in only one, half in each. A subject's effect follows each
     group's network, so that the samples of B have exactly its graph. With `same_effect` it is that
@@ -163,11 +168,11 @@ def simulate_pairs(
     rng = generator(seed, "simulate", "pairs")
     scenario, marginals = draw_network(taxa, rng), Marginals.draw(taxa, rng)
     lacked, whole, thinned = _thin(scenario, removed, rng)
-    own, alone = rng.standard_normal((subjects, taxa)), np.arange(round(unpaired * subjects))
+    effects, alone = rng.standard_normal((subjects, taxa)), np.arange(round(unpaired * subjects))
     latents, names = [], list[str]()
     for number, precision in enumerate((whole, thinned)):
         root = _correlation_root(whole if same_effect else precision)
-        lasting = own if unrelated_effect else own @ root
+        lasting = effects if unrelated_effect else effects @ root
         fresh = draw_latent(precision, subjects, rng)
         seen = np.setdiff1d(np.arange(subjects), alone[number::2])
         latent = np.sqrt(_SUBJECT_SHARE) * lasting + np.sqrt(1 - _SUBJECT_SHARE) * fresh
@@ -178,7 +183,7 @@ def simulate_pairs(
 
 
 def _thin(scenario: Scenario, removed: int, rng: Rng) -> tuple[Booleans, Floats, Floats]:
-    """So many random edges, and the precision matrices with and without them."""
+    """Return `removed` random edges, and the precision matrices with and without them."""
     assert scenario.precision is not None
     edges = to_pairs(scenario.graph)
     chosen = rng.choice(np.flatnonzero(edges), removed, replace=False)
@@ -188,7 +193,7 @@ def _thin(scenario: Scenario, removed: int, rng: Rng) -> tuple[Booleans, Floats,
 
 
 def _correlation_root(precision: Floats) -> Floats:
-    """The symmetric one, by which near networks give one subject near effects."""
+    """Return the correlations' symmetric root, so that similar networks give similar effects."""
     covariance = np.linalg.inv(precision)
     sd = np.sqrt(np.diag(covariance))
     values, vectors = np.linalg.eigh(covariance / np.outer(sd, sd))
@@ -203,14 +208,14 @@ def _sequenced(
     odd: int,
     rng: Rng,
 ) -> Grouped:
-    """With the taxa that are common in any group. Which to compare is for `compare` to say."""
+    """Sequence the groups, and keep the taxa that are common in any of them."""
     counts, levels = [], list[str]()
     for number, latent in enumerate(latents):
         shift = rng.normal(0, _MEAN_SHIFT_SD, len(scenario.taxa))
         shifted = replace(marginals, mean=marginals.mean + shift)
         counts.append(sequence(shifted.abundance(latent), rng))
         levels += [_level(number)] * len(latent)
-    kept = np.logical_or.reduce([is_prevalent(each) for each in counts])
+    kept = np.logical_or.reduce([is_prevalent(table) for table in counts])
     dataset, graph = as_loaded(scenario, np.vstack(counts), kept)
     dataset = replace(dataset, metadata={GROUP_COLUMN: tuple(levels)})
     return Grouped(dataset, graph, lacked[np.ix_(kept, kept)], _level(odd))
@@ -221,7 +226,10 @@ def _level(number: int) -> str:
 
 
 def _without(precision: Floats, lacking: list[Booleans]) -> list[Floats]:
-    """Both diagonals are raised alike, as far as either needs to keep its least eigenvalue."""
+    """Return Ω without each of these sets of edges.
+
+    All diagonals are raised alike, as far as any needs to keep the smallest eigenvalue of Ω.
+    """
     thinned = [precision * ~edges for edges in lacking]
     loss = np.linalg.eigvalsh(precision)[0] - np.linalg.eigvalsh(thinned).min()
-    return [each + max(loss, 0) * np.eye(len(each)) for each in thinned]
+    return [matrix + max(loss, 0) * np.eye(len(matrix)) for matrix in thinned]

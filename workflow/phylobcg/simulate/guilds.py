@@ -13,6 +13,7 @@ from phylobcg.simulate.trees import to_newick, yule_tree
 from phylobcg.support.streams import generator
 
 GUILD_SIZE = 8
+"""The number of taxa in a guild. It is a choice: six guilds leave 32 of 80 taxa in none."""
 TREATMENTS = ("a", "b", "c")
 
 
@@ -27,7 +28,7 @@ def simulate_guilds(
     drift: float = 0.0,
     effort: float = 1.0,
 ) -> tuple[Dataset, Integers]:
-    """A data set, and the guild of each taxon that passes the filter, or 0 for none.
+    """Return a data set, and the guild of each taxon that passes the filter, or 0 for none.
 
     Two taxa of a guild have this `correlation` before sequencing. All others are independent.
 
@@ -43,26 +44,31 @@ def simulate_guilds(
     guild, treatment = np.zeros(taxa, np.int64), subjects % len(TREATMENTS)
     guild[rng.permutation(taxa)[: guilds * GUILD_SIZE]] = np.arange(guilds).repeat(GUILD_SIZE) + 1
 
-    shared = _varying(subjects, guilds + 1, drift, rng)
+    shared = _subject_series(subjects, guilds + 1, drift, rng)
     shared[:, 1:2] += shift * (treatment == len(TREATMENTS) - 1)[:, None]
     part = correlation * (guild > 0)
-    latent = _varying(subjects, taxa, drift, rng) * np.sqrt(1 - part) + shared[:, guild] * part**0.5
+    latent = (
+        _subject_series(subjects, taxa, drift, rng) * np.sqrt(1 - part)
+        + shared[:, guild] * part**0.5
+    )
     counts = sequence(Marginals.draw(taxa, rng).abundance(latent), rng, effort)
 
     scenario = Scenario(names, to_newick(yule_tree(names, rng)), np.zeros((taxa, taxa), dtype=bool))
     dataset, _ = as_loaded(scenario, counts, kept := is_prevalent(counts))
     return replace(
         dataset,
-        subjects=() if isinstance(samples, int) else tuple(f"h{own + 1}" for own in subjects),
-        metadata={"treatment": tuple(TREATMENTS[own] for own in treatment)},
+        subjects=() if isinstance(samples, int) else tuple(f"h{number + 1}" for number in subjects),
+        metadata={"treatment": tuple(TREATMENTS[number] for number in treatment)},
     ), guild[kept]
 
 
-def _varying(subjects: Integers, columns: int, drift: float, rng: np.random.Generator) -> Floats:
-    """Independent standard normal columns."""
+def _subject_series(
+    subjects: Integers, columns: int, drift: float, rng: np.random.Generator
+) -> Floats:
+    """Draw independent standard normal columns, each a subject's effect plus an AR(1) series."""
     visits = rng.standard_normal((len(subjects), columns))
     for row in np.flatnonzero(np.diff(subjects) == 0) + 1:
         visits[row] = drift * visits[row - 1] + np.sqrt(1 - drift**2) * visits[row]
     share = rng.uniform(0, 0.95, columns)
-    own = rng.standard_normal((subjects[-1] + 1, columns))[subjects]
-    return np.sqrt(share) * own + np.sqrt(1 - share) * visits
+    effects = rng.standard_normal((subjects[-1] + 1, columns))[subjects]
+    return np.sqrt(share) * effects + np.sqrt(1 - share) * visits

@@ -9,13 +9,15 @@ import numpy as np
 from phylobcg.arrays import Booleans, Floats, Integers
 
 _COMPLETION_TOLERANCE = 1e-9
+"""The relative change at which completion stops. It is a convention: this is only a start."""
 _COMPLETION_ROUNDS = 5000
+"""The most rounds of completion. It only guards against a loop that never converges."""
 
 
 def draw_gwishart(
     graph: Booleans, rng: np.random.Generator, *, shape: float = 4, sweeps: int = 30
 ) -> Floats:
-    """One draw of Ω with b = `shape`. It is exactly zero where `graph` has no edge."""
+    """Draw Ω with b = `shape`. It is exactly zero where `graph` has no edge."""
     neighbours = [np.flatnonzero(row) for row in graph]
     wishart = _draw_wishart(len(graph), shape + len(graph) - 1, rng)
     completed = _complete(np.linalg.inv(wishart).astype(float), neighbours)
@@ -26,15 +28,15 @@ def draw_gwishart(
     return precision
 
 
-def _draw_wishart(size: int, freedom: float, rng: np.random.Generator) -> Floats:
-    """By Bartlett's decomposition."""
+def _draw_wishart(size: int, degrees_of_freedom: float, rng: np.random.Generator) -> Floats:
+    """Draw a Wishart matrix with an identity scale, by Bartlett's decomposition."""
     factor = np.tril(rng.standard_normal((size, size)), -1)
-    np.fill_diagonal(factor, np.sqrt(rng.chisquare(freedom - np.arange(size))))
+    np.fill_diagonal(factor, np.sqrt(rng.chisquare(degrees_of_freedom - np.arange(size))))
     return factor @ factor.T
 
 
 def _complete(covariance: Floats, neighbours: list[Integers]) -> Floats:
-    """The matrix that equals `covariance` on the graph, and whose inverse is zero off it."""
+    """Return the matrix that equals `covariance` on the graph, and whose inverse is zero off it."""
     completed = covariance.copy()
     for _ in range(_COMPLETION_ROUNDS):
         previous = completed.copy()

@@ -7,7 +7,6 @@ import numpy as np
 
 from phylobcg.arrays import Booleans, Floats
 from phylobcg.data.dataset import Dataset
-from phylobcg.data.mclr import mclr
 from phylobcg.simulate.abundances import (
     PAPER_SAMPLES,
     PAPER_TAXA,
@@ -20,9 +19,11 @@ from phylobcg.simulate.reads import (
     FEW_TAXA,
     READ_TAXA,
     Marginals,
+    Rng,
     as_loaded,
     draw_reads,
     is_prevalent,
+    relative_dataset,
     sequence,
 )
 from phylobcg.simulate.scenario import Scenario, draw_scenario, numbered
@@ -31,9 +32,9 @@ from phylobcg.simulate.trees import coalescent_tree, to_newick
 from phylobcg.support.streams import generator
 
 SPARSE_DENSITY = 0.08
+"""The share of pairs that are edges in the sparse kinds: about four edges a taxon, among 50."""
 
 Simulated = tuple[Dataset, Booleans]
-Rng = np.random.Generator
 
 
 def _observe(scenario: Scenario, marginals: Floats, samples: int, rng: Rng) -> Simulated:
@@ -84,14 +85,7 @@ def _tied_counts(marginals: Floats, samples: int, rng: Rng) -> Simulated:
 def _uneven_depth(marginals: Floats, samples: int, rng: Rng) -> Simulated:
     scenario = _without_edges(marginals.shape[1], rng)
     counts = draw_uneven_counts(len(scenario.taxa), samples, rng)
-    dataset = replace(
-        scenario.dataset(counts),
-        scale="relative",
-        values=mclr(counts),
-        covariates=np.log(counts.sum(axis=1, keepdims=True)),
-        covariate_names=("log depth",),
-    )
-    return dataset, scenario.graph
+    return relative_dataset(scenario, counts, slice(None)), scenario.graph
 
 
 def _few_independent(marginals: Floats, samples: int, rng: Rng) -> Simulated:
@@ -108,7 +102,7 @@ class Kind:
     has_edges: bool
     samples: int = PAPER_SAMPLES
     reads: bool = False
-    """Sequenced and filtered, so it has marginals of its own and may lose some taxa."""
+    """Whether the kind is sequenced and filtered, so that it draws marginals and may lose taxa."""
 
 
 def _reads(
@@ -157,7 +151,7 @@ def simulate(
     taxa: int | None = None,
     marginals: Floats | None = None,
 ) -> Simulated:
-    """A data set of one of the `KINDS`, with a tree of its own, and its true graph.
+    """Return a data set of one of the `KINDS`, with a new tree, and its true graph.
 
     `marginals` decide the number of taxa. Without them, `taxa` marginals are generated: 50 by
     default. Reads take no marginals, and have 80 taxa by default.

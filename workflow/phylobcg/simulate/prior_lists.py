@@ -8,14 +8,14 @@ import pandas as pd
 from phylobcg.arrays import Booleans, to_pairs
 from phylobcg.support.streams import generator
 
-_LENGTH = 0.8
-"""Of a list, over the number of true edges."""
+_RELATIVE_LENGTH = 0.8
+"""A list's length over the number of true edges. It is below 1, so every list misses some."""
 
 
 def listed_pairs(taxa: Sequence[str], graph: Booleans, right: float, seed: int) -> pd.DataFrame:
-    """The share `right` of its pairs are true edges. The rest are drawn from all other pairs."""
+    """Draw a list whose share `right` are true edges. The rest come from all other pairs."""
     rng, edges = generator(seed, "reference"), np.flatnonzero(to_pairs(graph))
-    length = round(_LENGTH * len(edges))
+    length = round(_RELATIVE_LENGTH * len(edges))
     true = rng.choice(edges, round(right * length), replace=False)
     others = np.setdiff1d(np.arange(len(to_pairs(graph))), true)
     pairs = np.concatenate([true, rng.choice(others, length - len(true), replace=False)])

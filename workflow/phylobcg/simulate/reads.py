@@ -10,6 +10,7 @@ from scipy.optimize import brentq
 from phylobcg.arrays import Booleans, Floats, from_pairs, to_pairs
 from phylobcg.data.dataset import Dataset
 from phylobcg.data.mclr import mclr
+from phylobcg.simulate.abundances import draw_latent
 from phylobcg.simulate.graphs import draw_graph
 from phylobcg.simulate.scenario import Scenario, numbered
 from phylobcg.simulate.trees import to_newick, yule_tree
@@ -17,20 +18,25 @@ from phylobcg.simulate.trees import to_newick, yule_tree
 Rng = np.random.Generator
 
 READ_TAXA = 80
+"""The default number of taxa before filtering. It is a choice, small enough for many fits."""
 FEW_TAXA = 15
-"""About as many as a synthetic community has, or a table of classes."""
+"""The number of taxa in a small table: about that of a synthetic community, or of classes."""
 USUAL_STEEPNESS, STEEP = 1.8, 3.0
 """The SD of the taxa's mean log abundances. At the second, a few taxa take most of the reads."""
 MIN_PREVALENCE = 0.2
 """The default filter of `load`. Importing it would redraw every study after an edit to a flag."""
 _MEAN_DEGREE = 4
+"""The expected number of edges of a taxon. It is a choice, which makes the graph sparse."""
 _SMALLEST_EIGENVALUE = 0.15
+"""The smallest eigenvalue of Ω. It is a choice: the nearer to 0, the stronger the edges."""
 _VISITS = 8
-_CAGE = 5
+"""The number of samples of each subject in the kind "subjects". It is a choice."""
+_CAGE_SIZE = 5
+"""The number of samples in a cage in the kind "cages", as for a usual cage of mice."""
 
 
 def draw_network(taxa: int, rng: Rng, follow_tree: bool = True) -> Scenario:
-    """A Yule tree, and a sparse graph whose edges have a chance proportional to exp(4 H_jk).
+    """Draw a Yule tree, and a sparse graph whose edges have a chance proportional to exp(4 H_jk).
 
     Unless they are to follow the tree, all have the same chance.
     """
@@ -44,7 +50,7 @@ def draw_network(taxa: int, rng: Rng, follow_tree: bool = True) -> Scenario:
 
 
 def draw_precision(graph: Booleans, rng: Rng) -> Floats:
-    """Entries that shrink with their taxa's degrees, most of them positive associations."""
+    """Draw Ω with entries that shrink with their taxa's degrees. Most associations are positive."""
     pairs, root_degree = len(to_pairs(graph)), np.sqrt(np.maximum(graph.sum(axis=0), 1))
     entries = rng.uniform(0.5, 1, pairs) * np.where(rng.random(pairs) < 0.7, -1, 1)
     precision = graph * from_pairs(entries, len(graph)) / np.outer(root_degree, root_degree)
@@ -52,16 +58,9 @@ def draw_precision(graph: Booleans, rng: Rng) -> Floats:
     return precision + diagonal * np.eye(len(graph))
 
 
-def draw_latent(precision: Floats, samples: int, rng: Rng) -> Floats:
-    """Normal rows with the correlations of Ω⁻¹."""
-    covariance = np.linalg.inv(precision)
-    latent = rng.standard_normal((samples, len(precision))) @ np.linalg.cholesky(covariance).T
-    return latent / np.sqrt(np.diag(covariance))
-
-
 @dataclass(frozen=True, eq=False)
 class Marginals:
-    """Taxon j has the abundance exp(mean_j + sd_j z_ij)."""
+    """Log-normal marginals: taxon j has the abundance exp(mean_j + sd_j z_ij)."""
 
     mean: Floats
     sd: Floats
@@ -75,7 +74,7 @@ class Marginals:
 
 
 def sequence(abundance: Floats, rng: Rng, effort: Floats | float = 1.0) -> Floats:
-    """Multinomial reads at a depth of about 10,000 times `effort`."""
+    """Draw multinomial reads at a depth of about 10,000 times `effort`."""
     depths = effort * (200 + 10_000 * rng.lognormal(0, 0.7, len(abundance)))
     shares = abundance / abundance.sum(axis=1, keepdims=True)
     return rng.multinomial(depths.astype(int), shares).astype(float)
@@ -86,24 +85,28 @@ def is_prevalent(counts: Floats) -> Booleans:
 
 
 def as_loaded(scenario: Scenario, counts: Floats, kept: Booleans) -> tuple[Dataset, Booleans]:
-    """What `load` makes of these counts if it keeps these taxa, and their true graph."""
+    """Return what `load` makes of these counts if it keeps these taxa, and their true graph."""
     names = tuple(name for name, keep in zip(scenario.taxa, kept, strict=True) if keep)
     tree = dendropy.Tree.get(data=scenario.newick, schema="newick")
     tree.retain_taxa_with_labels(names)
     tree.seed_node.edge.length = None
     pruned = Scenario(names, to_newick(tree), scenario.graph[np.ix_(kept, kept)])
-    dataset = replace(
-        pruned.dataset(counts[:, kept]),
+    return relative_dataset(pruned, counts, kept), pruned.graph
+
+
+def relative_dataset(scenario: Scenario, counts: Floats, kept: Booleans | slice) -> Dataset:
+    """Return the scenario's taxa, which are the `kept` columns, with mclr values and log depth."""
+    return replace(
+        scenario.dataset(counts[:, kept]),
         scale="relative",
         values=mclr(counts)[:, kept],
         covariates=np.log(counts.sum(axis=1, keepdims=True)),
         covariate_names=("log depth",),
     )
-    return dataset, pruned.graph
 
 
 def draw_reads(kind: str, taxa: int, samples: int, rng: Rng) -> tuple[Dataset, Booleans]:
-    """Reads with the complication that `kind` names, or with none if it is "plain"."""
+    """Draw reads with the complication that `kind` names, or with none if it is "plain"."""
     taxa = min(taxa, FEW_TAXA) if kind == "few" else taxa
     scenario = draw_network(taxa, rng)
     marginals = Marginals.draw(taxa, rng, STEEP if kind == "steep" else USUAL_STEEPNESS)
@@ -125,6 +128,7 @@ def draw_reads(kind: str, taxa: int, samples: int, rng: Rng) -> tuple[Dataset, B
 
 
 def _disturbed(kind: str, precision: Floats, samples: int, rng: Rng) -> Floats:
+    """Draw latent rows, with the complication that `kind` names if it acts on them."""
     latent, taxa = draw_latent(precision, samples, rng), len(precision)
     if kind == "hidden":
         return latent + rng.standard_normal((samples, 3)) @ rng.normal(0, 0.4, (3, taxa))
@@ -133,17 +137,19 @@ def _disturbed(kind: str, precision: Floats, samples: int, rng: Rng) -> Floats:
     if kind == "niche":
         return latent + _niches(samples, taxa, rng)
     if kind == "cages":
-        shared = rng.standard_normal((samples // _CAGE + 1, taxa))[np.arange(samples) // _CAGE]
+        shared = rng.standard_normal((samples // _CAGE_SIZE + 1, taxa))[
+            np.arange(samples) // _CAGE_SIZE
+        ]
         return np.sqrt(0.4) * shared + np.sqrt(0.6) * latent
     if kind == "heavy":
         return latent / np.sqrt(rng.chisquare(6, (samples, 1)) / 6)
     if kind == "subjects":
-        own = draw_latent(precision, samples // _VISITS + 1, rng)[np.arange(samples) // _VISITS]
-        return np.sqrt(0.6) * own + np.sqrt(0.4) * latent
+        effects = draw_latent(precision, samples // _VISITS + 1, rng)[np.arange(samples) // _VISITS]
+        return np.sqrt(0.6) * effects + np.sqrt(0.4) * latent
     return latent
 
 
 def _niches(samples: int, taxa: int, rng: Rng) -> Floats:
-    """Each taxon peaks somewhere along one gradient, by two standard deviations."""
+    """Draw responses in which each taxon peaks somewhere on one gradient, by two SDs."""
     distance = rng.random((samples, 1)) - rng.random(taxa)
     return 2 * np.exp(-0.5 * (distance / 0.2) ** 2)

@@ -19,17 +19,19 @@ from phylobcg.simulate.trees import coalescent_tree, diffuse, to_newick
 from phylobcg.support.storage import write_text
 
 TREE_SCALE = 3.0
+"""The variance σ² of the positions' diffusion over the tree's height, as in the paper."""
 LATENT_DIMENSION = 2
+"""The dimension of the latent positions, as in the paper."""
 
 
 def numbered(prefix: str, count: int) -> tuple[str, ...]:
-    """Names whose alphabetical order is their numerical one."""
+    """Return numbered names, padded so that their alphabetical order is their numerical one."""
     return tuple(f"{prefix}{number:0{len(str(count))}}" for number in range(1, count + 1))
 
 
 @dataclass(frozen=True, eq=False)
 class Scenario:
-    """Matrices are in the order of `taxa`, which is sorted."""
+    """A tree and the truth about its taxa. Matrices are in the order of `taxa`, which is sorted."""
 
     taxa: tuple[str, ...]
     newick: str = field(repr=False)
@@ -42,7 +44,7 @@ class Scenario:
         return tree_correlation(parse_newick(self.newick), self.taxa)
 
     def dataset(self, abundance: Floats) -> Dataset:
-        """Absolute abundances of these taxa, ready to fit."""
+        """Return a data set of these absolute abundances, ready to fit."""
         return Dataset(
             samples=numbered("s", len(abundance)),
             taxa=self.taxa,
@@ -67,7 +69,7 @@ class Scenario:
 
     @classmethod
     def read(cls, folder: str | Path) -> Self:
-        """From tree.nwk and graph.csv, and precision.csv and positions.csv if they are there."""
+        """Read tree.nwk and graph.csv, and precision.csv and positions.csv if they are there."""
         folder = Path(folder)
         taxa, graph = read_square(folder / "graph.csv")
         if not np.isin(graph, (0, 1)).all() or (graph != graph.T).any() or graph.trace():
@@ -95,7 +97,7 @@ class Scenario:
 def draw_scenario(
     taxa: int, rng: np.random.Generator, *, density: float | None = None, follow_tree: bool = True
 ) -> Scenario:
-    """By default the paper's: edges follow the tree, and about half of all pairs have one."""
+    """Draw a scenario. By default, as in the paper, about half of all pairs are edges."""
     names = numbered("t", taxa)
     tree = coalescent_tree(names, rng)
     diffused = diffuse(tree, TREE_SCALE, LATENT_DIMENSION, rng)

@@ -15,7 +15,7 @@ from phylobcg.support.storage import write_text
 
 
 def write_matrix(path: Path, values: NDArray, rows: Sequence[str], taxa: Sequence[str]) -> None:
-    """Numbers are written in full, so that reading them back changes no bit."""
+    """Write a matrix with its numbers in full, so that reading them back changes no bit."""
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
     writer.writerow(["", *taxa])
@@ -24,13 +24,13 @@ def write_matrix(path: Path, values: NDArray, rows: Sequence[str], taxa: Sequenc
 
 
 def read_columns(path: Path, taxa: Sequence[str]) -> Floats:
-    """The file's rows, with its columns in the order of `taxa`."""
+    """Return the file's rows, with its columns in the order of `taxa`."""
     _, columns, values = _read(path)
     return values[:, _order(path, "column", columns, taxa)]
 
 
 def read_square(path: Path, taxa: Sequence[str] | None = None) -> tuple[tuple[str, ...], Floats]:
-    """A matrix of taxa by taxa, in the order of `taxa` or else sorted by name."""
+    """Return the taxa and a matrix of taxa by taxa, in the order of `taxa` or else sorted."""
     rows, columns, values = _read(path)
     taxa = tuple(in_order(columns) if taxa is None else taxa)
     order = np.ix_(_order(path, "row", rows, taxa), _order(path, "column", columns, taxa))

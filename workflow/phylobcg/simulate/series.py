@@ -6,11 +6,11 @@ import numpy as np
 
 from phylobcg.arrays import Booleans, Floats
 from phylobcg.data.dataset import Dataset
+from phylobcg.simulate.abundances import draw_latent
 from phylobcg.simulate.reads import (
     Marginals,
     Rng,
     as_loaded,
-    draw_latent,
     draw_network,
     is_prevalent,
     sequence,
@@ -20,18 +20,21 @@ from phylobcg.support.streams import generator
 SUBJECT_COLUMN, TIME_COLUMN = "subject", "time"
 DESIGNS = ("series", "visits", "forgetting", "seasons", "timed")
 NEIGHBOURS = 0.7
-"""The correlation of what fades, at a gap of one step."""
+"""The autocorrelation at a gap of one step. It is a choice, for clearly dependent samples."""
 VISITS = 15
+"""The number of visits of each subject. It is a choice, by which 300 samples are 20 subjects."""
 LASTING_SHARE = 0.4
-"""Of the variance at visits, that of the subject. The rest fades."""
+"""The subject's share of the variance at visits, by choice. The rest is autoregressive."""
 _FORGETTING = (0.3, 0.95)
+"""The range of the taxa's autocorrelations in "forgetting", chosen to span weak to strong."""
 _FIRST_DAY, _WEEK, _YEAR = np.datetime64("2015-01-05"), 7, 365.25
+"""The date at which "seasons" starts, which is arbitrary, and the days in a week and a year."""
 
 
 def simulate_series(
     design: str, seed: int, *, samples: int = 300, taxa: int = 60, edges: bool = True
 ) -> tuple[Dataset, Booleans]:
-    """Reads with their times, and the true graph. A seed has one network in all designs.
+    """Return reads with their times, and the true graph. A seed has one network in all designs.
 
     Parameters:
         design: One of these.
@@ -64,7 +67,7 @@ def draw_series(
 def draw_latent_series(
     design: str, precision: Floats, samples: int, rng: Rng
 ) -> tuple[Floats, Floats]:
-    """The latent rows of one of the `DESIGNS`, and their times."""
+    """Draw the latent rows of one of the `DESIGNS`, and their times."""
     if design not in DESIGNS:
         raise ValueError(f"There is no design {design!r}. Choose from {', '.join(DESIGNS)}.")
     fresh, steps = draw_latent(precision, samples, rng), np.arange(samples, dtype=float)
@@ -73,8 +76,8 @@ def draw_latent_series(
     if design == "visits":
         return _at_visits(fresh, precision, rng)
     if design == "forgetting":
-        return _fading(fresh, steps, rng.uniform(*_FORGETTING, len(precision))), steps
-    latent = _fading(fresh, steps, NEIGHBOURS)
+        return _autoregressive(fresh, steps, rng.uniform(*_FORGETTING, len(precision))), steps
+    latent = _autoregressive(fresh, steps, NEIGHBOURS)
     if design == "seasons":
         days = _FIRST_DAY.astype(float) + _WEEK * steps
         return latent + _trends_and_season(days, len(precision), rng), days
@@ -82,13 +85,13 @@ def draw_latent_series(
 
 
 def with_subjects(dataset: Dataset, subjects: list[str]) -> Dataset:
-    """As if loaded with the column "subject" as --subject."""
+    """Return the data set as if loaded with the column "subject" as --subject."""
     named = _with_column(dataset, "subject", SUBJECT_COLUMN, subjects)
     return replace(named, subjects=tuple(subjects))
 
 
 def undeclared(dataset: Dataset, *, keep_subjects: bool = False) -> Dataset:
-    """As if loaded without --time and --subject. Their columns stay in the metadata."""
+    """Return the data set as if loaded without --time and --subject. Their columns stay."""
     flags = {"time"} if keep_subjects else {"time", "subject"}
     options = {key: value for key, value in dataset.provenance.options.items() if key not in flags}
     return replace(
@@ -101,14 +104,14 @@ def undeclared(dataset: Dataset, *, keep_subjects: bool = False) -> Dataset:
 
 
 def as_independent(dataset: Dataset, *, keep_subjects: bool = False) -> Dataset:
-    """As if loaded with --time none and --subject none, so that a fit adopts neither."""
+    """Return the data set as if loaded with --time none and --subject none, so none is adopted."""
     bare = undeclared(dataset, keep_subjects=keep_subjects)
     options = bare.provenance.options | {"overruled": ["subject", "time"]}
     return replace(bare, provenance=replace(bare.provenance, options=options))
 
 
-def _fading(fresh: Floats, times: Floats, neighbours: Floats | float) -> Floats:
-    """Each row keeps `neighbours` to the power of the gap of the one before, at unit variance."""
+def _autoregressive(fresh: Floats, times: Floats, neighbours: Floats | float) -> Floats:
+    """Filter rows into a unit-variance AR(1) series with the correlation `neighbours` ** gap."""
     latent = fresh.copy()
     for row, gap in enumerate(np.diff(times), 1):
         kept = neighbours**gap
@@ -117,17 +120,20 @@ def _fading(fresh: Floats, times: Floats, neighbours: Floats | float) -> Floats:
 
 
 def _at_visits(fresh: Floats, precision: Floats, rng: Rng) -> tuple[Floats, Floats]:
-    """Gaps are one step on average, and nine in ten lie between 0.2 and 2.4."""
+    """Return rows and times at visits. Gaps average one step, and 9 in 10 are from 0.2 to 2.4."""
     latents, times = [], []
-    for own in np.split(fresh, range(VISITS, len(fresh), VISITS)):
-        times.append(np.cumsum(rng.gamma(2, 0.5, len(own))).round(2))
-        lasting, fading = draw_latent(precision, 1, rng), _fading(own, times[-1], NEIGHBOURS)
+    for visits in np.split(fresh, range(VISITS, len(fresh), VISITS)):
+        times.append(np.cumsum(rng.gamma(2, 0.5, len(visits))).round(2))
+        lasting, fading = (
+            draw_latent(precision, 1, rng),
+            _autoregressive(visits, times[-1], NEIGHBOURS),
+        )
         latents.append(np.sqrt(LASTING_SHARE) * lasting + np.sqrt(1 - LASTING_SHARE) * fading)
     return np.vstack(latents), np.concatenate(times)
 
 
 def _trends_and_season(days: Floats, taxa: int, rng: Rng) -> Floats:
-    """Each taxon drifts, swells once for about half of the study, and peaks on its own day."""
+    """Draw for each taxon a drift, one swell over about half of the study, and a yearly peak."""
     progress = (days[:, None] - days[0]) / np.ptp(days)
     drift = rng.normal(0, 2, taxa) * (progress - 0.5)
     swell = rng.normal(0, 1.5, taxa) * np.exp(-0.5 * ((progress - rng.random(taxa)) / 0.2) ** 2)
@@ -137,7 +143,7 @@ def _trends_and_season(days: Floats, taxa: int, rng: Rng) -> Floats:
 
 def _with_times(dataset: Dataset, times: Floats, *, dated: bool) -> Dataset:
     written = times.astype(int).astype("datetime64[D]") if dated else [f"{t:.12g}" for t in times]
-    named = _with_column(dataset, "time", TIME_COLUMN, [str(each) for each in written])
+    named = _with_column(dataset, "time", TIME_COLUMN, [str(time) for time in written])
     return replace(named, times=tuple(times.tolist()), time_unit="days" if dated else "")
 
 

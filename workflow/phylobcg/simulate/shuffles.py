@@ -21,7 +21,7 @@ from phylobcg.support.streams import generator
 def split_and_shuffle(
     dataset: Dataset, samples: int | None, seed: int, *, new_depths: bool = False
 ) -> tuple[Dataset, Booleans]:
-    """So many `samples` of one table, and the p x p mask of the pairs across the halves.
+    """Return `samples` shuffled rows of one table, and the p x p mask of pairs across the halves.
 
     None is as many as can be had: all but those of the subject that has the most.
 
@@ -42,9 +42,9 @@ def split_and_shuffle(
     abundance = np.where(moved, dataset.abundance[donors], dataset.abundance[rows])
     values, depth = abundance, {}
     if dataset.scale == "relative":
-        own = dataset.abundance[rows]
-        shares = np.where(moved, _closed(dataset.abundance[donors]), _closed(own))
-        abundance = sequence(shares, rng) if new_depths else _measured_like(own, shares, rng)
+        original = dataset.abundance[rows]
+        shares = np.where(moved, _closed(dataset.abundance[donors]), _closed(original))
+        abundance = sequence(shares, rng) if new_depths else _measured_like(original, shares, rng)
         totals = abundance.sum(axis=1)
         values, depth = mclr(abundance), depth_covariate(np.maximum(totals, 1), abundance, [])
     named = [dataset.provenance.options.get(flag) for flag in ("subject", "time")]
@@ -68,39 +68,43 @@ def split_and_shuffle(
 
 
 def false_discovery_rate(selected: int, selected_across: int) -> float:
-    """From pooled counts of pairs. As many are taken to be false within the halves as across."""
+    """Estimate the FDR from pooled counts, taking as many to be false within halves as across."""
     return min(2 * selected_across / max(selected, 1), 1.0)
 
 
 def _rows_and_donors(
     dataset: Dataset, samples: int | None, rng: np.random.Generator
 ) -> tuple[Integers, Integers]:
-    """Random subjects stand in a line by size, and each takes from the one before it.
+    """Return the rows that are kept, and the row from which each takes its moved half.
 
-    Swapping in twos would count the same chance resemblance twice.
+    Random subjects are lined up by size, and each takes from the one before it. Swapping in twos
+    would count the same chance resemblance twice.
     """
     subjects = np.unique(dataset.subjects or dataset.samples, return_inverse=True)[1]
     if dataset.scale != "continuous":  # A sample may hold none of the taxa that were kept.
         subjects[~dataset.abundance.any(axis=1)] = -1
     order = rng.permutation(np.unique(subjects[subjects >= 0]))
-    members = [np.flatnonzero(subjects == own) for own in order]
+    members = [np.flatnonzero(subjects == subject) for subject in order]
     if dataset.times:
-        members = [own[np.argsort(np.take(dataset.times, own), kind="stable")] for own in members]
-    sizes = np.array([len(own) for own in members])
+        members = [
+            visits[np.argsort(np.take(dataset.times, visits), kind="stable")] for visits in members
+        ]
+    sizes = np.array([len(visits) for visits in members])
     served = np.cumsum(sizes) - np.maximum.accumulate(sizes)
     samples = served[-1] if samples is None else samples
     if not 0 < samples <= served[-1]:
         raise ValueError(f"split_and_shuffle can give 1 to {served[-1]} samples, not {samples}.")
     line = sorted(members[: np.searchsorted(served, samples) + 1], key=len, reverse=True)
     rows = np.concatenate(line[1:])[:samples]
-    donors = np.concatenate([line[k][: len(own)] for k, own in enumerate(line[1:])])[:samples]
+    donors = np.concatenate([line[k][: len(visits)] for k, visits in enumerate(line[1:])])[:samples]
     return np.sort(rows), donors[np.argsort(rows)]
 
 
-def _measured_like(own: Floats, shares: Floats, rng: np.random.Generator) -> Floats:
-    if (own != np.round(own)).any():
+def _measured_like(original: Floats, shares: Floats, rng: np.random.Generator) -> Floats:
+    """Return the shares as reads at the depths of `original`, or as proportions if it has those."""
+    if (original != np.round(original)).any():
         return _closed(shares)
-    return rng.multinomial(own.sum(axis=1).astype(np.int64), _closed(shares)).astype(float)
+    return rng.multinomial(original.sum(axis=1).astype(np.int64), _closed(shares)).astype(float)
 
 
 def _closed(abundance: Floats) -> Floats:

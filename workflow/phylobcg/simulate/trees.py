@@ -11,7 +11,7 @@ from phylobcg.arrays import Floats
 
 
 def coalescent_tree(taxa: Sequence[str], rng: np.random.Generator) -> dendropy.Tree:
-    """A Kingman coalescent tree of height 1."""
+    """Draw a Kingman coalescent tree of height 1."""
     namespace = dendropy.TaxonNamespace(list(taxa))
     tree = treesim.pure_kingman_tree(namespace, rng=random.Random(int(rng.integers(2**63))))
     tree.is_rooted = True
@@ -21,7 +21,7 @@ def coalescent_tree(taxa: Sequence[str], rng: np.random.Generator) -> dendropy.T
 
 
 def yule_tree(taxa: Sequence[str], rng: np.random.Generator) -> dendropy.Tree:
-    """A tree in which every lineage splits at one rate."""
+    """Draw a tree in which every lineage splits at one rate."""
     namespace = dendropy.TaxonNamespace(list(taxa))
     tree = treesim.uniform_pure_birth_tree(namespace, rng=random.Random(int(rng.integers(2**63))))
     tree.is_rooted = True
@@ -32,7 +32,7 @@ def yule_tree(taxa: Sequence[str], rng: np.random.Generator) -> dendropy.Tree:
 def diffuse(
     tree: dendropy.Tree, variance: float, dimension: int, rng: np.random.Generator
 ) -> dict[dendropy.Node, Floats]:
-    """Every node's position under Brownian motion from the origin, with σ² = `variance`."""
+    """Draw every node's position under Brownian motion from the origin, with σ² = `variance`."""
     positions = {tree.seed_node: np.zeros(dimension)}
     for node in tree.preorder_node_iter(lambda node: node.parent_node is not None):
         step = np.sqrt(variance * node.edge.length) * rng.standard_normal(dimension)
@@ -41,5 +41,5 @@ def diffuse(
 
 
 def to_newick(tree: dendropy.Tree) -> str:
-    """The tree as text, with branch lengths in full precision."""
+    """Return the tree as text, with branch lengths in full precision."""
     return tree.as_string(schema="newick", suppress_rooting=True).strip()

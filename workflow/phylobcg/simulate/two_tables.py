@@ -5,10 +5,10 @@ import numpy as np
 from phylobcg.arrays import Booleans
 from phylobcg.data.dataset import Dataset
 from phylobcg.data.joining.combine_tables import combine
+from phylobcg.simulate.abundances import draw_latent
 from phylobcg.simulate.reads import (
     Marginals,
     as_loaded,
-    draw_latent,
     draw_network,
     is_prevalent,
     sequence,
@@ -24,7 +24,7 @@ def simulate_tables(
     follow_tree: bool = False,
     shuffled: bool = False,
 ) -> tuple[Dataset, Booleans]:
-    """The combined data set and its true graph. `shuffled` unpairs the tables' samples.
+    """Return the combined data set and its true graph. `shuffled` unpairs the tables' samples.
 
     With `follow_tree`, edges crowd into clades that span both tables. They are weaker there, and
     the fit cannot know those clades, since it takes the tables' trees as unrelated.
@@ -36,9 +36,9 @@ def simulate_tables(
     in_first = rng.permutation(taxa) < sizes[0]
     tables: list[Dataset] = []
     order: list[int] = []
-    for own in in_first, ~in_first:
+    for in_table in in_first, ~in_first:
         counts = np.zeros_like(abundance)
-        counts[:, own] = sequence(abundance[:, own], rng)
+        counts[:, in_table] = sequence(abundance[:, in_table], rng)
         if shuffled and tables:
             counts = rng.permutation(counts)
         tables.append(as_loaded(scenario, counts, is_prevalent(counts))[0])

@@ -6,5 +6,5 @@ from natsort import natsorted, ns
 
 
 def in_order(names: Iterable[str]) -> list[str]:
-    """Sorted with OTU2 before OTU10. The order in which they came never shows, not even in ties."""
+    """Sort names with OTU2 before OTU10. The order in which they came never decides a tie."""
     return natsorted(names, alg=ns.PRESORT)

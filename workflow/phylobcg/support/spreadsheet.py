@@ -13,6 +13,7 @@ import pandas as pd
 _FORMULA = re.compile(r"'*\s*[=+\-@]")
 _NUMBER = re.compile(r"[+-]?[0-9]*\.?[0-9]+")
 _ROWS_AT_ONCE = 50_000
+"""How many rows are formatted at a time. It bounds the memory, and changes no output."""
 
 
 def as_text(cell: object) -> object:
@@ -23,12 +24,12 @@ def as_text(cell: object) -> object:
 
 
 def as_given(cell: str) -> str:
-    """Without the apostrophe of `as_text`."""
+    """Remove the apostrophe that `as_text` has added."""
     return cell[1:] if cell.startswith("'") and _FORMULA.match(cell) else cell
 
 
 def write_tsv(table: pd.DataFrame, path: Path) -> None:
-    """UTF-8 without the index: `TRUE` and `FALSE`, six significant digits, empty if missing."""
+    """Write UTF-8 with no index, `TRUE` and `FALSE`, six significant digits, and empty gaps."""
     with Path(path).open("w", encoding="utf-8", newline="") as stream:
         writer = csv.writer(stream, delimiter="\t", lineterminator="\n")
         writer.writerow(map(as_text, table.columns))
@@ -38,7 +39,7 @@ def write_tsv(table: pd.DataFrame, path: Path) -> None:
 
 
 def _cells(column: pd.Series) -> list[object]:
-    """Each distinct value is spelt once. That is several times as fast as `to_csv`."""
+    """Format each distinct value once, which is several times as fast as `to_csv`."""
     places, distinct = pd.factorize(column)
     spell: Callable[[Any], object] = as_text
     # A logical column with gaps may have the type `object`.

@@ -6,7 +6,7 @@ _CONTROL = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 
 
 def counted(count: int, one: str, many: str | None = None) -> str:
-    """Such as "1 taxon" or "1,200 taxa"."""
+    """Return a count with its noun, such as "1 taxon" or "1,200 taxa"."""
     return f"{count:,} {one if count == 1 else many or one + 's'}"
 
 
