@@ -15,9 +15,11 @@ from phylobcg.data.loading import load
 from phylobcg.errors import InputError
 from phylobcg.formats.cells import sheets, source
 from tests.data import study
-from tests.data.study import COUNTS, LINEAGES, METADATA, RANKS, assert_same, notes_of
+from tests.data.study import COUNTS, LINEAGES, METADATA, RANKS, assert_same
 
 TEXT = h5py.string_dtype()
+
+pytestmark = pytest.mark.usefixtures("in_one_process")
 
 
 def put_column(group, key, column):
@@ -40,8 +42,8 @@ def put_frame(file, key, frame, numbered):
     index = group.create_group(keys[0])
     index.attrs["encoding-type"] = "nullable-string-array"
     index["values"], index["mask"] = np.array(frame.index, TEXT), np.zeros(len(frame), bool)
-    for own, (_, column) in zip(keys[1:], frame.items(), strict=True):
-        put_column(group, own, column)
+    for name, (_, column) in zip(keys[1:], frame.items(), strict=True):
+        put_column(group, name, column)
 
 
 def put_matrix(file, key, values, layout):
@@ -124,12 +126,19 @@ def feature_table(content):
 
 
 @pytest.mark.parametrize(
-    ("content", "is_warned"),
-    [("Frequency", False), ("RelativeFrequency", False), ("Composition", True), ("Balance", True)],
+    ("content", "expected"),
+    [
+        ("Frequency", []),
+        ("RelativeFrequency", []),
+        ("Composition", ["artifact_zeros_replaced"]),
+        ("Balance", ["artifact_not_counts"]),
+    ],
 )
-def test_artifacts_that_are_not_counts_are_warned_of(content, is_warned, write):
-    notes = notes_of(load(write("table.qza", feature_table(content))))
-    assert (f"is a FeatureTable[{content}]" in notes) == is_warned
+def test_artifacts_that_are_not_counts_are_warned_of(content, expected, write):
+    dataset = load(write("table.qza", feature_table(content)))
+    notes = [note for note in dataset.provenance.notes if f"FeatureTable[{content}]" in note]
+    assert [note.code for note in notes] == expected
+    assert all(note.is_warning for note in notes)
 
 
 def written(write_to):
@@ -149,9 +158,7 @@ def other_hdf5(stream):
 
 
 UNREAD = {
-    r"FeatureTable\[PresenceAbsence\], which holds no abundances": lambda: feature_table(
-        "PresenceAbsence"
-    ),
+    r"FeatureTable\[PresenceAbsence\]": lambda: feature_table("PresenceAbsence"),
     "a QIIME 2 visualization": lambda: study.artifact("Visualization", "index.html", ""),
     "an .xls": lambda: b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1\0\0",
     "an OpenDocument file": lambda: study.zipped({"mimetype": "", "content.xml": ""}),
@@ -197,5 +204,5 @@ def test_a_small_file_that_declares_a_huge_matrix(write):
     with h5py.File(path, "r+") as file:
         del file["X"]
         file.create_dataset("X", (10**6, source.MAX_BYTES // 10**6), "f8", chunks=True)
-    with pytest.raises(InputError, match="unpacks to more than the limit"):
+    with pytest.raises(InputError, match=r"unpacks to .* MiB"):
         load(path)

@@ -17,7 +17,8 @@ import pytest
 from phylobcg import InputError, load
 from phylobcg.data.loading import check
 from tests.data import study
-from tests.data.study import COUNTS, METADATA, RANKS, assert_same, notes_of
+from tests.data.study import COUNTS, METADATA, RANKS, assert_same
+from tests.formats.read_notes import note_on
 from tests.formats.test_binary_files import h5ad, put_frame, put_matrix
 
 posix = pytest.mark.skipif(os.name != "posix", reason="needs signals and the module resource")
@@ -55,9 +56,15 @@ print(code, peak * (1 if sys.platform == "darwin" else 1024))
 
 
 @posix
-@pytest.mark.parametrize("build", [hangs, crashes, swells])
-def test_damage_that_libhdf5_does_not_survive(build, write, tmp_path):
-    write("table", build())
+@pytest.mark.parametrize("build", [hangs, crashes])
+def test_damage_that_libhdf5_does_not_survive(build, write):
+    with pytest.raises(InputError, match=r"table: is .*HDF5|table: is not a whole"):
+        load(write("table", build()))
+
+
+@posix
+def test_damage_that_would_take_all_memory(write, tmp_path):
+    write("table", swells())
     ended = subprocess.run([sys.executable, "-c", MEASURED], cwd=tmp_path, capture_output=True)
     code, peak = map(int, ended.stdout.split())
     assert code == 2 and ended.stderr.startswith(b"Error: table: is ")
@@ -69,11 +76,11 @@ def test_ctrl_c_ends_a_read_that_hangs_and_leaves_no_process(write):
     command = [sys.executable, "-m", "phylobcg", "check", write("table", hangs())]
     with subprocess.Popen(command, stderr=subprocess.DEVNULL) as process:
         try:
-            own = psutil.Process(process.pid)
-            while sum(p.cpu_times().user for p in (own, *own.children())) < 1.2:
+            parent = psutil.Process(process.pid)
+            while sum(p.cpu_times().user for p in (parent, *parent.children())) < 1.2:
                 assert process.poll() is None
                 time.sleep(0.02)
-            children = own.children()
+            children = parent.children()
             process.send_signal(signal.SIGINT)
             assert process.wait(20) == 130
         finally:
@@ -123,7 +130,7 @@ def test_the_counts_of_anndata_may_be_in_raw(layout, write):
         put_matrix(file, "raw/X", COUNTS.to_numpy(np.float32), layout)
     dataset = load(path)
     assert_same(dataset, load(COUNTS, taxonomy=RANKS[:4]))
-    assert "of the matrices 'X', 'raw.X', 'raw.X' was read" in notes_of(dataset)
+    assert "'raw.X' was read" in note_on(dataset, "matrix_chosen")
 
 
 def workbook():

@@ -13,7 +13,8 @@ from phylobcg.data.loading import check, load
 from phylobcg.errors import InputError
 from phylobcg.support.order import in_order
 from tests.data import study
-from tests.data.study import COUNTS, LINEAGES, METADATA, NEWICK, RANKS, assert_same, notes_of
+from tests.data.study import COUNTS, LINEAGES, METADATA, NEWICK, RANKS, assert_same
+from tests.formats.read_notes import note_on
 
 OTU_TABLE = (
     COUNTS.T.rename_axis("#OTU ID")
@@ -70,6 +71,7 @@ def test_metadata_inside_the_table_supplies_covariates(content, write, tree):
     )
 
 
+@pytest.mark.usefixtures("in_one_process")
 def test_qiime2_artifacts(write, with_both):
     taxonomy = "Feature ID\tTaxon\tConfidence\n#q2:types\tcategorical\tnumeric\n" + "".join(
         f"{taxon}\t{lineage}\t0.9\n" for taxon, lineage in OTU_TABLE["taxonomy"].items()
@@ -130,7 +132,7 @@ def test_mothur_reads_one_label(taxonomy_name, factor, write, with_taxonomy):
     dataset = load(shared, taxonomy=write(taxonomy_name, taxonomy))
     np.testing.assert_array_equal(dataset.abundance, with_taxonomy.abundance * factor)
     assert dataset.lineages == with_taxonomy.lineages
-    assert "has the labels '0.03', '0.05'" in notes_of(dataset)
+    assert "'0.03', '0.05'" in note_on(dataset, "mothur_label_chosen")
 
 
 SPECIES = [
@@ -180,7 +182,7 @@ def test_a_collapsed_qiime_table_is_not_taken_for_a_stack():
         ({"data": [[0, 0, -1]]}, "row '007', column '001': -1 is negative"),
         ({"data": [[1, 2, None]]}, "row '1e3', column '003': the value is missing"),
         ({"data": [[6, 0, 1]]}, "a cell lies outside"),
-        ({"rows": [{"id": "a"}] * 6}, "rows 1 and 2 have the duplicate ID 'a'"),
+        ({"rows": [{"id": "a"}] * 6}, "rows 1 and 2 .* 'a'"),
         ({"matrix_type": "dense"}, "not a whole BIOM table"),
     ],
 )
@@ -196,9 +198,10 @@ def test_truncated_binary_files_are_refused(kind, write):
         load(write("cut", content[: len(content) // 2]))
 
 
+@pytest.mark.usefixtures("in_one_process")
 def test_duplicate_ids_in_hdf5_are_named(write):
     path = write("table.biom", study.biom_hdf5())
     with h5py.File(path, "r+") as file:
         file["sample/ids"][1] = "001"
-    with pytest.raises(InputError, match="columns 1 and 2 have the duplicate ID '001'"):
+    with pytest.raises(InputError, match=r"columns 1 and 2 .* '001'"):
         load(path)

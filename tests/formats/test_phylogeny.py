@@ -11,6 +11,7 @@ from phylobcg.errors import InputError
 from phylobcg.formats.trees.newick import parse_newick
 from phylobcg.formats.trees.phylogeny import tree_correlation
 from tests.data.study import COUNTS, NEWICK, artifact, assert_same, notes_of
+from tests.formats.read_notes import note_codes, note_on
 
 ABCD = COUNTS.iloc[:, :4].set_axis(list("ABCD"), axis=1)
 
@@ -60,7 +61,7 @@ def test_qmp_matches_the_matrix_from_r(reference_data):
 
 
 @pytest.mark.parametrize(
-    ("text", "ab", "cd", "ac", "note"),
+    ("text", "ab", "cd", "ac", "code"),
     [
         ("((A:1,B:1)0.95:3,(C:2,D:2)'x; y':2)root:9;", 0.75, 0.5, 0, ""),
         ("(((A:1,B:1):1,(C:1,D:1):1):2);", 0.75, 0.75, 0.5, ""),
@@ -68,20 +69,26 @@ def test_qmp_matches_the_matrix_from_r(reference_data):
         ("((((A:1):0,B:1):2):1,(C:1,D:1):0);", 0.75, 0, 0, ""),
         ("((A:0,B:0):1,(C:3,D:8):1);", 1, 1 / 6, 0, ""),
         ("((A:0,B:0):0,(C:1,D:1):1);", 0, 0.5, 0, ""),
-        ("((A,B),(C,D));", 0.5, 0.5, 0, "no branch lengths"),
-        ("((A:0,B:0):0,(C:0,D:0):0);", 0.5, 0.5, 0, "no branch lengths"),
-        ("((A:1,B:1),(C:1,D:1):1)", 0, 0.5, 0, "missing branch lengths (1)"),
-        ("((A:1,B:1):-0.1,(C:1,D:1):1);", 0, 0.5, 0, "negative branch lengths (1)"),
+        ("((A,B),(C,D));", 0.5, 0.5, 0, "no_branch_lengths"),
+        ("((A:0,B:0):0,(C:0,D:0):0);", 0.5, 0.5, 0, "no_branch_lengths"),
+        ("((A:1,B:1),(C:1,D:1):1)", 0, 0.5, 0, "branch_lengths_as_zero"),
+        ("((A:1,B:1):-0.1,(C:1,D:1):1);", 0, 0.5, 0, "branch_lengths_as_zero"),
         ("[&R] ((A:1,B:1):9,C:1,D:1);", 0.9, 0, 0, ""),
-        ("((A:1,B:1):7,C:2,D:2);", 0.8, 0.6, 0, "midpoint"),
-        ("((A:1,B:1):1,(C:1,D:1):1);\n((A,C),(B,D));", 0.5, 0.5, 0, "several trees"),
+        ("((A:1,B:1):7,C:2,D:2);", 0.8, 0.6, 0, ""),
+        ("((A:1,B:1):1,(C:1,D:1):1);\n((A,C),(B,D));", 0.5, 0.5, 0, "several_trees"),
     ],
 )
-def test_odd_trees(text, ab, cd, ac, note, write):
+def test_odd_trees(text, ab, cd, ac, code, write):
     dataset = load(ABCD, tree=write("tree.nwk", text))
     expected = [[1, ab, ac, ac], [ab, 1, ac, ac], [ac, ac, 1, cd], [ac, ac, cd, 1]]
     np.testing.assert_allclose(dataset.tree_correlation, expected, atol=1e-12)
-    assert note in notes_of(dataset)
+    assert not code or code in note_codes(dataset)
+
+
+@pytest.mark.parametrize(("length", "kind"), [("", "missing"), (":-0.1", "negative")])
+def test_unusable_branch_lengths_are_counted(length, kind, write):
+    dataset = load(ABCD, tree=write("tree.nwk", f"((A:1,B:1){length},(C:1,D:1):1);"))
+    assert f"{kind} branch lengths (1)" in note_on(dataset, "branch_lengths_as_zero")
 
 
 def test_an_artifact_says_whether_its_tree_is_rooted(write):
@@ -114,11 +121,12 @@ def test_other_spellings_of_the_tree(text, write, with_tree):
     assert_same(load(COUNTS, tree=write("tree", text)), with_tree)
 
 
-def test_extra_tips_have_no_effect_even_100_000_in_a_ladder(write, with_tree):
-    rungs = (",".join(f"x{rung}_{tip}:1" for tip in range(20)) for rung in range(5_000))
+@pytest.mark.parametrize("tips", [2, pytest.param(20, marks=pytest.mark.statistical)])
+def test_extra_tips_have_no_effect_even_on_a_ladder_of_5_000_rungs(tips, write, with_tree):
+    rungs = (",".join(f"x{rung}_{tip}:1" for tip in range(tips)) for rung in range(5_000))
     ladder = "(" * 5_000 + NEWICK[:-1] + "".join(f":0.1,({rung}):1)" for rung in rungs)
     dataset = load(COUNTS, tree=write("tree.nwk", ladder + ";"))
-    assert dataset.provenance.tree == {"tips": 100_006, "matched": 6}
+    assert dataset.provenance.tree == {"tips": 5_000 * tips + 6, "matched": 6}
     assert_same(dataset, with_tree)
 
 

@@ -9,6 +9,7 @@ from phylobcg.data.loading import check
 from tests.data import pond
 from tests.data.pond import COUNTS, GENERA, LINEAGES, PATHS, RANKS, SAMPLES, SPECIES, read, tsv
 from tests.data.study import delimited, notes_of
+from tests.formats.read_notes import note_on
 
 
 def stacked(lineages, separator):
@@ -51,7 +52,7 @@ def test_clades_without_a_name_are_counted_once(blank_from, separator, write):
 def test_a_remainder_that_was_rounded_below_zero(written, separator, write):
     table = stacked(prefixed(), separator).astype(object)
     table.loc["UNCLASSIFIED"] = [written, *[0] * 11]
-    assert "came of rounding" in notes_of(read(write("merged.txt", profile(table))))
+    assert written in note_on(read(write("merged.txt", profile(table))), "rounded_below_zero")
     table.iloc[3, 0] = "-0.001"
     with pytest.raises(InputError, match=r"-0\.001 is negative"):
         load(write("merged.txt", profile(table)))
@@ -103,14 +104,14 @@ def test_mothurs_count_table(kind, write):
 
 def test_a_count_table_with_every_sequence_in_every_group_has_no_decimal_commas(write):
     counts = COUNTS.set_axis([f"seq_{i}" for i in range(8)]) + np.arange(1, 13)
-    pairs = counts.apply(lambda own: f"{SAMPLES.index(own.name) + 1}," + own.astype(str))
+    pairs = counts.apply(lambda reads: f"{SAMPLES.index(reads.name) + 1}," + reads.astype(str))
     pairs.insert(0, "total", counts.sum(axis=1))
     read(write("t.count_table", tsv(pairs, "Representative_Sequence")), counts, taxa_in="rows")
 
 
 BAD_COUNT_TABLES = {
-    "line 11: its reads do not add up to its total": count_table().rpartition("\t")[0],
-    "line 11: '13,1' is not the number of a group": count_table().rstrip() + "\t13,1",
+    "line 11: .* total": count_table().rpartition("\t")[0],
+    "line 11: '13,1'": count_table().rstrip() + "\t13,1",
     "line 3: names other groups": count_table().replace("\tpond01", "\tlake01"),
     "has only each sequence's total": "Representative_Sequence\ttotal\na\t3\nb\t4\n",
 }
@@ -150,8 +151,8 @@ def test_a_summary_that_is_not_the_mean(name, write):
     """USEARCH's All is each clade's share of the OTUs."""
     table = COUNTS.assign(**{name: [24, 3, 9, 2, 2, 30, 20, 10]})
     for layout in table, table.T:
-        notes = notes_of(read(write("sum_g.txt", tsv(layout, "ID"))))
-        assert f"not read as abundances: '{name}'" in notes
+        dataset = read(write("sum_g.txt", tsv(layout, "ID")))
+        assert repr(name) in note_on(dataset, "not_abundances")
 
 
 def coverm(gap, unmapped):
@@ -191,7 +192,7 @@ def test_emus_split_abundances(blank_rows, write):
     path = write("abundance.tsv", tsv(with_last_rows(WITH_GAPS, *[""] * blank_rows), "species"))
     dataset = read(path, format="Emu")
     assert dataset.taxa == tuple(SPECIES)
-    assert "line 10: from here on the rows have no species" in notes_of(dataset)
+    assert "line 10:" in note_on(dataset, "emu_unassigned_rows")
 
 
 @pytest.mark.parametrize("others", [{}, {"subspecies": ["alba", *[""] * 7]}], ids=["", "more"])

@@ -14,7 +14,6 @@ from tests.data.study import (
     RANKS,
     TAXA,
     assert_same,
-    notes_of,
     r_frame,
     r_matrix,
     r_object,
@@ -22,6 +21,7 @@ from tests.data.study import (
 from tests.data.study import r_char as char
 from tests.data.study import r_ints as ints
 from tests.data.study import r_tagged as tagged
+from tests.formats.read_notes import note_on
 
 NULL = ints(254)
 
@@ -147,7 +147,7 @@ def test_the_assay_that_was_read_is_named(write, with_taxonomy):
     item = experiment(tree=False, pa=r_matrix(COUNTS.T.clip(upper=1)), raw=r_matrix(COUNTS.T))
     dataset = load(write("se.rds", study.rds(item)))
     assert_same(dataset, with_taxonomy)
-    assert "of the matrices 'pa', 'raw', 'raw' was read" in notes_of(dataset)
+    assert "'raw' was read" in note_on(dataset, "matrix_chosen")
 
 
 def test_ascii_and_names_that_r_has_not_spelt_out_yet(write):
@@ -170,8 +170,8 @@ def test_ascii_and_names_that_r_has_not_spelt_out_yet(write):
         (ints(99), "is a damaged R file"),
         (ints(19, 1) * 5000 + NULL, "nested too deeply"),
         (alternative("compact_intseq", r_object("real", [2e9, 1, 1])), "more than the limit"),
-        (s4("lm"), "holds no table, only objects of class 'lm'"),
-        (experiment(counts=s4("DelayedMatrix")), "of class DelayedMatrix, is no matrix"),
+        (s4("lm"), "no table.* 'lm'"),
+        (experiment(counts=s4("DelayedMatrix")), r"DelayedMatrix.* as\.matrix"),
     ],
     ids=["long", "type", "deep", "huge", "other", "delayed"],
 )

@@ -13,9 +13,10 @@ import scipy.sparse
 import phylobcg
 from phylobcg import InputError
 from tests.data import study
-from tests.data.study import COUNTS, METADATA, SAMPLES, TAXA, assert_same, notes_of, r_object
+from tests.data.study import COUNTS, METADATA, SAMPLES, TAXA, assert_same, r_object
 from tests.data.study import r_ints as ints
 from tests.data.study import r_tagged as tagged
+from tests.formats.read_notes import note_codes
 
 NULL = ints(254)
 load = partial(phylobcg.load, taxa_in="columns")
@@ -38,8 +39,8 @@ def frame(**columns):
 
 
 def alternative(form, state, attributes=None):
-    about = ints(2, 1) + study.r_char(form) + NULL
-    return ints(238) + about + state + (tagged(attributes) if attributes else NULL)
+    description = ints(2, 1) + study.r_char(form) + NULL
+    return ints(238) + description + state + (tagged(attributes) if attributes else NULL)
 
 
 def integer64(values, **attributes):
@@ -178,12 +179,12 @@ def several(*trees, **attributes):
 def test_a_list_of_trees(saved, write, with_tree):
     alone = load(COUNTS, tree=saved(several(study.r_tree())))
     assert_same(alone, with_tree)
-    assert "several trees" not in notes_of(alone)
+    assert "several_trees" not in note_codes(alone)
 
     other = study.r_tree(TAXA[::-1])
     sharing_labels = load(COUNTS, tree=saved(several(other, other, TipLabel=text(*TAXA))))
     assert_same(sharing_labels, with_tree)
-    assert "holds several trees. The first was used" in notes_of(sharing_labels)
+    assert "several_trees" in note_codes(sharing_labels)
 
     workspace = write("all.rda", study.rda(replicates=several(other), best=study.r_tree()))
     assert_same(load(COUNTS, tree=workspace), with_tree)

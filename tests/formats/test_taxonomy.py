@@ -6,6 +6,7 @@ from phylobcg.errors import InputError
 from phylobcg.formats.taxonomy.lineages import parse_lineage
 from phylobcg.formats.trees.newick import parse_newick
 from tests.data.study import COUNTS, LINEAGES, RANKS, assert_same, delimited, notes_of, rows_of
+from tests.formats.read_notes import note_on
 
 PAIRS = [[taxon, lineage] for taxon, lineage in LINEAGES.items()]
 HEADED = [["Feature ID", "Taxon"], *PAIRS]
@@ -44,6 +45,11 @@ RESAVED = {
 @pytest.mark.parametrize("kind", RESAVED)
 def test_resaved_taxonomy(kind, write, with_taxonomy):
     assert_same(load(COUNTS, taxonomy=write("taxonomy", RESAVED[kind])), with_taxonomy)
+
+
+def test_a_respelt_name_is_reported(write):
+    dataset = load(COUNTS, taxonomy=write("taxonomy", RESAVED["slip of case"]))
+    assert "'FIRMICUTES'" in note_on(dataset, "lineages_respelt")
 
 
 @pytest.mark.parametrize(

@@ -12,7 +12,7 @@ from phylobcg.data.loading import check, load
 from phylobcg.errors import InputError
 from phylobcg.formats.cells import sheets, source
 from phylobcg.support.order import in_order
-from tests.data.study import COUNTS, METADATA, assert_same, delimited, notes_of, rows_of, zipped
+from tests.data.study import COUNTS, METADATA, assert_same, delimited, rows_of, zipped
 
 ROWS = rows_of(COUNTS)
 HEADER, *BODY = ROWS
@@ -41,7 +41,10 @@ RESAVED = {
     "byte-order mark": TEXT.encode("utf-8-sig"),
     "UTF-16": delimited(ROWS, "\t").encode("utf-16"),
     "UTF-16 without a mark": TEXT.encode("utf-16-le"),
+    "big-endian UTF-16 without a mark": TEXT.encode("utf-16-be"),
+    "UTF-32": TEXT.encode("utf-32"),
     "Windows-1252": TEXT.encode("cp1252"),
+    "UTF-8 with a mark, and a line of Windows-1252": TEXT.encode("utf-8-sig") + b"# \xe9\n",
     "split accents": TEXT.replace("ü", "u\u0308"),
     "gzip": gzip.compress(TEXT.encode()),
     "zip": zipped({"counts.csv": TEXT}),
@@ -73,16 +76,26 @@ def test_resaved_table(kind, write, tree, with_tree):
 
 
 @pytest.mark.parametrize(
-    ("kind", "note"),
+    ("kind", "code", "fact"),
     [
-        ("Windows-1252", "line 1 is not UTF-8"),
-        ("totals", "rows not read as abundances: 'Sum'"),
-        ("annotation column", "columns not read as abundances: 'site'"),
-        ("titles", "line 5 is the header"),
+        ("Windows-1252", "not_utf8", "line 1 "),
+        ("UTF-8 with a mark, and a line of Windows-1252", "not_utf8", "line 14 "),
+        ("totals", "not_abundances", "'Sum'"),
+        ("annotation column", "not_abundances", "'site'"),
+        ("titles", "titles_skipped", "line 5 "),
     ],
 )
-def test_guesses_and_omissions_are_reported(kind, note, write, tree):
-    assert note in notes_of(load(write("counts", RESAVED[kind]), tree=tree))
+def test_guesses_and_omissions_are_reported(kind, code, fact, write, tree):
+    notes = load(write("counts", RESAVED[kind]), tree=tree).provenance.notes
+    assert any(fact in note and note.code == code for note in notes)
+
+
+@pytest.mark.parametrize("name", ["€5", "½", "µg/L", "°C", "土壤", "Łódź"])
+def test_valid_utf_8_is_never_taken_for_another_encoding(name):
+    """A statistical detector misreads some short tables, such as that with €5."""
+    text, notes = f"id\tS0\tS1\nOTU0\t1\t0\n{name}\t0\t0\n", []
+    assert source.Source("table", text.encode(), "").text(notes) == text
+    assert not notes
 
 
 CELL = r"counts, line 4 \('003'\), column '1e3': "
@@ -100,13 +113,14 @@ REFUSED = {
     "line 14 .*the value is missing": TEXT + "013,5,6",
     "line 14 .*'ND' is not a number": TEXT + "013" + ",ND" * 6,
     "line 14: has a value in column 8": TEXT + "013,1,2,3,4,5,6,7",
-    "line 4: '001' is a duplicate of the ID in line 2": with_cell("001", column=0),
-    "line 1: columns 2 and 3 have the duplicate ID '007'": with_cell("007 ", row=0),
+    "line 4: '001' .* duplicate .* line 2": with_cell("001", column=0),
+    "line 1: columns 2 and 3 .* '007'": with_cell("007 ", row=0),
     "line 4: has no ID": with_cell("", column=0),
     "column 3, which has no name": delimited([["sample", "a", "", "", "d", "e", "f"], *BODY]),
     "line 4: a quotation mark is never closed": TEXT.replace("\n003,", '\n"003,'),
     "has no table of abundances": delimited([HEADER]),
     "is empty": "\n",
+    "not valid utf-16": TEXT.encode("utf-16")[:-1],
     "neither text nor": b"\xd0\xcf\0\0\0\0",
     "nested more than 3 deep": gzip.compress(zipped({"a": zipped({"b": RESAVED["gzip"]})})),
 }

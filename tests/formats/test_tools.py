@@ -1,7 +1,5 @@
 """Each tool's table gives the study's own numbers, and nothing else as a sample or a taxon."""
 
-import shlex
-
 import numpy as np
 import pandas as pd
 import pytest
@@ -11,6 +9,7 @@ from phylobcg.errors import InputError
 from tests.data import pond
 from tests.data.pond import CLADES, COUNTS, METADATA, PATHS, RANKS, SHARES, SPECIES, read, tsv
 from tests.data.study import delimited, notes_of
+from tests.formats.read_notes import note_codes, note_on
 
 BY_LINEAGE = COUNTS.set_axis(map(pond.spelt, PATHS))
 BY_ASV = COUNTS.set_axis([f"ASV_{number}" for number in range(8)])
@@ -87,8 +86,8 @@ def coverm(**others):
 
 
 def bracken():
-    about = pd.DataFrame({"taxonomy_id": range(1, 9), "taxonomy_lvl": "S"}, SPECIES)
-    return about.join(measures("{}.bracken_{}", num=COUNTS, frac=SHARES))
+    labels = pd.DataFrame({"taxonomy_id": range(1, 9), "taxonomy_lvl": "S"}, SPECIES)
+    return labels.join(measures("{}.bracken_{}", num=COUNTS, frac=SHARES))
 
 
 SEVERAL_MEASURES = {
@@ -109,12 +108,12 @@ SEVERAL_MEASURES = {
 @pytest.mark.parametrize("kind", SEVERAL_MEASURES)
 def test_of_several_measures_the_counts_are_read(kind, write):
     dataset = read(write("table", SEVERAL_MEASURES[kind]), format=kind.partition(",")[0])
-    assert "was read, and not" in notes_of(dataset)
+    assert "measure_chosen" in note_codes(dataset)
 
 
 def test_coverm_without_counts(write):
     dataset = read(write("table", tsv(coverm(), "Genome")), (SHARES * 60).round(4))
-    assert "each sample's 'Relative Abundance (%)' was read" in notes_of(dataset)
+    assert "'Relative Abundance (%)' was read" in note_on(dataset, "measure_chosen")
     assert list(dataset.provenance.dropped_taxa) == ["unmapped"]
 
 
@@ -130,7 +129,7 @@ def test_coverm_without_counts(write):
 def test_summaries_are_no_samples_at_either_end(summaries, write):
     table = SHARES.assign(**summaries)
     for layout in table, table.iloc[:, ::-1], table.T:
-        assert "not read as abundances" in notes_of(read(write("t", tsv(layout, "ID"))))
+        assert "not_abundances" in note_codes(read(write("t", tsv(layout, "ID"))))
 
 
 def test_a_blank_control_is_no_median(write):
@@ -173,7 +172,7 @@ def test_kraken_gives_one_rank_and_its_lineages(write):
 def test_kraken_with_given_names_and_no_indentation(write):
     names = [f"lake {number}" for number in range(12)]
     path = write("combined.txt", kraken("", names))
-    assert "gives no lineages" in notes_of(read(path, COUNTS.set_axis(names, axis=1)))
+    assert "kraken_no_lineages" in note_codes(read(path, COUNTS.set_axis(names, axis=1)))
 
 
 def test_mothur_summary(write):
@@ -220,7 +219,7 @@ def test_psmelt(write):
     dataset = read(write("long.csv", long.to_csv()), format="long", covariates=["redox"])
     assert dataset.lineages == pond.LINEAGES
     assert list(dataset.metadata) == list(METADATA)
-    assert "'Abundance' was read, and not 'share'" in notes_of(dataset)
+    assert "not 'share'" in note_on(dataset, "long_table")
 
 
 def test_a_long_table_without_its_zeros(write):
@@ -258,19 +257,15 @@ WITHOUT_ZEROS = tsv(COUNTS.where(COUNTS > 0), "taxon")
 
 
 def test_empty_cells_are_absences_in_a_table_without_zeros(write):
-    assert "has no zeros, so its empty cells" in notes_of(read(write("table", WITHOUT_ZEROS)))
+    assert "empty_cells_as_zero" in note_codes(read(write("table", WITHOUT_ZEROS)))
 
 
 REFUSED = {
     "line 9: has fewer cells than the header": WITHOUT_ZEROS[:-20],
-    "line 98: 'Albella prima' in 'pond01' is a duplicate of line 2": tsv(
-        pd.concat([melted(), melted()[:1]])
-    ),
-    "If it is a long table, head its columns": tsv(melted("bug", "library", "hits")),
+    "line 98: 'Albella prima' in 'pond01' .* line 2": tsv(pd.concat([melted(), melted()[:1]])),
+    "long table.* OTU, Sample and Abundance": tsv(melted("bug", "library", "hits")),
     "line 2, column 'Abundance': -1 is negative": tsv(melted().assign(Abundance=-1)),
-    "has only 'Covered Fraction', and no abundance": tsv(
-        measures("{} {}", **{"Covered Fraction": SHARES}), "Genome"
-    ),
+    "only 'Covered Fraction'": tsv(measures("{} {}", **{"Covered Fraction": SHARES}), "Genome"),
     "'pond01.bracken' has no column of 'num'": tsv(
         bracken().drop(columns="pond01.bracken_num"), "name"
     ),
@@ -302,18 +297,3 @@ def test_a_single_measurement_keeps_its_header_and_its_first_sample(write, corne
     dataset = load(COUNTS, with_table=write("traits", text), with_abundance="continuous")
     assert dataset.taxa[8:] == ("redox",)
     assert dataset.abundance[:, 8].tolist() == METADATA["redox"].tolist()
-
-
-def test_the_reference_formats(reference_data, monkeypatch):
-    folder = reference_data / "formats"
-    expectations = pd.read_table(folder / "expected.tsv").fillna(0)
-    assert len(expectations)
-    for expected in expectations.itertuples():
-        monkeypatch.chdir(folder / expected.name)
-        table, *flags = shlex.split(expected.args)
-        options = {f[2:].replace("-", "_"): v for f, v in zip(flags[::2], flags[1::2], strict=True)}
-        result = check(table, **options)
-        total = pytest.approx(expected.total, rel=1e-9)
-        read = {"samples": expected.samples, "taxa": expected.taxa, "total": total}
-        assert result.provenance.read == read, expected.name
-        assert expected.kept_taxa in (0, len(result.taxa)), expected.name

@@ -1,1 +1,1 @@
-"""From bytes to a table, a tree, a taxonomy or a sheet. Nothing here filters or matches."""
+"""The readers, from bytes to tables, trees, taxonomies and metadata. They filter nothing."""

@@ -24,12 +24,12 @@ _PART = re.compile(r"(\d+)(?:st|nd|rd|th)?|([a-z]+)")
 
 
 class Date:
-    """One cell. A month or a week stands for its first day.
+    """One cell, read as a date. A month or a week stands for its first day.
 
     Parameters:
-        days: Since 1970-01-01, in each order in which the cell is a date. Empty if it is none.
-        form: What the cells of one column must have in common.
-        has_zone: Whether its clock time says where it was read.
+        days: The days since 1970-01-01, for each order in which the cell is a valid date.
+        form: The notation, such as "week" or "day", which all cells of a column must share.
+        has_zone: Whether its time of day has a time zone.
         has_century: Whether its year has four digits.
     """
 
@@ -44,24 +44,24 @@ class Date:
 
 
 def as_text(days: float) -> str:
-    """The day, as in 2020-03-14."""
+    """Return the date so many days after 1970-01-01, written as in 2020-03-14."""
     return date.fromordinal(_EPOCH.toordinal() + int(days // 1)).isoformat()
 
 
 def month_number(word: str) -> int | None:
-    """Of an English name, or of at least its first three letters."""
-    found = (n for n, name in enumerate(_MONTHS, 1) if name.startswith(word.casefold()))
-    return next(found, None) if len(word) > 2 else None
+    """Return the number of a month from its English name, or from three or more first letters."""
+    numbers = (n for n, name in enumerate(_MONTHS, 1) if name.startswith(word.casefold()))
+    return next(numbers, None) if len(word) > 2 else None
 
 
 def _without_clock(text: str) -> tuple[str, float, bool]:
-    """What is left, the time of day in days of UTC, and whether a zone is given."""
+    """Return the text without its time of day, that time in days of UTC, and if it has a zone."""
     if packed := _PACKED.fullmatch(text):
         text = "{}t{}:{}:{}{}".format(*packed.groups("00")[:4], packed[5] or "")
-    if not (found := _CLOCK.search(text)):
+    if not (clock := _CLOCK.search(text)):
         return text, 0.0, False
-    hours, minutes, seconds = (float(x.replace(",", ".")) for x in found.groups("0")[:3])
-    half, zone = found[4], found[5] or ""
+    hours, minutes, seconds = (float(x.replace(",", ".")) for x in clock.groups("0")[:3])
+    half, zone = clock[4], clock[5] or ""
     if hours > (12 if half else 24) or minutes >= 60 or seconds >= 61:
         return "", 0.0, False
     if half:
@@ -69,11 +69,11 @@ def _without_clock(text: str) -> tuple[str, float, bool]:
     if zone[1:3].isdigit():
         ahead = int(zone[1:3]) + int(zone[3:].lstrip(":") or 0) / 60
         hours -= ahead if zone[0] == "+" else -ahead
-    return text[: found.start()], (hours + minutes / 60 + seconds / 3600) / 24, bool(zone)
+    return text[: clock.start()], (hours + minutes / 60 + seconds / 3600) / 24, bool(zone)
 
 
 def _parts(text: str) -> tuple[str, dict[str, tuple[str, str, str]]]:
-    """The form, and the year, month and day in each order that the form allows."""
+    """Return the form of a date, and its year, month and day in each order that the form allows."""
     if week := _WEEK.fullmatch(text):
         return "week", dict.fromkeys(ORDERS, (week[1], f"w{week[2]}", week[3] or "1"))
     if re.fullmatch(rf"{_YEAR}\d\d", text):
@@ -96,10 +96,10 @@ def _parts(text: str) -> tuple[str, dict[str, tuple[str, str, str]]]:
         case [month], [first, last], 3:
             if len(first) == 4:
                 return "day", dict.fromkeys(ORDERS, (first, month, last))
-            found = dict.fromkeys(ORDERS, (last, month, first))
+            readings = dict.fromkeys(ORDERS, (last, month, first))
             if len(first) == len(last) == 2 and parts[0] == first:
-                found[YEAR_FIRST] = first, month, last
-            return "day", found
+                readings[YEAR_FIRST] = first, month, last
+            return "day", readings
         case [], [first, second, last], 3:
             if len(first) == 4:
                 return "day", dict.fromkeys(ORDERS, (first, second, last))
@@ -108,14 +108,14 @@ def _parts(text: str) -> tuple[str, dict[str, tuple[str, str, str]]]:
 
 
 def _of_digits(day: str) -> dict[str, tuple[str, str, str]]:
-    """Such as 20200314 or 14032020."""
-    found = _in_each_order(day[:2], day[2:4], day[4:]) if re.match(_YEAR, day[4:]) else {}
-    return found | ({YEAR_FIRST: (day[:4], day[4:6], day[6:])} if re.match(_YEAR, day) else {})
+    """Return the readings of eight digits, such as 20200314 or 14032020."""
+    readings = _in_each_order(day[:2], day[2:4], day[4:]) if re.match(_YEAR, day[4:]) else {}
+    return readings | ({YEAR_FIRST: (day[:4], day[4:6], day[6:])} if re.match(_YEAR, day) else {})
 
 
 def _in_each_order(first: str, second: str, last: str) -> dict[str, tuple[str, str, str]]:
-    found = {DAY_FIRST: (last, second, first), MONTH_FIRST: (last, first, second)}
-    return found | ({YEAR_FIRST: (first, second, last)} if len(last) < 3 else {})
+    readings = {DAY_FIRST: (last, second, first), MONTH_FIRST: (last, first, second)}
+    return readings | ({YEAR_FIRST: (first, second, last)} if len(last) < 3 else {})
 
 
 def _day(year: str, month: str, day: str) -> date:

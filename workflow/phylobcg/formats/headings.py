@@ -11,7 +11,8 @@ _OTHER_RANK_NAMES = {"domain": "kingdom", "superkingdom": "kingdom", "sgb": "str
 _RANK_CODES = dict(zip("DKPCOFGS", ("domain", *RANKS), strict=False))
 
 _TAXON_ID = r"(z?otu|asv|esv|feature|clade|observation|taxon|taxa)s?(id|name|number)?s?"
-_SAMPLE_ID = r"sample(id|name)?s?|(row)?(id|name)s?|index"
+_SAMPLE_ID = r"sample(id|name)?s?"
+_ROW_ID = r"(row)?(id|name)s?|index"
 _LABEL = r"(tube|specimen|library|subject|patient|participant|animal|mouse|sample)(id|no|number)?"
 _LINEAGE = r"(consensus|full)?(taxonomy|lineage)|taxon|classification|taxonomicpath"
 _OTHER_RANK = r"(rank|level|tax|taxonomy|taxlevel)\d+|(sub|super)(phylum|class|order|family|group)"
@@ -22,7 +23,7 @@ _OTHER_ANNOTATION = (
     r"lib(rary)?size|prevalence|(mean|average|avg|median)(abundance)?|stde?v|(rep)?seq(uence)?|"
     r"(note|comment|remark)s?|description"
 )
-_OWN_RANK = r"(tax|taxon|taxonomy|taxonomic)?(rank|level|lvl)(code)?|lvltype"
+_RANK_OF_ROW = r"(tax|taxon|taxonomy|taxonomic)?(rank|level|lvl)(code)?|lvltype"
 _COVARIATE = (
     r"(host)?(age|bmi|sex|gender|weight|height|subject(id)?)(years|months|days|kg|cm)?|ph|"
     r"temp(erature)?|salinity|moisture|lat(itude)?|lon(gitude)?|elevation|altitude|"
@@ -32,7 +33,7 @@ _COVARIATE = (
 
 
 def rank_name(heading: str) -> str:
-    """One spelling for each rank."""
+    """Return the standard spelling of a rank, such as "kingdom" for "Domain"."""
     return _OTHER_RANK_NAMES.get(keyword(heading), keyword(heading))
 
 
@@ -41,12 +42,12 @@ def is_rank(heading: str) -> bool:
 
 
 def rank_of_code(word: str) -> str:
-    """Kraken and Bracken write S for species, and S1 for the level below."""
+    """Return the rank that a code names, such as species for Kraken's and Bracken's S."""
     return _RANK_CODES.get(word, keyword(word))
 
 
 def rank_columns(header: Sequence[str]) -> list[int]:
-    """From the first rank to the last, with any others between: PR2 has a Division."""
+    """Return the columns from the first rank to the last, with any between, as PR2's Division."""
     known = [column for column, name in enumerate(header) if is_rank(name)]
     between = range(known[0], known[-1] + 1) if known else range(0)
     others = (is_id, is_annotation, states_rank)
@@ -54,9 +55,9 @@ def rank_columns(header: Sequence[str]) -> list[int]:
 
 
 def from_top(ranks: Sequence[str]) -> list[int]:
-    """The places of these headings, from the highest rank down.
+    """Return the positions of these headings, ordered from the highest rank down.
 
-    One that is no main rank stays after its neighbour.
+    A heading that is no main rank stays after its neighbour.
     """
     order = ("domain", "superkingdom", *RANKS)
     levels = {
@@ -72,17 +73,17 @@ def from_top(ranks: Sequence[str]) -> list[int]:
 
 
 def states_rank(heading: str) -> bool:
-    """It heads each row's own rank, such as genus."""
-    return _means(_OWN_RANK, heading)
+    """Return whether the column gives the rank of each row, such as genus."""
+    return _means(_RANK_OF_ROW, heading)
 
 
 def is_covariate(heading: str) -> bool:
-    """A common name for something known about a sample."""
+    """Return whether the heading is a common name for a covariate, such as age or pH."""
     return _means(_COVARIATE, heading)
 
 
 def is_trait(heading: str) -> bool:
-    """An annotation in a table of counts, but a variable in one of measurements."""
+    """Return whether it is an annotation in a table of counts, but a variable in measurements."""
     return _means(_TRAIT, heading)
 
 
@@ -99,21 +100,21 @@ def is_taxon_id(heading: str) -> bool:
 
 
 def is_sample_id(heading: str) -> bool:
-    return _means("sample(id|name)?s?", heading)
+    return _means(_SAMPLE_ID, heading)
 
 
 def is_id(heading: str) -> bool:
-    return is_taxon_id(heading) or _means(_SAMPLE_ID, heading)
+    return _means(f"{_TAXON_ID}|{_SAMPLE_ID}|{_ROW_ID}", heading)
 
 
 def is_label(heading: str) -> bool:
-    """As Tube or mouse_id: a column that may hold IDs, under a lab's own word for them."""
+    """Return whether the heading is a laboratory's word for an ID, such as Tube or mouse_id."""
     is_suffixed = re.search(r"(?i:[\W_]id)$|[a-z]I[Dd]$", heading) is not None
     return is_suffixed or _means(_LABEL, heading)
 
 
 def is_annotation(heading: str) -> bool:
-    """Never a sample or a taxon, even if it holds numbers."""
+    """Return whether the heading never names a sample or a taxon, even above numbers."""
     return _means(f"{_LINEAGE}|{_TOTAL}|{_OTHER_ANNOTATION}", heading) or (
         rank_name(heading) in RANKS
     )

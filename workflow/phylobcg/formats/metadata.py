@@ -15,30 +15,30 @@ from phylobcg.formats.sample_sheets import SampleSheet
 
 @dataclass(frozen=True)
 class Column:
-    """One column, for some of the samples."""
+    """One column of the metadata, for some of the samples."""
 
     name: str
     values: dict[str, str]
-    """For each sample; "" if it is missing, or if the sample has no row."""
+    """Each sample's value, which is "" if it is missing or the sample has no row."""
     declared: str
-    """Its type, numeric or categorical, if the file gives one."""
+    """The type that the file declares: numeric, categorical, or "" for none."""
     sources: tuple[SampleSheet, ...]
-    """The sheets that have it."""
+    """The sheets that have the column."""
 
     def has_row(self, sample: str) -> bool:
         return any(sample in sheet.row_of for sheet in self.sources)
 
     def all_cells(self) -> list[str]:
-        """Of every row, if only that of a sample which is left out."""
+        """Return the cells of every row, including the rows of samples that are left out."""
         return [cell for sheet in self.sources for cell in sheet.cells(sheet.index(self.name))]
 
     def is_anywhere(self, value: str) -> bool:
-        """Whether any row has it, if only that of a sample which the table lacks."""
+        """Return whether any row has the value, even that of a sample which the table lacks."""
         return not is_missing(value) and bool(match_names([value], self.all_cells()).partners)
 
     def place(self, value: str) -> str:
-        """Where the value first is."""
-        sample = next(sample for sample, own in self.values.items() if own == value)
+        """Return the place where the value first occurs, to open a message."""
+        sample = next(sample for sample, cell in self.values.items() if cell == value)
         source = next(sheet for sheet in self.sources if sample in sheet.row_of)
         row, across = source.sheet.place(source.row_of[sample]), source.sheet.is_turned
         return f"{row} ({shown(sample)}), {'row' if across else 'column'} {shown(self.name)}"
@@ -50,7 +50,7 @@ class Column:
         return sum(map(is_number, given)) > len(given) / 2
 
     def numbers(self) -> dict[str, float]:
-        """What each of the values stands for."""
+        """Return the number that each distinct value stands for."""
         given = [value for value in dict.fromkeys(self.values.values()) if value]
         if word := next((value for value in given if not is_number(value)), None):
             raise InputError(
@@ -60,7 +60,10 @@ class Column:
         return dict(zip(given, read_numbers(given, self.sources[0].sheet, self.place), strict=True))
 
     def refuse_misspelt_levels(self, chosen: Collection[str] | None = None) -> None:
-        """With `chosen`, only a second spelling that would be left out of those levels matters."""
+        """Raise `InputError` if two levels differ only by a slip of typing.
+
+        With `chosen`, only a pair of which one level is chosen and the other is not matters.
+        """
         if self.declared == "categorical":
             return
         spellings: dict[str, str] = {}
@@ -74,13 +77,13 @@ class Column:
                 )
 
     def twins(self) -> list[str]:
-        """The spellings of a number that has several, as have the plots 1.1 and 1.10."""
+        """Return the values that spell the same number as another, as the plots 1.1 and 1.10 do."""
         numbers = {} if self.declared == "numeric" else self.numbers()
         spellings = Counter(numbers.values())
         return [text for text, number in numbers.items() if spellings[number] > 1]
 
     def as_text(self) -> tuple[str, ...]:
-        """The values, with any numbers written as `float` reads them. Labels stay apart."""
+        """Return the values with numbers written as `float` reads them. Twins stay distinct."""
         plain: dict[str, str] = {}
         with suppress(InputError):  # A column that no fit uses may hold anything.
             numbers = self.numbers() if self.is_numeric() else {}
@@ -97,7 +100,7 @@ class Metadata:
     sheets: tuple[SampleSheet, ...]
 
     def column(self, name: str, flag: str, samples: Sequence[str]) -> Column:
-        """The column that the user named with `flag`."""
+        """Return the column that the user named with `flag`."""
         holders = [(sheet, sheet.index(name)) for sheet in self.sheets if sheet.heading(name)]
         if not holders:
             raise InputError("\n".join(sheet.lacks_column(name, flag) for sheet in self.sheets))
@@ -113,7 +116,7 @@ class Metadata:
         return column
 
     def as_text(self, samples: Sequence[str]) -> dict[str, tuple[str, ...]]:
-        """Every column that has a name, but for the IDs. One that a sheet repeats is numbered."""
+        """Return every named column but the IDs. A heading that a sheet repeats is numbered."""
         holders: dict[str, list[tuple[SampleSheet, int]]] = {}
         for sheet in self.sheets:
             seen: set[str] = set()
@@ -124,16 +127,16 @@ class Metadata:
                     name = f"{heading} (column {index + 1})" if name in seen else name
                     holders.setdefault(name, []).append((sheet, index))
                     seen.add(name)
-        return {name: _joined(own, samples).as_text() for name, own in holders.items()}
+        return {name: _joined(columns, samples).as_text() for name, columns in holders.items()}
 
 
 def where_flags(column: str, sign: str, values: Iterable[str]) -> str:
-    """For a message: the flags that keep or leave out these values, as a shell takes them."""
+    """Return the flags that keep or leave out these values, quoted for a shell."""
     return " ".join(f"--where {shlex.quote(column + sign + value)}" for value in values)
 
 
 def _joined(holders: Sequence[tuple[SampleSheet, int]], samples: Sequence[str]) -> Column:
-    """Of the column that each of these sheets has at its index. The first value counts."""
+    """Join the columns that these sheets have at their indices. The first value given counts."""
     values = dict.fromkeys(samples, "")
     for sheet, index in holders[::-1]:
         values |= {sample: cell for sample, cell in sheet.values(index, samples).items() if cell}

@@ -6,6 +6,8 @@ from collections.abc import Callable, Collection, Iterable
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from phylobcg.notes import Note
+
 _CONTROLS = "".join(map(chr, [*range(0x20), 0x7F]))
 _CONTROLS_AS_SPACES = dict.fromkeys(map(ord, _CONTROLS), " ")
 _INVISIBLE = dict.fromkeys([0, *range(0x0A, 0x0E), 0xA0, 0x2007, 0x202F], " ") | dict.fromkeys(
@@ -16,7 +18,7 @@ _LAST_CLADE = re.compile(r"[;|][^;|]*[^;|_ ](?:[;|] ?(?:[a-z]?__)?)*$")
 
 
 def tidy(text: str) -> str:
-    """Without the differences that nobody can see: outer spaces, odd spaces, split accents.
+    """Return the text without invisible differences: outer spaces, odd spaces and split accents.
 
     A line break, which only wraps a cell, becomes a space. Other control characters within stay.
     """
@@ -26,17 +28,17 @@ def tidy(text: str) -> str:
 
 
 def keyword(heading: str) -> str:
-    """A heading as its bare letters and digits: '#OTU ID' and 'otu_id' are both 'otuid'."""
+    """Return a heading's bare letters and digits: '#OTU ID' and 'otu_id' are both 'otuid'."""
     return re.sub(r"[\W_]", "", unicodedata.normalize("NFKC", heading)).casefold()
 
 
 def plain_spelling(word: str) -> str:
-    """What is left without the slips of typing: case, width, underscores, a full stop."""
+    """Return the word without slips of typing: case, width, underscores and a full stop."""
     return _caseless(unicodedata.normalize("NFKC", word)).rstrip(".")
 
 
 def shown(name: str) -> str:
-    """Quoted and cut short. Lineages all start alike, so they keep their last named clade."""
+    """Quote and shorten a name for a message. A lineage keeps its last named clade."""
     if len(name) > 40 and _LINEAGE.match(name):
         end = _LAST_CLADE.search(name)
         if end and len(end[0]) <= 60:
@@ -45,7 +47,7 @@ def shown(name: str) -> str:
 
 
 def listed(names: Collection[str], most: int = 3) -> str:
-    """The first few names, and how many more there are."""
+    """Return the first few names for a message, and say how many more there are."""
     first = ", ".join(shown(name) for name, _ in zip(names, range(most), strict=False))
     return f"{first} and {len(names) - most:,} more" if len(names) > most else first or "none"
 
@@ -59,36 +61,38 @@ def _caseless(name: str) -> str:
 
 
 def _unmangled(name: str) -> str:
-    """R's make.names turns punctuation into dots, and puts X before what is not a letter."""
+    """Undo R's make.names, which turns punctuation into dots and puts X before a non-letter."""
     return re.sub(r"^x(?=[\d.])", "", re.sub(r"[\W_]", ".", name.casefold()))
 
 
 def _last_clade(name: str) -> str:
-    """MetaPhlAn's trees spell out the lineage that ends in a species' name."""
+    """Drop the lineage that MetaPhlAn's trees spell out before a species' name."""
     return _caseless(re.sub(r"^[a-z]__", "", name.rpartition("|")[2]))
 
 
 def _unannotated(name: str) -> str:
-    """USEARCH appends ;size=12; to a sequence's label, but not in its table."""
+    """Drop the ;size=12; that USEARCH appends to a sequence's label, but not in its table."""
     return re.sub(r"(;\w+=[^;]*)+;?$", "", name)
 
 
 def _unpadded(name: str) -> str:
-    """A spreadsheet turns 007 into 7. The zero of 1.05 is no padding."""
+    """Drop leading zeros, as a spreadsheet turns 007 into 7. The zero of 1.05 stays."""
     return _unmangled(re.sub(r"(?<!\d)(?<!\d\.)0+(?=\d)", "", name))
 
 
 def _as_submitted(name: str) -> str:
-    """Illumina's software appends the sample's number in the run, its lane and its read."""
+    """Drop the sample number, lane and read that Illumina's software appends."""
     ending = r"_S\d+(_L\d{3})?(_[RI][12](_001)?)?(\.f(ast)?q(\.gz)?)?$"
     return _unpadded(re.sub(ending, "", name))
 
 
 class _Spelling(NamedTuple):
+    """A kind of difference between names, and the functions that remove it from each side."""
+
     kind: str
     ours: Callable[[str], str]
     theirs: Callable[[str], str] | None = None
-    """If it differs."""
+    """The function for the other side's names, if it is not `ours`."""
 
 
 _SPELLINGS = (
@@ -110,17 +114,20 @@ _SAMPLE_SPELLINGS = (
 @dataclass(frozen=True)
 class Matches:
     partners: dict[str, str]
-    """For each of our names that has one, the other side's name."""
-    allowances: dict[str, list[str]]
+    """The other side's name for each of our names that has one."""
+    loosely_matched: dict[str, list[str]]
     """Our names that matched only once a kind of difference was ignored, by that kind."""
     ambiguous: dict[str, list[str]]
     """Our names that stay unmatched because a pairing would be a guess, with the candidates."""
 
-    def notes(self, other: str) -> list[str]:
+    def notes(self, other: str) -> list[Note]:
         return [
-            f"{other}: {len(names):,} of the table's names matched only by ignoring {kind}, such "
-            f"as {shown(names[0])} with {shown(self.partners[names[0]])}."
-            for kind, names in self.allowances.items()
+            Note(
+                "names_matched_loosely",
+                f"{other}: {len(names):,} of the table's names matched only by ignoring {kind}, "
+                f"such as {shown(names[0])} with {shown(self.partners[names[0]])}.",
+            )
+            for kind, names in self.loosely_matched.items()
         ]
 
     def why_unmatched(self, name: str, other: str) -> str:
@@ -135,7 +142,7 @@ def match_names(ours: Iterable[str], theirs: Iterable[str]) -> Matches:
 
 
 def match_samples(ours: Iterable[str], theirs: Iterable[str]) -> Matches:
-    """As `match_names`, and also across what spreadsheets and sequencers do to a sample's ID."""
+    """Pair IDs as `match_names` does, and also across what spreadsheets and sequencers change."""
     return _match(ours, theirs, _SAMPLE_SPELLINGS)
 
 
@@ -152,7 +159,7 @@ def _match(ours: Iterable[str], theirs: Iterable[str], spellings: Iterable[_Spel
             candidates = offers.get(key, [])
             if len(names) == len(candidates) == 1:
                 matches.partners[names[0]] = candidates[0]
-                matches.allowances.setdefault(kind, []).append(names[0])
+                matches.loosely_matched.setdefault(kind, []).append(names[0])
             elif candidates:
                 matches.ambiguous.update(dict.fromkeys(names, sorted(candidates)))
             free.difference_update(candidates)

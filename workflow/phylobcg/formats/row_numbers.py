@@ -16,9 +16,9 @@ _PADDED = re.compile(r"0\d+")
 
 
 def may_number_rows(heading: str, cells: Sequence[str]) -> bool:
-    """Whether a column could be such numbers. It could be IDs all the same.
+    """Return whether a column could be a frame's row numbers. It could be IDs all the same.
 
-    A few may be otherwise, as R's 3.1 for a second copy of row 3.
+    A tenth of the cells may be something else, such as R's 3.1 for a second copy of row 3.
     """
     if not _HEADING.fullmatch(heading) or any(map(_PADDED.fullmatch, cells)):
         return False
@@ -26,11 +26,15 @@ def may_number_rows(heading: str, cells: Sequence[str]) -> bool:
 
 
 def are_in_sequence(cells: Sequence[str]) -> bool:
+    """Return whether the cells count up from 0 or from 1."""
     return _whole_numbers(cells) in (list(range(start, start + len(cells))) for start in (0, 1))
 
 
 def are_small(cells: Sequence[str]) -> bool:
-    """As what is left of a frame's would be, unlike a database's IDs."""
+    """Return whether the numbers are as small as a filtered frame's, unlike a database's IDs.
+
+    The bound is a judgement: the frame had under 1,000 rows, or kept over one row in 20.
+    """
     return max(_whole_numbers(cells)) < max(20 * len(cells), 1000)
 
 

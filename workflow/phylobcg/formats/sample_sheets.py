@@ -10,6 +10,7 @@ from phylobcg.formats.cells.numerals import is_missing, is_number
 from phylobcg.formats.cells.sheets import TYPES_ROW, Sheet, extent
 from phylobcg.formats.names import Matches, listed, match_names, match_samples, shown
 from phylobcg.formats.row_numbers import are_in_sequence, are_small, may_number_rows
+from phylobcg.notes import Note, warning
 
 MISSING_ROW = "#q2:missing"
 _CHOICES = {
@@ -20,30 +21,30 @@ _INSDC_TERM = re.compile(
     r"missing(:.*)?|not (applicable|collected|provided)|restricted access", re.IGNORECASE
 )
 _HEADERS_WITH_HASH = ("#SampleID", "#Sample ID", "#OTUID", "#OTU ID")
-"""Any other row that starts with # is a comment or a directive."""
+"""QIIME's headings of IDs. Any other row that starts with # is a comment or a directive."""
 
 
 @dataclass(frozen=True)
 class SampleSheet:
     sheet: Sheet
     top: int
-    """The header's row."""
+    """The row of the header."""
     header: list[str]
     id_column: int
     directives: dict[str, int]
-    """The row of each that the file has."""
+    """The row of each QIIME 2 directive that the file has."""
     matches: Matches
     row_of: dict[str, int]
-    """For each of the table's samples that has a row."""
-    notes: list[str] = field(default_factory=list)
-    """On how it was read."""
+    """The row of each of the table's samples that has one."""
+    notes: list[Note] = field(default_factory=list)
+    """The notes on how the sheet was read."""
 
     def heading(self, name: str) -> str:
-        """Of the column that the user means by that name. Empty if there is none."""
+        """Return the heading of the column that the user means by that name, or "" if none."""
         return match_names([name], self.header).partners.get(name, "")
 
     def index(self, name: str) -> int:
-        """Of that column, if it is the only one and is properly declared."""
+        """Return that column's index. Refuse a column that is repeated or wrongly declared."""
         heading = self.heading(name)
         if self.header.count(heading) > 1:
             raise InputError(f"{self.sheet.place(self.top)}: has two columns {name!r}. Rename one.")
@@ -57,12 +58,13 @@ class SampleSheet:
         return index
 
     def declared(self, directive: str, index: int) -> str:
+        """Return what the directive says of the column in lower case, or "" if nothing."""
         row = self.directives.get(directive)
         word = "" if row is None else _cell(self.sheet.rows[row], index).lower()
         return "" if word == directive else word
 
     def values(self, index: int, samples: Sequence[str]) -> dict[str, str]:
-        """Of those samples that have a row, with "" where the value is missing."""
+        """Return the value of each of these samples that has a row, with "" where it is missing."""
         declared, scheme = self.declared(TYPES_ROW, index), self.declared(MISSING_ROW, index)
         rows = self.sheet.rows
         cells = {s: _cell(rows[self.row_of[s]], index) for s in samples if s in self.row_of}
@@ -70,12 +72,12 @@ class SampleSheet:
         return {sample: "" if cell in gaps else cell for sample, cell in cells.items()}
 
     def cells(self, index: int) -> list[str]:
-        """A whole column, whether or not its rows are of the table's samples."""
+        """Return a whole column, including the rows of samples that the table lacks."""
         body = self.sheet.rows[self.top + 1 :]
         return [_cell(r, index) for r in body if "#" not in r[0][:1] + _cell(r, self.id_column)[:1]]
 
     def lacks(self, samples: Sequence[str]) -> str:
-        """The start of a message about samples that have no row."""
+        """Return the start of a message about samples that have no row."""
         more = f", nor are {len(samples) - 1:,} others" if len(samples) > 1 else ""
         return (
             f"{self.sheet.name}: the table's sample {shown(samples[0])} "
@@ -84,7 +86,10 @@ class SampleSheet:
         )
 
     def lacks_column(self, name: str, flag: str) -> str:
-        others = [own for index, own in enumerate(self.header) if own and index != self.id_column]
+        """Return the message for a flag that names a column which the sheet does not have."""
+        others = [
+            title for index, title in enumerate(self.header) if title and index != self.id_column
+        ]
         return (
             f"{self.sheet.name}: has no column {name!r}. Choose {flag} from its columns: "
             f"{listed(others, 20)}."
@@ -92,23 +97,28 @@ class SampleSheet:
 
 
 def read_sample_sheet(sheet: Sheet, samples: Sequence[str], wanted: Sequence[str]) -> SampleSheet:
-    """The rows of `samples`. The names of the `wanted` columns help to find the header."""
-    notes = []
+    """Find the rows of `samples`. The names of the `wanted` columns help to find the header."""
+    notes: list[Note] = []
     candidates = _find_ids(sheet, samples)
     if (top := _row_of_ids(sheet, samples, len(candidates[0][1].partners))) is not None:
-        notes.append(f"{sheet.name}: has a column for each sample, so it was turned.")
+        notes.append(
+            Note(
+                "metadata_transposed",
+                f"{sheet.name}: has a column for each sample, so it was turned.",
+            )
+        )
         sheet = _with_labels_first(sheet.turned(top), samples, wanted)
         candidates = _find_ids(sheet, samples)
-    found = _laid_out(sheet, *candidates[0], wanted)
-    if chosen := _other_ids(found, samples, candidates[1:], wanted, notes):
-        found = _laid_out(sheet, *chosen, wanted)
-    if not found.row_of:
-        raise InputError(f"{found.lacks(samples)} Give each sample a row.")
-    return replace(found, notes=notes + found.matches.notes(sheet.name))
+    layout = _laid_out(sheet, *candidates[0], wanted)
+    if chosen := _other_ids(layout, samples, candidates[1:], wanted, notes):
+        layout = _laid_out(sheet, *chosen, wanted)
+    if not layout.row_of:
+        raise InputError(f"{layout.lacks(samples)} Give each sample a row.")
+    return replace(layout, notes=notes + layout.matches.notes(sheet.name))
 
 
 def listed_samples(sheet: Sheet) -> set[str]:
-    """What may be its IDs, before any sample is known: its first column but for row numbers."""
+    """Return the likely IDs before any sample is known: the first column, past any row numbers."""
     body = [row for row in sheet.rows[1:] if not row[0].startswith("#")]
     numbers = [row[0] for row in body]
     if may_number_rows(sheet.header(0)[0], numbers):
@@ -119,6 +129,7 @@ def listed_samples(sheet: Sheet) -> set[str]:
 
 
 def _laid_out(sheet: Sheet, id_column: int, matches: Matches, wanted: Sequence[str]) -> SampleSheet:
+    """Find the header, the directives and each sample's row, given the column of IDs."""
     directives = _find_directives(sheet)
     rows = {index: row for index, row in enumerate(sheet.rows) if index not in directives.values()}
     sample_of = {name: sample for sample, name in matches.partners.items()}
@@ -147,7 +158,7 @@ def _cell(row: Sequence[str], column: int) -> str:
 
 
 def _is_gap(cell: str, declared: str, scheme: str) -> bool:
-    """Where the file declares what is missing, NA may well be North America."""
+    """Return whether the cell is missing. Where the file has a scheme, NA may be North America."""
     if scheme == "insdc:missing":
         return _INSDC_TERM.fullmatch(cell) is not None
     return not scheme and declared != "categorical" and is_missing(cell)
@@ -168,26 +179,29 @@ def _find_directives(sheet: Sheet) -> dict[str, int]:
 
 
 def _find_ids(sheet: Sheet, samples: Sequence[str]) -> list[tuple[int, Matches]]:
-    """The columns that name the most samples, the likeliest first."""
+    """Return the columns that name the most samples, the likeliest first, with their matches."""
     rows = sheet.rows
     width = max(map(len, rows), default=1)
     columns = [{_cell(row, column) for row in rows} for column in range(width)]
     # Loose matching is slow, and metadata can have hundreds of columns.
     exact = [c for c in range(width) if len(columns[c].intersection(samples)) == len(samples)]
-    found = {column: match_samples(samples, columns[column]) for column in exact or range(width)}
-    most = max(len(matches.partners) for matches in found.values())
+    matched = {column: match_samples(samples, columns[column]) for column in exact or range(width)}
+    most = max(len(matches.partners) for matches in matched.values())
 
     def merit(column: int) -> tuple[bool, bool, int]:
-        cells, loose = [_cell(row, column) for row in rows[:50]], found[column].allowances.values()
+        cells, loose = (
+            [_cell(row, column) for row in rows[:50]],
+            matched[column].loosely_matched.values(),
+        )
         is_headed = any(map(headings.is_id, cells))
         return is_headed, any(map(headings.is_sample_id, cells)), -sum(map(len, loose))
 
-    best = [column for column, matches in found.items() if len(matches.partners) == most]
-    return [(column, found[column]) for column in sorted(best, key=merit, reverse=True)]
+    best = [column for column, matches in matched.items() if len(matches.partners) == most]
+    return [(column, matched[column]) for column in sorted(best, key=merit, reverse=True)]
 
 
 def _row_of_ids(sheet: Sheet, samples: Sequence[str], in_column: int) -> int | None:
-    """The header, if its headings are samples: far more of them than any column has."""
+    """Return the row near the top that names far more samples than any column does, if any."""
     if in_column >= len(samples) / 2:
         return None
     for index, row in enumerate(sheet.rows[: sheet.first_full_row() + 5]):
@@ -198,7 +212,7 @@ def _row_of_ids(sheet: Sheet, samples: Sequence[str], in_column: int) -> int | N
 
 
 def _with_labels_first(turned: Sheet, samples: Sequence[str], wanted: Sequence[str]) -> Sheet:
-    """The labels of the file's rows may stand to the right of its samples, or among them."""
+    """Move the labels of a transposed sheet to the top. The file may have them in any column."""
     rows = turned.rows
     ids = set(match_samples(samples, [row[0] for row in rows]).partners.values())
     if rows[0][0] not in ids:
@@ -223,81 +237,95 @@ def _with_labels_first(turned: Sheet, samples: Sequence[str], wanted: Sequence[s
 
 
 def _other_ids(
-    found: SampleSheet,
+    layout: SampleSheet,
     samples: Sequence[str],
     equals: Sequence[tuple[int, Matches]],
     wanted: Sequence[str],
-    notes: list[str],
+    notes: list[Note],
 ) -> tuple[int, Matches] | None:
-    """The column of IDs, if that which was `found` only numbers the rows.
+    """Return the true column of IDs, if the column that `layout` uses only numbers the rows.
 
-    Numbered samples are in both, and each would give them other rows.
+    Numbered samples match both columns, and each would give them other rows.
     """
-    name, header, own = found.sheet.name, found.header, found.cells(found.id_column)
-    heading = _cell(header, found.id_column)
-    is_numbering = may_number_rows(heading, own) and are_small(own)
-    used = set(map(found.heading, wanted))
+    name, header, ids = layout.sheet.name, layout.header, layout.cells(layout.id_column)
+    heading = _cell(header, layout.id_column)
+    is_numbering = may_number_rows(heading, ids) and are_small(ids)
+    used = set(map(layout.heading, wanted))
     rivals: list[tuple[int, Matches]] = []
     for column in range(len(header)) if is_numbering else (column for column, _ in equals):
-        title, cells = _cell(header, column), found.cells(column)
+        title, cells = _cell(header, column), layout.cells(column)
         filled = [cell for cell in cells if cell]
         is_measure = title in used or headings.is_covariate(title)
-        if column == found.id_column or len(set(filled)) < len(filled):
+        if column == layout.id_column or len(set(filled)) < len(filled):
             continue
         if may_number_rows(title, cells) or (is_measure and not headings.is_id(title)):
             continue
         matches = match_samples(samples, filled)
-        if any(_cell_of(found, s, column) != theirs for s, theirs in matches.partners.items()):
+        if any(_cell_of(layout, s, column) != theirs for s, theirs in matches.partners.items()):
             rivals.append((column, matches))
     if is_numbering:
-        return _instead_of_numbers(found, rivals, notes)
+        return _instead_of_numbers(layout, rivals, notes)
     if rivals and (headings.is_id(_cell(header, rivals[0][0])) or not headings.is_id(heading)):
         notes.append(
-            f"Warning: {name}: the IDs were taken from {shown(heading)}, but "
-            f"{shown(_cell(header, rivals[0][0]))} has them too, in another order. If those are "
-            "the IDs, head them sample-id."
+            warning(
+                "metadata_rival_ids",
+                f"{name}: the IDs were taken from {shown(heading)}, but "
+                f"{shown(_cell(header, rivals[0][0]))} has them too, in another order. If those "
+                "are the IDs, head them sample-id.",
+            )
         )
     return None
 
 
-def _cell_of(found: SampleSheet, sample: str, column: int) -> str:
-    return _cell(found.sheet.rows[found.row_of[sample]], column) if sample in found.row_of else ""
+def _cell_of(layout: SampleSheet, sample: str, column: int) -> str:
+    return (
+        _cell(layout.sheet.rows[layout.row_of[sample]], column) if sample in layout.row_of else ""
+    )
 
 
-def _has_samples(found: SampleSheet, column: int) -> bool:
-    return bool(match_samples(found.row_of, found.cells(column)).partners)
+def _has_samples(layout: SampleSheet, column: int) -> bool:
+    return bool(match_samples(layout.row_of, layout.cells(column)).partners)
 
 
 def _instead_of_numbers(
-    found: SampleSheet, rivals: Sequence[tuple[int, Matches]], notes: list[str]
+    layout: SampleSheet, rivals: Sequence[tuple[int, Matches]], notes: list[Note]
 ) -> tuple[int, Matches] | None:
-    name, header, count = found.sheet.name, found.header, len(found.row_of)
+    """Return the best rival to a column of row numbers, or None if the numbers are the IDs."""
+    name, header, count = layout.sheet.name, layout.header, len(layout.row_of)
     rivals = [(c, m) for c, m in rivals if headings.is_id(header[c]) or len(m.partners) > count / 2]
     if not rivals:
-        unused = (c for c, own in enumerate(header) if headings.is_sample_id(own))
-        if count and (titles := [header[c] for c in unused if not _has_samples(found, c)]):
+        unused = (c for c, heading in enumerate(header) if headings.is_sample_id(heading))
+        if count and (titles := [header[c] for c in unused if not _has_samples(layout, c)]):
             notes.append(
-                f"Warning: {name}: the samples were matched to the numbers in column "
-                f"{found.id_column + 1}, since {shown(titles[0])} does not have them. If those "
-                "only number the rows, give the samples the same IDs in both files."
+                warning(
+                    "metadata_matched_by_row_numbers",
+                    f"{name}: the samples were matched to the numbers in column "
+                    f"{layout.id_column + 1}, since {shown(titles[0])} does not have them. If "
+                    "those only number the rows, give the samples the same IDs in both files.",
+                )
             )
         return None
     column, matches = max(rivals, key=lambda r: (headings.is_id(header[r[0]]), len(r[1].partners)))
     title = shown(header[column])
     if len(matches.partners) < count and not headings.is_id(header[column]):
         raise InputError(
-            f"{name}: the samples' IDs could be the numbers in column {found.id_column + 1}, which "
-            f"has {count:,} of them, or those in {title}, which has {len(matches.partners):,}. "
-            "Remove the column that only numbers the rows, or head the IDs sample-id."
+            f"{name}: the samples' IDs could be the numbers in column {layout.id_column + 1}, "
+            f"which has {count:,} of them, or those in {title}, which has "
+            f"{len(matches.partners):,}. Remove the column that only numbers the rows, or head the "
+            "IDs sample-id."
         )
     notes.append(
-        f"{name}: the IDs were taken from {title}, and column {found.id_column + 1} as row numbers."
+        Note(
+            "metadata_row_numbers_skipped",
+            f"{name}: the IDs were taken from {title}, and column {layout.id_column + 1} as row "
+            "numbers.",
+        )
     )
     return column, matches
 
 
 def _find_header(sheet: Sheet, above: list[int], id_column: int, wanted: Sequence[str]) -> int:
-    """Of the rows above the first sample: titles, comments, old headers and other samples."""
+    """Choose the header among the rows above the first sample, such as titles and old headers."""
     below = sheet.rows[above[-1] + 1 :][:200] if above else []
     seen = {(column, cell) for row in below for column, cell in enumerate(row) if cell}
 

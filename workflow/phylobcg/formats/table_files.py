@@ -14,6 +14,7 @@ from phylobcg.formats.tables.anndata import is_anndata, read_anndata
 from phylobcg.formats.tables.biom import is_biom_hdf5, is_biom_json, read_biom_hdf5, read_biom_json
 from phylobcg.formats.tables.table import Reading, TableFile
 from phylobcg.formats.tools import table_of_sheet
+from phylobcg.notes import Note, warning
 
 _HDF5_FILES = ((is_biom_hdf5, read_biom_hdf5), (is_anndata, read_anndata))
 
@@ -23,8 +24,8 @@ def _read_hdf5(source: Source, reading: Reading) -> TableFile:
     return file
 
 
-def _table_in_hdf5(file: Any, source: Source, reading: Reading) -> tuple[TableFile, list[str]]:
-    """With the notes, which are a copy in the child process."""
+def _table_in_hdf5(file: Any, source: Source, reading: Reading) -> tuple[TableFile, list[Note]]:
+    """Return the table and the notes, since the child process adds to a copy of them."""
     for recognise, read in _HDF5_FILES:
         if recognise(file):
             return read(file, source, reading), reading.notes
@@ -44,7 +45,7 @@ _TABLE_FILES: tuple[
 
 
 def read_table_file(source: Source, reading: Reading) -> TableFile:
-    """Of any file but a workbook, whose sheet the caller chooses."""
+    """Read the table in any file but a workbook, whose sheet the caller chooses."""
     if not reading.continuous:
         _check_artifact_type(source, reading.notes)
     for recognise, read in _TABLE_FILES:
@@ -58,7 +59,8 @@ def read_table_file(source: Source, reading: Reading) -> TableFile:
     return table_of_sheet(sheets_of(source, "table", reading.notes)[0], reading)
 
 
-def sheets_of(source: Source, role: str, notes: list[str]) -> list[Sheet]:
+def sheets_of(source: Source, role: str, notes: list[Note]) -> list[Sheet]:
+    """Return the sheets of an R file, a Parquet file, a workbook or a text file."""
     if source.is_r:
         return [read_r_sheet(source, role)]
     if source.is_parquet:
@@ -66,17 +68,25 @@ def sheets_of(source: Source, role: str, notes: list[str]) -> list[Sheet]:
     return read_sheets(source, notes)
 
 
-def _check_artifact_type(source: Source, notes: list[str]) -> None:
-    """QIIME 2 keeps every FeatureTable as BIOM, whatever was done to its counts."""
+def _check_artifact_type(source: Source, notes: list[Note]) -> None:
+    """Refuse or warn of a FeatureTable without counts. QIIME 2 stores all kinds alike, as BIOM."""
     content = source.artifact_type.partition("[")[2].partition("]")[0].partition(" ")[0]
-    about = f"{source.name}: is a {source.artifact_type}"
+    subject = f"{source.name}: is a {source.artifact_type}"
     remedy = "Give the FeatureTable[Frequency] that it was made from."
     if content == "PresenceAbsence":
-        raise InputError(f"{about}, which holds no abundances. {remedy}")
+        raise InputError(f"{subject}, which holds no abundances. {remedy}")
     if content == "Composition":
         notes.append(
-            f"Warning: {about}, whose zeros were replaced, so every taxon seems to be in every "
-            f"sample. {remedy}"
+            warning(
+                "artifact_zeros_replaced",
+                f"{subject}, whose zeros were replaced, so every taxon seems to be in every "
+                f"sample. {remedy}",
+            )
         )
     elif content not in ("", "Frequency", "RelativeFrequency"):
-        notes.append(f"Warning: {about}, which holds neither counts nor proportions. {remedy}")
+        notes.append(
+            warning(
+                "artifact_not_counts",
+                f"{subject}, which holds neither counts nor proportions. {remedy}",
+            )
+        )

@@ -18,20 +18,21 @@ _LABELLED = re.compile(
     rf"(?:(?P<before>{_WORDS})[ _.:=#]*)?(?P<number>[-+−]?\d+(?:[.,]\d+)*)"
     rf"(?:[ _-]*(?P<after>{_WORDS})\.?)?(?: \+?00:00:00)?"  # As pandas writes a span of days.
 )
-_MOST_FLAGS = 5
+_MAX_FLAGS = 5
+"""The most --where flags that a message spells out. More would be tedious to read and type."""
 
 
 class Times(NamedTuple):
     of: dict[str, float]
-    """What each of the column's values stands for."""
+    """The time that each of the column's values stands for."""
     unit: str
-    """`DAYS` for dates, which count from 1970-01-01."""
+    """The unit is `DAYS` for dates, which count from 1970-01-01, and "" for numbers."""
     how: str
-    """How they were read, such as "dates, day first"."""
+    """How the values were read, such as "dates, day first"."""
 
 
 def read_times(column: Column) -> Times:
-    """Of a column in which no value is missing. The most cells decide what kind it holds."""
+    """Read a column without missing values as times, of the kind that most of its cells hold."""
     cells = Counter(column.values.values())
     dates = {cell: Date(cell) for cell in cells}
     dated = [cell for cell in cells if dates[cell].days]
@@ -42,7 +43,7 @@ def read_times(column: Column) -> Times:
         dated = [cell for cell in dated if not is_number(cell)]
     else:
         numbers = []
-    commonest = max(dated, labelled, numbers, key=lambda own: sum(map(cells.__getitem__, own)))
+    commonest = max(dated, labelled, numbers, key=lambda kind: sum(map(cells.__getitem__, kind)))
     if not commonest:
         raise _no_times(column, next(iter(cells)))
     _refuse_disguised_dates(column, commonest)
@@ -58,9 +59,9 @@ def read_times(column: Column) -> Times:
 
 
 def read_dates(column: Column) -> dict[str, float] | None:
-    """Days since 1970-01-01, if all of its values that are not missing are dates."""
+    """Return each value's days since 1970-01-01, or None unless all that are given are dates."""
     dates = {cell: Date(cell) for cell in dict.fromkeys(column.values.values()) if cell}
-    return _dates(column, dates).of if dates and all(own.days for own in dates.values()) else None
+    return _dates(column, dates).of if dates and all(date.days for date in dates.values()) else None
 
 
 def _refuse_others(column: Column, usable: Sequence[str], kind: str) -> None:
@@ -69,7 +70,7 @@ def _refuse_others(column: Column, usable: Sequence[str], kind: str) -> None:
         first, count = next(iter(others)), others.total()
         which = "this sample" if count == 1 else f"these {count:,} samples"
         remedy = f"leave out {which} with {where_flags(column.name, '!=', others)}"
-        if len(others) > _MOST_FLAGS:
+        if len(others) > _MAX_FLAGS:
             remedy = f"empty the cells of {which} and pass --drop-missing"
         raise InputError(
             f"{column.place(first)}: {shown(first)} is not a {kind}, so --time cannot place it. "
@@ -90,13 +91,14 @@ def _no_times(column: Column, cell: str) -> InputError:
 
 
 def _finite(column: Column, times: dict[str, float]) -> dict[str, float]:
+    """Refuse times so large that their squares could overflow, and return the others."""
     if cell := next((cell for cell, time in times.items() if abs(time) > 1e100), None):
         raise InputError(f"{column.place(cell)}: {shown(cell)} is too large. Correct it.")
     return times
 
 
 def _refuse_disguised_dates(column: Column, cells: Sequence[str]) -> None:
-    """As numbers, 200331 and 200401 would lie 70 apart, and 2020.12 and 2021.01 far apart too."""
+    """Refuse dates that pass for numbers. As numbers, 200331 and 200401 would lie 70 apart."""
     are_days = all(map(_is_packed_day, cells)) and max(map(len, cells)) == 6
     are_months = all(re.fullmatch(r"(19|20)\d\d[.,](0[1-9]|1[0-2]?)", cell) for cell in cells)
     if len(cells) > 2 and (are_days or are_months):
@@ -107,35 +109,36 @@ def _refuse_disguised_dates(column: Column, cells: Sequence[str]) -> None:
 
 
 def _is_packed_day(cell: str) -> bool:
-    """Of six digits, or of five if a spreadsheet has dropped a zero."""
+    """Return whether the cell is a date in six digits, or five if a spreadsheet dropped a zero."""
     pairs = re.findall("..", cell.zfill(6))
     return cell.isdigit() and len(cell) in (5, 6) and bool(Date("/".join(pairs)).days)
 
 
 def _label(cell: str) -> tuple[str, str] | None:
-    """The words before and after its number, whatever their case and plural."""
-    if not (found := _LABELLED.fullmatch(cell)) or not (found["before"] or found["after"]):
+    """Return the words before and after the cell's number, in lower case and in the singular."""
+    if not (match := _LABELLED.fullmatch(cell)) or not (match["before"] or match["after"]):
         return None
-    before, after = ((found[side] or "").casefold() for side in ("before", "after"))
-    if month_number(before) or month_number(after) or not is_number(found["number"]):
+    before, after = ((match[side] or "").casefold() for side in ("before", "after"))
+    if month_number(before) or month_number(after) or not is_number(match["number"]):
         return None
     after = "th" if after in ("st", "nd", "rd") else after
     return re.sub(r"(?<=\w\w)s$", "", before), re.sub(r"(?<=\w\w)s$", "", after)
 
 
 def label_of(cell: str) -> str:
-    """The words around its number, as "day" of "Day 7". Empty for a bare number."""
+    """Return the words around the cell's number, such as "day" for "Day 7", or "" if none."""
     return " ".join(_label(cell) or ()).strip()
 
 
 def _labelled(column: Column, cells: Sequence[str]) -> Times:
+    """Read numbers that all carry one label, such as "Day 7" and "Day 14"."""
     first, *others = (cell for cell in cells if cell != "0")
     if other := next((cell for cell in others if _label(cell) != _label(first)), None):
         raise InputError(
             f"{column.place(other)}: {shown(other)} has another unit or label than "
             f"{shown(first)}. Give --time a column of numbers in one unit."
         )
-    texts = {cell: found["number"] for cell in cells if (found := _LABELLED.fullmatch(cell))}
+    texts = {cell: match["number"] for cell in cells if (match := _LABELLED.fullmatch(cell))}
     # A hyphen that every cell has joins its label, as in day-7. Else it is a sign: D-7, D0, D7.
     if all(text[0] == "-" != cell[0] for cell, text in texts.items()):
         texts = {cell: text[1:] for cell, text in texts.items()}
@@ -148,11 +151,12 @@ def _labelled(column: Column, cells: Sequence[str]) -> Times:
 
 
 def _dates(column: Column, dates: Mapping[str, Date]) -> Times:
+    """Read all dates in the one order of day, month and year that the whole column allows."""
     _refuse_mixed_forms(column, dates)
     orders, ruled_out = list(ORDERS), dict[str, str]()
-    for cell, own in dates.items():
-        if not (left := [order for order in orders if order in own.days]):
-            order = next(iter(own.days))
+    for cell, date in dates.items():
+        if not (left := [order for order in orders if order in date.days]):
+            order = next(iter(date.days))
             raise InputError(
                 f"{column.place(cell)}: {shown(cell)} has its {order}, but "
                 f"{shown(ruled_out[order])} cannot have. {_AS_ISO}."
@@ -161,14 +165,14 @@ def _dates(column: Column, dates: Mapping[str, Date]) -> Times:
         orders = left
     form = next(iter(dates.values())).form
     # The rows that were left out may show the order.
-    for own in map(Date, column.all_cells() if len(orders) > 1 and form == "local" else ()):
-        if own.form == form:
-            orders = [order for order in orders if order in own.days] or orders
-    readings = {order: {cell: own.days[order] for cell, own in dates.items()} for order in orders}
+    for date in map(Date, column.all_cells() if len(orders) > 1 and form == "local" else ()):
+        if date.form == form:
+            orders = [order for order in orders if order in date.days] or orders
+    readings = {order: {cell: date.days[order] for cell, date in dates.items()} for order in orders}
     # Any 14/03/20 could be in 2014, which counts only if it makes the study no longer.
     if YEAR_FIRST in readings and len(orders) > 1:
         spans = {order: max(days.values()) - min(days.values()) for order, days in readings.items()}
-        is_short = not all(own.has_century for own in dates.values())
+        is_short = not all(date.has_century for date in dates.values())
         if is_short and spans[YEAR_FIRST] > min(spans.values()):
             del readings[YEAR_FIRST]
     (order, days), *rivals = readings.items()
@@ -182,12 +186,12 @@ def _dates(column: Column, dates: Mapping[str, Date]) -> Times:
 
 
 def _refuse_mixed_forms(column: Column, dates: Mapping[str, Date]) -> None:
-    """A spreadsheet that has converted only some dates has swapped their days and months."""
+    """Refuse dates in several forms, as left by a spreadsheet that misread some of them."""
     first, usual = next(iter(dates.items()))
-    for cell, own in dates.items():
-        if (own.form, own.has_zone) != (usual.form, usual.has_zone):
+    for cell, date in dates.items():
+        if (date.form, date.has_zone) != (usual.form, usual.has_zone):
             remedy = "all as in 2020-03-14, and check that no spreadsheet has swapped day and month"
-            if own.has_zone != usual.has_zone:
+            if date.has_zone != usual.has_zone:
                 remedy = "all with a time zone, or none"
             raise InputError(
                 f"{column.place(cell)}: {shown(cell)} is written otherwise than {shown(first)}. "

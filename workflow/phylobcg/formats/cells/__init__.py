@@ -1,1 +1,1 @@
-"""From a file's bytes to cells, whatever they will turn out to hold."""
+"""Reading a file's bytes into cells of text, before it is known what the cells hold."""

@@ -33,23 +33,23 @@ def is_number(cell: str) -> bool:
 
 
 def is_missing(cell: str) -> bool:
-    """Empty, a word for no value, or a spreadsheet's error."""
+    """Return whether the cell is empty, a word for no value, or a spreadsheet's error."""
     return _MISSING.fullmatch(cell) is not None
 
 
 def is_word(cell: str) -> bool:
-    """Neither a number, nor what may stand in for one."""
+    """Return whether the cell is neither a number nor a placeholder for one."""
     is_stand_in = is_missing(cell) or is_undetected(cell) or _NO_READING.fullmatch(cell)
     return not is_stand_in and not is_number(cell)
 
 
 def is_undetected(cell: str) -> bool:
-    """As laboratories write what is below the limit of detection."""
+    """Return whether the cell marks a value below the limit of detection, as ND and <0.01 do."""
     return _UNDETECTED.fullmatch(cell) is not None
 
 
 def read_numbers(cells: Sequence[str], sheet: Sheet, place: Callable[[str], str]) -> list[float]:
-    """The values of cells that pass `is_number`, all read by one convention.
+    """Return the values of cells that pass `is_number`, all read with one decimal mark.
 
     `place` says where a cell is, for messages.
     """
@@ -78,7 +78,7 @@ def read_numbers(cells: Sequence[str], sheet: Sheet, place: Callable[[str], str]
 
 
 def _doubtful(cells: Sequence[str], sheet: Sheet) -> str | None:
-    """A cell like 1.234 or 1,234 that nothing else in the file explains."""
+    """Return a cell like 1.234 or 1,234 whose mark nothing else in the file explains, if any."""
     marked = next((cell for cell in cells if "." in cell or "," in cell), None)
     # Those who write decimal commas do not separate fields by commas.
     if marked is None or sheet.delimiter == "," or sheet.stores_decimals:

@@ -1,4 +1,4 @@
-"""A Parquet file as a sheet."""
+"""Reading a Parquet file as a sheet."""
 
 import base64
 import io
@@ -18,9 +18,9 @@ def read_parquet(source: Source) -> Sheet:
         file = pyarrow.parquet.ParquetFile(
             io.BytesIO(source.content), page_checksum_verification=True
         )
-        about = file.metadata
-        refuse_if_too_many(about.num_rows * about.num_columns, source.name)
-        groups = map(about.row_group, range(about.num_row_groups))
+        metadata = file.metadata
+        refuse_if_too_many(metadata.num_rows * metadata.num_columns, source.name)
+        groups = map(metadata.row_group, range(metadata.num_row_groups))
         refuse_if_too_large(sum(group.total_byte_size for group in groups), source.name)
         frame = file.read(use_threads=False).to_pandas(use_threads=False, integer_object_nulls=True)
         declared = _categories(file)
@@ -36,11 +36,13 @@ def read_parquet(source: Source) -> Sheet:
 
 
 def _categories(file: Any) -> set[str]:
-    """pyarrow restores only the categories of text, but the writer's notes name them all."""
+    """Return the names of the categorical columns. pyarrow restores only those that hold text."""
     import pyarrow
 
     described = (file.schema_arrow.pandas_metadata or {}).get("columns", [])
-    names = {str(own["name"]) for own in described if own.get("pandas_type") == "categorical"}
+    names = {
+        str(column["name"]) for column in described if column.get("pandas_type") == "categorical"
+    }
     if stored := (file.metadata.metadata or {}).get(b"ARROW:schema"):
         schema = pyarrow.ipc.read_schema(pyarrow.py_buffer(base64.b64decode(stored)))
         names |= {field.name for field in schema if pyarrow.types.is_dictionary(field.type)}

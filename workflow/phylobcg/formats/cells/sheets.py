@@ -1,4 +1,4 @@
-"""Delimited text, workbooks and data frames as one thing: rows of text cells."""
+"""Delimited text, workbooks and data frames in one form: rows of text cells."""
 
 import csv
 import io
@@ -16,31 +16,33 @@ from phylobcg.formats.cells.source import Source
 from phylobcg.formats.headings import is_id
 from phylobcg.formats.names import listed, match_names, shown, tidy
 from phylobcg.formats.row_numbers import are_in_sequence, may_number_rows
+from phylobcg.notes import Note
 
 if TYPE_CHECKING:
     import pandas as pd
 
 MAX_CELLS = 100_000_000
+"""The limit on a sheet's cells. At this size, the references to them alone take 800 MB."""
 TYPES_ROW = "#q2:types"
-"""Opens QIIME 2's row that declares each column numeric or categorical."""
+"""The label of QIIME 2's row that declares each column numeric or categorical."""
 
 
 @dataclass(frozen=True)
 class Sheet:
     name: str
     rows: list[list[str]]
-    """Tidied, and without the blank ones."""
+    """The rows that are not blank, with their cells tidied."""
     lines: list[int]
     """Each row's number in its file."""
     delimiter: str = ""
     stores_decimals: bool = False
-    """Its source holds them as numbers, so the points in their text are decimal points."""
+    """Whether the source holds decimals as numbers, so that any point is a decimal point."""
     text: str = field(default="", repr=False)
-    """Of a text file, for a reader to which the spaces around a cell matter."""
+    """The whole text of a text file, for a reader to which the spaces around a cell matter."""
     title: str = ""
-    """Its name in its workbook."""
+    """The sheet's name in its workbook."""
     is_turned: bool = False
-    """Its rows are the file's columns."""
+    """Whether the sheet was transposed, so that its rows are the file's columns."""
 
     @classmethod
     def of_rows(
@@ -82,18 +84,23 @@ class Sheet:
         return cls.of_columns(name, ids, columns, categorical, str(frame.index.name or ""))
 
     def place(self, row: int) -> str:
+        """Return the file's name and the row's position, to open a message."""
+        return f"{self.name}, {self.position(row)}"
+
+    def position(self, row: int) -> str:
+        """Return where the row is in its file, such as "line 4"."""
         unit = "column" if self.is_turned else "line" if self.delimiter else "row"
-        return f"{self.name}, {unit} {self.lines[row]}"
+        return f"{unit} {self.lines[row]}"
 
     def turned(self, top: int) -> Self:
-        """Transposed, from the row `top` on and without comments."""
+        """Return the transpose of the rows from `top` on, without comments."""
         body = [row for row in self.rows[top + 1 :] if not row[0].startswith("#")]
         columns = zip_longest(self.header(top), *body, fillvalue="")
         turned = self.of_rows(self.name, enumerate(columns, 1))
         return replace(self, rows=turned.rows, lines=turned.lines, is_turned=True)
 
     def header(self, row: int) -> list[str]:
-        """That row as headings. R's write.table leaves out the one above the row names."""
+        """Return that row as headings, adding the corner cell that R's write.table leaves out."""
         header, below = self.rows[row], self.rows[row + 1 : row + 50]
         longer = [r for r in below if len(r) == len(header) + 1 and extent(r) > extent(header)]
         if not header[0] or len(longer) <= len(below) / 2:
@@ -106,13 +113,13 @@ class Sheet:
         return ["", *header] if has_row_names or not is_id(header[0]) else header
 
     def first_full_row(self) -> int:
-        """Titles and comments fill fewer cells than the rows of the table below them."""
+        """Return the first row below any titles and comments, which fill fewer cells."""
         return self._first_full_row
 
     @cached_property
     def _first_full_row(self) -> int:
         filled = [len(row) - row.count("") for row in self.rows]
-        least = max(_usual(filled) - 1, 2)
+        least = max(_usual_width(filled) - 1, 2)
         return next((row for row, count in enumerate(filled) if count >= least), 0)
 
 
@@ -121,19 +128,19 @@ def cells_of(sheets: Iterable[Sheet]) -> set[str]:
 
 
 def extent(row: Sequence[str]) -> int:
-    """The length of a row without its trailing empty cells."""
+    """Return the length of a row without its trailing empty cells."""
     if row and row[-1]:
         return len(row)
     return next((end for end in range(len(row), 0, -1) if row[end - 1]), 0)
 
 
 def fitted(row: list[str], width: int) -> list[str]:
-    """The row cut or filled with empty cells to that length."""
+    """Return the row cut or padded with empty cells to that width."""
     return row if len(row) == width else row[:width] + [""] * (width - len(row))
 
 
-def read_sheets(source: Source, notes: list[str]) -> list[Sheet]:
-    """The one sheet of a text file, or the visible sheets of a workbook that hold anything."""
+def read_sheets(source: Source, notes: list[Note]) -> list[Sheet]:
+    """Return the one sheet of a text file, or a workbook's visible sheets that hold anything."""
     sheets = _worksheets(source) if source.is_workbook else [_delimited(source, notes)]
     sheets = [sheet for sheet in sheets if sheet.rows]
     if not sheets:
@@ -142,14 +149,14 @@ def read_sheets(source: Source, notes: list[str]) -> list[Sheet]:
 
 
 def titled(sheets: Sequence[Sheet], title: str, name: str) -> Sheet:
-    """The one that the user named, of the sheets of the workbook `name`."""
+    """Return the sheet that the user named, among the sheets of the workbook `name`."""
     by_title = {sheet.title: sheet for sheet in sheets}
-    if not (found := match_names([title], by_title).partners):
+    if not (partners := match_names([title], by_title).partners):
         raise InputError(
             f"{name}: has no sheet {shown(title)} that is visible and holds anything. Choose "
             f"--sheet from {listed(by_title, 20)}."
         )
-    return by_title[found[title]]
+    return by_title[partners[title]]
 
 
 def refuse_if_too_many(cells: int, name: str) -> None:
@@ -160,13 +167,13 @@ def refuse_if_too_many(cells: int, name: str) -> None:
         )
 
 
-def _usual(widths: Iterable[int]) -> int:
-    """The width of the rows that hold most of the cells."""
+def _usual_width(widths: Iterable[int]) -> int:
+    """Return the width of the rows that hold most of the cells."""
     counts = Counter(widths)
     return max(counts, key=lambda width: (counts[width] * (width - 1), width))
 
 
-def _delimited(source: Source, notes: list[str]) -> Sheet:
+def _delimited(source: Source, notes: list[Note]) -> Sheet:
     text = source.text(notes)
     declared = re.match(r'"?sep=(.)"?\n', text, re.IGNORECASE)
     if declared:
@@ -195,19 +202,22 @@ def _delimited(source: Source, notes: list[str]) -> Sheet:
 
 
 def _lines(text: str) -> Iterable[str]:
-    """StringIO would copy the whole text, at four bytes a letter."""
+    """Yield the lines. StringIO would copy the whole text, at four bytes a character."""
     return (line[0] for line in re.finditer(r"[^\n]+\n?|\n", text))
 
 
 def _find_delimiter(text: str) -> str:
-    """Tabs if they are there. Lineages hold semicolons and decimals commas, but unevenly."""
+    """Return a tab if the lines have tabs, or else the delimiter that splits them most evenly.
+
+    Lineages hold semicolons and decimals hold commas, but not equally many in each line.
+    """
     unquoted = (re.sub(r'"[^"]*"', "x", line) for line in _lines(text))
     lines = list(islice((line for line in unquoted if line.strip(" \t\n,;")), 200))
     lines = [line for line in lines if not line.startswith("#")] or lines or [""]
 
     def evenness(delimiter: str) -> tuple[int, int]:
         counts = [line.count(delimiter) for line in lines]
-        usual = _usual(count + 1 for count in counts) - 1
+        usual = _usual_width(count + 1 for count in counts) - 1
         if usual == 0 or sum(map(bool, counts)) < min(len(lines) / 2, 5):
             return 0, 0
         short_header = 0 < counts[0] == usual - 1

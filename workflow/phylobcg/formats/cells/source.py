@@ -1,10 +1,10 @@
 """The bytes of a user's file: read once, unpacked within limits, and decoded."""
 
 import bz2
-import codecs
 import gzip
 import hashlib
 import io
+import json
 import lzma
 import re
 import zipfile
@@ -14,11 +14,13 @@ from pathlib import Path
 from typing import Any
 
 from phylobcg.errors import InputError
+from phylobcg.notes import Note
 
 MAX_BYTES = 2**30
-"""For a file as stored, and again for what it unpacks to."""
+"""The limit on a file as stored, and again as unpacked, since all of it is held in memory."""
 MAX_LAYERS = 3
-"""Of compression and archives around the data."""
+"""The limit on nested archives and compressions. A zipped, gzipped .qza has three."""
+NOT_UTF8 = "is not UTF-8"
 
 
 def _open_zstd(stream: io.BytesIO) -> Any:
@@ -59,7 +61,7 @@ _OTHER_FILES = {
     rb"7z\xbc\xaf|Rar!\x1a": ("a 7-Zip or RAR archive", _UNPACK),
     rb".{257}ustar[\0 ]": ("a tar archive", _UNPACK),
 }
-"""By their first bytes, with what to do instead."""
+"""The kinds of file that are not read as text, by their first bytes, each with a remedy."""
 _ARTIFACT_PAYLOADS = {
     "table": "feature-table.biom",
     "tree": "tree.nwk",
@@ -72,18 +74,10 @@ _OTHER_ARCHIVES = {
     "word/document.xml": "a Word document",
     "Index/Document.iwa": "an Apple Numbers file",
 }
-# UTF-32's little-endian mark begins with UTF-16's, so it is tried first.
-_BYTE_ORDER_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-}
-# From the escapes of bytes that are not UTF-8. Five of them mean nothing in Windows-1252.
-_WESTERN = {
+_WINDOWS_1252 = {
     0xDC00 + byte: bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(128, 256)
 }
-NOT_UTF8 = "is not UTF-8"
+"""The letter of each byte that "surrogateescape" has escaped. Five bytes have none, and stay."""
 
 
 @dataclass(frozen=True)
@@ -93,7 +87,7 @@ class Source:
     name: str
     content: bytes
     sha256: str
-    """Of the file as stored."""
+    """The checksum of the file as stored."""
     artifact_type: str = ""
     """The semantic type, if the content came out of a QIIME 2 artifact."""
 
@@ -113,52 +107,45 @@ class Source:
     def is_parquet(self) -> bool:
         return self.content.startswith(b"PAR1\x15")
 
-    def text(self, notes: list[str]) -> str:
-        """The content as text, with every line ending in a line feed."""
+    def text(self, notes: list[Note]) -> str:
+        """Return the content as text, with every line ending in a line feed."""
         for signature, (kind, remedy) in _OTHER_FILES.items():
             if re.match(signature, self.content, re.DOTALL):
                 raise InputError(f"{self.name}: is {kind}, which cannot be read here. {remedy}")
-        encoding = self._wide_encoding()
-        if not encoding and b"\0" in self.content:
-            raise self._not_text()
+        # This goes by the byte-order mark, or by the zero bytes of UTF-16 and UTF-32. A statistical
+        # detector such as charset_normalizer takes some valid UTF-8 tables for Windows-1252.
+        encoding = json.detect_encoding(self.content)
         try:
-            text = self.content.decode(encoding) if encoding else self._narrow_text(notes)
+            text = self.content.decode(encoding)
         except UnicodeDecodeError as error:
+            text = self._as_western_text(error, notes)
+        if "\0" in text:
+            raise self._not_text()
+        return text.replace("\ufeff", "").replace("\r\n", "\n").replace("\r", "\n")
+
+    def _as_western_text(self, error: UnicodeDecodeError, notes: list[Note]) -> str:
+        """Read only the invalid bytes as Windows-1252, since a file can mix it with UTF-8."""
+        if error.encoding != "utf-8":
             raise InputError(
                 f"{self.name}: is not valid {error.encoding} text at byte {error.start}. "
                 "Save it again as UTF-8."
             ) from error
-        if "\0" in text:
-            raise self._not_text()
-        return text.replace("\ufeff", "").replace("\r\n", "\n").replace("\r", "\n")
+        if b"\0" in self.content:
+            raise self._not_text() from error
+        line = error.object.count(b"\n", 0, error.start) + 1
+        notes.append(
+            Note(
+                "not_utf8",
+                f"{self.name}: line {line} is not UTF-8, so its letters were read as Western "
+                "European. If names look wrong, save the file as UTF-8.",
+            )
+        )
+        return self.content.decode("utf-8", "surrogateescape").translate(_WINDOWS_1252)
 
     def _not_text(self) -> InputError:
         return InputError(
             f"{self.name}: is neither text nor a format that phylobcg reads. Export it as text."
         )
-
-    def _wide_encoding(self) -> str | None:
-        for mark, encoding in _BYTE_ORDER_MARKS.items():
-            if self.content.startswith(mark):
-                return encoding
-        even, odd = self.content[0:200:2], self.content[1:200:2]
-        if 0 not in even and odd.count(0) > len(odd) / 2:
-            return "utf-16-le"
-        if 0 not in odd and even.count(0) > len(even) / 2:
-            return "utf-16-be"
-        return None
-
-    def _narrow_text(self, notes: list[str]) -> str:
-        """Byte by byte, since a file edited on two systems can mix encodings."""
-        try:
-            return self.content.decode("utf-8")
-        except UnicodeDecodeError as error:
-            line = self.content.count(b"\n", 0, error.start) + 1
-            notes.append(
-                f"{self.name}: line {line} {NOT_UTF8}, so its letters were read as Western "
-                "European. If names look wrong, save the file as UTF-8."
-            )
-            return self.content.decode("utf-8", "surrogateescape").translate(_WESTERN)
 
 
 def read_source(path: str | Path, role: str) -> Source:
@@ -208,7 +195,7 @@ def _read_within_limit(stream: Any, name: str, verb: str = "unpacks to") -> byte
 
 
 def _unwrap(source: Source, role: str) -> Source | None:
-    """What is inside one layer of compression or one archive. None if there is no such layer."""
+    """Return what is inside one compression or archive, or None if there is no such layer."""
     for magic, opener in _COMPRESSIONS.items():
         if re.match(magic, source.content):
             with opener(io.BytesIO(source.content)) as stream:
@@ -226,7 +213,7 @@ def _unwrap(source: Source, role: str) -> Source | None:
 
 
 def _choose_member(archive: zipfile.ZipFile, name: str, role: str) -> tuple[str, str]:
-    """The payload of a QIIME 2 artifact with its type, or the only file of a plain archive."""
+    """Return a QIIME 2 artifact's payload and type, or else a plain archive's only file."""
     members = [m for m in archive.namelist() if not m.endswith("/") and "__MACOSX/" not in m]
     manifest = next((m for m in members if re.fullmatch(r"[^/]+/metadata\.yaml", m)), None)
     if manifest is None:
@@ -251,6 +238,6 @@ def _choose_member(archive: zipfile.ZipFile, name: str, role: str) -> tuple[str,
     if payload not in members:
         raise InputError(
             f"{name}: is a QIIME 2 artifact of type {artifact_type}, which holds no {role}. "
-            "Check which file goes with which option."
+            + _CHECK
         )
     return payload, artifact_type

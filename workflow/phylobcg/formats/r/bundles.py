@@ -12,13 +12,13 @@ from phylobcg.formats.tables.table import Axis
 class Bundle:
     format: str
     tables: dict[str, RObject]
-    """By name, since an experiment can have several assays."""
+    """The tables by name, since an experiment can have several assays."""
     taxa_in: Axis | None = "rows"
     taxonomy: RObject | None = None
     metadata: RObject | None = None
     tree: RObject | None = None
     names: tuple[list[str], list[str]] = field(default_factory=lambda: ([], []))
-    """Of the table's rows and columns, where they are kept apart from it."""
+    """The names of the table's rows and columns, where they are kept apart from it."""
 
 
 def _phyloseq(item: RObject) -> Bundle | None:
@@ -31,7 +31,7 @@ def _phyloseq(item: RObject) -> Bundle | None:
 
 
 def _with_fields(format: str, table: str, *others: str) -> Callable[[RObject], Bundle | None]:
-    """For a list or an R6 object, given the names of its table, taxonomy, metadata and tree."""
+    """Return a reader of a list or R6 object with this table, taxonomy, metadata and tree."""
 
     def recognise(item: RObject) -> Bundle | None:
         counts = item.part(table) if item.kind in ("list", "environment") else None
@@ -44,7 +44,7 @@ def _with_fields(format: str, table: str, *others: str) -> Callable[[RObject], B
 
 
 def _experiment(item: RObject) -> Bundle | None:
-    """A SummarizedExperiment, or any class that extends it."""
+    """Read a SummarizedExperiment, or any class that extends it."""
     assays, samples = item.attribute("assays"), item.attribute("colData")
     if assays is None or samples is None:
         return None
@@ -60,11 +60,11 @@ def _experiment(item: RObject) -> Bundle | None:
         or item.part("rowRanges", "ranges", "NAMES")
     )
     taxa = labels.strings() if labels else []
-    about_taxa = item.part("rowRanges", "elementMetadata") or item.part("elementMetadata")
+    row_data = item.part("rowRanges", "elementMetadata") or item.part("elementMetadata")
     return Bundle(
         item.classes[0],
         dict(named),
-        taxonomy=about_taxa if about_taxa and about_taxa.frame_columns() else None,
+        taxonomy=row_data if row_data and row_data.frame_columns() else None,
         metadata=samples,
         tree=_linked_tree(item, taxa),
         names=(taxa, samples.dimension_names()[0]),
@@ -72,7 +72,7 @@ def _experiment(item: RObject) -> Bundle | None:
 
 
 def _linked_tree(item: RObject, taxa: list[str]) -> RObject | None:
-    """The tree that has most of the rows, with its tips named after the rows that link to them."""
+    """Return the tree that has most of the rows, with its tips named after their rows."""
     trees = item.part("rowTree")
     by_name = {n: t for n, t in trees.elements() if "phylo" in t.classes} if trees else {}
     if not by_name:

@@ -10,17 +10,18 @@ from phylobcg.formats.r import r_dates
 from phylobcg.formats.trees.phylogeny import Phylogeny
 
 NA_INTEGER = -(2**31)
+"""R stores a missing integer as the smallest one of 32 bits."""
 _NA_INTEGER64 = (-(2**63), np.array(np.nan).view(np.int64).item())
-"""bit64's own, and what `ascii = TRUE` leaves of a number whose bits are those of a NaN."""
+"""bit64's NA, and what `ascii = TRUE` leaves of a number whose bits are those of a NaN."""
 _GENERAL_MATRICES = ("dgCMatrix", "dgRMatrix", "dgTMatrix", "dgeMatrix")
 
 
 @dataclass(eq=False)
 class RObject:
     kind: str
-    """logical, integer, double, character, list, pairlist, environment, symbol, S4 or other.
+    """The type: logical, integer, double, character, list, pairlist, environment, symbol or S4.
 
-    Or foreign, for a vector that only the package which made it can unpack.
+    It is "foreign" for a vector that only its R package can unpack, and "other" for the rest.
     """
     value: Any = None
     """An array or range of numbers, a list of texts or of objects, or named objects as a dict."""
@@ -37,12 +38,12 @@ class RObject:
         return self.kind in ("integer", "double") and not is_coded
 
     def attribute(self, name: str) -> "RObject | None":
-        """An attribute or S4 slot. An empty slot is stored as a symbol."""
-        found = self.attributes.get(name)
-        return None if found is None or found.kind in ("symbol", "other") else found
+        """Return an attribute or S4 slot, or None if it is empty, which R stores as a symbol."""
+        item = self.attributes.get(name)
+        return None if item is None or item.kind in ("symbol", "other") else item
 
     def elements(self) -> list[tuple[str, "RObject"]]:
-        """Of a list, data frame or environment, each with its name."""
+        """Return the elements of a list, data frame or environment, each with its name."""
         if self.kind == "environment":
             return list(self.value.items())
         if self.kind != "list":
@@ -53,14 +54,14 @@ class RObject:
         )
 
     def part(self, *path: str) -> "RObject | None":
-        """What `@` or `$` leads to, with each name in turn."""
-        found = self.attribute(path[0]) or dict(self.elements()).get(path[0])
-        if found is None or found.kind == "other":
+        """Return what `@` or `$` leads to, with each name in turn."""
+        item = self.attribute(path[0]) or dict(self.elements()).get(path[0])
+        if item is None or item.kind == "other":
             return None
-        return found.part(*path[1:]) if path[1:] else found
+        return item.part(*path[1:]) if path[1:] else item
 
     def numbers(self) -> Floats:
-        """Column by column, with NaN for NA."""
+        """Return the values column by column, with NaN for NA."""
         values = np.asarray(self.value, dtype=float)
         if "integer64" in self.classes:
             # bit64 keeps each integer in the bits of a double.
@@ -69,7 +70,7 @@ class RObject:
         return values if self.kind == "double" else np.where(values == NA_INTEGER, np.nan, values)
 
     def strings(self) -> list[str]:
-        """Column by column, with "" for NA."""
+        """Return the values as R prints them, column by column, with "" for NA."""
         if self.kind == "character":
             return self.value
         classes = self.classes
@@ -95,7 +96,7 @@ class RObject:
         return ["" if np.isnan(x) else repr(x).removesuffix(".0") for x in numbers]
 
     def is_frame(self) -> bool:
-        """Base R's data frame, or Bioconductor's."""
+        """Return whether this is a data frame of base R or of Bioconductor."""
         is_base = self.kind == "list" and "row.names" in self.attributes
         return is_base or {"listData", "nrows"} <= self.attributes.keys()
 
@@ -103,11 +104,11 @@ class RObject:
         return "dim" in self.attributes and len(self.attributes["dim"].value) == 2
 
     def is_general_matrix(self) -> bool:
-        """One of numbers from the Matrix package that is neither symmetric nor triangular."""
+        """Return whether this is a numeric Matrix that is neither symmetric nor triangular."""
         return any(name in self.classes for name in _GENERAL_MATRICES)
 
     def trees(self) -> list["RObject"]:
-        """ape's `phylo` itself, or those of a `multiPhylo`, which may share their tips' labels."""
+        """Return a `phylo` itself, or the trees of a `multiPhylo`, which may share their labels."""
         if "multiPhylo" not in self.classes:
             return [self] if "phylo" in self.classes else []
         trees, tips = [tree for _, tree in self.elements()], self.attribute("TipLabel")
@@ -122,7 +123,7 @@ class RObject:
         return (self.attribute("listData") or self).elements()
 
     def dimension_names(self) -> tuple[list[str], list[str]]:
-        """The row and column names of a matrix or data frame. Empty where it has none."""
+        """Return the row and column names of a matrix or data frame, each empty if it has none."""
         if names := self.attribute("dimnames") or self.attribute("Dimnames"):
             rows, columns = (axis.strings() for axis in names.value)
             return rows, columns
@@ -133,7 +134,7 @@ class RObject:
         return [] if counted else rows, [heading for heading, _ in self.frame_columns()]
 
     def phylogeny(self) -> Phylogeny:
-        """From ape's `phylo`, which numbers the tips from 1 and then the root."""
+        """Convert ape's `phylo`, which numbers the tips from 1 and then the root."""
         parts = {name: part for name, part in self.elements() if part.kind != "other"}
         tips = parts["tip.label"].strings()
         above, below = parts["edge"].numbers().astype(int).reshape(2, -1).tolist()

@@ -10,12 +10,12 @@ CLOCK_PARTS = ("year", "mon", "mday", "hour", "min", "sec")
 
 
 def of_days(days: Sequence[float]) -> list[str]:
-    """A Date."""
+    """Return a Date vector as text."""
     return _texts(_EPOCH + timedelta(day // 1) if math.isfinite(day) else None for day in days)
 
 
 def of_seconds(seconds: Sequence[float], zone_name: str) -> list[str]:
-    """A POSIXct. Without a zone it is in UTC, so that a file reads the same everywhere."""
+    """Return a POSIXct as text. Without a zone it is in UTC, so that it reads alike everywhere."""
     try:
         zone: tzinfo = ZoneInfo(zone_name)
     except (LookupError, ValueError, OSError):
@@ -27,7 +27,7 @@ def of_seconds(seconds: Sequence[float], zone_name: str) -> list[str]:
 
 
 def of_parts(parts: Mapping[str, Sequence[float]]) -> list[str]:
-    """A POSIXlt, which counts years from 1900 and months from 0."""
+    """Return a POSIXlt as text. It counts years from 1900 and months from 0."""
 
     def moment(year: float, month: float, day: float, *clock: float) -> datetime:
         hours, minutes, seconds = clock
@@ -39,7 +39,7 @@ def of_parts(parts: Mapping[str, Sequence[float]]) -> list[str]:
 
 
 def _texts(moments: Iterable[datetime | None]) -> list[str]:
-    """As R prints them: with the time of day, unless all are at midnight."""
+    """Write the moments as R prints them: with the time of day, unless all are at midnight."""
     texts = [str(moment.replace(tzinfo=None)) if moment else "" for moment in moments]
     days = [text.removesuffix(" 00:00:00") for text in texts]
     return texts if any(" " in day for day in days) else days

@@ -16,7 +16,9 @@ from phylobcg.formats.r.serialization import DAMAGE, read_r_objects
 from phylobcg.formats.tables.measures import matrix_of_counts
 from phylobcg.formats.tables.table import Reading, Table, TableFile
 from phylobcg.formats.tools import table_of_sheet
+from phylobcg.formats.trees.newick import several_trees
 from phylobcg.formats.trees.phylogeny import Phylogeny
+from phylobcg.notes import Note
 
 _FITS: dict[str, Callable[[RObject], bool]] = {
     "table": lambda item: item.is_frame() or _is_numeric_matrix(item),
@@ -29,28 +31,28 @@ _FITS: dict[str, Callable[[RObject], bool]] = {
 def read_r_table(source: Source, reading: Reading) -> TableFile:
     name = source.name
     with _as_input_error(source):
-        found = _find(source, "table")
-        if isinstance(found, Bundle):
-            return _table_of_bundle(found, name, reading)
-        if found.is_frame():
-            return table_of_sheet(_sheet(found, name), reading)
-        return TableFile(name, _table(found, name), format="R matrix")
+        item = _find(source, "table")
+        if isinstance(item, Bundle):
+            return _table_of_bundle(item, name, reading)
+        if item.is_frame():
+            return table_of_sheet(_sheet(item, name), reading)
+        return TableFile(name, _table(item, name), format="R matrix")
 
 
-def read_r_tree(source: Source, notes: list[str]) -> Phylogeny:
+def read_r_tree(source: Source, notes: list[Note]) -> Phylogeny:
     with _as_input_error(source):
-        found = _find(source, "tree")
-        tree = found.tree if isinstance(found, Bundle) else found
+        item = _find(source, "tree")
+        tree = item.tree if isinstance(item, Bundle) else item
         assert tree is not None
         return _first_tree(tree, source.name, notes)
 
 
 def read_r_sheet(source: Source, role: str) -> Sheet:
     with _as_input_error(source):
-        found = _find(source, role)
-        if isinstance(found, Bundle):
-            return _sheet(getattr(found, role), source.name, found.names[role == "metadata"])
-        return _sheet(found, source.name)
+        item = _find(source, role)
+        if isinstance(item, Bundle):
+            return _sheet(getattr(item, role), source.name, item.names[role == "metadata"])
+        return _sheet(item, source.name)
 
 
 @contextmanager
@@ -67,30 +69,32 @@ def _as_input_error(source: Source) -> Iterator[None]:
 
 
 def _find(source: Source, role: str) -> Bundle | RObject:
-    """The one bundle that has something for `role`, or else the one object that can play it."""
+    """Return the one bundle that has something for `role`, or else the one object that fits it."""
     objects = read_r_objects(source)
-    found: dict[str, Bundle | RObject] = {
+    fitting: dict[str, Bundle | RObject] = {
         name: bundle
         for name, item in objects.items()
         if (bundle := as_bundle(item)) and getattr(bundle, "tables" if role == "table" else role)
     }
     # A workspace often holds a phyloseq object beside the table that it was made from.
-    whole = {name: found[name] for name in found if not objects[name].is_matrix()}
-    found = whole or found or {name: item for name, item in objects.items() if _FITS[role](item)}
+    whole = {name: fitting[name] for name in fitting if not objects[name].is_matrix()}
+    fitting = (
+        whole or fitting or {name: item for name, item in objects.items() if _FITS[role](item)}
+    )
     # And a tree beside its bootstrap replicates.
-    found = {n: found[n] for n in found if "multiPhylo" not in objects[n].classes} or found
-    if len(found) > 1:
+    fitting = {n: fitting[n] for n in fitting if "multiPhylo" not in objects[n].classes} or fitting
+    if len(fitting) > 1:
         raise InputError(
-            f"{source.name}: several objects could be the {role} ({listed(found, 6)}). "
+            f"{source.name}: several objects could be the {role} ({listed(fitting, 6)}). "
             "Save the one you mean with saveRDS."
         )
-    if not found:
+    if not fitting:
         classes = {(item.classes or [item.kind])[0]: None for item in objects.values()}
         raise InputError(
             f"{source.name}: holds no {role}, only objects of class {listed(classes)}. Save a "
             f"phyloseq or TreeSummarizedExperiment object that has one, or export it as text."
         )
-    return next(iter(found.values()))
+    return next(iter(fitting.values()))
 
 
 def _table_of_bundle(bundle: Bundle, name: str, reading: Reading) -> TableFile:
@@ -101,28 +105,28 @@ def _table_of_bundle(bundle: Bundle, name: str, reading: Reading) -> TableFile:
     taxa, samples = table.rows, table.columns
     if bundle.taxa_in == "columns":
         taxa, samples = samples, taxa
-    about_samples = _sheet(bundle.metadata, name, samples) if bundle.metadata else None
+    sample_data = _sheet(bundle.metadata, name, samples) if bundle.metadata else None
     lineages = _sheet(bundle.taxonomy, name, taxa) if bundle.taxonomy else None
     # An experiment's row data need not be a taxonomy.
     is_row_data = bundle.taxonomy is not None and bundle.taxonomy.kind == "S4"
-    about_taxa = lineages if is_row_data else None
+    taxon_data = lineages if is_row_data else None
     tree = bundle.tree if bundle.tree and bundle.tree.trees() else None
     return TableFile(
         name,
         table,
         bundle.taxa_in,
-        row_annotations=about_taxa if bundle.taxa_in == "rows" else about_samples,
-        column_annotations=about_samples if bundle.taxa_in == "rows" else about_taxa,
+        row_annotations=taxon_data if bundle.taxa_in == "rows" else sample_data,
+        column_annotations=sample_data if bundle.taxa_in == "rows" else taxon_data,
         taxonomy=None if is_row_data else lineages,
         tree=_first_tree(tree, name, reading.notes) if tree else None,
         format=bundle.format,
     )
 
 
-def _first_tree(item: RObject, name: str, notes: list[str]) -> Phylogeny:
+def _first_tree(item: RObject, name: str, notes: list[Note]) -> Phylogeny:
     first, *others = item.trees() or [item]
     if others:
-        notes.append(f"{name}: holds several trees. The first was used.")
+        notes.append(several_trees(name))
     return first.phylogeny()
 
 
@@ -137,7 +141,9 @@ def _table(item: RObject, name: str, names: tuple[list[str], list[str]] = ([], [
             f"{name}: its table, of class {(item.classes or [item.kind])[0]}, is no matrix of "
             "numbers. Convert it with as.matrix, and save it again."
         )
-    rows, columns = (given or own for given, own in zip(names, item.dimension_names(), strict=True))
+    rows, columns = (
+        given or stored for given, stored in zip(names, item.dimension_names(), strict=True)
+    )
     if not rows or not columns:
         raise InputError(f"{name}: the matrix lacks row or column names. Set its dimnames.")
     if item.is_general_matrix():
@@ -149,7 +155,7 @@ def _table(item: RObject, name: str, names: tuple[list[str], list[str]] = ([], [
 
 
 def _sparse_table(item: RObject, name: str, rows: list[str], columns: list[str]) -> Table:
-    """Each amount `x` has a row `i` and a column `j`, of which one may be compressed to `p`."""
+    """Read a sparse Matrix. Either its rows `i` or its columns `j` may be compressed to `p`."""
 
     def slots(first: str, second: str) -> tuple[Floats, Floats, Floats]:
         one, other, amounts = (item.attributes[slot].numbers() for slot in (first, second, "x"))
@@ -170,7 +176,7 @@ def _sparse_table(item: RObject, name: str, rows: list[str], columns: list[str])
 
 
 def _sheet(item: RObject, name: str, ids_if_none: Sequence[str] = ()) -> Sheet:
-    own_ids, headings = item.dimension_names()
+    row_names, headings = item.dimension_names()
     if item.is_frame():
         vectors = list(_vectors(item, name))
         columns = [(heading, vector.strings()) for heading, vector in vectors]
@@ -180,7 +186,9 @@ def _sheet(item: RObject, name: str, ids_if_none: Sequence[str] = ()) -> Sheet:
     count = max((len(cells) for _, cells in columns), default=0)
     # Only Bioconductor's frames are bound to keep the order of their table.
     ids = (
-        own_ids or (ids_if_none if item.kind == "S4" else ()) or [str(i + 1) for i in range(count)]
+        row_names
+        or (ids_if_none if item.kind == "S4" else ())
+        or [str(i + 1) for i in range(count)]
     )
     # A column of sequences or other such objects has no text for a row.
     columns = [(heading, cells) for heading, cells in columns if len(cells) == len(ids)]
@@ -190,9 +198,9 @@ def _sheet(item: RObject, name: str, ids_if_none: Sequence[str] = ()) -> Sheet:
 
 
 def _vectors(frame: RObject, name: str, prefix: str = "") -> Iterator[tuple[str, RObject]]:
-    """Its columns. One that is a frame or a matrix itself is spread out, as R prints it."""
-    for own, column in frame.frame_columns():
-        heading = prefix + own
+    """Yield a frame's columns. One that is a frame or a matrix is spread out, as R prints it."""
+    for label, column in frame.frame_columns():
+        heading = prefix + label
         if column.kind == "foreign":
             raise InputError(
                 f"{name}, column {shown(heading)}: is stored in a form that only its R package "

@@ -22,18 +22,18 @@ _NUMBERS = {10: ("logical", "i4"), 13: ("integer", "i4"), 14: ("double", "f8")}
 _LISTS = (19, 20)
 _PRIMITIVES = (7, 8)
 _LINKED = (_PAIRLIST, 3, 5, _CALL, 17)
-"""Made of cells, as are closures, promises and dots."""
+"""The types that are chains of cells: pairlists, closures, promises, calls and dots."""
 _CONSTANTS = (241, 242, 250, 251, 252, 253, 254)
 """NULL, the standard environments, and the marks for no value."""
 _NAMED_ENVIRONMENTS = (247, 248, 249)
 _SHARED_CODE, _NEW_SHARED_CODE, _CODE_WITH_ATTRIBUTES = 243, 244, (239, 240)
 _HAS_ATTRIBUTES, _HAS_TAG = 1 << 9, 1 << 10
 DAMAGE = (ValueError, LookupError, TypeError, AttributeError, OverflowError)
-"""What follows when an object is not of the type or the length that its place calls for."""
+"""The errors that follow when an object lacks the type or length that its place calls for."""
 
 
 def read_r_objects(source: Source) -> dict[str, RObject]:
-    """The objects of an .rda file by name, or that of an .rds file under the name ""."""
+    """Return the objects of an .rda file by name, or that of an .rds file under the name ""."""
     is_workspace = source.content.startswith(b"RD")
     content = source.content.partition(b"\n")[2] if is_workspace else source.content
     try:
@@ -76,7 +76,7 @@ class _Binary:
 
 
 class _Text:
-    """`ascii = TRUE` writes each value as a word, with escapes in place of any spaces."""
+    """The stream of `ascii = TRUE`, which has each value as a word, with escapes for spaces."""
 
     def __init__(self, content: bytes) -> None:
         self.words = re.compile(rb"\S+").finditer(content, 1)
@@ -192,7 +192,7 @@ class _Parser:
         return [self._string() for _ in range(self.stream.integer())]
 
     def _linked(self, flags: int) -> RObject:
-        """A chain of cells, as (tag, object) pairs. A loop, since it can be long."""
+        """Read a chain of cells as (tag, object) pairs. It can be too long for recursion."""
         chain = RObject("pairlist", [])
         while flags & 0xFF in _LINKED:
             if flags & _HAS_ATTRIBUTES:
@@ -214,9 +214,9 @@ class _Parser:
         return environment
 
     def _alternative(self) -> RObject:
-        """A vector in a form of its own (ALTREP). Those of base R and of arrow are known."""
-        about, state, attributes = self.item(), self.item(), self.item()
-        form, item = about.value[0][1].value, RObject("foreign")
+        """Read a vector in an alternative representation (ALTREP) of base R or of arrow."""
+        description, state, attributes = self.item(), self.item(), self.item()
+        form, item = description.value[0][1].value, RObject("foreign")
         if form in ("compact_intseq", "compact_realseq"):
             length, start, step = map(int, state.value)
             refuse_if_too_large(8 * length, self.name)
@@ -243,7 +243,7 @@ class _Parser:
                 self._skip_constant(code)
 
     def _skip_constant(self, code: int) -> None:
-        """Inside bytecode, calls are written in a way of their own, so that they can be shared."""
+        """Skip a constant of bytecode, where calls have a special form that can be shared."""
         while code in (_CALL, _PAIRLIST, _NEW_SHARED_CODE, *_CODE_WITH_ATTRIBUTES):
             if code == _NEW_SHARED_CODE:
                 _, code = self.stream.integer(), self.stream.integer()
@@ -259,7 +259,7 @@ class _Parser:
 
 
 def _as_character(numbers: RObject, penalty: int) -> list[str]:
-    """R writes a double with an exponent where that is shorter by more than `scipen`."""
+    """Write numbers as R does, with an exponent where that is shorter by more than `scipen`."""
     if numbers.kind != "double":
         return numbers.strings()
 

@@ -1,1 +1,1 @@
-"""From cells or arrays to a table of abundances."""
+"""Reading a table of abundances from cells or arrays."""

@@ -40,9 +40,9 @@ def read_anndata(file: Any, source: Source, reading: Reading) -> TableFile:
             raise InputError(f"{name}: has neither X nor a layer. Save it with its counts.")
 
         def read(key: str) -> tuple[Table, _Frame]:
-            own = _raw_taxa(_frame(file["raw/var"], name), taxa) if key == _RAW else taxa
+            columns = _raw_taxa(_frame(file["raw/var"], name), taxa) if key == _RAW else taxa
             hdf5.admit(name, stored[key])
-            return _table(stored[key], samples.ids, own.ids, name), own
+            return _table(stored[key], samples.ids, columns.ids, name), columns
 
         table, taxa = read(matrix_of_counts(keys, lambda key: read(key)[0], name, reading))
         return TableFile(
@@ -51,7 +51,7 @@ def read_anndata(file: Any, source: Source, reading: Reading) -> TableFile:
 
 
 def _raw_taxa(raw: _Frame, later: _Frame) -> _Frame:
-    """`.raw` has the taxa from before any filter, but not what was learnt of them since."""
+    """Add the later annotations to the taxa of `.raw`, which are those from before any filter."""
     columns = dict(raw.columns)
     for heading in (heading for heading in later.columns if heading not in columns):
         known = dict(zip(later.ids, later.columns[heading], strict=True))
@@ -76,7 +76,7 @@ def _table(matrix: Any, samples: list[str], taxa: list[str], name: str) -> Table
 
 
 def _members(group: Any, names: str, prefix: str) -> dict[str, Any]:
-    """The latest encodings number a group's members, and list their names in an array."""
+    """Return a group's members by name. The latest encodings number them, and list their names."""
     if names in group and f"{prefix}_0" in group:
         return {text_of(key): group[f"{prefix}_{i}"] for i, key in enumerate(group[names][()])}
     return dict(group)
@@ -98,7 +98,7 @@ def _frame(group: Any, name: str) -> _Frame:
 
 
 def _categories(item: Any) -> Any:
-    """Before anndata 0.8, an array of codes referred to them."""
+    """Return a column's categories, if any. Before anndata 0.8, an attribute referred to them."""
     if "categories" in item.attrs:
         return item.file[item.attrs["categories"]]
     return item["categories"] if _encoding(item) == "categorical" else None

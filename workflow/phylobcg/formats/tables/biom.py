@@ -80,13 +80,13 @@ def read_biom_hdf5(file: Any, source: Source, reading: Reading) -> TableFile:
 
 
 def _records(axis: Any) -> list[Any]:
-    """Version 2.1 has an array for each key, and version 2.0 one text of JSON."""
+    """Return each ID's metadata. Version 2.1 has an array for each key, and 2.0 one JSON text."""
     stored = axis.get("metadata", {})
     if not hasattr(stored, "keys"):
         return json.loads(text_of(stored[()])) or []
     keys = [key.replace("@@SLASH@@", "/") for key in stored]
     values = zip(*(array[()].tolist() for array in stored.values()), strict=True)
-    return [dict(zip(keys, own, strict=True)) for own in values]
+    return [dict(zip(keys, record, strict=True)) for record in values]
 
 
 def _table_file(name: str, table: Table, of_rows: list[Any], of_columns: list[Any]) -> TableFile:

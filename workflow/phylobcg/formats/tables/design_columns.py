@@ -11,13 +11,14 @@ from phylobcg.formats.tables.embedded_metadata import design_beside_features
 from phylobcg.formats.tables.grid import Grid, row_number_columns
 from phylobcg.formats.tables.table import Reading
 from phylobcg.formats.taxonomy.taxon_names import is_feature
+from phylobcg.notes import Note, warning
 
 _TAXA_COMPARED = 5
-"""More than one, since some taxa have no lineage."""
+"""How many taxa a possible metadata column is compared with. Some taxa have no lineage."""
 
 
 def with_ids_settled(grid: Grid, reading: Reading) -> Grid:
-    """Numbers that were passed over as a frame's are the IDs, if only they are in other files."""
+    """Take apparent row numbers as the IDs after all, if only they occur in the other files."""
     body = [row for place, row in enumerate(grid.cells) if place not in grid.side_rows]
     numbering = row_number_columns(grid.header, body)
     if not numbering or grid.id_column in numbering or not grid.header[grid.id_column]:
@@ -29,21 +30,28 @@ def with_ids_settled(grid: Grid, reading: Reading) -> Grid:
     is_known = len(known.intersection(numbers)) > len(numbers) / 2
     if is_known and not match_samples(grid.ids, known).partners:
         reading.notes.append(
-            f"Warning: {name}: the numbers in its first column were taken as the IDs, since the "
-            f"other files have them and none of {shown(heading)}. If they only number the rows, "
-            "remove that column."
+            warning(
+                "row_numbers_as_ids",
+                f"{name}: the numbers in its first column were taken as the IDs, since the "
+                f"other files have them and none of {shown(heading)}. If they only number the "
+                "rows, remove that column.",
+            )
         )
         return replace(
             grid.named_by(numbering[0]), side_columns=grid.side_columns | {grid.id_column}
         )
     reading.notes.append(
-        f"{name}: the IDs were taken from {shown(heading)}, and its first column as row numbers."
+        Note(
+            "row_numbers_skipped",
+            f"{name}: the IDs were taken from {shown(heading)}, and its first column as row "
+            "numbers.",
+        )
     )
     return replace(grid, side_columns=grid.side_columns | set(numbering))
 
 
 def with_design_aside(grid: Grid, reading: Reading) -> Grid:
-    """A row or column that a flag names is metadata, whatever it holds."""
+    """Set aside as metadata the rows and columns that a flag names, whatever they hold."""
     places = [i for i in range(len(grid.header)) if i != grid.id_column]
     names = [grid.header[place] for place in places]
     columns = _design(names, lambda index: grid.column(places[index]), reading)
@@ -55,8 +63,10 @@ def with_design_aside(grid: Grid, reading: Reading) -> Grid:
 def _design(
     names: Sequence[str], cells_of: Callable[[int], list[str]], reading: Reading
 ) -> set[int]:
+    """Return the indices of the names that are metadata rather than taxa."""
+
     def is_namesake(index: int) -> bool:
-        """The taxon Prevotella, say, where the metadata's Prevotella is high or low."""
+        """Return whether this is a taxon that shares its name with a column of the metadata."""
         if names[index] in reading.known_taxa:
             return True
         cells = [cell for cell in cells_of(index) if cell]
@@ -64,7 +74,7 @@ def _design(
         return is_other and keyword(names[index]) in map(keyword, reading.described)
 
     def is_sign(index: int) -> bool:
-        """Words say nothing where the taxa have them too, as in a column of lineages."""
+        """Return whether a flag names it, or it has words where the taxa have numbers."""
         taxa = [cells_of(i) for i in features[:_TAXA_COMPARED]]
         words = (place for place, cell in enumerate(cells_of(index)) if is_word(cell))
         is_mixed = any(not any(is_word(cells[place]) for cells in taxa) for place in words)

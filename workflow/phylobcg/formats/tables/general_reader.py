@@ -24,6 +24,7 @@ from phylobcg.formats.tables.grid import Grid
 from phylobcg.formats.tables.summary_rows import without_summaries
 from phylobcg.formats.tables.table import Reading, Table, TableFile
 from phylobcg.formats.taxonomy.taxon_names import is_no_taxon
+from phylobcg.notes import Note
 
 
 def table_of_grid(grid: Grid, reading: Reading) -> TableFile:
@@ -52,7 +53,10 @@ def table_of_grid(grid: Grid, reading: Reading) -> TableFile:
         # A column that a tool's reader added is no omission.
         if names := [n for n, _ in side if kind == "rows" or n in written or n not in header]:
             reading.notes.append(
-                f"{sheet.name}: {kind} not read as abundances: {listed(names, 10)}."
+                Note(
+                    "not_abundances",
+                    f"{sheet.name}: {kind} not read as abundances: {listed(names, 10)}.",
+                )
             )
     corner = header[grid.id_column]
     if headings.is_rank(corner) and any(headings.is_rank(name) for name, _ in side_columns):
@@ -69,7 +73,7 @@ def table_of_grid(grid: Grid, reading: Reading) -> TableFile:
 def side_sheet(
     sheet: Sheet, ids: Sequence[str], side: Sequence[tuple[str, Sequence[str]]]
 ) -> Sheet:
-    """Annotations taken out of a sheet, whose numbers are as plain or as doubtful as its own."""
+    """Return annotations as a sheet whose numbers are read by the rules of their source."""
     has_points = sheet.stores_decimals or sheet.delimiter == ","
     return replace(Sheet.of_columns(sheet.name, ids, side), stores_decimals=has_points)
 
@@ -77,7 +81,7 @@ def side_sheet(
 def read_amounts(
     texts: Sequence[str], sheet: Sheet, place: Callable[[str], str], reading: Reading
 ) -> list[float]:
-    """The values of cells that must be abundances. `place` says where one is.
+    """Return the values of cells that must be abundances. `place` says where a cell is.
 
     A gap in a continuous table is NaN, or −∞ if it says that the value is below the limit.
     """
@@ -110,7 +114,7 @@ def read_amounts(
 
 
 def _read_cells(grid: Grid, reading: Reading) -> tuple[Integers, Integers, Floats]:
-    """The grid's rows and columns that hold abundances, and their values."""
+    """Return the grid's rows and columns that hold abundances, and their values."""
     sheet = grid.sheet
     # Each distinct text is examined once: a table of counts has few.
     code_of: dict[str, int] = defaultdict(count(1).__next__, {"": 0})
@@ -147,7 +151,10 @@ def _read_cells(grid: Grid, reading: Reading) -> tuple[Integers, Integers, Float
         _refuse_short_rows(grid, rows, columns)
         reason = "" if has_zeros else "has no zeros, so "
         reading.notes.append(
-            f"{sheet.name}: {reason}its empty cells ({(block == 0).sum():,}) were read as 0."
+            Note(
+                "empty_cells_as_zero",
+                f"{sheet.name}: {reason}its empty cells ({(block == 0).sum():,}) were read as 0.",
+            )
         )
     return rows, columns, matrix
 
@@ -155,7 +162,7 @@ def _read_cells(grid: Grid, reading: Reading) -> tuple[Integers, Integers, Float
 def _abundance_cells(
     grid: Grid, numeric: Booleans, wordy: Booleans, reading: Reading
 ) -> tuple[Integers, Integers]:
-    """All rows and columns but the IDs, totals, known annotations and those that are all words."""
+    """Return all rows and columns but IDs, totals, known annotations and those of only words."""
 
     def may_be_data(name: str) -> bool:
         return not headings.is_annotation(name) or (reading.continuous and headings.is_trait(name))
@@ -175,7 +182,7 @@ def _abundance_cells(
 
 
 def _refuse_short_rows(grid: Grid, rows: Integers, columns: Integers) -> None:
-    """A row that ends early has lost cells, unless all rows were trimmed of their empty ones."""
+    """Refuse a row that ends early, unless all rows were trimmed of their empty cells."""
     written = {row: grid.sheet.rows[grid.body[row]] for row in rows}
     short = [row for row, cells in written.items() if len(cells) <= columns[-1]]
     if short and (len(short) == 1 or not all(cells[-1] for cells in written.values())):
@@ -208,7 +215,7 @@ def _refuse_bad_names(grid: Grid, rows: Integers, columns: Integers) -> None:
         if not name:
             raise InputError(f"{place}: has no ID. Name it, or remove it if it holds totals.")
         if first_row.setdefault(name, row) != row:
-            earlier = sheet.place(grid.body[first_row[name]]).rpartition(", ")[2]
+            earlier = sheet.position(grid.body[first_row[name]])
             remedy = "Rename or merge them."
             if len(set(grid.ids)) <= len(grid.ids) / 2:
                 remedy += " If it is a long table, head its columns OTU, Sample and Abundance."

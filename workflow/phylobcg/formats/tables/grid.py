@@ -13,37 +13,42 @@ from phylobcg.formats.cells.sheets import Sheet, extent, fitted
 from phylobcg.formats.names import keyword, listed
 from phylobcg.formats.row_numbers import are_in_sequence, are_small, may_number_rows
 from phylobcg.formats.taxonomy.taxon_names import are_features, is_lineage
+from phylobcg.notes import Note
 
 _PREVIEW_ROWS = 50
+"""How many rows a table is recognised by. This is a judgement, which keeps recognition quick."""
 
 
 @dataclass(frozen=True)
 class Grid:
+    """The part of a sheet that is a table, with its header and its column of IDs."""
+
     sheet: Sheet
     header_row: int
     header: list[str]
     body: list[int]
     """The sheet's rows that belong to the table, less the header and comments."""
     cells: list[list[str]]
-    """Those rows, each as long as the header."""
+    """The cells of the rows in `body`, each row as long as the header."""
     id_column: int
     ids: list[str]
     side_rows: frozenset[int] = frozenset()
+    """The rows that are known not to be abundances, whatever they hold."""
     side_columns: frozenset[int] = frozenset()
-    """Known not to be abundances, whatever they hold."""
+    """The columns that are known not to be abundances."""
     empty_is_zero: bool = False
-    """Even in a table that also has zeros."""
+    """Whether an empty cell is 0 even in a table that also has zeros."""
 
     def column(self, index: int) -> list[str]:
         return [row[index] for row in self.cells]
 
     def find(self, *words: str) -> int | None:
-        """The column headed by the first of these keywords that heads one."""
+        """Return the column under the first of these keywords that is a heading, if any."""
         keys = list(map(keyword, self.header))
         return next((keys.index(word) for word in words if word in keys), None)
 
     def headed(self, word: str) -> list[str]:
-        """The column under that keyword, or empty cells."""
+        """Return the cells under that keyword, or empty cells if it heads no column."""
         index = self.find(word)
         return [""] * len(self.cells) if index is None else self.column(index)
 
@@ -67,11 +72,16 @@ class Grid:
         )
 
 
-def find_grid(sheet: Sheet, top: int, notes: list[str], above: Sequence[int] = ()) -> Grid:
-    """Of the table whose header is the row `top`. The rows `above` it describe its columns."""
+def find_grid(sheet: Sheet, top: int, notes: list[Note], above: Sequence[int] = ()) -> Grid:
+    """Return the grid whose header is the row `top`. The rows `above` it describe its columns."""
     skipped = (row for index, row in enumerate(sheet.rows[:top]) if index not in above)
     if titles := [next(filter(None, row)) for row in skipped if row[0][:1] != "#"]:
-        notes.append(f"{sheet.place(top)} is the header. Skipped above it: {listed(titles)}.")
+        notes.append(
+            Note(
+                "titles_skipped",
+                f"{sheet.place(top)} is the header. Skipped above it: {listed(titles)}.",
+            )
+        )
     below = [row for row in range(top + 1, len(sheet.rows)) if not is_comment(sheet.rows[row])]
     header, body = sheet.header(top), [*above, *below]
     if not below or not _has_two_columns(header, sheet.rows[below[0]]):
@@ -87,12 +97,12 @@ def find_grid(sheet: Sheet, top: int, notes: list[str], above: Sequence[int] = (
 
 
 def _has_two_columns(header: list[str], first_row: list[str]) -> bool:
-    """A column counts if it has a heading. That of the row names needs none."""
+    """Return whether two columns have headings. That of the row names needs none."""
     return bool(header[0] or first_row[0]) + sum(map(bool, header[1:])) >= 2
 
 
 def row_near_top(sheet: Sheet, is_header: Callable[[list[str]], bool]) -> int | None:
-    """The first that passes for a tool's header, of the rows around the end of any titles."""
+    """Return the first row that passes `is_header`, within five rows of the end of any titles."""
     near = range(
         max(sheet.first_full_row() - 5, 0), min(sheet.first_full_row() + 5, len(sheet.rows))
     )
@@ -100,7 +110,7 @@ def row_near_top(sheet: Sheet, is_header: Callable[[list[str]], bool]) -> int | 
 
 
 def is_wordy(cells: Sequence[str]) -> bool:
-    """Beside any number, NA and its like are gaps and no words."""
+    """Return whether the cells are mostly words. Beside any number, NA and its like are gaps."""
     numbers = sum(map(is_number, cells))
     return numbers < sum(map(is_word, cells)) if numbers else any(cells)
 
@@ -110,7 +120,7 @@ def is_comment(row: list[str]) -> bool:
 
 
 def header_row(sheet: Sheet) -> int:
-    """Of the rows of words above the numbers, the first that names each column differently."""
+    """Return the first row of words above the numbers that names each column differently."""
     first, rows = sheet.first_full_row(), sheet.rows
     for index in range(first, len(rows)):
         labels = [cell for cell in rows[index][1:] if cell]
@@ -128,7 +138,7 @@ def header_row(sheet: Sheet) -> int:
 
 
 def _id_column(header: list[str], cells: list[list[str]]) -> int:
-    """The first column, unless it holds something else and another has the names."""
+    """Return the first column, unless it holds something else and another has the names."""
     first, *others = (i for i, name in enumerate(header) if name or any(row[i] for row in cells))
     column = [row[first] for row in cells]
 
@@ -158,13 +168,13 @@ def _id_column(header: list[str], cells: list[list[str]]) -> int:
 
 
 def row_number_columns(header: Sequence[str], cells: Sequence[Sequence[str]]) -> list[int]:
-    """The first columns, as far as they could be a frame's row numbers."""
+    """Return the leading columns that could be a frame's row numbers."""
     filled = (i for i, name in enumerate(header) if name or any(row[i] for row in cells))
     return list(takewhile(lambda i: may_number_rows(header[i], [row[i] for row in cells]), filled))
 
 
 def _beside_row_numbers(header: list[str], cells: list[list[str]]) -> int | None:
-    """The column of IDs, if the first only numbers the rows."""
+    """Return the column of IDs if the first only numbers the rows, and otherwise None."""
     numbering = row_number_columns(header, cells)
     if not numbering or (after := numbering[-1] + 1) == len(header):
         return None
@@ -195,20 +205,20 @@ def _beside_row_numbers(header: list[str], cells: list[list[str]]) -> int | None
     if not headings.is_annotation(heading):
         is_id = headings.is_id(heading) or headings.is_label(heading)
         return after if is_id and tells_rows_apart(after) else None
-    # Lineages, and a rank among others, describe their rows. A lone name is the row's own.
+    # Lineages, and a rank among others, describe their rows. A lone name is the row's ID.
     is_name = (headings.is_taxon_id(heading) or headings.is_rank(heading)) and is_wordy(names)
     is_alone = len(headings.rank_columns(header)) < 2 and not any(map(is_lineage, names))
     return after if is_name and is_alone and tells_rows_apart(after) else None
 
 
 def is_in_series(header: Sequence[str]) -> bool:
-    """Whether the first two headings differ only in their numbers, as samples' often do."""
+    """Return whether the first two headings differ only in their numbers, as samples' often do."""
     first, second = (re.sub(r"\d+", "0", heading) for heading in header[:2])
     return first == second != ""
 
 
 def preview(sheet: Sheet, top: int) -> Grid | None:
-    """The grid of the first rows, which is enough to recognise a table by."""
+    """Return the grid of the first rows, which is enough to recognise a table by."""
     end = top + _PREVIEW_ROWS
     try:
         return find_grid(replace(sheet, rows=sheet.rows[:end]), top, [])

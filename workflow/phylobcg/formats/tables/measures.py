@@ -11,6 +11,7 @@ from phylobcg.errors import InputError
 from phylobcg.formats.names import keyword, listed, shown
 from phylobcg.formats.tables.grid import Grid
 from phylobcg.formats.tables.table import Reading, Table
+from phylobcg.notes import Note
 
 _FILE_ENDINGS = re.compile(r"(?i)([._ ](bracken|kraken2?|k2?report2?|report|txt|tsv|out|output))+$")
 
@@ -18,7 +19,7 @@ _FILE_ENDINGS = re.compile(r"(?i)([._ ](bracken|kraken2?|k2?report2?|report|txt|
 def matrix_of_counts(
     keys: Sequence[str], read: Callable[[str], Table], name: str, reading: Reading
 ) -> str:
-    """Of a file's matrices, that named as counts, else one of whole numbers, else the first."""
+    """Choose the matrix that is named as counts, or else one of whole numbers, or the first."""
     named = [key for key in keys if re.fullmatch("(raw)?counts?", keyword(key))]
     chosen = keys[0]
     if len(keys) > 1 and not reading.continuous:
@@ -26,20 +27,23 @@ def matrix_of_counts(
         chosen = named[0] if named else next(whole, chosen)
     if len(keys) > 1:
         reading.notes.append(
-            f"{name}: of the matrices {listed(keys, 6)}, {shown(chosen)} was read."
+            Note(
+                "matrix_chosen",
+                f"{name}: of the matrices {listed(keys, 6)}, {shown(chosen)} was read.",
+            )
         )
     return chosen
 
 
 def split_measure(heading: str, measures: Sequence[str]) -> tuple[str, str] | None:
-    """The sample and the measure, if the heading is the one followed by the other."""
+    """Split a heading such as "gut_reads" into its sample and its measure, if it has both."""
     match = _pattern(tuple(measures)).fullmatch(heading)
     return (match[1], measures[match.lastindex - 2]) if match and match.lastindex else None
 
 
 @cache
 def _pattern(measures: tuple[str, ...]) -> re.Pattern[str]:
-    """A group for each measure, with any punctuation between its words: R changes it to points."""
+    """Compile a group for each measure, with any punctuation between its words, as R changes it."""
     endings = ("[ _.-]?".join(re.findall(r"\w+", measure) or [measure]) for measure in measures)
     groups = "|".join(f"({ending})" for ending in endings)
     return re.compile(rf"(.+?)[ _.-]\(?(?:{groups})\W{{0,4}}", re.IGNORECASE)
@@ -48,7 +52,7 @@ def _pattern(measures: tuple[str, ...]) -> re.Pattern[str]:
 def with_one_measure(
     grid: Grid, usable: Sequence[str], others: Sequence[str], reading: Reading
 ) -> Grid:
-    """With the columns of the first `usable` measure that it has, each headed by its sample.
+    """Keep the columns of the first `usable` measure that the grid has, headed by their samples.
 
     Columns that are no measure are set aside.
     """
@@ -73,7 +77,10 @@ def with_one_measure(
         )
     if unread := [measure for measure in present if measure != chosen]:
         reading.notes.append(
-            f"{name}: each sample's {shown(chosen)} was read, and not {listed(unread, 6)}."
+            Note(
+                "measure_chosen",
+                f"{name}: each sample's {shown(chosen)} was read, and not {listed(unread, 6)}.",
+            )
         )
     names = dict(zip(samples, without_file_endings(list(samples.values())), strict=True))
     kept = [column for column in range(len(grid.header)) if column in names or column not in parts]
@@ -83,13 +90,13 @@ def with_one_measure(
 
 
 def without_file_endings(samples: list[str]) -> list[str]:
-    """Tools that are given no names for the samples use those of their files."""
+    """Drop file endings, since tools that are given no samples' names use those of the files."""
     bare = [_FILE_ENDINGS.sub("", sample) for sample in samples]
     return bare if all(bare) and len(set(bare)) == len(bare) else samples
 
 
 def _holds_counts(key: str, read: Callable[[str], Table]) -> bool:
-    """A matrix of only 0 and 1 marks presence."""
+    """Return whether the matrix holds whole numbers. One of only 0 and 1 marks presence instead."""
     try:
         amounts = read(key).amounts
     except InputError:  # Transformed values may be missing or infinite.

@@ -15,18 +15,20 @@ _STATISTICS: tuple[Callable[..., Any], ...] = (
     partial(np.std, ddof=1),
     np.median,
 )
-_MOST = 4
-_FIRST_LOOK = 30
-_LEAST_EVIDENCE = 4
-"""Other rows, and cells that are not zero: with fewer, a sum can match by chance."""
+_MAX_SUMMARIES = 4
+"""The most summary rows at one edge. This is a judgement: a sum, a mean, an SD and one more."""
+_SCREENED_COLUMNS = 30
+"""How many columns are tried first, for speed. Nearly every row fails within a few."""
+_MIN_EVIDENCE = 4
+"""The fewest non-zero cells in a summary, and rows with it. Fewer could match by chance."""
 
 
 def without_summaries(matrix: Floats) -> slice:
-    """The rows that are left when the summaries are taken off the end, or else off the start."""
+    """Return the rows that are left when summaries are taken off the end, or else off the start."""
     if not np.isfinite(matrix.sum()):
         return slice(None)
     size = len(matrix)
-    for count in range(1, min(_MOST, size - _LEAST_EVIDENCE + 1) + 1):
+    for count in range(1, min(_MAX_SUMMARIES, size - _MIN_EVIDENCE + 1) + 1):
         if _summarise(matrix[-count:], matrix[:-count]):
             return slice(size - count)
         if _summarise(matrix[:count], matrix[count:]):
@@ -35,10 +37,11 @@ def without_summaries(matrix: Floats) -> slice:
 
 
 def _summarise(edge: Floats, rest: Floats) -> bool:
-    if np.count_nonzero(edge, axis=1).min() < _LEAST_EVIDENCE:
+    """Return whether every row of `edge` is a summary of `rest`."""
+    if np.count_nonzero(edge, axis=1).min() < _MIN_EVIDENCE:
         return False
     # Nearly always it is no summary, which a few columns are enough to show.
-    few = np.argsort(-edge.sum(axis=0), kind="stable")[:_FIRST_LOOK]
+    few = np.argsort(-edge.sum(axis=0), kind="stable")[:_SCREENED_COLUMNS]
     return all(_is_summary(row[few], rest[:, few]) and _is_summary(row, rest) for row in edge)
 
 
@@ -52,15 +55,15 @@ def _is_summary(row: Floats, rest: Floats) -> bool:
 
 
 def _is_rounded(row: Floats, exact: Floats, error: float, rest: Floats) -> bool:
-    """Whether it is `exact` but for rounding, while no other row comes near."""
+    """Return whether `row` is `exact` but for rounding, while no row of `rest` comes near."""
     slack = error + 1e-5 * exact
     # A few singletons are within rounding of a median of zeros.
-    if (np.abs(row - exact) > slack).any() or (row > 5 * slack).sum() < _LEAST_EVIDENCE:
+    if (np.abs(row - exact) > slack).any() or (row > 5 * slack).sum() < _MIN_EVIDENCE:
         return False
     return bool((np.abs(rest - exact) > 5 * slack).any(axis=1).all())
 
 
 def _last_digit(values: Floats) -> float:
-    """The unit to which they were rounded."""
+    """Return the unit to which the values were rounded, such as 0.01."""
     digits = (d for d in range(8) if np.allclose(values, values.round(d), rtol=1e-12, atol=0))
     return 10.0 ** -next(digits, 8)

@@ -13,14 +13,17 @@ from phylobcg.errors import InputError
 from phylobcg.formats.cells.sheets import Sheet
 from phylobcg.formats.names import shown, tidy
 from phylobcg.formats.trees.phylogeny import Phylogeny
+from phylobcg.notes import Note
 from phylobcg.support.order import in_order
 
 Axis = Literal["rows", "columns"]
+_MAX_AMOUNT = 1e290
+"""The limit on a cell's value. Below it, the sum of any table that fits in memory is finite."""
 
 
 @dataclass(frozen=True)
 class Table:
-    """Once it is oriented, rows are samples and columns are taxa."""
+    """A sparse table in coordinate form. Once oriented, rows are samples and columns are taxa."""
 
     rows: Sequence[str]
     columns: Sequence[str]
@@ -36,7 +39,7 @@ class Table:
         columns: Sequence[str],
         cells: tuple[ArrayLike, ArrayLike, ArrayLike],
     ) -> Self:
-        """From each cell's row, column and amount, refusing what is too large.
+        """Build a table from each cell's row, column and amount, refusing what is too large.
 
         NaN is missing, and −∞ is below a limit of detection.
         """
@@ -48,10 +51,8 @@ class Table:
         amounts = np.asarray(cells[2], float)
         present = amounts != 0
         table = cls(rows, columns, row_of[present], column_of[present], amounts[present])
-        # The limit keeps every sum finite.
-        for cell in np.flatnonzero((np.abs(table.amounts) >= 1e290) & (table.amounts > -np.inf))[
-            :1
-        ]:
+        is_too_large = (np.abs(table.amounts) >= _MAX_AMOUNT) & (table.amounts > -np.inf)
+        for cell in np.flatnonzero(is_too_large)[:1]:
             raise InputError(
                 f"{name}, {table.place(cell)}: {table.amounts[cell]:g} is too large. Give a number "
                 "in every cell, with 0 for an absent taxon."
@@ -73,14 +74,14 @@ class Table:
         columns: Sequence[str],
         arrays: tuple[ArrayLike, ArrayLike, ArrayLike],
     ) -> Self:
-        """From compressed sparse rows: where each starts, and each cell's column and amount."""
+        """Build a table from compressed sparse rows: their starts, the columns and the amounts."""
         starts, column_of, amounts = arrays
         row_of = np.repeat(np.arange(len(rows)), np.diff(starts).astype(np.int64))
         return cls.of_cells(name, rows, columns, (row_of, column_of, amounts))
 
     @classmethod
     def side_by_side(cls, tables: Sequence[Self]) -> Self:
-        """Of tables with the same rows."""
+        """Join tables that have the same rows."""
         starts = np.cumsum([0, *(len(table.columns) for table in tables[:-1])])
         return cls(
             tables[0].rows,
@@ -129,7 +130,7 @@ class Table:
         )
 
     def only(self, columns: Sequence[str]) -> Self:
-        """Those columns, in that order."""
+        """Return the table of these columns, in this order."""
         column_of = _positions(self.columns, columns)[self.column_of]
         kept = column_of >= 0
         return type(self)(
@@ -146,7 +147,7 @@ class Table:
         return self.transposed().row_totals()
 
     def dense(self, values: Floats, rows: Sequence[str], columns: Sequence[str]) -> Floats:
-        """The named part of the table, with one of `values` in each non-zero cell."""
+        """Return the named rows and columns as a matrix, with `values` in the non-zero cells."""
         row_of = _positions(self.rows, rows)[self.row_of]
         column_of = _positions(self.columns, columns)[self.column_of]
         kept = (row_of >= 0) & (column_of >= 0)
@@ -159,15 +160,16 @@ class Table:
 class Reading:
     """What the reader of a table is told, and where it reports."""
 
-    notes: list[str]
+    notes: list[Note]
     continuous: bool = False
-    """The table holds measurements of any sign, to which no rule of counts applies."""
+    """Whether the table holds measurements of any sign, to which no rule of counts applies."""
     taxonomy_name: str = ""
     below_limit: bool = False
-    """Its gaps are below the limit of detection, so that ND or <0.01 is one too."""
+    """Whether its gaps are below the limit of detection, so that ND and <0.01 are gaps too."""
     known_taxa: Collection[str] = ()
+    """The taxa that other files name."""
     known_samples: Collection[str] = ()
-    """Those that other files name."""
+    """The samples that other files name."""
     design: Collection[str] = ()
     """The columns that flags such as --subject name."""
     described: Collection[str] = ()
@@ -181,7 +183,7 @@ class TableFile:
     name: str
     table: Table
     taxa_in: Axis | None = None
-    """Where the format fixes it."""
+    """The axis of the taxa, if the format fixes it."""
     corner: str = ""
     """The heading of the row names."""
     row_annotations: Sheet | None = None
@@ -190,11 +192,11 @@ class TableFile:
     tree: Phylogeny | None = None
     format: str = "plain table"
     sheet: str = ""
-    """Its title, in a workbook of several."""
+    """The title of the table's sheet, in a workbook of several."""
 
 
 def _positions(names: Sequence[str | None], among: Sequence[str]) -> Integers:
-    """Where each name is, or -1."""
+    """Return the position of each name in `among`, or -1 if it is not there."""
     position: dict[str | None, int] = {name: index for index, name in enumerate(among)}
     return np.array([position.get(name, -1) for name in names], dtype=np.int64)
 

@@ -10,13 +10,14 @@ from phylobcg.errors import InputError
 from phylobcg.formats.headings import RANKS, rank_name
 from phylobcg.formats.names import listed, plain_spelling, shown
 from phylobcg.formats.trees.phylogeny import Phylogeny
+from phylobcg.notes import Note
 
 Lineage = tuple[str, ...]
 """A name for each rank down to the last known one, with "" for a rank that is skipped."""
 
 TRUE_DOMAINS = {"bacteria", "archaea", "eukaryota", "eukarya", "viruses"}
 DOMAINS = TRUE_DOMAINS | {"fungi", "metazoa", "animalia"}
-"""With the kingdoms at which some databases start."""
+"""The domains, and the kingdoms at which some databases start."""
 NO_TAXONOMY = "NO_TAXONOMY"
 """sylph's lineage for a genome that is in none of its taxonomies."""
 BETWEEN = -1
@@ -44,7 +45,7 @@ class Taxonomy:
     name: str
     lineages: Mapping[str, Lineage]
     ranks: Sequence[str] = RANKS
-    """Empty if the file does not say, until `ranks.with_ranks` has worked them out."""
+    """The names of the ranks. If the file does not say, they are empty until `with_ranks`."""
     paths: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     """The lineages as they were written, with their prefixes and the clades between ranks."""
 
@@ -52,7 +53,9 @@ class Taxonomy:
     def of_texts(cls, name: str, texts: Mapping[str, str]) -> Self:
         parts = {text: tuple(split_lineage(text)) for text in set(texts.values())}
         written = set(parts.values())
-        parsed = {text: (parse_lineage(text), path_of(own, written)) for text, own in parts.items()}
+        parsed = {
+            text: (parse_lineage(text), path_of(clades, written)) for text, clades in parts.items()
+        }
         by_position = any(len(path) > 1 and not _states_rank(path) for _, path in parsed.values())
         return cls(
             name,
@@ -62,12 +65,13 @@ class Taxonomy:
         )
 
     def renamed(self, old_names: Mapping[str, str]) -> Self:
-        """For just those taxa, each given with the name that it has here, if any."""
+        """Return the taxonomy of the keys of `old_names`, which maps each to its name here."""
         lineages = {new: self.lineages.get(old, ()) for new, old in old_names.items()}
         paths = {new: self.paths.get(old, ()) for new, old in old_names.items()}
         return replace(self, lineages=lineages, paths=paths)
 
     def level(self, rank: str) -> int:
+        """Return the level of the rank that the user named with --rank."""
         depth = max(map(len, self.lineages.values()), default=0)
         known = list(self.ranks[:depth])
         for spelling in (str.casefold, rank_name):
@@ -84,6 +88,13 @@ class Taxonomy:
         raise InputError(f"--rank: {self.name} has no rank {rank!r}. {choice}.")
 
 
+def duplicate_lineage(place: str, taxon: str) -> InputError:
+    """Return the error for a taxonomy's second row on one taxon."""
+    return InputError(
+        f"{place}: {shown(taxon)} is a duplicate of an earlier ID. Keep one lineage for each taxon."
+    )
+
+
 def split_lineage(text: str) -> list[str]:
     text = text.rstrip("; ")
     if "|" in text or ";" in text:
@@ -97,12 +108,12 @@ def split_lineage(text: str) -> list[str]:
 
 
 def prefix_level(part: str) -> int | None:
-    """The level of the rank that a prefix such as g__ or D_5__ states."""
+    """Return the level of the rank that a prefix such as g__ or D_5__ states, if any."""
     prefix = _PREFIX.match(part)
     if prefix is None or prefix.lastindex is None:
         return None
     if prefix["depth"]:
-        return min(int(prefix["depth"]), 50)
+        return min(int(prefix["depth"]), 50)  # A huge number would pad the lineage without end.
     code = rank_name(prefix[prefix.lastindex])
     if code in RANKS:
         return RANKS.index(code)
@@ -118,7 +129,7 @@ def without_prefix(part: str) -> str:
 
 
 def bare_name(part: str) -> str:
-    """Without prefix or confidence. Empty for the many ways of saying "unknown"."""
+    """Return the name without prefix or confidence, or "" for any way of saying "unknown"."""
     name = without_prefix(part)
     return "" if _UNKNOWN.fullmatch(name) else name
 
@@ -143,7 +154,7 @@ def parse_lineage(text: str) -> Lineage:
 
 
 def path_of(parts: Sequence[str], written: Collection[tuple[str, ...]] = ()) -> tuple[str, ...]:
-    """From below the root down to the last part that has any name, if only "unclassified".
+    """Return the parts from below the root to the last with any name, if only "unclassified".
 
     A bare prefix is a clade too if its parent is among those `written`: GTDB's g__Blautia;s__ is
     the part of that genus whose species has no name.
@@ -158,7 +169,7 @@ def path_of(parts: Sequence[str], written: Collection[tuple[str, ...]] = ()) -> 
 
 
 def with_prefixes(names: Iterable[str], ranks: Iterable[str]) -> str:
-    """A lineage whose ranks are known, in a spelling that keeps them. x__ is for other ranks."""
+    """Spell a lineage with prefixes that keep its known ranks, and x__ for any minor rank."""
     letter_of = dict(zip(RANKS, _LETTERS, strict=True))
     parts = (
         letter_of.get(rank_name(rank), "x")
@@ -171,7 +182,7 @@ def with_prefixes(names: Iterable[str], ranks: Iterable[str]) -> str:
 
 
 def _states_rank(path: Sequence[str]) -> bool:
-    """SILVA's D_5__ only numbers the place."""
+    """Return whether the prefixes state ranks. SILVA's D_5__ only numbers the place."""
     levels = [prefix_level(part) for part in path if not part.startswith("D_")]
     return any(level not in (None, 0, BETWEEN) for level in levels) or (
         0 in levels and None not in levels
@@ -185,7 +196,7 @@ def trimmed(names: Iterable[str]) -> Lineage:
     return tuple(lineage)
 
 
-def with_one_spelling(lineages: Mapping[str, Lineage], notes: list[str]) -> dict[str, Lineage]:
+def with_one_spelling(lineages: Mapping[str, Lineage], notes: list[Note]) -> dict[str, Lineage]:
     """Give each name its commonest spelling, lest a slip of typing split a clade in two."""
     uses = Counter(entry for lineage in lineages.values() for entry in enumerate(lineage))
     usual: dict[tuple[int, str], str] = {}
@@ -195,8 +206,11 @@ def with_one_spelling(lineages: Mapping[str, Lineage], notes: list[str]) -> dict
     }
     if slips := {name: better for (_, name), better in spelling.items() if name != better}:
         notes.append(
-            f"In the lineages, {listed(slips)} took a commoner spelling, such as "
-            f"{shown(next(iter(slips.values())))}."
+            Note(
+                "lineages_respelt",
+                f"In the lineages, {listed(slips)} took a commoner spelling, such as "
+                f"{shown(next(iter(slips.values())))}.",
+            )
         )
     return {
         taxon: tuple(map(spelling.__getitem__, enumerate(lineage)))
@@ -209,7 +223,7 @@ def lineage_text(lineage: Lineage) -> str:
 
 
 def taxonomy_tree(lineages: Mapping[str, Lineage]) -> Phylogeny:
-    """A tree with a step of 1 for each rank, and every taxon at the same depth.
+    """Return a tree with a step of 1 for each rank, and every taxon at the same depth.
 
     A clade is known by its whole lineage, so a genus name in two families is two genera.
     """
@@ -239,7 +253,7 @@ def taxonomy_tree(lineages: Mapping[str, Lineage]) -> Phylogeny:
 
 
 def _with_gaps_filled(clades: Collection[Lineage]) -> dict[Lineage, Lineage]:
-    """A clade with a blank rank is the one that agrees with it in all others, if only one does."""
+    """Map each clade with a blank rank to the one that agrees in all others, if only one does."""
     namesakes: dict[tuple[int, Lineage], list[Lineage]] = {}
     for clade in clades:
         namesakes.setdefault((len(clade), clade[-1:]), []).append(clade)
@@ -251,12 +265,12 @@ def _with_gaps_filled(clades: Collection[Lineage]) -> dict[Lineage, Lineage]:
     # An epithet alone does not name a species.
     with_gaps = (clade for clade in clades if "" in clade and not clade[-1][0].islower())
     options = {clade: fuller(clade) for clade in with_gaps}
-    fullest = {clade: [o for o in own if not options.get(o)] for clade, own in options.items()}
-    return {clade: own[0] for clade, own in fullest.items() if len(own) == 1}
+    fullest = {clade: [o for o in fits if not options.get(o)] for clade, fits in options.items()}
+    return {clade: fits[0] for clade, fits in fullest.items() if len(fits) == 1}
 
 
 def groups_at(taxonomy: Taxonomy, level: int) -> tuple[dict[str, str], dict[str, Lineage]]:
-    """The name of each taxon's group at a rank, and the lineage of each group."""
+    """Return the name of each taxon's group at a rank, and the lineage of each group."""
     clades = {taxon: trimmed(lineage[: level + 1]) for taxon, lineage in taxonomy.lineages.items()}
     fuller = _with_gaps_filled(set(clades.values()))
     clades = {taxon: fuller.get(clade, clade) for taxon, clade in clades.items()}

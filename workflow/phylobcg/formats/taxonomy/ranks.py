@@ -14,6 +14,10 @@ from phylobcg.formats.taxonomy.lineages import DOMAINS, Lineage, Taxonomy
 
 _FAMILY = RANKS.index("family")
 _AGREEMENT = 0.9
+"""The share of lineages that must agree on the family's level. The rest may be odd names.
+
+The value is a judgement.
+"""
 _ABOVE_ORDER_IN_PR2 = {
     8: ("kingdom", "supergroup", "division", "class"),
     9: ("domain", "supergroup", "division", "subdivision", "class"),
@@ -25,7 +29,7 @@ _BETWEEN_FAMILY_AND_GENUS = re.compile(r"[A-Za-z]+(inae|oideae)|.+/.+ group")
 
 
 def with_ranks(taxonomy: Taxonomy) -> Taxonomy:
-    """A rank that cannot be known goes by its place: level1, level2 and so on."""
+    """Work out the ranks. One that cannot be known goes by its place: level1, level2 and so on."""
     if taxonomy.ranks:
         return taxonomy
     lineages = set(taxonomy.lineages.values()) - {()}
@@ -38,7 +42,7 @@ def with_ranks(taxonomy: Taxonomy) -> Taxonomy:
 
 
 def out_of_step(taxonomy: Taxonomy) -> list[str]:
-    """The taxa whose lineage, going by its endings, has other ranks than the rest."""
+    """Return the taxa whose lineage, going by its endings, has other ranks than the rest."""
     if "family" not in taxonomy.ranks:
         return []
     usual = (None, list(taxonomy.ranks).index("family"))
@@ -46,35 +50,37 @@ def out_of_step(taxonomy: Taxonomy) -> list[str]:
 
 
 def _place_of_family(lineage: Lineage) -> int | None:
-    """None if nothing shows it, and -1 if the genus does not follow it."""
+    """Return the family's level: None if nothing shows it, or -1 if the genus does not follow."""
 
     def places(ending: str) -> list[int]:
         return [level for level, name in enumerate(lineage) if name.endswith(ending)]
 
     # In bacteria and plants -idae ends a subclass, and in animals a family.
-    found = places("aceae") or [level + 1 for level in places("ales")] or places("idae")[-1:]
-    if not found:
+    levels = places("aceae") or [level + 1 for level in places("ales")] or places("idae")[-1:]
+    if not levels:
         return None
-    below = lineage[found[0] + 1 :]
+    below = lineage[levels[0] + 1 :]
     has_more_ranks = len(below) > 3 or (below and _BETWEEN_FAMILY_AND_GENUS.fullmatch(below[0]))
-    return -1 if has_more_ranks else found[0]
+    return -1 if has_more_ranks else levels[0]
 
 
 def _place_of_families(lineages: Collection[Lineage], depth: int) -> int | None:
-    places = Counter(place for own in lineages if (place := _place_of_family(own)) is not None)
+    places = Counter(
+        place for lineage in lineages if (place := _place_of_family(lineage)) is not None
+    )
     if places:
         place, count = places.most_common(1)[0]
         return place if place >= 0 and count >= _AGREEMENT * places.total() else None
     if _is_pr2(lineages, depth) or (depth == 8 and _mostly(_KINGDOM, lineages, 1)):
         return depth - 3
-    starts_at_top = depth in (6, 7) or any(own[0].casefold() in DOMAINS for own in lineages)
+    starts_at_top = depth in (6, 7) or any(lineage[0].casefold() in DOMAINS for lineage in lineages)
     return _FAMILY if depth <= 7 and starts_at_top else None
 
 
 def _above_family(lineages: Collection[Lineage], family: int) -> list[str]:
-    """With "" for a rank that stays unknown."""
+    """Return the names of the ranks above the family, with "" for one that stays unknown."""
     if family == _FAMILY or (
-        family < _FAMILY and not any(own[0].casefold() in DOMAINS for own in lineages)
+        family < _FAMILY and not any(lineage[0].casefold() in DOMAINS for lineage in lineages)
     ):
         return list(RANKS[_FAMILY - family : _FAMILY])
     if _is_pr2(lineages, family + 3):

@@ -8,8 +8,7 @@ import re
 
 from phylobcg.errors import InputError
 from phylobcg.formats.cells.sheets import Sheet, fitted
-from phylobcg.formats.names import shown
-from phylobcg.formats.taxonomy.lineages import Taxonomy
+from phylobcg.formats.taxonomy.lineages import Taxonomy, duplicate_lineage
 
 _LINEAGE = re.compile(r"[dkpcofgs]:")
 
@@ -25,10 +24,7 @@ def read_sintax(sheet: Sheet) -> Taxonomy:
     for index, row in enumerate(sheet.rows):
         name, lineage, _, confident = fitted(row, 4)
         if name in texts:
-            raise InputError(
-                f"{sheet.place(index)}: {shown(name)} is a duplicate of an earlier ID. "
-                "Keep one lineage for each taxon."
-            )
+            raise duplicate_lineage(sheet.place(index), name)
         if _is_classified(row) or lineage in ("", "*"):
             texts[name] = (confident if has_cutoff else lineage) if _is_classified(row) else ""
         elif index > first and not name.startswith("#"):

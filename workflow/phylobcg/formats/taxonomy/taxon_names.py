@@ -37,7 +37,7 @@ _TYPICAL_ENDING = re.compile(
 
 
 def is_feature(name: str) -> bool:
-    """As a denoiser or a database names them: ASV_1, a sequence, its hash, or g__Blautia."""
+    """Return whether it is a feature's name: ASV_1, a sequence, its hash, or g__Blautia."""
     return _FEATURE.fullmatch(name) is not None
 
 
@@ -46,12 +46,12 @@ def are_features(names: Sequence[str]) -> bool:
 
 
 def are_tagged_features(names: Sequence[str]) -> bool:
-    """As in studies of several markers: 16S_ASV1 beside ITS_ASV1."""
+    """Return whether most names are features of a marker, such as 16S_ASV1 or ITS_ASV1."""
     return sum(_TAGGED_FEATURE.fullmatch(name) is not None for name in names) > len(names) / 2
 
 
 def is_no_taxon(name: str) -> bool:
-    """It stands for the reads that were given to no taxon."""
+    """Return whether the name stands for the reads that were assigned to no taxon."""
     first, *others = split_lineage(name)
     return bool(_NO_TAXON.fullmatch(without_prefix(first))) and not any(map(bare_name, others))
 
@@ -71,8 +71,8 @@ def is_lineage(name: str) -> bool:
 
 def are_lineages(names: Sequence[str]) -> bool:
     listed = set(names)
-    found = (is_lineage(name) or name.rpartition("|")[0] in listed for name in names)
-    return sum(found) > len(names) / 2
+    flags = (is_lineage(name) or name.rpartition("|")[0] in listed for name in names)
+    return sum(flags) > len(names) / 2
 
 
 def is_latin(name: str) -> bool:
@@ -80,10 +80,12 @@ def is_latin(name: str) -> bool:
 
 
 def are_binomials(names: Sequence[str]) -> bool:
-    """Samples such as Mucosa_ileum_3 can pass for species, but they have few different words."""
-    found = [match for name in names if (match := _BINOMIAL.fullmatch(name))]
-    genera, epithets = ({match[part] for match in found} for part in ("genus", "epithet"))
-    return len(found) > len(names) / 2 and len(genera) > 2 and len(epithets) > len(found) / 10 + 2
+    """Return whether the names are species. Samples like Mucosa_ileum_3 have too few words."""
+    matches = [match for name in names if (match := _BINOMIAL.fullmatch(name))]
+    genera, epithets = ({match[part] for match in matches} for part in ("genus", "epithet"))
+    return (
+        len(matches) > len(names) / 2 and len(genera) > 2 and len(epithets) > len(matches) / 10 + 2
+    )
 
 
 def are_latin(names: Sequence[str]) -> bool:
@@ -98,7 +100,7 @@ def taxonomy_of_binomials(name: str, taxa: Sequence[str]) -> Taxonomy:
 
 
 def _genus_and_species(name: str) -> Lineage:
-    """In a table of species, even a name with an odd ending starts with its genus."""
+    """Split a species' name. In a table of species, even an odd name starts with its genus."""
     words = re.match(
         r"(?:s__?)?((?:Candidatus[ _.])?\[?[A-Z][a-z]+\]?(?:_[A-Z]{1,2}(?=[ _]))?)[ _.](\S+)", name
     )

@@ -7,10 +7,11 @@ from phylobcg.formats import headings
 from phylobcg.formats.cells.numerals import is_number
 from phylobcg.formats.cells.sheets import Sheet, extent, fitted
 from phylobcg.formats.headings import RANKS
-from phylobcg.formats.names import keyword, shown
+from phylobcg.formats.names import keyword
 from phylobcg.formats.taxonomy.lineages import (
     Taxonomy,
     bare_name,
+    duplicate_lineage,
     path_of,
     split_lineage,
     trimmed,
@@ -22,7 +23,7 @@ _SEPARATED = re.compile(r";|\|.*__|^[dk]:.*,[a-z]:")
 
 
 def read_taxonomy(sheet: Sheet) -> Taxonomy:
-    """From a sheet that holds nothing else: failing all signs, its text columns are the ranks."""
+    """Read a sheet that holds only a taxonomy. Failing all signs, its text columns are ranks."""
     if is_sintax(sheet):
         return read_sintax(sheet)
     top = _header_row(sheet)
@@ -49,28 +50,25 @@ def read_taxonomy(sheet: Sheet) -> Taxonomy:
                 "the separator in quotes, or save the file with tabs."
             )
         if row[id_column] in rows:
-            raise InputError(
-                f"{sheet.place(index)}: {shown(row[id_column])} is a duplicate of an earlier ID. "
-                "Keep one lineage for each taxon."
-            )
+            raise duplicate_lineage(sheet.place(index), row[id_column])
         if row[id_column]:
             rows[row[id_column]] = row
     return _taxonomy(sheet.name, header, rows, ranks, lineage_column)
 
 
-def embedded_taxonomy(about_taxa: Sheet) -> Taxonomy | None:
-    """From the annotations of a table's taxa, if they include one."""
-    header = about_taxa.rows[0][1:]
-    rows = {row[0]: row[1:] for row in about_taxa.rows[1:]}
+def embedded_taxonomy(annotations: Sheet) -> Taxonomy | None:
+    """Return the taxonomy among the annotations of a table's taxa, if they include one."""
+    header = annotations.rows[0][1:]
+    rows = {row[0]: row[1:] for row in annotations.rows[1:]}
     columns = [list(cells) for cells in zip(*rows.values(), strict=True)]
     ranks, lineage_column = headings.rank_columns(header), _lineage_column(header, columns)
     if lineage_column is None and not ranks:
         return None
-    return _taxonomy(about_taxa.name, header, rows, ranks, lineage_column)
+    return _taxonomy(annotations.name, header, rows, ranks, lineage_column)
 
 
 def names_ranks(sheet: Sheet) -> bool:
-    """Whether its headings speak of lineages. One rank alone may be a host's species."""
+    """Return whether the headings name lineages or ranks. One rank may be a host's species."""
     header = sheet.rows[max(_header_row(sheet), 0)]
     # LEfSe's class and subclass are groups of samples.
     ranks = [name for name in header if headings.is_rank(name) and keyword(name) != "subclass"]
@@ -88,12 +86,12 @@ def _taxonomy(
         return Taxonomy.of_texts(name, _with_declared_ranks(header, rows, lineage_column))
     rank_names, slots = _slots(header, ranks)
     cells = {t: ["" if c is None else row[c] for c in slots] for t, row in rows.items()}
-    lineages = {taxon: trimmed(map(bare_name, own)) for taxon, own in cells.items()}
-    return Taxonomy(name, lineages, rank_names, {t: path_of(own) for t, own in cells.items()})
+    lineages = {taxon: trimmed(map(bare_name, names)) for taxon, names in cells.items()}
+    return Taxonomy(name, lineages, rank_names, {t: path_of(names) for t, names in cells.items()})
 
 
 def _padded(sheet: Sheet, top: int) -> tuple[list[str], dict[int, list[str]]]:
-    """The header and the rows below it, less comments, all of one length."""
+    """Return the header and the rows below it, less comments, all of one length."""
     header = [] if top < 0 else sheet.header(top)
     body = {i: row for i, row in enumerate(sheet.rows) if i > top and not row[0].startswith("#")}
     width = max(map(len, [header, *body.values()]))
@@ -101,7 +99,7 @@ def _padded(sheet: Sheet, top: int) -> tuple[list[str], dict[int, list[str]]]:
 
 
 def _header_row(sheet: Sheet) -> int:
-    """The row near the top with the most familiar headings. QIIME 1 and mothur write none: -1."""
+    """Return the row near the top with most familiar headings, or -1 if there is no header."""
     tests = (headings.is_id, headings.is_lineage, headings.is_rank, _lists_ranks)
     familiar = [sum(any(test(cell) for test in tests) for cell in row) for row in sheet.rows[:30]]
     scores = [count * (extent(row) > 1) for count, row in zip(familiar, sheet.rows, strict=False)]
@@ -112,7 +110,7 @@ def _header_row(sheet: Sheet) -> int:
 
 
 def _lists_ranks(heading: str) -> bool:
-    """As Domain;Phylum;Class does."""
+    """Return whether one heading lists several ranks, as Domain;Phylum;Class does."""
     return sum(map(headings.is_rank, split_lineage(heading))) > 2
 
 
@@ -147,7 +145,7 @@ def _id_column(header: list[str], columns: list[list[str]], free: list[int]) -> 
 def _lacks_ids(
     header: list[str], columns: list[list[str]], ranks: list[int], free: list[int]
 ) -> bool:
-    """Then the lowest rank names the taxa, as in Emu's taxonomy."""
+    """Return whether no column holds IDs, so that the lowest rank names the taxa, as in Emu."""
 
     def may_hold_ids(column: int) -> bool:
         is_distinct = len(set(columns[column]) - {""}) == len(columns[column])
@@ -157,7 +155,7 @@ def _lacks_ids(
 
 
 def _slots(header: list[str], columns: list[int]) -> tuple[list[str], list[int | None]]:
-    """The names of the ranks from the top down, and the column that holds each."""
+    """Return the names of the ranks from the top down, and the column that holds each."""
     names = [headings.rank_name(header[column]) for column in columns]
     if len(set(names) & set(RANKS)) == len(columns):
         column_of = dict(zip(names, columns, strict=True))
@@ -169,7 +167,7 @@ def _slots(header: list[str], columns: list[int]) -> tuple[list[str], list[int |
 def _with_declared_ranks(
     header: list[str], rows: dict[str, list[str]], column: int
 ) -> dict[str, str]:
-    """The lineages, with prefixes if their heading or another column gives their ranks."""
+    """Return the lineages, with prefixes if their heading or another column gives their ranks."""
     texts = {taxon: row[column] for taxon, row in rows.items()}
     keys = list(map(keyword, header))
     if "ranklineage" in keys:
@@ -188,14 +186,16 @@ def _with_declared_ranks(
 def _ranks_of_ancestors(
     header: list[str], rows: dict[str, list[str]], texts: dict[str, str]
 ) -> dict[str, list[str]]:
-    """Where each row states its own rank, and nearly every ancestor has a row."""
+    """Return each lineage's ranks, if rows state their rank and 9 in 10 clades have a row."""
     column = next((index for index, name in enumerate(header) if headings.states_rank(name)), None)
     if column is None:
         return {}
     paths = {taxon: tuple(split_lineage(text)) for taxon, text in texts.items()}
     rank_of = {paths[taxon]: headings.rank_of_code(row[column]) for taxon, row in rows.items()}
     steps = {t: [path[: end + 1] for end in range(len(path))] for t, path in paths.items()}
-    clades = {step for own in steps.values() for step in own}
+    clades = {step for ancestry in steps.values() for step in ancestry}
     if len(rank_of) < 0.9 * len(clades) or not set(rank_of.values()) & set(RANKS):
         return {}
-    return {taxon: [rank_of.get(step, "") for step in own] for taxon, own in steps.items()}
+    return {
+        taxon: [rank_of.get(step, "") for step in ancestry] for taxon, ancestry in steps.items()
+    }

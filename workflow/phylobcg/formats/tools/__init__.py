@@ -1,7 +1,7 @@
 """The tables of particular tools. A new one is a module here and a line in `TOOLS`.
 
 Its `recognise(sheet)` gives the row of its header, or None. Its `read(sheet, top, reading)` says
-which rows and columns are what, and leaves the cells to `text_tables`.
+which rows and columns are what, and leaves the cells to `general_reader`.
 """
 
 from collections.abc import Callable

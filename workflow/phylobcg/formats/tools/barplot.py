@@ -25,5 +25,5 @@ def _metadata_columns(sheet: Sheet, top: int) -> frozenset[int]:
         return frozenset()
     columns = [i for i, name in enumerate(grid.header) if name and i != grid.id_column]
     names = [grid.header[column] for column in columns]
-    found = metadata_among(names, lambda index: is_wordy(grid.column(columns[index])))
-    return frozenset(columns[index] for index in found)
+    indices = metadata_among(names, lambda index: is_wordy(grid.column(columns[index])))
+    return frozenset(columns[index] for index in indices)

@@ -14,10 +14,9 @@ from phylobcg.formats.tools.taxpasta import named_by_taxid
 
 def recognise(sheet: Sheet) -> int | None:
     def is_header(row: list[str]) -> bool:
-        has_measures = (keyword(cell).endswith(("num", "frac", "newestreads")) for cell in row)
-        return {"name", "taxonomylvl"} <= set(map(keyword, row[:4] + row[-4:])) and any(
-            has_measures
-        )
+        has_labels = {"name", "taxonomylvl"} <= set(map(keyword, row[:4] + row[-4:]))
+        endings = ("num", "frac", "newestreads")
+        return has_labels and any(keyword(cell).endswith(endings) for cell in row)
 
     return row_near_top(sheet, is_header)
 

@@ -53,10 +53,10 @@ def read(sheet: Sheet, top: int, reading: Reading) -> TableFile:
 
 
 def _groups(sheet: Sheet, top: int) -> dict[str, str]:
-    """By number. Groups that were picked from a larger table keep the numbers they had there."""
+    """Return the groups by number. Those picked from a larger table keep their numbers there."""
     names = sheet.rows[top][2 : extent(sheet.rows[top])]
     cells = (cell for row in sheet.rows[:top] for cell in row)
-    legend = {found[1]: found[2] for cell in cells if (found := _LEGEND.fullmatch(cell))}
+    legend = {match[1]: match[2] for cell in cells if (match := _LEGEND.fullmatch(cell))}
     if legend and sorted(legend.values()) != sorted(names):
         raise InputError(
             f"{sheet.place(top)}: names other groups than the comment above it. {_REMEDY}"
@@ -65,6 +65,7 @@ def _groups(sheet: Sheet, top: int) -> dict[str, str]:
 
 
 def _pairs(sheet: Sheet, row: int, column_of: dict[str, int]) -> Iterator[tuple[int, float]]:
+    """Return each group's column and reads in a compressed row, once they match its total."""
     cells, reads = sheet.rows[row], dict[int, float]()
     for cell in filter(None, cells[2:]):
         pair = _PAIR.fullmatch(cell)

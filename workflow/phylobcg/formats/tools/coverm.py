@@ -20,7 +20,7 @@ ABUNDANCES = (
     "Mean",
     "Reads per base",
 )
-"""The best first."""
+"""The measures that can serve as abundances, in order of preference."""
 _OTHER_MEASURES = ("Covered Fraction", "Covered Bases", "Variance", "Length", "ANIr")
 ID_HEADINGS = ("genome", "contig")
 
@@ -46,7 +46,7 @@ def read(sheet: Sheet, top: int, reading: Reading) -> TableFile:
 
 
 def with_zeros(cells: list[str], is_unmapped: Sequence[bool]) -> list[str]:
-    """One sample's cells, with 0 where CoverM's way of saying "nothing" is no abundance.
+    """Return one sample's cells, with 0 where CoverM's way of saying "nothing" is no abundance.
 
     The unmapped reads have NA for all but their relative abundance, which is negative if reads
     mapped twice. If no read mapped, each genome has 0 divided by 0.

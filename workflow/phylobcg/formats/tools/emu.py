@@ -14,6 +14,7 @@ from phylobcg.formats.tables.grid import Grid, find_grid, row_near_top
 from phylobcg.formats.tables.table import Reading, TableFile
 from phylobcg.formats.taxonomy.taxon_names import is_no_taxon
 from phylobcg.formats.tools import rank_columns
+from phylobcg.notes import Note
 
 _TAXID = "tax_id"
 
@@ -41,19 +42,23 @@ def read(sheet: Sheet, top: int, reading: Reading) -> TableFile:
 
 
 def _run_upward(two: list[str]) -> bool:
+    """Return whether two headings are a rank and the rank above it."""
     return any(
         [*map(headings.rank_name, two)] == [low, high] for high, low in pairwise(headings.RANKS)
     )
 
 
-def _with_unassigned(grid: Grid, notes: list[str]) -> Grid:
-    """One row stands for all those at the end that have no name."""
+def _with_unassigned(grid: Grid, notes: list[Note]) -> Grid:
+    """Keep one row, named "unassigned", for all those at the end that have no name."""
     end = max((row + 1 for row, name in enumerate(grid.ids) if name), default=0)
     if end == len(grid.ids):
         return grid
     notes.append(
-        f"{grid.sheet.place(grid.body[end])}: from here on the rows have no {grid.header[0]}, and "
-        "were taken for Emu's unassigned reads."
+        Note(
+            "emu_unassigned_rows",
+            f"{grid.sheet.place(grid.body[end])}: from here on the rows have no {grid.header[0]}, "
+            "and were taken for Emu's unassigned reads.",
+        )
     )
     ids = [*grid.ids[:end], "unassigned"]
     return replace(grid, ids=ids, body=grid.body[: end + 1], cells=grid.cells[: end + 1])

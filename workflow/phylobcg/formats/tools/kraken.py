@@ -17,6 +17,7 @@ from phylobcg.formats.tables.measures import with_one_measure, without_file_endi
 from phylobcg.formats.tables.table import Reading, TableFile
 from phylobcg.formats.taxonomy.lineages import TRUE_DOMAINS, with_prefixes
 from phylobcg.formats.tools.taxpasta import named_by_taxid
+from phylobcg.notes import Note
 
 _TOTALS = ("perc", "totall", "totlvl")
 _LEGEND = re.compile(r"#(?!(?:Total )?Number of )(.+(?=\t)|S\d+)\s(.+)")
@@ -34,7 +35,12 @@ def read(sheet: Sheet, top: int, reading: Reading) -> TableFile:
     if lineages := _lineages(grid):
         grid = grid.with_side_column("lineage", lineages)
     else:
-        reading.notes.append(f"{sheet.name}: its names are not indented, so it gives no lineages.")
+        reading.notes.append(
+            Note(
+                "kraken_no_lineages",
+                f"{sheet.name}: its names are not indented, so it gives no lineages.",
+            )
+        )
     return replace(table_of_grid(grid, reading), taxa_in="rows")
 
 
@@ -42,11 +48,11 @@ def _words_at_ends(row: list[str]) -> set[str]:
     return {keyword(cell) for cell in row[:8] + row[-8:]}
 
 
-def _with_sample_names(grid: Grid, notes: list[str]) -> Grid:
-    """The columns may only be numbered. Comments above them give each one's name and file."""
+def _with_sample_names(grid: Grid, notes: list[Note]) -> Grid:
+    """Name numbered columns from the comments above them, which give each one's name and file."""
     above = grid.sheet.rows[: grid.header_row]
     lines = ("\t".join(filter(None, row)) for row in above)
-    legend = [(found[1], found[2]) for line in lines if (found := _LEGEND.fullmatch(line))]
+    legend = [(match[1], match[2]) for line in lines if (match := _LEGEND.fullmatch(line))]
     if not legend:
         return grid
     names = [name for name, _ in legend]
@@ -54,7 +60,10 @@ def _with_sample_names(grid: Grid, notes: list[str]) -> Grid:
         files = without_file_endings([PurePosixPath(path).name for _, path in legend])
         names = files if len(set(files)) == len(files) else names
         notes.append(
-            f"{grid.sheet.name}: samples are named after their files, as {shown(names[0])}."
+            Note(
+                "samples_named_after_files",
+                f"{grid.sheet.name}: samples are named after their files, as {shown(names[0])}.",
+            )
         )
     name_of = {str(number): name for number, name in enumerate(names, 1)}
     name_of |= {given: name for (given, _), name in zip(legend, names, strict=True)}
@@ -62,7 +71,7 @@ def _with_sample_names(grid: Grid, notes: list[str]) -> Grid:
 
 
 def _with_domains(grid: Grid) -> Grid:
-    """Since NCBI renamed their rank in 2025, they are R1 or R2. Kraken 2.1.3 leaves it blank."""
+    """Give domains the code D. Since 2025 they are R1 or R2, or blank in Kraken 2.1.3."""
     column = grid.find("lvltype") or 0
     cells = [
         [*row[:column], "D", *row[column + 1 :]]
@@ -74,7 +83,7 @@ def _with_domains(grid: Grid) -> Grid:
 
 
 def _lineages(grid: Grid) -> list[str]:
-    """Empty if the indentation was lost, or if the rows were sorted or filtered."""
+    """Return each row's lineage, or none if the indentation was lost or the rows were reordered."""
     sheet = grid.sheet
     lines = sheet.text.split("\n")
     names, ranks = grid.headed("name"), list(map(rank_of_code, grid.headed("lvltype")))

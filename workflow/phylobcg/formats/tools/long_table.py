@@ -17,6 +17,7 @@ from phylobcg.formats.tables.table import Reading, Table, TableFile
 from phylobcg.formats.taxonomy.taxon_names import is_no_taxon
 from phylobcg.formats.tools import coverm
 from phylobcg.formats.tools.taxpasta import taxon_names
+from phylobcg.notes import Note
 
 # For each role, the keywords that can head its column, the best first.
 _SAMPLE = ("sample", "sample(id|name)", "(sample)?file|query(name)?|group|variable|var2")
@@ -33,7 +34,8 @@ _AMOUNT = (
     "rel(ative)?abund(ance)?|taxonomicabundance|proportion|fraction|percent(age)?",
     "tpm|rpkm|trimmedmean|mean",
 )
-_MOST_COLUMNS = 2_000
+_MAX_COLUMNS = 2_000
+"""How many headings are searched. This is a judgement, which spares a wide table the search."""
 
 
 class _Roles(NamedTuple):
@@ -72,14 +74,20 @@ def read(sheet: Sheet, top: int, reading: Reading) -> TableFile:
         table = Table.of_matrix(sheet.name, taxa, samples, matrix)
     elif absent := len(taxa) * len(samples) - len(amounts):
         reading.notes.append(
-            f"{sheet.name}: a taxon without a row is 0 in that sample ({absent:,} times)."
+            Note(
+                "absent_rows_as_zero",
+                f"{sheet.name}: a taxon without a row is 0 in that sample ({absent:,} times).",
+            )
         )
 
     of_taxa, of_samples, unread = _annotations(grid, roles, taxon_of, sample_of)
     sample, taxon, amount = (shown(grid.header[column]) for column in roles)
     reading.notes.append(
-        f"{sheet.name}: has a row for each {taxon} in each {sample}, whose {amount} was read"
-        + (f", and not {listed(unread, 6)}." if unread else ".")
+        Note(
+            "long_table",
+            f"{sheet.name}: has a row for each {taxon} in each {sample}, whose {amount} was read"
+            + (f", and not {listed(unread, 6)}." if unread else "."),
+        )
     )
     return TableFile(
         sheet.name,
@@ -91,18 +99,18 @@ def read(sheet: Sheet, top: int, reading: Reading) -> TableFile:
 
 
 def _roles(header: list[str]) -> _Roles | None:
-    keys = list(map(keyword, header[:_MOST_COLUMNS]))
-    found = [
+    keys = list(map(keyword, header[:_MAX_COLUMNS]))
+    columns = [
         next(
             (i for pattern in role for i, key in enumerate(keys) if re.fullmatch(pattern, key)), -1
         )
         for role in (_SAMPLE, _TAXON, _AMOUNT)
     ]
-    return None if -1 in found else _Roles(*found)
+    return None if -1 in columns else _Roles(*columns)
 
 
 def _numbered(grid: Grid, names: Sequence[str], column: int) -> tuple[list[str], Integers]:
-    """The distinct names, and which of them each row has."""
+    """Return the distinct names, and the index among them of each row's name."""
     if "" in names:
         raise InputError(
             f"{grid.sheet.place(grid.body[names.index('')])}: has no "
@@ -119,7 +127,7 @@ def _refuse_repeats(grid: Grid, roles: _Roles, pairs: Integers) -> None:
         sample, taxon = (shown(grid.cells[order[place]][column]) for column in roles[:2])
         raise InputError(
             f"{grid.sheet.place(again)}: {taxon} in {sample} is a duplicate of "
-            f"{grid.sheet.place(first).rpartition(', ')[2]}. Keep one row for each pair, or "
+            f"{grid.sheet.position(first)}. Keep one row for each pair, or "
             "add a column OTU that tells the taxa apart."
         )
 
@@ -133,8 +141,10 @@ def _amounts(
     if keyword(grid.header[roles.taxon]) in coverm.ID_HEADINGS and not reading.continuous:
         is_unmapped = {name: is_no_taxon(name) for name in set(names)}
         for rows in np.split(np.argsort(sample_of), np.cumsum(np.bincount(sample_of))[:-1]):
-            own = coverm.with_zeros([cells[r] for r in rows], [is_unmapped[names[r]] for r in rows])
-            for row, cell in zip(rows, own, strict=True):
+            repaired = coverm.with_zeros(
+                [cells[r] for r in rows], [is_unmapped[names[r]] for r in rows]
+            )
+            for row, cell in zip(rows, repaired, strict=True):
                 cells[row] = cell
 
     def place(text: str) -> str:
@@ -152,7 +162,7 @@ Columns = list[tuple[str, list[str]]]
 def _annotations(
     grid: Grid, roles: _Roles, taxon_of: Integers, sample_of: Integers
 ) -> tuple[Columns, Columns, list[str]]:
-    """The columns that go with the taxa, those that go with the samples, and the others' names."""
+    """Return the columns that describe taxa, those that describe samples, and the others' names."""
     of_taxa: Columns = []
     of_samples: Columns = []
     unread = []
@@ -161,7 +171,7 @@ def _annotations(
         if not heading or (column in roles and not is_rank):
             continue
         cells = grid.column(column)
-        by_taxon, by_sample = _one_each(cells, taxon_of), _one_each(cells, sample_of)
+        by_taxon, by_sample = _value_per_owner(cells, taxon_of), _value_per_owner(cells, sample_of)
         if by_taxon and (is_rank or not by_sample):
             of_taxa.append((heading, by_taxon))
         elif by_sample:
@@ -171,8 +181,8 @@ def _annotations(
     return of_taxa, of_samples, unread
 
 
-def _one_each(cells: list[str], owners: Integers) -> list[str]:
-    """Each owner's value, if all its rows agree."""
+def _value_per_owner(cells: list[str], owners: Integers) -> list[str]:
+    """Return the value of each taxon or sample, or none unless the rows of each one agree."""
     value_of: dict[int, str] = {}
     for owner, cell in zip(owners.tolist(), cells, strict=True):
         first = value_of.setdefault(owner, cell)

@@ -8,11 +8,12 @@ from phylobcg.formats.names import listed
 from phylobcg.formats.tables.general_reader import table_of_grid
 from phylobcg.formats.tables.grid import Grid, find_grid, header_row
 from phylobcg.formats.tables.table import Reading, TableFile
+from phylobcg.notes import Note
 
 _CLADE = re.compile(r"[dk]__?[^|]+\|[a-z]__?")
 _ANY_CLADE = re.compile(r"[a-z]__")
 _JUST_BELOW_ZERO = re.compile(r"-(0[.,]0000\d*|\d([.,]\d*)?[eE]-(0*[5-9]|0*[1-9]\d+))")
-"""By less than 0.0001."""
+"""This matches a number that is below zero by less than 0.0001."""
 
 
 def recognise(sheet: Sheet) -> int | None:
@@ -29,11 +30,16 @@ def read(sheet: Sheet, top: int, reading: Reading) -> TableFile:
     return replace(table_of_grid(grid, reading), taxa_in="rows")
 
 
-def _without_rounding_errors(grid: Grid, notes: list[str]) -> Grid:
-    """What percentages of five decimals leave of 100 can be -0.00001."""
+def _without_rounding_errors(grid: Grid, notes: list[Note]) -> Grid:
+    """Read as 0 the -0.00001 that percentages of five decimals can leave of 100."""
     texts = set[str]().union(*grid.cells)
-    found = {text for text in texts if _JUST_BELOW_ZERO.fullmatch(text) and text.strip("-0.,")}
-    if not found:
+    negatives = {text for text in texts if _JUST_BELOW_ZERO.fullmatch(text) and text.strip("-0.,")}
+    if not negatives:
         return grid
-    notes.append(f"{grid.sheet.name}: {listed(sorted(found))} came of rounding, and was read as 0.")
-    return replace(grid, cells=[["0" if c in found else c for c in row] for row in grid.cells])
+    notes.append(
+        Note(
+            "rounded_below_zero",
+            f"{grid.sheet.name}: {listed(sorted(negatives))} came of rounding, and was read as 0.",
+        )
+    )
+    return replace(grid, cells=[["0" if c in negatives else c for c in row] for row in grid.cells])

@@ -8,6 +8,7 @@ from phylobcg.formats.names import keyword, listed, shown
 from phylobcg.formats.tables.general_reader import table_of_grid
 from phylobcg.formats.tables.grid import find_grid, is_comment, row_near_top
 from phylobcg.formats.tables.table import Reading, TableFile
+from phylobcg.notes import Note
 
 _SUMMARY_COLUMNS = ["taxlevel", "rankid", "taxon", "daughterlevels", "total"]
 
@@ -17,17 +18,20 @@ def recognise_shared(sheet: Sheet) -> int | None:
 
 
 def read_shared(sheet: Sheet, top: int, reading: Reading) -> TableFile:
-    """The file may stack several clusterings, whose OTUs share names but nothing else.
+    """Read one of the file's clusterings, whose OTUs share names but nothing else.
 
-    mothur puts the label in the name of the taxonomy file, so that decides.
+    mothur puts a clustering's label in the name of its taxonomy file, so that decides.
     """
     blocks = _rows_by_label(sheet, top)
     named = [label for label in blocks if f".{label}.cons." in reading.taxonomy_name]
     label = (named or list(blocks))[0]
     if len(blocks) > 1:
         reading.notes.append(
-            f"{sheet.name}: has the labels {listed(blocks, 6)}, of which {shown(label)} was read. "
-            "For another, pass its .cons.taxonomy file as mothur named it."
+            Note(
+                "mothur_label_chosen",
+                f"{sheet.name}: has the labels {listed(blocks, 6)}, of which {shown(label)} was "
+                "read. For another, pass its .cons.taxonomy file as mothur named it.",
+            )
         )
     block = blocks[label]
     end = max(extent(sheet.rows[index]) for index in block[1:])
@@ -42,7 +46,7 @@ def recognise_summary(sheet: Sheet) -> int | None:
 
 
 def read_summary(sheet: Sheet, top: int, reading: Reading) -> TableFile:
-    """A clade's rankID, such as 0.1.4, extends that of its parent."""
+    """Read every clade with its lineage. A rankID, such as 0.1.4, extends that of its parent."""
     grid = find_grid(sheet, top, reading.notes)
     places = grid.headed("rankid")
     name_at = dict(zip(places, grid.headed("taxon"), strict=True))
@@ -67,7 +71,7 @@ def _heads_shared(row: list[str]) -> bool:
 
 
 def _rows_by_label(sheet: Sheet, top: int) -> dict[str, list[int]]:
-    """Each with its header first."""
+    """Return the rows of each clustering, with its header first."""
     blocks: dict[str, list[int]] = {}
     for index, row in enumerate(sheet.rows[top:], top):
         if _heads_shared(row):

@@ -14,7 +14,7 @@ _MEASURES = (
     *("abundance", "relative abundance", "rel abundance", "relab"),
     *("tpm", "rpkm", "cpm"),
 )
-"""The best first."""
+"""The measures that a heading may end in, in order of preference."""
 
 
 def recognise(sheet: Sheet) -> int | None:

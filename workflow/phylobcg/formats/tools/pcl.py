@@ -14,10 +14,12 @@ from phylobcg.formats.tables.general_reader import table_of_grid
 from phylobcg.formats.tables.grid import find_grid, header_row, is_comment, is_wordy, preview
 from phylobcg.formats.tables.table import Reading, TableFile
 from phylobcg.formats.taxonomy.taxon_names import are_lineages
+from phylobcg.notes import Note
 
 _SAMPLE_IDS = re.compile(r"(sample|subject)(id|name)?s?|id")
 _CLASSES = ("class", "label", "group")
-_MOST_ROWS_ABOVE = 200
+_MAX_ROWS_ABOVE = 200
+"""How many rows are searched for the IDs, as a generous guess at the rows of metadata."""
 
 
 def recognise(sheet: Sheet) -> int | None:
@@ -28,7 +30,12 @@ def recognise(sheet: Sheet) -> int | None:
 
 def read(sheet: Sheet, top: int, reading: Reading) -> TableFile:
     if _lacks_ids(sheet, top):
-        reading.notes.append(f"{sheet.name}: has no row of IDs, so its samples were numbered.")
+        reading.notes.append(
+            Note(
+                "samples_numbered",
+                f"{sheet.name}: has no row of IDs, so its samples were numbered.",
+            )
+        )
         ids = ["ID", *(f"sample {number}" for number in range(1, extent(sheet.rows[top])))]
         rows = [*sheet.rows[: top + 1], ids, *sheet.rows[top + 1 :]]
         lines = [*sheet.lines[: top + 1], *sheet.lines[top:]]
@@ -41,16 +48,13 @@ def read(sheet: Sheet, top: int, reading: Reading) -> TableFile:
 
 def _row_of_ids(sheet: Sheet) -> int:
     usual = header_row(sheet)
-    if _names_each_column(sheet.rows[usual]) and _SAMPLE_IDS.fullmatch(
-        keyword(sheet.rows[usual][0])
-    ):
+    header = sheet.rows[usual]
+    if _names_each_column(header) and _SAMPLE_IDS.fullmatch(keyword(header[0])):
         return usual
-    for index, row in enumerate(sheet.rows[:_MOST_ROWS_ABOVE]):
-        is_headed = _SAMPLE_IDS.fullmatch(keyword(row[0])) and extent(row) >= extent(
-            sheet.rows[usual]
-        )
+    for index, row in enumerate(sheet.rows[:_MAX_ROWS_ABOVE]):
+        is_headed = _SAMPLE_IDS.fullmatch(keyword(row[0])) and extent(row) >= extent(header)
         # Below a proper header, such a row is one more piece of metadata.
-        if is_headed and _names_each_column(row) and not _is_proper_header(sheet.rows[usual]):
+        if is_headed and _names_each_column(row) and not _is_proper_header(header):
             return index
     return usual
 
@@ -65,7 +69,7 @@ def _names_each_column(row: list[str]) -> bool:
 
 
 def _lacks_ids(sheet: Sheet, top: int) -> bool:
-    """The first row is one of classes, which repeat."""
+    """Return whether the first row holds classes, which repeat, in place of IDs."""
     name, *labels = sheet.rows[top]
     if len(set(labels)) > len(labels) / 2 or not all(labels[: extent(labels)]):
         return False
@@ -76,7 +80,7 @@ def _lacks_ids(sheet: Sheet, top: int) -> bool:
 
 
 def _rows_above(sheet: Sheet, top: int) -> list[int]:
-    """Those with a name and a value for most samples. Titles have fewer."""
+    """Return the rows above the IDs with a name and a value for most samples, unlike titles."""
     least = max(extent(sheet.rows[top]) / 2, 2)
     rows = enumerate(sheet.rows[:top])
     return [
@@ -85,10 +89,11 @@ def _rows_above(sheet: Sheet, top: int) -> list[int]:
 
 
 def _rows_below(sheet: Sheet, top: int) -> set[int]:
+    """Return the rows of metadata below the IDs."""
     grid = preview(sheet, top)
     if grid is None:
         return set()
     below = [row for row in range(top + 1, len(sheet.rows)) if not is_comment(sheet.rows[row])]
     names = ["".join(sheet.rows[row][grid.id_column : grid.id_column + 1]) for row in below]
-    found = metadata_among(names, lambda index: is_wordy(sheet.rows[below[index]][1:]))
-    return {below[index] for index in found}
+    indices = metadata_among(names, lambda index: is_wordy(sheet.rows[below[index]][1:]))
+    return {below[index] for index in indices}

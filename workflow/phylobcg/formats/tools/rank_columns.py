@@ -16,14 +16,15 @@ from phylobcg.formats.tables.grid import (
 from phylobcg.formats.tables.table import Reading, TableFile
 from phylobcg.formats.taxonomy.taxon_names import is_no_taxon
 
-_MOST_RANKS = 20
+_MAX_RANKS = 20
+"""How many columns at each end are searched for ranks. This is ample: PR2 has nine."""
 
 
 def recognise(sheet: Sheet) -> int | None:
-    """As in STAMP's profiles."""
+    """Return the header of a table with ranks but no IDs, such as STAMP's profiles."""
 
     def is_header(row: list[str]) -> bool:
-        ends = row[:_MOST_RANKS] + row[_MOST_RANKS:][-_MOST_RANKS:]
+        ends = row[:_MAX_RANKS] + row[_MAX_RANKS:][-_MAX_RANKS:]
         return sum(map(headings.is_rank, ends)) > 1 and not any(map(headings.is_id, ends))
 
     top = row_near_top(sheet, is_header)
@@ -41,7 +42,7 @@ def read(sheet: Sheet, top: int, reading: Reading) -> TableFile:
 
 
 def named(grid: Grid) -> Grid:
-    """By the first rank that tells all rows apart, or else by the whole lineage.
+    """Name the rows by the first rank that tells them all apart, or else by the whole lineage.
 
     A row with no name at any rank holds the unassigned reads.
     """

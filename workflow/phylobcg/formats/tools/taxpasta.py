@@ -30,7 +30,7 @@ def read(sheet: Sheet, top: int, reading: Reading) -> TableFile:
 
 
 def named_by_taxid(grid: Grid) -> Grid:
-    """For a table with NCBI's taxids, and perhaps its names."""
+    """Name the rows of a table that has NCBI's taxids, and perhaps its names."""
     taxid = grid.find("taxonomyid", "taxid")
     column = grid.find("name", "taxonomyid", "taxid") or 0
     taxids = grid.column(column if taxid is None else taxid)
@@ -38,7 +38,7 @@ def named_by_taxid(grid: Grid) -> Grid:
 
 
 def taxon_names(names: Sequence[str], taxids: Sequence[str]) -> list[str]:
-    """The taxid 0 holds the unclassified reads. A name that recurs is followed by its taxid."""
+    """Return distinct names, adding the taxid to one that recurs. The taxid 0 is "unclassified"."""
     uses = Counter(name for name, _ in set(zip(names, taxids, strict=True)))
 
     def named(name: str, taxid: str) -> str:

@@ -12,11 +12,13 @@ from typing import TYPE_CHECKING
 
 from phylobcg.errors import InputError
 from phylobcg.formats.trees.phylogeny import Phylogeny
+from phylobcg.notes import Note
 
 if TYPE_CHECKING:
     import dendropy
 
 MAX_NODES = 5_000_000
+"""The limit on a tree's nodes. It is a judgement: memory is bounded, and 2 million tips fit."""
 
 # A comment, a quoted label, a mark, or a bare label. People leave spaces and apostrophes in those.
 _TOKEN = re.compile(
@@ -28,27 +30,32 @@ _NEXUS_TREE = re.compile(rf"(?:^|;)\s*u?tree\s(?:{_QUOTED}|{_COMMENT}|[^=;'\[])*
 _NEXUS_TRANSLATION = re.compile(rf"\btranslate\s((?:{_QUOTED}|{_COMMENT}|[^;'\[])*);", re.I)
 
 
-def read_tree_text(text: str, name: str, notes: list[str]) -> Phylogeny:
-    """The first tree of a Newick or Nexus file."""
+def read_tree_text(text: str, name: str, notes: list[Note]) -> Phylogeny:
+    """Return the first tree of a Newick or Nexus file."""
     if re.match(r"\s*#nexus", text, re.IGNORECASE):
         return _read_nexus(text, name, notes)
     tokens = _TOKEN.finditer(text, _skip_comment_lines(text))
     tree = _parse(tokens, text, name)
     following = next((token for token in tokens if token[0][0] not in "[#;"), None)
     if following and following[0] == "(":
-        notes.append(f"{name}: holds several trees. The first was used.")
+        notes.append(several_trees(name))
     elif following:
         raise _syntax_error(text, following.start(), name, "text follows the tree's closing ';'")
     return tree
 
 
+def several_trees(name: str) -> Note:
+    """Return the note on a file of which only the first tree was read."""
+    return Note("several_trees", f"{name}: holds several trees. The first was used.")
+
+
 def parse_newick(text: str) -> "dendropy.Tree":
-    """A Newick tree of any depth, with its labels exactly as written, underscores included."""
+    """Parse a Newick tree of any depth. Its labels stay as written, underscores included."""
     return read_tree_text(text, "the tree", []).to_dendropy()
 
 
 def write_newick(tree: Phylogeny) -> str:
-    """Twelve digits of each length: more would show the order in which branches were merged."""
+    """Return the tree as text, with 12 digits of each length. More would show rounding errors."""
     children, pieces = tree.children(), []
     pending: list[int | str] = [";", 0]
     while pending:
@@ -73,14 +80,14 @@ def _skip_comment_lines(text: str) -> int:
     return comments.end() if comments else 0
 
 
-def _read_nexus(text: str, name: str, notes: list[str]) -> Phylogeny:
+def _read_nexus(text: str, name: str, notes: list[Note]) -> Phylogeny:
     block = re.search(r"\bbegin\s+trees\s*;", text, re.IGNORECASE)
     statement = block and _NEXUS_TREE.search(text, block.end() - 1)
     if not block or not statement:
         raise InputError(f"{name}: is a Nexus file without a tree. Export the tree as Newick.")
     tree = _parse(_TOKEN.finditer(text, statement.end()), text, name)
     if _NEXUS_TREE.search(text, statement.end()):
-        notes.append(f"{name}: holds several trees. The first was used.")
+        notes.append(several_trees(name))
     translation = _NEXUS_TRANSLATION.search(text, block.end(), statement.end())
     if not translation:
         return tree

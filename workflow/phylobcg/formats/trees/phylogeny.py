@@ -8,6 +8,7 @@ import numpy as np
 
 from phylobcg.arrays import Floats
 from phylobcg.errors import InputError
+from phylobcg.notes import Note
 
 if TYPE_CHECKING:
     import dendropy
@@ -15,15 +16,15 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Phylogeny:
-    """Node 0 is the root, and every node comes after its parent."""
+    """A tree whose nodes are numbered. Node 0 is the root, and every node follows its parent."""
 
     parents: list[int]
-    """The root's is -1."""
+    """The parent of each node, which is -1 for the root."""
     lengths: list[float]
-    """Of the branch above each node: NaN if it is not given. The root's is never used."""
+    """The length of the branch above each node, or NaN if it is not given."""
     labels: list[str]
     rooted: bool | None = None
-    """As its file declares, if it does."""
+    """Whether the file declares the tree rooted, or None if it does not say."""
 
     @classmethod
     def from_dendropy(cls, tree: "dendropy.Tree") -> Self:
@@ -67,29 +68,39 @@ class Phylogeny:
         return depths
 
     def has_root(self) -> bool:
-        """Unless the file says, three branches at the base are the convention for no root."""
+        """Return whether it is rooted. By convention, an unrooted tree starts in three branches."""
         if self.rooted is not None:
             return self.rooted
         return self.parents.count(0) <= 2 or self.lengths[0] > 0
 
-    def with_usable_lengths(self, name: str, notes: list[str]) -> Self:
-        """The same tree with a finite, non-negative length on every branch."""
+    def with_usable_lengths(self, name: str, notes: list[Note]) -> Self:
+        """Return the same tree with a finite, non-negative length on every branch."""
         lengths = np.array(self.lengths[1:])
         if not (lengths > 0).any():
-            notes.append(f"{name}: has no branch lengths, so every branch counts as 1.")
+            notes.append(
+                Note(
+                    "no_branch_lengths",
+                    f"{name}: has no branch lengths, so every branch counts as 1.",
+                )
+            )
             return replace(self, lengths=[0.0] + [1.0] * len(lengths))
-        if not np.nansum(np.abs(lengths)) < 1e150:
+        if not np.nansum(np.abs(lengths)) < 1e150:  # So that a product of two depths is finite.
             raise InputError(f"{name}: has an infinite branch length. Export the tree again.")
         for count, kind in (
             (np.isnan(lengths).sum(), "missing"),
             ((lengths < 0).sum(), "negative"),
         ):
             if count:
-                notes.append(f"{name}: {kind} branch lengths ({count:,}) count as 0.")
+                notes.append(
+                    Note(
+                        "branch_lengths_as_zero",
+                        f"{name}: {kind} branch lengths ({count:,}) count as 0.",
+                    )
+                )
         return replace(self, lengths=[0.0, *np.where(lengths > 0, lengths, 0.0).tolist()])
 
     def pruned(self, names: Mapping[int, str]) -> Self:
-        """The tree of the tips in `names`, so relabelled, in an order that their names decide.
+        """Return the tree of the tips in `names`, relabelled, in an order that the names decide.
 
         One-child nodes are merged into their branches. Their common ancestor becomes the root,
         so that other tips have no say; only a stem that all of the tree shares is kept.
@@ -125,7 +136,7 @@ class Phylogeny:
         return type(self)(parents, lengths, labels, rooted=True)
 
     def midpoint_rooted(self) -> Self:
-        """The same tips, with the root halfway along the longest path between two of them."""
+        """Return the tree with its root halfway along the longest path between two tips."""
         # The deepest tip is one end of a longest path, so the midpoint lies above it.
         depths, tips = self.depths(), self.tips()
         deepest = max(tips, key=depths.__getitem__)
@@ -163,7 +174,7 @@ class Phylogeny:
         return type(self)(parents, lengths, labels, rooted=True)
 
     def correlation(self, taxa: Sequence[str]) -> Floats:
-        """H of a tree that `pruned` returned, whose order keeps each clade's tips together."""
+        """Return H for a tree from `pruned`, whose order keeps each clade's tips together."""
         tips, depths = self.tips(), self.depths()
         ends = [0] * len(self.parents)
         starts = [len(tips)] * len(self.parents)
@@ -186,7 +197,7 @@ class Phylogeny:
 
 
 def tree_correlation(tree: "dendropy.Tree", taxa: Sequence[str]) -> Floats:
-    """H: the path from the root that two taxa share, scaled to a unit diagonal."""
+    """Return H: the path from the root that two taxa share, scaled to a unit diagonal."""
     phylogeny = Phylogeny.from_dendropy(tree).with_usable_lengths("the tree", [])
     tips = {phylogeny.labels[tip]: tip for tip in phylogeny.tips()}
     for taxon in taxa:
