@@ -124,9 +124,9 @@ class Matches:
         return [
             Note(
                 "names_matched_loosely",
-                f"{other}: {len(names):,} of the table's names matched only by ignoring {kind}, "
+                f"{len(names):,} of the table's names matched only by ignoring {kind}, "
                 f"such as {shown(names[0])} with {shown(self.partners[names[0]])}.",
-            )
+            ).about(other)
             for kind, names in self.loosely_matched.items()
         ]
 

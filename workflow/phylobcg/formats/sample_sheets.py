@@ -102,9 +102,8 @@ def read_sample_sheet(sheet: Sheet, samples: Sequence[str], wanted: Sequence[str
     candidates = _find_ids(sheet, samples)
     if (top := _row_of_ids(sheet, samples, len(candidates[0][1].partners))) is not None:
         notes.append(
-            Note(
-                "metadata_transposed",
-                f"{sheet.name}: has a column for each sample, so it was turned.",
+            Note("metadata_transposed", "has a column for each sample, so it was turned.").about(
+                sheet.name
             )
         )
         sheet = _with_labels_first(sheet.turned(top), samples, wanted)
@@ -269,10 +268,10 @@ def _other_ids(
         notes.append(
             warning(
                 "metadata_rival_ids",
-                f"{name}: the IDs were taken from {shown(heading)}, but "
+                f"the IDs were taken from {shown(heading)}, but "
                 f"{shown(_cell(header, rivals[0][0]))} has them too, in another order. If those "
                 "are the IDs, head them sample-id.",
-            )
+            ).about(name)
         )
     return None
 
@@ -299,10 +298,10 @@ def _instead_of_numbers(
             notes.append(
                 warning(
                     "metadata_matched_by_row_numbers",
-                    f"{name}: the samples were matched to the numbers in column "
+                    f"the samples were matched to the numbers in column "
                     f"{layout.id_column + 1}, since {shown(titles[0])} does not have them. If "
                     "those only number the rows, give the samples the same IDs in both files.",
-                )
+                ).about(name)
             )
         return None
     column, matches = max(rivals, key=lambda r: (headings.is_id(header[r[0]]), len(r[1].partners)))
@@ -317,9 +316,8 @@ def _instead_of_numbers(
     notes.append(
         Note(
             "metadata_row_numbers_skipped",
-            f"{name}: the IDs were taken from {title}, and column {layout.id_column + 1} as row "
-            "numbers.",
-        )
+            f"the IDs were taken from {title}, and column {layout.id_column + 1} as row numbers.",
+        ).about(name)
     )
     return column, matches
 

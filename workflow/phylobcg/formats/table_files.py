@@ -71,22 +71,22 @@ def sheets_of(source: Source, role: str, notes: list[Note]) -> list[Sheet]:
 def _check_artifact_type(source: Source, notes: list[Note]) -> None:
     """Refuse or warn of a FeatureTable without counts. QIIME 2 stores all kinds alike, as BIOM."""
     content = source.artifact_type.partition("[")[2].partition("]")[0].partition(" ")[0]
-    subject = f"{source.name}: is a {source.artifact_type}"
+    subject = f"is a {source.artifact_type}"
     remedy = "Give the FeatureTable[Frequency] that it was made from."
     if content == "PresenceAbsence":
-        raise InputError(f"{subject}, which holds no abundances. {remedy}")
+        raise InputError(f"{source.name}: {subject}, which holds no abundances. {remedy}")
     if content == "Composition":
         notes.append(
             warning(
                 "artifact_zeros_replaced",
                 f"{subject}, whose zeros were replaced, so every taxon seems to be in every "
                 f"sample. {remedy}",
-            )
+            ).about(source.name)
         )
     elif content not in ("", "Frequency", "RelativeFrequency"):
         notes.append(
             warning(
                 "artifact_not_counts",
                 f"{subject}, which holds neither counts nor proportions. {remedy}",
-            )
+            ).about(source.name)
         )

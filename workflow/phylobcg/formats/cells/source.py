@@ -136,9 +136,9 @@ class Source:
         notes.append(
             Note(
                 "not_utf8",
-                f"{self.name}: line {line} is not UTF-8, so its letters were read as Western "
+                f"line {line} is not UTF-8, so its letters were read as Western "
                 "European. If names look wrong, save the file as UTF-8.",
-            )
+            ).about(self.name)
         )
         return self.content.decode("utf-8", "surrogateescape").translate(_WINDOWS_1252)
 

@@ -32,10 +32,10 @@ def with_ids_settled(grid: Grid, reading: Reading) -> Grid:
         reading.notes.append(
             warning(
                 "row_numbers_as_ids",
-                f"{name}: the numbers in its first column were taken as the IDs, since the "
+                f"the numbers in its first column were taken as the IDs, since the "
                 f"other files have them and none of {shown(heading)}. If they only number the "
                 "rows, remove that column.",
-            )
+            ).about(name)
         )
         return replace(
             grid.named_by(numbering[0]), side_columns=grid.side_columns | {grid.id_column}
@@ -43,9 +43,8 @@ def with_ids_settled(grid: Grid, reading: Reading) -> Grid:
     reading.notes.append(
         Note(
             "row_numbers_skipped",
-            f"{name}: the IDs were taken from {shown(heading)}, and its first column as row "
-            "numbers.",
-        )
+            f"the IDs were taken from {shown(heading)}, and its first column as row numbers.",
+        ).about(name)
     )
     return replace(grid, side_columns=grid.side_columns | set(numbering))
 

@@ -54,9 +54,8 @@ def table_of_grid(grid: Grid, reading: Reading) -> TableFile:
         if names := [n for n, _ in side if kind == "rows" or n in written or n not in header]:
             reading.notes.append(
                 Note(
-                    "not_abundances",
-                    f"{sheet.name}: {kind} not read as abundances: {listed(names, 10)}.",
-                )
+                    "not_abundances", f"{kind} not read as abundances: {listed(names, 10)}."
+                ).about(sheet.name)
             )
     corner = header[grid.id_column]
     if headings.is_rank(corner) and any(headings.is_rank(name) for name, _ in side_columns):
@@ -153,8 +152,8 @@ def _read_cells(grid: Grid, reading: Reading) -> tuple[Integers, Integers, Float
         reading.notes.append(
             Note(
                 "empty_cells_as_zero",
-                f"{sheet.name}: {reason}its empty cells ({(block == 0).sum():,}) were read as 0.",
-            )
+                f"{reason}its empty cells ({(block == 0).sum():,}) were read as 0.",
+            ).about(sheet.name)
         )
     return rows, columns, matrix
 

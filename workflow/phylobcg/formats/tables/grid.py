@@ -80,6 +80,7 @@ def find_grid(sheet: Sheet, top: int, notes: list[Note], above: Sequence[int] = 
             Note(
                 "titles_skipped",
                 f"{sheet.place(top)} is the header. Skipped above it: {listed(titles)}.",
+                place=sheet.name,
             )
         )
     below = [row for row in range(top + 1, len(sheet.rows)) if not is_comment(sheet.rows[row])]

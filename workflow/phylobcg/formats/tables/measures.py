@@ -28,9 +28,8 @@ def matrix_of_counts(
     if len(keys) > 1:
         reading.notes.append(
             Note(
-                "matrix_chosen",
-                f"{name}: of the matrices {listed(keys, 6)}, {shown(chosen)} was read.",
-            )
+                "matrix_chosen", f"of the matrices {listed(keys, 6)}, {shown(chosen)} was read."
+            ).about(name)
         )
     return chosen
 
@@ -79,8 +78,8 @@ def with_one_measure(
         reading.notes.append(
             Note(
                 "measure_chosen",
-                f"{name}: each sample's {shown(chosen)} was read, and not {listed(unread, 6)}.",
-            )
+                f"each sample's {shown(chosen)} was read, and not {listed(unread, 6)}.",
+            ).about(name)
         )
     names = dict(zip(samples, without_file_endings(list(samples.values())), strict=True))
     kept = [column for column in range(len(grid.header)) if column in names or column not in parts]

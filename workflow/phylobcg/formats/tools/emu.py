@@ -56,9 +56,9 @@ def _with_unassigned(grid: Grid, notes: list[Note]) -> Grid:
     notes.append(
         Note(
             "emu_unassigned_rows",
-            f"{grid.sheet.place(grid.body[end])}: from here on the rows have no {grid.header[0]}, "
+            f"from here on the rows have no {grid.header[0]}, "
             "and were taken for Emu's unassigned reads.",
-        )
+        ).about(grid.sheet.place(grid.body[end]))
     )
     ids = [*grid.ids[:end], "unassigned"]
     return replace(grid, ids=ids, body=grid.body[: end + 1], cells=grid.cells[: end + 1])

@@ -37,9 +37,8 @@ def read(sheet: Sheet, top: int, reading: Reading) -> TableFile:
     else:
         reading.notes.append(
             Note(
-                "kraken_no_lineages",
-                f"{sheet.name}: its names are not indented, so it gives no lineages.",
-            )
+                "kraken_no_lineages", "its names are not indented, so it gives no lineages."
+            ).about(sheet.name)
         )
     return replace(table_of_grid(grid, reading), taxa_in="rows")
 
@@ -62,8 +61,8 @@ def _with_sample_names(grid: Grid, notes: list[Note]) -> Grid:
         notes.append(
             Note(
                 "samples_named_after_files",
-                f"{grid.sheet.name}: samples are named after their files, as {shown(names[0])}.",
-            )
+                f"samples are named after their files, as {shown(names[0])}.",
+            ).about(grid.sheet.name)
         )
     name_of = {str(number): name for number, name in enumerate(names, 1)}
     name_of |= {given: name for (given, _), name in zip(legend, names, strict=True)}

@@ -76,8 +76,8 @@ def read(sheet: Sheet, top: int, reading: Reading) -> TableFile:
         reading.notes.append(
             Note(
                 "absent_rows_as_zero",
-                f"{sheet.name}: a taxon without a row is 0 in that sample ({absent:,} times).",
-            )
+                f"a taxon without a row is 0 in that sample ({absent:,} times).",
+            ).about(sheet.name)
         )
 
     of_taxa, of_samples, unread = _annotations(grid, roles, taxon_of, sample_of)
@@ -85,9 +85,9 @@ def read(sheet: Sheet, top: int, reading: Reading) -> TableFile:
     reading.notes.append(
         Note(
             "long_table",
-            f"{sheet.name}: has a row for each {taxon} in each {sample}, whose {amount} was read"
+            f"has a row for each {taxon} in each {sample}, whose {amount} was read"
             + (f", and not {listed(unread, 6)}." if unread else "."),
-        )
+        ).about(sheet.name)
     )
     return TableFile(
         sheet.name,

@@ -39,7 +39,7 @@ def _without_rounding_errors(grid: Grid, notes: list[Note]) -> Grid:
     notes.append(
         Note(
             "rounded_below_zero",
-            f"{grid.sheet.name}: {listed(sorted(negatives))} came of rounding, and was read as 0.",
-        )
+            f"{listed(sorted(negatives))} came of rounding, and was read as 0.",
+        ).about(grid.sheet.name)
     )
     return replace(grid, cells=[["0" if c in negatives else c for c in row] for row in grid.cells])

@@ -29,9 +29,9 @@ def read_shared(sheet: Sheet, top: int, reading: Reading) -> TableFile:
         reading.notes.append(
             Note(
                 "mothur_label_chosen",
-                f"{sheet.name}: has the labels {listed(blocks, 6)}, of which {shown(label)} was "
+                f"has the labels {listed(blocks, 6)}, of which {shown(label)} was "
                 "read. For another, pass its .cons.taxonomy file as mothur named it.",
-            )
+            ).about(sheet.name)
         )
     block = blocks[label]
     end = max(extent(sheet.rows[index]) for index in block[1:])

@@ -31,9 +31,8 @@ def recognise(sheet: Sheet) -> int | None:
 def read(sheet: Sheet, top: int, reading: Reading) -> TableFile:
     if _lacks_ids(sheet, top):
         reading.notes.append(
-            Note(
-                "samples_numbered",
-                f"{sheet.name}: has no row of IDs, so its samples were numbered.",
+            Note("samples_numbered", "has no row of IDs, so its samples were numbered.").about(
+                sheet.name
             )
         )
         ids = ["ID", *(f"sample {number}" for number in range(1, extent(sheet.rows[top])))]

@@ -46,7 +46,7 @@ def read_tree_text(text: str, name: str, notes: list[Note]) -> Phylogeny:
 
 def several_trees(name: str) -> Note:
     """Return the note on a file of which only the first tree was read."""
-    return Note("several_trees", f"{name}: holds several trees. The first was used.")
+    return Note("several_trees", "holds several trees. The first was used.").about(name)
 
 
 def parse_newick(text: str) -> "dendropy.Tree":

@@ -79,9 +79,8 @@ class Phylogeny:
         if not (lengths > 0).any():
             notes.append(
                 Note(
-                    "no_branch_lengths",
-                    f"{name}: has no branch lengths, so every branch counts as 1.",
-                )
+                    "no_branch_lengths", "has no branch lengths, so every branch counts as 1."
+                ).about(name)
             )
             return replace(self, lengths=[0.0] + [1.0] * len(lengths))
         if not np.nansum(np.abs(lengths)) < 1e150:  # So that a product of two depths is finite.
@@ -93,9 +92,8 @@ class Phylogeny:
             if count:
                 notes.append(
                     Note(
-                        "branch_lengths_as_zero",
-                        f"{name}: {kind} branch lengths ({count:,}) count as 0.",
-                    )
+                        "branch_lengths_as_zero", f"{kind} branch lengths ({count:,}) count as 0."
+                    ).about(name)
                 )
         return replace(self, lengths=[0.0, *np.where(lengths > 0, lengths, 0.0).tolist()])
 
