@@ -15,7 +15,7 @@ from phylobcg.model.adaptive import sweep as sweep_module
 from tests.model.published import reference
 
 STEPS = {
-    "zeros": ["list_neighbours", "impute_zeros"],
+    "zeros": ["compress_precision", "impute_zeros"],
     "mean": ["draw_mean", "draw_sample_covariance"],
     "graph": ["draw_graph", "draw_slabs_and_shares"],
     "edge prior": ["draw_edge_prior"],

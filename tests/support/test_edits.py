@@ -11,10 +11,10 @@ import pytest
 import phylobcg
 
 ADD_UP = """
-from phylobcg.model.record import count, new_tally
-tally = new_tally(2)
-count(0, tally.current + 1, tally)
-print(tally.batches[0, 0], sum(count.stats.cache_hits.values()))
+from phylobcg.model.record import add_to_batches, new_batch_sums
+sums = new_batch_sums(2)
+add_to_batches(0, sums.current + 1, sums)
+print(sums.batches[0, 0], sum(add_to_batches.stats.cache_hits.values()))
 """
 FINGERPRINT = """
 import numpy as np

@@ -3,7 +3,6 @@
 from bisect import bisect_right
 from collections.abc import Sequence
 
-from phylobcg.methods import METHODS
 from phylobcg.settings import Settings
 from phylobcg.support.sizes import SMALL_STUDY
 
@@ -42,7 +41,7 @@ def cpu_seconds(
 
     The `groups` of a comparison share the samples.
     """
-    if not METHODS[settings.method].bayesian:
+    if not settings.abilities.has_chains:
         size, length = taxa / 50, samples / 106
         return settings.subsamples * (0.002 * size**3 + 0.01 * size**2 * length**1.2)
     burn_in, draws, cap = settings.lengths_for(samples, taxa, groups)
@@ -58,7 +57,7 @@ def megabytes(settings: Settings, samples: int, taxa: int, *, groups: int = 1) -
 
     The `groups` of a comparison share the samples, and twice that amount.
     """
-    chains = settings.chains if METHODS[settings.method].bayesian else 1
+    chains = settings.chains if settings.abilities.has_chains else 1
     cells = groups * taxa**2
     draws = max(min(4100 * cells, 270e6 * min(groups, 2)), 260 * cells)
     each = 130 * cells + 60 * samples * taxa

@@ -40,7 +40,7 @@ _PRIORS = Kind(str, "NAME=VALUE", {"$ref": "#/$defs/hyperparameters"}, gather=_a
 _REFERENCES = Kind(
     str, "FILE|DIR", {"$ref": "#/$defs/references"}, gather=lambda _, words: tuple(words)
 )
-_chain = partial(flag, needs="bayesian")
+_chain = partial(flag, needs="has_chains")
 _stars = partial(flag, needs="stars")
 
 
@@ -159,10 +159,10 @@ class Settings:
     @property
     def column_update(self) -> str:
         """`sampler`, or else the default for the method and its spike."""
-        if self.abilities.model == "published":
-            return self.sampler or "block"
-        spike = self.hyperparameters.get("spike_variance")
-        return self.sampler or ("collapsed" if spike else "sparse")
+        default = self.abilities.samplers[0]
+        # The sparse update has exact zeros, so a spike of positive width needs another.
+        has_wide_spike = default == "sparse" and self.hyperparameters.get("spike_variance")
+        return self.sampler or ("collapsed" if has_wide_spike else default)
 
 
 @dataclass(frozen=True)

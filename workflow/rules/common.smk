@@ -219,7 +219,7 @@ def batch_replicates(wildcards):
 
 def fit_threads(wildcards):
     settings = fit_settings(wildcards)
-    return settings.chains if METHODS[settings.method].bayesian else 1
+    return settings.chains if settings.abilities.has_chains else 1
 
 
 def fit_runtime(wildcards, input, threads, attempt):

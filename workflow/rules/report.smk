@@ -73,8 +73,9 @@ def comparison_labels(title, in_paper):
 
 def fit_labels(title, in_paper):
     def labels(wildcards):
-        method = DATASETS[wildcards.dataset]["fits"][wildcards.fit]["method"]
-        place = place_in_paper(wildcards.dataset, in_paper) if method == "phylobcg" else ""
+        method = METHODS[DATASETS[wildcards.dataset]["fits"][wildcards.fit]["method"]]
+        is_shown = method.published and method.positions
+        place = place_in_paper(wildcards.dataset, in_paper) if is_shown else ""
         return described(f"{title}, {wildcards.fit}", place)
 
     return labels
@@ -128,7 +129,7 @@ def add_dataset_figures(dataset):
     if DATASETS[dataset]["source"] == "qmp":
         add_comparisons(rules.table_one.output, part, methods.values(), dataset=dataset)
     for fit, method in methods.items():
-        files = list(rules.plot_fit.output) if METHODS[method].bayesian else []
+        files = list(rules.plot_fit.output) if METHODS[method].has_chains else []
         if METHODS[method].positions:
             files += rules.plot_positions.output
         add_targets(expand(files, dataset=dataset, fit=fit), part, method in PUBLISHED_METHODS)

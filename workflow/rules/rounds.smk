@@ -20,7 +20,7 @@ def whole_workload(wildcards, data):
 def has_chain_jobs(wildcards):
     """As the data set says, or else by its size. The example and QMP are known to be small."""
     entry, settings = DATASETS[wildcards.dataset], fit_settings(wildcards)
-    if settings.abilities.module != METHODS[DEFAULT_METHOD].module:
+    if not settings.abilities.has_chains:
         return False
     if entry.get("chain_jobs") is not None:
         return entry["chain_jobs"]

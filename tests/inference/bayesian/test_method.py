@@ -8,7 +8,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 import phylobcg
 from phylobcg.arrays import to_pairs
 from phylobcg.fitting import fit_with
-from phylobcg.inference.bayesian.plan import HYPERPARAMETERS_OF
+from phylobcg.methods import METHODS
 from phylobcg.model.hyperparameters import Hyperparameters
 from phylobcg.network.scores import score
 from phylobcg.settings import Runtime, Settings
@@ -75,7 +75,7 @@ def test_each_hyperparameter_matters_to_just_the_methods_that_list_it(small, met
     base = fit()
     for name, default in vars(Hyperparameters()).items():
         changed = fit(**{name: 2 * default + 2})
-        used = name in HYPERPARAMETERS_OF[method]
+        used = name in METHODS[method].hyperparameters
         assert (changed.probability != base.probability).any() == used, name
         assert any(name in note for note in changed.notes) != used
 

@@ -8,7 +8,7 @@ import pytest
 from numpy.testing import assert_array_equal
 
 import phylobcg
-from phylobcg.model.adaptive import workshop
+from phylobcg.model.adaptive import workspace
 from phylobcg.simulate import reads
 from phylobcg.simulate.kinds import simulate
 from phylobcg.simulate.series import as_independent, undeclared
@@ -129,8 +129,8 @@ def test_one_subject_for_all_samples_is_refused(tmp_path):
 
 
 def test_spare_cores_change_no_bit(monkeypatch):
-    monkeypatch.setattr(workshop, "_LARGE", 0)
-    monkeypatch.setattr(workshop, "_STRIP", 16)
+    monkeypatch.setattr(workspace, "_MANY_TAXA", 0)
+    monkeypatch.setattr(workspace, "_STRIP_ROWS", 16)
     dataset, _ = simulate("hidden", 0, taxa=50)
     one, five = (phylobcg.fit(dataset, chains=2, burn_in=0, draws=20, cores=n) for n in (1, 5))
     assert_array_equal(one.probability, five.probability)

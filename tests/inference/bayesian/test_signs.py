@@ -19,7 +19,7 @@ SHORT = {"chains": 2, "burn_in": 100, "draws": 300}
 
 
 @pytest.mark.parametrize("groups", [1, 2])
-def test_the_leans_are_the_mean_signs_of_the_draws(groups):
+def test_the_expected_signs_are_the_mean_signs_of_the_draws(groups):
     dataset = simulate_groups(0, samples=40, taxa=10, removed=4)[0]
     datasets = split(dataset, GROUP_COLUMN).datasets[:groups]
     chain, p = Prepared.of(datasets, Settings(burn_in=100)).new_chain(0), len(datasets[0].taxa)
@@ -30,7 +30,10 @@ def test_the_leans_are_the_mean_signs_of_the_draws(groups):
         # The last column is drawn last, so its row of Ω is still what it was drawn as.
         last = [
             [part_of(matrix, g)[p - 1, : p - 1] for g in range(groups)]
-            for matrix in (chain.shop.sparse.leans, np.sign(chain.state.graph.precision))
+            for matrix in (
+                chain.workspace.sparse.expected_signs,
+                np.sign(chain.state.graph.precision),
+            )
         ]
         gaps.append(np.subtract(*last))
         signs.append(last[1])

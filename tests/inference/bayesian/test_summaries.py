@@ -37,7 +37,7 @@ def test_the_record_equals_what_every_draw_would_give(dataset, draws):
     for draw in range(draws):
         chain.advance(draw + 1)
         precisions.append(chain.state.graph.precision[:10, :10].copy())
-        inclusion = chain.shop.sparse.inclusion[:10, :10]
+        inclusion = chain.workspace.sparse.inclusion[:10, :10]
         inclusions.append(to_pairs(inclusion + inclusion.T) / 2)
         counts.append(chain.state.graph.edges.sum() / 2)
     posterior = summarise([chain], diagnostics.diagnose([chain], make_plan(Settings())))

@@ -17,12 +17,12 @@ from phylobcg.arrays import from_pairs
 from phylobcg.model.adaptive import problem as problems
 from phylobcg.model.adaptive.graph import STATE_PRIOR
 from phylobcg.model.adaptive.mean import set_residual
-from phylobcg.model.adaptive.neighbours import list_neighbours, new_neighbours
 from phylobcg.model.adaptive.patterns import KIND_PRIOR
-from phylobcg.model.adaptive.samples import TAIL_DEGREES
+from phylobcg.model.adaptive.sample_covariance import DEGREES_OF_FREEDOM
+from phylobcg.model.adaptive.sparse_precision import compress_precision, new_sparse_precision
 from phylobcg.model.adaptive.start import blank_state
 from phylobcg.model.adaptive.state import FIRST, SECOND, SEPARATE, SHARED, part_of
-from phylobcg.model.adaptive.workshop import Workshop
+from phylobcg.model.adaptive.workspace import Workspace
 from phylobcg.model.hyperparameters import Hyperparameters
 from tests.model.adaptive import linked
 from tests.model.shifts import in_standard_errors
@@ -102,7 +102,7 @@ def draw_graph(problem, rng):
     weight = rng.normal(0, h.reference_sd)
     d.point = [*coordinates.ravel(), slope, *intercepts, weight]
     d.positions = coordinates @ tree.root
-    affinity = slope * tree.closeness + d.positions.T @ d.positions
+    affinity = slope * tree.kinship + d.positions.T @ d.positions
     probit = intercepts[block] + within * affinity[:TAXA, :TAXA] + weight * KNOWN
     d.chance = ndtr(probit).clip(1e-15, 1 - 1e-15)
 
@@ -158,7 +158,7 @@ def true_graphs(groups, sampler):
 def draw_group(latent, group, covariance, rng):
     """Fill in the truth, and return the scores."""
     h, root = PRIORS, np.linalg.cholesky(covariance)
-    latent.tail_degrees[:] = degrees = rng.choice(TAIL_DEGREES)
+    latent.degrees_of_freedom[:] = degrees = rng.choice(DEGREES_OF_FREEDOM)
     latent.weights[:] = rng.gamma(degrees / 2, 2 / degrees, len(group.sizes))
     latent.subject_variance[:] = variance = (
         inverse_gamma(h.subject_shape, h.subject_rate, rng) * group.has_repeats
@@ -229,7 +229,7 @@ def group_statistics(latent, group, precision):
         "subject variance": variance,
         "weights": np.abs(np.log(latent.weights)).sum(),
         "weights against fit": np.log(weights) @ np.log(fit / TAXA),
-        "tail degrees": np.log(latent.tail_degrees[0]),
+        "tail degrees": np.log(latent.degrees_of_freedom[0]),
         "covariates' effects": np.log(effects),
         "factors": np.sum(factors**2),
         "factors against data": np.tanh(coefficients[:, 2:] @ factors * scores).sum(),
@@ -267,7 +267,7 @@ def statistics(state, problem):
         "positions against scale": np.log(np.sum(positions**2) / prior.tree_scale[0]),
         "positions against edges": signs @ np.tanh((positions.T @ positions)[ABOVE]),
         "slope squared": slope**2,
-        "slope against edges": slope * (signs @ problem.tree.closeness[ABOVE]),
+        "slope against edges": slope * (signs @ problem.tree.kinship[ABOVE]),
         "weight squared": weight**2,
         "weight against edges": weight * (signs @ KNOWN[ABOVE]),
         "intercepts": intercepts.sum(),
@@ -298,16 +298,16 @@ def z_scores(move, groups=1, sampler="sparse", replicates=REPLICATES, links=Fals
     """
     blank = replace(new_problem(groups, sampler), hyperparameters=replace(PRIORS, **wrong))
     blank = linked.with_links(blank) if links else blank
-    shop, omega, rng = (
-        Workshop(blank, panel_columns=2),
-        new_neighbours(TAXA),
+    workspace, omega, rng = (
+        Workspace(blank, panel_columns=2),
+        new_sparse_precision(TAXA),
         np.random.default_rng(2),
     )
     shifts = []
     for truth in true_graphs(groups, sampler)[:replicates]:
         state, problem = draw_case(truth, blank, rng)
         before = statistics(state, problem)
-        list_neighbours(state.graph.precision, omega)
-        move(state, problem, shop, omega, rng)
+        compress_precision(state.graph.precision, omega)
+        move(state, problem, workspace, omega, rng)
         shifts.append([value - before[name] for name, value in statistics(state, problem).items()])
     return in_standard_errors(before, shifts)

@@ -7,12 +7,18 @@ import numba
 import numpy as np
 import pytest
 
-from phylobcg.model.adaptive import edge_prior, graph, mean, ridge, samples, zeros
-from phylobcg.model.adaptive.columns import _enter_edges as enter_edges
-from phylobcg.model.adaptive.columns import put_back_column
-from phylobcg.model.adaptive.steps import load_diagonals, make_room, swap_edges, take_out_column
+from phylobcg.model.adaptive import edge_prior, graph, mean, ridge, zeros
+from phylobcg.model.adaptive import sample_covariance as samples
+from phylobcg.model.adaptive.column_steps import (
+    load_diagonals,
+    make_room,
+    swap_edges,
+    take_out_column,
+)
+from phylobcg.model.adaptive.sparse_columns import _enter_edges as enter_edges
+from phylobcg.model.adaptive.sparse_columns import put_back_column
 from phylobcg.model.adaptive.sweep import sweep
-from phylobcg.model.hyperparameters import as_numbers
+from phylobcg.model.hyperparameters import kernel_priors
 from phylobcg.model.numerics.draws import normals_at
 from phylobcg.model.numerics.stream import new_stream
 from tests.model.adaptive.joint import z_scores
@@ -21,9 +27,9 @@ from tests.model.shifts import LIMIT, largest
 pytestmark = pytest.mark.statistical
 
 
-def sweeps(state, problem, shop, omega, rng):
+def sweeps(state, problem, workspace, omega, rng):
     for number in range(3):
-        sweep(state, problem, shop, omega, number, rng)
+        sweep(state, problem, workspace, omega, number, rng)
 
 
 @pytest.mark.parametrize(
@@ -36,29 +42,29 @@ def test_a_sweep_keeps_the_joint_distribution(groups, sampler):
     assert largest(scores) < LIMIT, scores
 
 
-def impute(state, problem, shop, omega, rng):
+def impute(state, problem, workspace, omega, rng):
     zeros.impute_zeros(state.latents[0], problem.groups[0], omega, rng)
 
 
-def factors(state, problem, shop, omega, rng):
+def factors(state, problem, workspace, omega, rng):
     subjects = samples.subjects_of(problem.groups[0])
     mean.draw_factors(state.latents[0], subjects, omega, new_stream(rng))
     mean.set_residual(state.latents[0])
 
 
-def coefficients(state, problem, shop, omega, rng):
-    group, priors = problem.groups[0], as_numbers(mean.MeanPriors, problem.hyperparameters)
+def coefficients(state, problem, workspace, omega, rng):
+    group, priors = problem.groups[0], kernel_priors(mean.MeanPriors, problem.hyperparameters)
     given = samples.subjects_of(group), group.slopes, omega, priors
     mean.draw_coefficients(state.latents[0], *given, new_stream(rng))
     mean.set_residual(state.latents[0])
 
 
-def loading_variances(state, problem, shop, omega, rng):
-    priors = as_numbers(mean.MeanPriors, problem.hyperparameters)
+def loading_variances(state, problem, workspace, omega, rng):
+    priors = kernel_priors(mean.MeanPriors, problem.hyperparameters)
     mean.draw_loading_variances(state.latents[0], problem.groups[0].slopes, priors, new_stream(rng))
 
 
-def common(state, problem, shop, omega, rng):
+def common(state, problem, workspace, omega, rng):
     mean.draw_common_loadings(state.latents, problem.hyperparameters, rng)
 
 
@@ -68,47 +74,47 @@ def without_common_loadings(state, *rest):
     coefficients(state._replace(latents=[latent]), *rest)
 
 
-def covariance(state, problem, shop, omega, rng):
+def covariance(state, problem, workspace, omega, rng):
     latent, group = state.latents[0], problem.groups[0]
     samples.draw_sample_covariance(latent, group, omega, problem.hyperparameters, rng)
 
 
-def columns(state, problem, shop, omega, rng):
-    graph.draw_graph(state, problem, shop, rng)
+def columns(state, problem, workspace, omega, rng):
+    graph.draw_graph(state, problem, workspace, rng)
 
 
-def ridges(state, problem, shop, omega, rng):
+def ridges(state, problem, workspace, omega, rng):
     for _ in range(16):
-        columns(state, problem, shop, omega, rng)
-        ridge.move_along_ridge(state, problem, shop, False, rng)
+        columns(state, problem, workspace, omega, rng)
+        ridge.move_along_ridge(state, problem, workspace, False, rng)
 
 
 def ridges_without_their_gain(*arguments):
-    hand_over = ridge.hand_over
-    with mock.patch.object(ridge, "hand_over", lambda *given: 0 * hand_over(*given)):
+    switch_columns = ridge.switch_columns
+    with mock.patch.object(ridge, "switch_columns", lambda *given: 0 * switch_columns(*given)):
         ridges(*arguments)
 
 
-def slabs(state, problem, shop, omega, rng):
+def slabs(state, problem, workspace, omega, rng):
     graph.draw_slabs_and_shares(state.graph, problem, rng)
 
 
 def of_the_edge_prior(state, problem, rng):
-    priors = as_numbers(edge_prior.EdgePriors, problem.hyperparameters)
+    priors = kernel_priors(edge_prior.EdgePriors, problem.hyperparameters)
     return state.prior, problem.tree, state.graph.edges, priors, False, new_stream(rng)
 
 
-def hamiltonian(state, problem, shop, omega, rng):
+def hamiltonian(state, problem, workspace, omega, rng):
     edge_prior.hamiltonian_move(*of_the_edge_prior(state, problem, rng))
 
 
-def stretches(state, problem, shop, omega, rng):
+def stretches(state, problem, workspace, omega, rng):
     for _ in range(4):
         point, positions = state.prior[:2]
         likelihood = edge_prior.likelihood_at(
             point, problem.tree, state.graph.edges, positions, point.copy()
         )
-        edge_prior.stretch(likelihood, *of_the_edge_prior(state, problem, rng))
+        edge_prior.scale_move(likelihood, *of_the_edge_prior(state, problem, rng))
 
 
 @numba.njit
@@ -124,10 +130,10 @@ def swap_only(first, stop, taxa, state, work, active, seed, shares):
         put_back_column(j, size, waiting, state, work, active)
 
 
-def swaps(state, problem, shop, omega, rng):
+def swaps(state, problem, workspace, omega, rng):
     with mock.patch.object(graph, "draw_columns", swap_only):
         for _ in range(4):
-            columns(state, problem, shop, omega, rng)
+            columns(state, problem, workspace, omega, rng)
 
 
 def swaps_without_prior_odds(state, *rest):
@@ -151,11 +157,11 @@ def with_gaps_as_zeros(state, problem, *rest):
 
 
 def too_precise(move):
-    def wrong(state, problem, shop, omega, rng):
+    def wrong(state, problem, workspace, omega, rng):
         doubled = omega._replace(
             diagonal=2 * omega.diagonal, values=2 * omega.values[: omega.starts[-1]]
         )
-        move(state, problem, shop, doubled, rng)
+        move(state, problem, workspace, doubled, rng)
 
     return wrong
 
@@ -170,9 +176,9 @@ def with_groups_reversed(state, *rest):
     columns(state._replace(graph=state.graph._replace(state_shares=shares)), *rest)
 
 
-def with_every_taxon_seen(state, problem, shop, *rest):
-    shop.sparse.seen[:] = 7
-    columns(state, problem, shop, *rest)
+def with_every_taxon_seen(state, problem, workspace, *rest):
+    workspace.sparse.seen[:] = 7
+    columns(state, problem, workspace, *rest)
 
 
 def slabs_with_other_kinds(*arguments):

@@ -20,11 +20,11 @@ def test_a_sweep_keeps_the_joint_distribution(groups, statistics):
     assert largest(scores) < LIMIT, scores
 
 
-def impute(state, problem, shop, omega, rng):
+def impute(state, problem, workspace, omega, rng):
     impute_linked_zeros(state, problem, rng)
 
 
-def dependence(state, problem, shop, omega, rng):
+def dependence(state, problem, workspace, omega, rng):
     for _ in range(6):
         draw_dependence(state, problem, omega, rng)
 

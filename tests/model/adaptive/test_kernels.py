@@ -9,7 +9,7 @@ from scipy.special import erf, expit, log_ndtr
 
 from phylobcg.arrays import from_pairs, to_pairs
 from phylobcg.data.reference import Reference
-from phylobcg.model.adaptive import edge_prior, graph, workshop
+from phylobcg.model.adaptive import edge_prior, graph, workspace
 from phylobcg.model.adaptive.swaps import find_partners
 from phylobcg.simulate.kinds import simulate
 from phylobcg.simulate.two_tables import simulate_tables
@@ -32,9 +32,9 @@ def log_evidence(linked, curvature, scatter, variance):
 def test_the_last_columns_chances_are_its_exact_conditionals():
     """Its pairs are drawn in order, so the last one's chance is given the final graph."""
     chain = warm_chain(simulate("dense", 1, taxa=43)[0])
-    state, work, p, most = chain.state.graph, chain.shop.sparse, 43, 0
+    state, work, p, most = chain.state.graph, chain.workspace.sparse, 43, 0
     for _ in range(20):
-        graph.draw_graph(chain.state, chain.problem, chain.shop, chain.rng)
+        graph.draw_graph(chain.state, chain.problem, chain.workspace, chain.rng)
         scatter, linked = work.scatter[p - 1, :p].astype(float), state.edges[p - 1, : p - 1] > 0
         curvature = scatter[-1] * np.linalg.inv(state.precision[: p - 1, : p - 1])
         without, included = (
@@ -49,7 +49,9 @@ def test_the_last_columns_chances_are_its_exact_conditionals():
         information = curvature[np.ix_(with_last, with_last)]
         covariance = np.linalg.inv(information + np.eye(len(information)) / state.slab_variances)
         z = -covariance[-1] @ scatter[:-1][with_last] / np.sqrt(covariance[-1, -1])
-        assert work.leans[p - 1, p - 2] == pytest.approx(expected * erf(z / 2**0.5), rel=1e-5)
+        assert work.expected_signs[p - 1, p - 2] == pytest.approx(
+            expected * erf(z / 2**0.5), rel=1e-5
+        )
         most = max(most, linked.sum())
     assert most > 8
 
@@ -57,16 +59,16 @@ def test_the_last_columns_chances_are_its_exact_conditionals():
 @pytest.mark.parametrize("large", [False, True])
 def test_the_state_stays_consistent(large, monkeypatch):
     if large:
-        monkeypatch.setattr(workshop, "_LARGE", 0)
-        monkeypatch.setattr(workshop, "_STRIP", 16)
+        monkeypatch.setattr(workspace, "_MANY_TAXA", 0)
+        monkeypatch.setattr(workspace, "_STRIP_ROWS", 16)
     chain = warm_chain(simulate("hidden", 1, taxa=50)[0])
     chain.advance(100)
-    state, p, rows = chain.state.graph, chain.problem.taxa, chain.shop.rows[0].astype(float)
+    state, p, rows = chain.state.graph, chain.problem.taxa, chain.workspace.rows[0].astype(float)
     precision = state.precision[:p, :p]
     assert_array_equal(precision, precision.T)
     assert_array_equal(precision != 0, state.edges[:p, :p] + np.eye(p) > 0)
     assert_allclose(state.covariance[:p, :p], np.linalg.inv(precision), atol=1e-9)
-    assert_allclose(chain.shop.sparse.scatter, rows @ rows.T + np.eye(len(rows)), atol=1e-3)
+    assert_allclose(chain.workspace.sparse.scatter, rows @ rows.T + np.eye(len(rows)), atol=1e-3)
 
 
 @pytest.mark.parametrize("scale", [1, 6])
@@ -81,7 +83,7 @@ def test_the_edge_likelihood_and_its_gradient(scale):
 
     def likelihood(point):
         positions = point[:-5].reshape(2, -1) @ tree.root[:, :p]
-        within = point[-5] * tree.closeness[:p, :p] + positions.T @ positions
+        within = point[-5] * tree.kinship[:p, :p] + positions.T @ positions
         x = point[-4:-1][np.add.outer(table, table)] + np.equal.outer(table, table) * within
         x += point[-1] * known
         return log_ndtr((2 * state.edges[:p, :p] - 1) * x)[np.triu_indices(p, 1)].sum()

@@ -39,9 +39,9 @@ def draw_parameters(edge_prior, count, rng):
     d.spike_variance = h.spike_rate / rng.gamma(h.spike_shape, size=count)
     d.slab_variance = h.slab_ratio * d.spike_variance
 
-    if edge_prior == EdgePriorKind.ORACLE:
+    if edge_prior == EdgePriorKind.FIXED:
         d.chance = np.full((count, TAXA, TAXA), DENSITY)
-    elif edge_prior == EdgePriorKind.DIST:
+    elif edge_prior == EdgePriorKind.DISTANCE:
         d.chance = np.exp(-d.decay[:, None, None] * 6 * (1 - TREE))
     else:
         d.chance = ndtr(d.positions.mT @ d.positions)

@@ -179,10 +179,10 @@ def sweep(s, rng):
     draw_thresholds(s, rng)
     draw_precision_and_graph(s, rng)
     draw_spike_and_slab(s, rng)
-    if s.prior.edge_prior == EdgePriorKind.PHYLOBCG:
+    if s.prior.edge_prior == EdgePriorKind.POSITIONS:
         draw_positions(s, rng)
         draw_tree_scale(s, rng)
         set_probit_odds(s)
-    elif s.prior.edge_prior == EdgePriorKind.DIST:
+    elif s.prior.edge_prior == EdgePriorKind.DISTANCE:
         draw_decay(s, rng)
         set_distance_odds(s)

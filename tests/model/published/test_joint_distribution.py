@@ -29,10 +29,10 @@ def test_a_sweep_keeps_the_joint_distribution(edge_prior, collapsed):
 @pytest.mark.parametrize(
     ("edge_prior", "wrong"),
     [
-        (EdgePriorKind.ORACLE, {"spike_shape": 5}),
-        (EdgePriorKind.ORACLE, {"diagonal_rate": 1.6, "collapsed": False}),
-        (EdgePriorKind.DIST, {"decay_rate": 6}),
-        (EdgePriorKind.PHYLOBCG, {"tree_scale_shape": 5}),
+        (EdgePriorKind.FIXED, {"spike_shape": 5}),
+        (EdgePriorKind.FIXED, {"diagonal_rate": 1.6, "collapsed": False}),
+        (EdgePriorKind.DISTANCE, {"decay_rate": 6}),
+        (EdgePriorKind.POSITIONS, {"tree_scale_shape": 5}),
     ],
 )
 def test_a_wrong_shape_or_rate_is_noticed(edge_prior, wrong):
@@ -55,9 +55,9 @@ def zeros_of_opposite_mean(state, data, prior, work, rng):
 @pytest.mark.parametrize(
     ("edge_prior", "move"),
     [
-        (EdgePriorKind.PHYLOBCG, positions_from_opposite_edges),
-        (EdgePriorKind.DIST, decay_from_opposite_edges),
-        (EdgePriorKind.ORACLE, zeros_of_opposite_mean),
+        (EdgePriorKind.POSITIONS, positions_from_opposite_edges),
+        (EdgePriorKind.DISTANCE, decay_from_opposite_edges),
+        (EdgePriorKind.FIXED, zeros_of_opposite_mean),
     ],
 )
 def test_a_wrong_conditional_is_noticed(edge_prior, move):

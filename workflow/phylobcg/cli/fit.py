@@ -40,10 +40,10 @@ def fit_files(
     table: Path, input_options: dict[str, Any], settings: Settings, runtime: Runtime, out: Path
 ) -> None:
     """Read, fit and write, telling the user on the way."""
-    bayesian = find_method(settings.method).bayesian
+    has_chains = find_method(settings.method).has_chains
     checkpoint = out / CHECKPOINT
     with stopping_cleanly(checkpoint):
-        written = [*files(chains=bayesian), EARLY_BESIDE_A_RESULT]
+        written = [*files(chains=has_chains), EARLY_BESIDE_A_RESULT]
         check_folder(out, input_files(table, input_options, settings), written)
 
         dataset = with_references(load(table, **input_options), settings)
@@ -53,7 +53,7 @@ def fit_files(
         taxa = f"{len(dataset.taxa):,} taxa{taxa_by_table(dataset)}"
         tell(f"Fitting {settings.method} to {taxa} in {len(dataset.samples):,} samples.")
 
-        if unused := _unused_flags(settings, bayesian):
+        if unused := _unused_flags(settings, has_chains):
             tell(f"Note: {settings.method} does not use {', '.join(unused)}.")
 
         with (
@@ -62,7 +62,7 @@ def fit_files(
         ):
             network = fit_with(dataset, settings, runtime)
         network.write(out)
-        way_on = release_checkpoint(checkpoint, [network]) if bayesian else None
+        way_on = release_checkpoint(checkpoint, [network]) if has_chains else None
     _announce(network, out, way_on)
 
 
@@ -81,13 +81,13 @@ def _cooccurrence_first(dataset: Dataset, fdr: float, out: Path) -> Iterator[Non
         raise
 
 
-def _unused_flags(settings: Settings, bayesian: bool) -> list[str]:
+def _unused_flags(settings: Settings, has_chains: bool) -> list[str]:
     """The flags that were given although they belong to the other family of methods."""
     return sorted(
         flag.name
         for key, flag in flags_of(Settings).items()
         if getattr(settings, key) != flag.default
-        and (flag.needs == "stars" if bayesian else flag.needs not in (None, "stars"))
+        and (flag.needs == "stars" if has_chains else flag.needs not in (None, "stars"))
     )
 
 

@@ -59,7 +59,7 @@ def _parameter(flag: Flag, is_required: bool) -> inspect.Parameter:
         word, default = list[word], None
     if word is bool and default is None:
         name += "/--no-" + name.removeprefix("--")
-    scope = "Bayesian" if flag.needs == "bayesian" else ", ".join(_users(flag))
+    scope = "Bayesian" if flag.needs == "has_chains" else ", ".join(_users(flag))
     help = f"({scope}) {flag.help}" if flag.needs else flag.help
     option = typer.Option(name, metavar=kind.metavar, help=help)
     return inspect.Parameter(

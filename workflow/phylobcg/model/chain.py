@@ -3,14 +3,14 @@
 import time
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Iterator
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from phylobcg.arrays import Floats
 from phylobcg.errors import DivergenceError
-from phylobcg.model.record import Record, Tally
+from phylobcg.model.record import BatchSums, Record
 from phylobcg.support.streams import derive_seed
 
 LARGEST_PRECISION = 1e7
@@ -19,18 +19,42 @@ Mapper = Callable[[Callable[[Any], None], Iterable[Any]], Iterable[None]]
 """`map`, or that of a pool of threads."""
 
 
+class FactorDraws(NamedTuple):
+    """What one chain knows of one group's factors: the tables' scales and the hidden ones."""
+
+    scale_loadings: Floats
+    """A row for each relative table: how its scale moves the score of each taxon."""
+    scales: Floats
+    """A row for each relative table: each sample's scale, as the data give it."""
+    hidden: Floats
+    """draws x K x (p + n): each hidden factor's loadings, followed by its scores."""
+    total_variance: float
+    """The sum over taxa of the variance of their latent scores in the last draw."""
+
+
 class Chain(ABC):
-    """Its draws depend on the seed and its number, and not on how it is advanced."""
+    """A Markov chain, whose draws depend on the seed and its number but not on how it is advanced.
+
+    An engine implements the abstract methods, and overrides the others if its model has the part
+    that they ask about.
+    """
 
     records: list[Record]
     """One for each group of samples."""
-    differences: Tally | None = None
+    differences: BatchSums | None = None
     """With several groups, of the chance that a pair differs between them."""
     basis: Floats
     """The matrix made from the tree that the state refers to. All chains of a fit share it."""
     traced: dict[str, int]
     """The column in a record's traces of each scalar that the model has."""
-    light_sweeps = 0
+    position_tables: Floats | None = None
+    """For a model with latent positions, the number of each taxon's table."""
+    agreement: tuple[NDArray, NDArray] | None = None
+    """With several groups, counts of draws by pair: of each sign in all groups, and of each group
+    standing apart."""
+    cautious_errors = False
+    """Whether a reported Monte Carlo error also counts the scatter between whole chains."""
+    edgeless_sweeps = 0
     """So many at the start of burn-in leave out the edges, and say nothing of the pace."""
     refresh_period = 256
     """Sweeps between fresh inversions of Ω, which keep rounding error from building up in Σ."""
@@ -53,18 +77,33 @@ class Chain(ABC):
     def compile(self) -> None:
         """Compile the kernels, or load them, and leave the chain as it is."""
 
-    def share_out(self, mapper: Mapper, parts: int) -> None:  # noqa: B027
+    def use_extra_cores(self, mapper: Mapper, parts: int) -> None:  # noqa: B027
         """Offer spare cores, on which no draw depends."""
 
-    def rest(self) -> None:  # noqa: B027
+    def release_workspace(self) -> None:  # noqa: B027
         """Give back the memory that only sweeps need."""
 
     @abstractmethod
     def refresh_covariance(self) -> None: ...
 
     @abstractmethod
-    def stored(self) -> dict[str, Any]:
+    def persistent_state(self) -> dict[str, Any]:
         """All that later sweeps need, as arrays and as named tuples or lists of them."""
+
+    def sign_sums(self, group: int) -> Floats | None:
+        """Return the p x p sums over draws of E[sign ω_jk], or None if the model gives no signs."""
+        return None
+
+    def factors(self, group: int) -> FactorDraws | None:
+        """Return the draws of a group's factors, or None if the model has no factor."""
+        return None
+
+    def independent_residuals(self, group: int) -> tuple[Floats, Floats] | None:
+        """Return the last draw of the p x n residuals and of Ω, for a check of independence.
+
+        The result is None if the model has no residuals, or already allows for dependent samples.
+        """
+        return None
 
     def advance(self, until: int) -> None:
         """Sweep until `self.draws` reaches `until`."""
@@ -85,11 +124,11 @@ class Chain(ABC):
         """A JSON header and arrays, from which `restore` continues exactly."""
         header = {"draws": self.draws, "seconds": self.seconds}
         generator = self.rng.bit_generator.state["state"]["state"]
-        return header, dict(arrays_in(self.stored())) | {"rng": generator}
+        return header, dict(arrays_in(self.persistent_state())) | {"rng": generator}
 
     def restore(self, header: dict[str, Any], arrays: dict[str, NDArray]) -> None:
         self.draws, self.seconds = header["draws"], header["seconds"]
-        for name, array in arrays_in(self.stored()):
+        for name, array in arrays_in(self.persistent_state()):
             array[...] = arrays[name]
         generator = self.rng.bit_generator
         generator.state = {**generator.state, "state": {"state": arrays["rng"]}}

@@ -69,7 +69,7 @@ class Hyperparameters:
 
 
 @lru_cache(maxsize=64)
-def as_numbers(kind: Any, hyperparameters: Hyperparameters) -> Any:
+def kernel_priors(kind: Any, hyperparameters: Hyperparameters) -> Any:
     """Those that are fields of the named tuple `kind`, as a kernel takes them."""
     return kind(*(float(getattr(hyperparameters, name)) for name in kind._fields))
 

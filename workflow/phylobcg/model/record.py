@@ -20,7 +20,7 @@ _TRACE_LENGTH = 4096
 _STRENGTH_DRAWS = 256
 
 
-class Tally(NamedTuple):
+class BatchSums(NamedTuple):
     """Sums of a probability that every pair has."""
 
     current: Floats
@@ -32,7 +32,7 @@ class Tally(NamedTuple):
 class Record(NamedTuple):
     precision: Floats
     """The sum of Ω."""
-    edges: Tally
+    edges: BatchSums
     traces: Floats
     partial_correlations: NDArray[np.float32]
     positions: Floats
@@ -42,15 +42,15 @@ class Record(NamedTuple):
     """Room for 1 / √ω_jj."""
 
 
-def new_tally(taxa: int) -> Tally:
-    return Tally(padded(taxa, taxa), np.zeros((BATCHES, taxa * (taxa - 1) // 2)))
+def new_batch_sums(taxa: int) -> BatchSums:
+    return BatchSums(padded(taxa, taxa), np.zeros((BATCHES, taxa * (taxa - 1) // 2)))
 
 
 def new_record(taxa: int, dimension: int, traced: int, kept: int) -> Record:
     """An empty record with room for `kept` draws, an even number, of the matrices."""
     return Record(
         precision=padded(taxa, taxa),
-        edges=new_tally(taxa),
+        edges=new_batch_sums(taxa),
         traces=np.zeros((_TRACE_LENGTH, traced)),
         partial_correlations=np.zeros((kept, taxa * (taxa - 1) // 2), dtype=np.float32),
         positions=np.zeros((kept, dimension * taxa)),
@@ -85,7 +85,7 @@ def filled(buffer: NDArray, draws: int) -> NDArray:
 
 
 @in_place
-def keep(
+def record_draw(
     draw: int,
     precision: Floats,
     inclusion: Floats,
@@ -98,7 +98,7 @@ def keep(
     for j in range(taxa):
         add_row(record.precision, j, 1.0, precision, j)
         scale[j] = 1 / math.sqrt(precision[j, j])
-    count(draw, inclusion, record.edges)
+    add_to_batches(draw, inclusion, record.edges)
 
     slot = slot_for(record.traces, draw)
     if slot >= 0:
@@ -126,7 +126,7 @@ def keep(
 
 
 @in_place
-def count(draw: int, probabilities: Floats, tally: Tally) -> None:
+def add_to_batches(draw: int, probabilities: Floats, tally: BatchSums) -> None:
     batches, current = tally.batches, tally.current
     for j in range(len(current)):
         add_row(current, j, 1.0, probabilities, j)

@@ -22,7 +22,7 @@ def estimate(replicate: Replicate, settings: Settings) -> Estimate:
     # them on common random numbers.
     seed = derive_seed(settings.seed, "fit", *labels.values(), settings.method)
     settings = replace(settings, seed=seed)
-    if settings.method == "oracle" and settings.density is None:
+    if settings.abilities.needs_density and settings.density is None:
         # A prior of exactly 0 or 1 would hand over the whole answer.
         edges = np.clip(truth.sum(), 0.5, len(truth) - 0.5)
         settings = replace(settings, density=float(edges / len(truth)))

@@ -117,7 +117,7 @@ def _complete_dataset(name: str, entry: Config, config: Config) -> Config:
                 f"config, {place}: only adaptive can compare groups. Turn this fit off, or move "
                 "it to a data set without `group`."
             )
-        if fit["method"] == "oracle" and fit.get("density") is None:
+        if METHODS[fit["method"]].needs_density and fit.get("density") is None:
             raise InputError(
                 f"config, {place}: there is no `density`. Give the oracle the true share of pairs "
                 "that are edges."

@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from phylobcg.data.dataset import Dataset
 from phylobcg.data.design import timeline, trends
 from phylobcg.inference.bayesian import problems
+from phylobcg.inference.bayesian.engines import engine_of
 from phylobcg.inference.bayesian.plan import Plan
 from phylobcg.model.adaptive import linking
 from phylobcg.model.chain import Chain
@@ -41,7 +42,7 @@ def fingerprint(datasets: Sequence[Dataset], settings: Settings, plan: Plan) -> 
     let run on.
     """
     plan = replace(plan, max_draws=None, gives_up_early=False, select="")
-    sampler = f"phylobcg.model.{settings.abilities.model}.chain"
+    sampler = engine_of(settings).chain_class.__module__
     of_time = [trends.__file__, timeline.__file__] if datasets[0].times else []
     code = logic_digest([problems.__file__, linking.__file__, *of_time, *source_files(sampler)])
     choices = [settings.method, settings.seed, settings.chains, settings.density, asdict(plan)]

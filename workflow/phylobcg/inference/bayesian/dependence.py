@@ -13,8 +13,7 @@ from scipy.special import betaincinv
 
 from phylobcg.arrays import Floats
 from phylobcg.data.dataset import Dataset
-from phylobcg.model.adaptive.chain import AdaptiveChain
-from phylobcg.model.adaptive.state import part_of
+from phylobcg.model.chain import Chain
 from phylobcg.notes import Note, warning
 
 _CHANCE = 0.01
@@ -39,15 +38,11 @@ def look_dependent(residual: Floats, precision: Floats) -> bool:
     return bool(is_skewed or np.mean(cosines.max(axis=1) > limit) > _LOOK_ALIKES)
 
 
-def dependence_notes(dataset: Dataset, chain: AdaptiveChain, number: int) -> list[Note]:
+def dependence_notes(dataset: Dataset, chain: Chain, number: int) -> list[Note]:
     """On the group with this number, from the chain's last draw."""
     overruled = dataset.provenance.options.get("overruled")
-    group, taxa = chain.problem.groups[number], chain.problem.taxa
-    if group.has_repeats or chain.problem.links or overruled:
-        return []
-    residual = chain.state.latents[number].residual[:taxa, : group.samples]
-    precision = part_of(chain.state.graph.precision, number)[:taxa, :taxa]
-    if not look_dependent(residual, precision):
+    last_draw = None if overruled else chain.independent_residuals(number)
+    if last_draw is None or not look_dependent(*last_draw):
         return []
     text = (
         "the samples look dependent, so expect false edges. Many resemble another more "

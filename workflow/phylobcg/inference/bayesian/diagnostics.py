@@ -23,7 +23,6 @@ from phylobcg.inference.bayesian.estimates import (
 )
 from phylobcg.inference.bayesian.plan import Plan
 from phylobcg.inference.bayesian.probabilities import joined, probabilities, standard_errors
-from phylobcg.model.adaptive.chain import AdaptiveChain
 from phylobcg.model.chain import Chain
 from phylobcg.support.mixing import finite, rhat_and_ess
 
@@ -63,8 +62,7 @@ def diagnose(chains: Sequence[Chain], plan: Plan, group: int = 0) -> Diagnostics
 def _signed_shares(chains: Sequence[Chain], group: int) -> Floats:
     """By pair, the probability of its sign given that it is an edge."""
     partial, probability = partial_correlations(chains, group), edge_probabilities(chains, group)
-    adaptive = [chain for chain in chains if isinstance(chain, AdaptiveChain)]
-    signed = sign_probabilities(adaptive, from_pairs(probability, len(partial)), partial, group)
+    signed = sign_probabilities(chains, from_pairs(probability, len(partial)), partial, group)
     return to_pairs(signed) / np.maximum(probability, 1e-300)
 
 

@@ -6,8 +6,6 @@ import numpy as np
 
 from phylobcg.arrays import Floats
 from phylobcg.inference.bayesian.probabilities import Batch, batches_of, joined, probabilities
-from phylobcg.model.adaptive.chain import AdaptiveChain
-from phylobcg.model.adaptive.state import part_of
 from phylobcg.model.chain import Chain
 from phylobcg.model.record import filled
 
@@ -34,7 +32,7 @@ def edge_probabilities(chains: Sequence[Chain], group: int = 0) -> Floats:
 
 def agreement(chains: Sequence[Chain]) -> tuple[Floats, Floats]:
     """By pair, the probability of the likelier sign in all groups, and that each stands apart."""
-    counts = [chain.agreement for chain in chains if isinstance(chain, AdaptiveChain)]
+    counts = [chain.agreement for chain in chains if chain.agreement]
     draws = sum(chain.draws for chain in chains)
     signs, apart = (np.sum(part, axis=0) / draws for part in zip(*counts, strict=True))
     return signs.max(axis=0), apart
@@ -51,11 +49,11 @@ def partial_correlations(chains: Sequence[Chain], group: int = 0) -> Floats:
 
 
 def sign_probabilities(
-    chains: Sequence[AdaptiveChain], probability: Floats, partial: Floats, group: int = 0
+    chains: Sequence[Chain], probability: Floats, partial: Floats, group: int = 0
 ) -> Floats:
     """Of an edge with the sign of `partial`. Where that is zero, with its likelier sign."""
-    taxa, draws = len(partial), sum(chain.draws for chain in chains)
-    sums = sum(part_of(chain.leans, group)[:taxa, :taxa] for chain in chains)
+    draws = sum(chain.draws for chain in chains)
+    sums = sum(part for chain in chains if (part := chain.sign_sums(group)) is not None)
     # An entry of Ω and its partial correlation have opposite signs.
     lean = -(sums + np.transpose(sums)) / (2 * draws)
     along = np.where(partial == 0, np.abs(lean), np.sign(partial) * lean)

@@ -7,8 +7,7 @@ import numpy as np
 
 from phylobcg.arrays import Floats
 from phylobcg.estimates.posterior import Factors
-from phylobcg.model.adaptive.chain import AdaptiveChain
-from phylobcg.model.record import filled
+from phylobcg.model.chain import Chain
 
 _MINOR = 0.005
 """A hidden factor that explains less of the variance than this is not reported."""
@@ -35,22 +34,21 @@ def mean_positions(draws: Floats, table: Floats) -> Floats:
     return np.vstack([aligned_mean(draws[:, table == own]) for own in np.unique(table)])
 
 
-def mean_factors(chains: Sequence[AdaptiveChain], number: int) -> Factors | None:
-    """Of the group with this number."""
-    group, taxa = chains[0].problem.groups[number], chains[0].problem.taxa
-    scales, hidden = len(group.slopes), chains[0].problem.factors
-    if not scales + hidden:
+def mean_factors(chains: Sequence[Chain], group: int) -> Factors | None:
+    """Return the posterior means of a group's factors, or None if there is none to report."""
+    by_chain = [factors for chain in chains if (factors := chain.factors(group))]
+    if not by_chain:
         return None
-    draws = np.concatenate([filled(chain.factor_draws[number], chain.draws) for chain in chains])
-    draws = draws.reshape(len(draws), scales + hidden, -1).transpose(0, 2, 1)
+    first = by_chain[0]
+    scales, taxa = first.scale_loadings.shape
     # The sampler's scale is free to take on a part of any other term, so the data's is reported.
-    spread = group.scales.std(axis=1, keepdims=True)
-    mean = np.hstack([group.slopes * spread, group.scales / (spread + 1e-12)]).T
-    if hidden:
-        mean = np.hstack([mean, aligned_mean(draws[:, :, scales:], slice(taxa))])
+    scale_sd = first.scales.std(axis=1, keepdims=True)
+    mean = np.hstack([first.scale_loadings * scale_sd, first.scales / (scale_sd + 1e-12)]).T
+    if first.hidden.size:
+        draws = np.concatenate([factors.hidden for factors in by_chain]).transpose(0, 2, 1)
+        mean = np.hstack([mean, aligned_mean(draws, slice(taxa))])
     loadings, scores = mean[:taxa], mean[taxa:] - mean[taxa:].mean(axis=0)
-    variance = chains[0].state.latents[number].scores[:taxa, : group.samples].var(axis=1).sum()
-    share = (loadings**2).sum(axis=0) * scores.var(axis=0) / variance
+    share = (loadings**2).sum(axis=0) * scores.var(axis=0) / first.total_variance
     order = [k for k in np.argsort(-share) if k >= scales and share[k] >= _MINOR]
     if not (shown := [*range(scales), *order]):
         return None

@@ -12,7 +12,6 @@ from phylobcg.inference.bayesian.estimates import (
     sign_probabilities,
 )
 from phylobcg.inference.bayesian.notes import notes_on
-from phylobcg.inference.bayesian.plan import HYPERPARAMETERS_OF
 from phylobcg.inference.bayesian.preparation import Prepared
 from phylobcg.inference.bayesian.summary import summarise
 from phylobcg.model.adaptive.chain import AdaptiveChain
@@ -32,8 +31,8 @@ def _network(
 ) -> Network:
     dataset, settings, plan = prepared.datasets[group], prepared.settings, prepared.plan
     constants = asdict(plan.hyperparameters)
-    used = {k: v for k, v in constants.items() if k in HYPERPARAMETERS_OF[settings.method]}
-    density = settings.density if settings.method == "oracle" else None
+    used = {k: v for k, v in constants.items() if k in settings.abilities.hyperparameters}
+    density = settings.density if settings.abilities.needs_density else None
     notes = notes_on(dataset, settings)
     probability = from_pairs(edge_probabilities(chains, group), len(dataset.taxa))
     partial, signed = partial_correlations(chains, group), None

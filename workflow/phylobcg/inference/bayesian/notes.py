@@ -6,7 +6,6 @@ from phylobcg.arrays import Floats
 from phylobcg.data.copula import normal_scores
 from phylobcg.data.dataset import Dataset, ignored_subjects
 from phylobcg.data.design.adoption import design_notes
-from phylobcg.inference.bayesian.plan import HYPERPARAMETERS_OF
 from phylobcg.model.published.problem import TWIN_BRANCH, twin_tips
 from phylobcg.settings import Settings
 
@@ -18,7 +17,7 @@ def notes_on(dataset: Dataset, settings: Settings) -> list[str]:
     notes += [note for reference in dataset.references for note in reference.notes]
     if method != "oracle" and settings.density is not None:
         notes.append(f"{method} learns the density of the network, so the one given is not used.")
-    if unused := sorted(settings.hyperparameters.keys() - HYPERPARAMETERS_OF[method]):
+    if unused := sorted(settings.hyperparameters.keys() - settings.abilities.hyperparameters):
         notes.append(f"{method} has no {', '.join(unused)}, so the value given has no effect.")
     if method != "oracle" and correlation is None:
         notes.append("Fitted without phylogeny: all taxa count as equally unrelated.")

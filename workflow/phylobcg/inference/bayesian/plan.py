@@ -35,67 +35,67 @@ class Plan:
         return FIRST_LOOK[self.criteria]
 
 
-_ADAPTIVE_PRIORS = Hyperparameters(tree_scale_shape=3, tree_scale_rate=6, spike_variance=0.0)
-
-_COLUMNS = {"diagonal_rate"}
-_PUBLISHED_SPIKE = {"slab_ratio", "spike_shape", "spike_rate"}
-_POSITIONS = {"latent_dimension", "tree_scale_shape", "tree_scale_rate"}
-_ADAPTIVE_EDGES = {"intercept_mean", "intercept_sd", "tree_slope_sd", "reference_sd"}
-_ADAPTIVE_SPIKE = {"spike_variance", "slab_shape", "slab_rate", "slab_floor"}
-_FACTORS = {"scale_loading_variance", "factor_shape", "factor_rate"}
-_SAMPLES = {"coefficient_precision", "subject_shape", "subject_rate", "memory_sd"}
-HYPERPARAMETERS_OF = {
-    "oracle": _COLUMNS | _PUBLISHED_SPIKE,
-    "dist": _COLUMNS | _PUBLISHED_SPIKE | {"decay_rate"},
-    "phylobcg": _COLUMNS | _PUBLISHED_SPIKE | _POSITIONS,
-    "adaptive": _COLUMNS | _POSITIONS | _ADAPTIVE_EDGES | _ADAPTIVE_SPIKE | _FACTORS | _SAMPLES,
-}
+_PRIOR_DEFAULTS = {"learned": {"tree_scale_shape": 3, "tree_scale_rate": 6}}
+"""By `Method.edge_prior`, the defaults that differ from the paper's. Its vague prior on σ² leaves
+the posterior all but improper, and chains drift."""
 
 
-def _published(settings: Settings) -> Plan:
-    if settings.method == "oracle" and settings.density is None:
+def make_plan(settings: Settings) -> Plan:
+    """Fill in the method's defaults, and refuse the settings that it cannot use."""
+    method, sampler = settings.abilities, settings.column_update
+    _refuse_unusable(settings)
+    # With the collapsed update, rescaling diverges on most dense networks.
+    rescale = method.rescales and sampler == "block"
+    return Plan(
+        sampler,
+        rescale if settings.rescale is None else settings.rescale,
+        *settings.lengths,
+        _hyperparameters(settings),
+        criteria="network" if method.converges and not settings.strict else "strict",
+        gives_up_early=method.converges and settings.max_draws is None,
+        select=settings.select or ("sign" if method.signs else "presence"),
+    )
+
+
+def _refuse_unusable(settings: Settings) -> None:
+    method, name = settings.abilities, settings.method
+    if method.needs_density and settings.density is None:
         raise InputError(
-            "--density: the oracle method must be told the true share of pairs that are edges. "
+            f"--density: the {name} method must be told the true share of pairs that are edges. "
             "Give a number between 0 and 1, or choose a method that learns it, such as adaptive."
         )
-    if settings.select == "sign":
+    if settings.select == "sign" and not method.signs:
         raise InputError(
-            f"--select: {settings.method} gives no probability of a sign. Leave it out, or choose "
+            f"--select: {name} gives no probability of a sign. Leave it out, or choose "
             "the method adaptive."
         )
-    if (sampler := settings.column_update) == "sparse":
+    if settings.column_update not in method.samplers:
         raise InputError(
-            f"--sampler: {settings.method} has no exact zeros, which sparse needs. "
-            "Give block or collapsed, or choose the method adaptive."
+            f"--sampler: {name} has no exact zeros, which {settings.column_update} needs. "
+            f"Give {' or '.join(method.samplers)}, or choose the method adaptive."
         )
-    # With the collapsed update, rescaling diverges on most dense networks.
-    rescale = sampler == "block" if settings.rescale is None else settings.rescale
-    priors = Hyperparameters().updated(settings.hyperparameters)
-    return Plan(sampler, rescale, *settings.lengths, priors)
-
-
-def _adaptive(settings: Settings) -> Plan:
-    if settings.rescale:
+    if settings.rescale and not method.rescales:
         raise InputError(
-            "rescale: adaptive samples its posterior exactly and has no rescaling step. "
+            f"rescale: {name} samples its posterior exactly and has no rescaling step. "
             "Remove the setting, or choose a published method."
         )
-    priors, sampler = _ADAPTIVE_PRIORS.updated(settings.hyperparameters), settings.column_update
+
+
+def _hyperparameters(settings: Settings) -> Hyperparameters:
+    """Return the method's defaults with the user's changes, and a spike that suits the sampler."""
+    method, sampler = settings.abilities, settings.column_update
+    defaults = Hyperparameters(**_PRIOR_DEFAULTS.get(method.edge_prior, {}))
+    priors = defaults.updated(settings.hyperparameters)
+    if "spike_variance" not in method.hyperparameters:
+        return priors
     spike = settings.hyperparameters.get("spike_variance")
     if spike is not None and (spike == 0) != (sampler == "sparse"):
         raise InputError(
             f"--sampler {sampler} cannot be used with a spike_variance of {spike}: sparse needs 0, "
             "and the others a positive one. Leave out one of the two settings."
         )
-    if sampler != "sparse":
-        priors = replace(priors, spike_variance=spike or Hyperparameters.spike_variance)
-    criteria, early = "strict" if settings.strict else "network", settings.max_draws is None
-    plan = Plan(sampler, False, *settings.lengths, priors, criteria, gives_up_early=early)
-    return replace(plan, select=settings.select or "sign")
-
-
-def make_plan(settings: Settings) -> Plan:
-    return (_published if settings.abilities.published else _adaptive)(settings)
+    spike = 0.0 if sampler == "sparse" else spike or defaults.spike_variance
+    return replace(priors, spike_variance=spike)
 
 
 def plan_for(dataset: Dataset, settings: Settings, others: Sequence[Dataset] = ()) -> Plan:

@@ -4,21 +4,17 @@ from collections.abc import Sequence
 from dataclasses import asdict, dataclass
 from functools import cached_property
 from pathlib import Path
-from typing import Self
+from typing import Any, Self
 
 from numpy.typing import NDArray
 
 from phylobcg.data.dataset import Dataset
 from phylobcg.errors import StorageError
 from phylobcg.inference.bayesian.checkpoint import fingerprint
+from phylobcg.inference.bayesian.engines import engine_of
 from phylobcg.inference.bayesian.plan import Plan, plan_for
-from phylobcg.inference.bayesian.problems import new_problem
-from phylobcg.model.adaptive import problem as adaptive
-from phylobcg.model.adaptive.chain import AdaptiveChain
 from phylobcg.model.chain import Chain
 from phylobcg.model.packing import pack, unpack
-from phylobcg.model.published import problem as published
-from phylobcg.model.published.chain import PublishedChain
 from phylobcg.settings import Settings
 from phylobcg.support.storage import members_of, read_archive, write_archive
 
@@ -43,12 +39,14 @@ class Prepared:
     """One for each group of samples."""
     settings: Settings
     plan: Plan
-    problem: adaptive.Problem | published.Problem
+    problem: Any
+    """What the method's engine made of the data sets. Only its chains read it."""
 
     @classmethod
     def of(cls, datasets: Sequence[Dataset], settings: Settings) -> Self:
         plan = plan_for(datasets[0], settings, datasets[1:])
-        return cls(tuple(datasets), settings, plan, new_problem(datasets, settings, plan))
+        problem = engine_of(settings).new_problem(datasets, settings, plan)
+        return cls(tuple(datasets), settings, plan, problem)
 
     @cached_property
     def fingerprint(self) -> str:
@@ -57,10 +55,8 @@ class Prepared:
     def new_chain(self, number: int) -> Chain:
         """At its start. Chains are numbered from 0."""
         room = draws_to_keep(len(self.datasets[0].taxa), self.settings.chains, len(self.datasets))
-        place = self.settings.seed, number, self.plan.burn_in, room
-        if isinstance(self.problem, adaptive.Problem):
-            return AdaptiveChain(self.problem, *place)
-        return PublishedChain(self.problem, *place)
+        chain_class = engine_of(self.settings).chain_class
+        return chain_class(self.problem, self.settings.seed, number, self.plan.burn_in, room)
 
     def save(self, path: str | Path) -> None:
         own: dict[str, NDArray] = {}

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from phylobcg.arrays import Floats, to_pairs
-from phylobcg.model.record import BATCHES, Tally, spacing
+from phylobcg.model.record import BATCHES, BatchSums, spacing
 
 
 class Batch(NamedTuple):
@@ -16,7 +16,7 @@ class Batch(NamedTuple):
     draws: int
 
 
-def batches_of(tally: Tally, draws: int) -> list[Batch]:
+def batches_of(tally: BatchSums, draws: int) -> list[Batch]:
     """In the order in which they were drawn."""
     size = spacing(BATCHES, draws)
     complete, rest = divmod(draws, size)

@@ -20,22 +20,13 @@ from phylobcg.model.published.state import EdgePriorKind
 from phylobcg.settings import Settings
 
 
-def new_problem(
-    datasets: Sequence[Dataset], settings: Settings, plan: Plan
-) -> adaptive.Problem | published.Problem:
-    """For one data set, or for groups of samples with the same taxa."""
-    if settings.abilities.model == "adaptive":
-        return adaptive_problem(datasets, plan)
-    return published_problem(datasets[0], settings, plan)
-
-
 def _tree_correlation(dataset: Dataset) -> Floats:
     known = dataset.tree_correlation
     return np.eye(len(dataset.taxa)) if known is None else known
 
 
 def published_problem(dataset: Dataset, settings: Settings, plan: Plan) -> published.Problem:
-    edge_prior = EdgePriorKind[settings.method.upper()]
+    edge_prior = EdgePriorKind[settings.abilities.edge_prior.upper()]
     scores = normal_scores(dataset.values, mid_ranks=False)
     prior = published.new_prior(
         edge_prior,
@@ -49,7 +40,7 @@ def published_problem(dataset: Dataset, settings: Settings, plan: Plan) -> publi
         data=published.new_data(scores, dataset.values == 0),
         prior=prior,
         latent_dimension=plan.hyperparameters.latent_dimension,
-        density=settings.density if edge_prior == EdgePriorKind.ORACLE else None,
+        density=settings.density if edge_prior == EdgePriorKind.FIXED else None,
     )
 
 

@@ -74,7 +74,7 @@ class Sampling:
         with ThreadPoolExecutor(cores) as spare, ThreadPoolExecutor(threads) as pool:
             if cores > threads:
                 for chain in self.chains:
-                    chain.share_out(spare.map, math.ceil(cores / threads))
+                    chain.use_extra_cores(spare.map, math.ceil(cores / threads))
             try:
                 diagnoses = self._sample(pool)
             except (KeyboardInterrupt, SystemExit):
@@ -83,7 +83,7 @@ class Sampling:
                 raise
         self._save()
         for chain in self.chains:
-            chain.rest()
+            chain.release_workspace()
         return diagnoses
 
     def _sample(self, pool: ThreadPoolExecutor) -> list[Diagnostics]:
@@ -113,7 +113,7 @@ class Sampling:
         self._timed_sweeps += stop - start
         self._timed_seconds += time.monotonic() - started
         self._leg = min(4 * self._leg, math.ceil(_LEG_SECONDS / self._seconds_for(1)))
-        if self.plan.burn_in + start < self.chains[0].light_sweeps:
+        if self.plan.burn_in + start < self.chains[0].edgeless_sweeps:
             self._timed_sweeps, self._timed_seconds = 0, 0.0
         self._report(self._forecast())
 

@@ -4,49 +4,67 @@ from typing import Any
 
 import numpy as np
 
-from phylobcg.arrays import Integers
-from phylobcg.model.adaptive.edge_prior import slope_index, weights_index
-from phylobcg.model.adaptive.neighbours import new_neighbours
+from phylobcg.arrays import Floats, Integers
+from phylobcg.model.adaptive.group_counts import (
+    Agreement,
+    new_agreement,
+    note_agreement,
+    note_edges,
+)
+from phylobcg.model.adaptive.mean import hidden_loadings
 from phylobcg.model.adaptive.patterns import COMMON
 from phylobcg.model.adaptive.problem import Problem
 from phylobcg.model.adaptive.series import factors_by_sample, parameters
+from phylobcg.model.adaptive.sparse_precision import new_sparse_precision
 from phylobcg.model.adaptive.start import initial_state
 from phylobcg.model.adaptive.state import SHARED, part_of
 from phylobcg.model.adaptive.sweep import sweep, sweep_without_edges
-from phylobcg.model.adaptive.tallies import new_agreement, note_agreement, note_edges
-from phylobcg.model.adaptive.workshop import Workshop
-from phylobcg.model.chain import LARGEST_PRECISION, Chain, Mapper
+from phylobcg.model.adaptive.workspace import Workspace
+from phylobcg.model.chain import LARGEST_PRECISION, Chain, FactorDraws, Mapper
 from phylobcg.model.numerics.blocks import add_to
-from phylobcg.model.record import count, keep, new_record, new_tally, slot_for
+from phylobcg.model.record import (
+    add_to_batches,
+    filled,
+    new_batch_sums,
+    new_record,
+    record_draw,
+    slot_for,
+)
 
 _FACTOR_DRAWS = 64
 
 
 class AdaptiveChain(Chain):
+    cautious_errors = True
+    agreement: Agreement
+
     def __init__(self, problem: Problem, seed: int, number: int, burn_in: int, kept: int) -> None:
         super().__init__(seed, number, burn_in)
         self.problem, self.basis, taxa = problem, problem.tree.root, problem.taxa
-        self.light_sweeps = burn_in // 10 if problem.is_small_study else 0
-        self.state = initial_state(problem, crowded=number % 2 == 0, rng=self.rng)
-        self.shop, self._omega = Workshop(problem), new_neighbours(taxa)
+        self.position_tables = problem.tree.table[:taxa]
+        self.edgeless_sweeps = burn_in // 10 if problem.is_small_study else 0
+        self.state = initial_state(problem, dense_start=number % 2 == 0, rng=self.rng)
+        self.workspace, self._omega = Workspace(problem), new_sparse_precision(taxa)
         self.traced = {name: i for i, name in enumerate(self._scalars(0, 0))}
         dimension = problem.hyperparameters.latent_dimension
         self.records = [new_record(taxa, dimension, len(self.traced), kept) for _ in problem.groups]
-        self.differences = new_tally(taxa) if len(problem.groups) > 1 else None
+        self.differences = new_batch_sums(taxa) if len(problem.groups) > 1 else None
         self.agreement = new_agreement(len(problem.groups), taxa)
-        self.leans = np.zeros_like(self.shop.sparse.leans)
-        """The sum of `Pass.leans`."""
+        self._sign_sums = np.zeros_like(self.workspace.sparse.expected_signs)
+        """The sum of `SparseWork.expected_signs`."""
         self.factor_draws = [
-            np.zeros((_FACTOR_DRAWS, len(latent.loading_scales) * (taxa + group.samples)))
-            for latent, group in zip(self.state.latents, problem.groups, strict=True)
+            np.zeros((_FACTOR_DRAWS, problem.factors * (taxa + group.samples)))
+            for group in problem.groups
         ]
-        """For each group, draws of [Λ Fᵀ], which has a row for each factor."""
+        """For each group, draws of [Λ Fᵀ], which has a row for each hidden factor."""
 
     def run(self, stop: int) -> int:
         for number in range(self.draws, stop):
-            step = sweep_without_edges if self.burn_in + number < self.light_sweeps else sweep
+            step = sweep_without_edges if self.burn_in + number < self.edgeless_sweeps else sweep
             try:
-                edges = step(self.state, self.problem, self.shop, self._omega, number, self.rng)
+                edges = step(
+                    self.state, self.problem, self.workspace, self._omega, number, self.rng
+                )
             except np.linalg.LinAlgError:  # of a matrix that is no longer finite
                 return number
             if not self._is_sound():
@@ -58,11 +76,11 @@ class AdaptiveChain(Chain):
     def compile(self) -> None:
         AdaptiveChain(self.problem, 0, 1, 0, 2).run(1)
 
-    def share_out(self, mapper: Mapper, parts: int) -> None:
-        self.shop.share_out(mapper, parts)
+    def use_extra_cores(self, mapper: Mapper, parts: int) -> None:
+        self.workspace.use_extra_cores(mapper, parts)
 
-    def rest(self) -> None:
-        self.shop = Workshop(self.problem)  # which costs nothing until it is written to
+    def release_workspace(self) -> None:
+        self.workspace = Workspace(self.problem)  # which costs nothing until it is written to
 
     def _is_sound(self) -> bool:
         """Every comparison with NaN is false."""
@@ -73,17 +91,17 @@ class AdaptiveChain(Chain):
 
     def _scalars(self, g: int, edges: int) -> dict[str, float]:
         """With several tables, the slab's variance and the intercept are the first table's."""
-        (latents, graph, prior, series), slope = self.state, slope_index(self.problem)
+        (latents, graph, prior, series), slope = self.state, self.problem.tree.slope_index
         scalars = {
             "edge_count": edges,
             "slab_variance": graph.slab_variances[0],
             "tree_scale": prior.tree_scale[0],
             "intercept": prior.point[slope + 1],
             "tree_slope": prior.point[slope],
-            "tail_degrees": latents[g].tail_degrees[0],
+            "tail_degrees": latents[g].degrees_of_freedom[0],
         }
         for i in range(self.problem.references):
-            scalars[f"reference_weight_{i + 1}"] = prior.point[weights_index(self.problem) + i]
+            scalars[f"reference_weight_{i + 1}"] = prior.point[self.problem.tree.weights_index + i]
         if any(group.has_repeats for group in self.problem.groups):
             scalars["subject_variance"] = latents[g].subject_variance[0]
         if series and (links := self.problem.links):
@@ -96,27 +114,50 @@ class AdaptiveChain(Chain):
         return scalars
 
     def _keep(self, draw: int, edges: Integers) -> None:
-        (latents, graph, prior, _), inclusion = self.state, self.shop.sparse.inclusion
+        (latents, graph, prior, _), inclusion = self.state, self.workspace.sparse.inclusion
         if len(latents) > 2:
-            note_edges(graph, self.shop.sparse)
+            note_edges(graph, self.workspace.sparse)
         for g, group in enumerate(self.problem.groups):
             trace = np.array(list(self._scalars(g, edges[g]).values()))
             matrices = part_of(graph.precision, g), part_of(inclusion, g), prior.positions
-            keep(draw, *matrices, trace, self.records[g])
-            if (slot := slot_for(self.factor_draws[g], draw)) >= 0:
-                loadings = latents[g].coefficients[: self.problem.taxa, len(group.design) :]
-                factors = factors_by_sample(self.state, self.problem, g)
+            record_draw(draw, *matrices, trace, self.records[g])
+            if self.problem.factors and (slot := slot_for(self.factor_draws[g], draw)) >= 0:
+                loadings = hidden_loadings(latents[g])
+                factors = factors_by_sample(self.state, self.problem, g)[len(group.slopes) :]
                 self.factor_draws[g][slot] = np.hstack([loadings.T, factors]).ravel()
-        add_to(self.leans, self.shop.sparse.leans)
+        add_to(self._sign_sums, self.workspace.sparse.expected_signs)
         if self.differences:
-            count(draw, part_of(inclusion, len(latents)), self.differences)
-            note_agreement(graph, self.problem.taxa, self.shop.sparse.seen, self.agreement)
+            add_to_batches(draw, part_of(inclusion, len(latents)), self.differences)
+            note_agreement(graph, self.problem.taxa, self.workspace.sparse.seen, self.agreement)
+
+    def sign_sums(self, group: int) -> Floats:
+        return part_of(self._sign_sums, group)[: self.problem.taxa, : self.problem.taxa]
+
+    def factors(self, group: int) -> FactorDraws | None:
+        data, taxa, hidden = self.problem.groups[group], self.problem.taxa, self.problem.factors
+        if not len(data.slopes) + hidden:
+            return None
+        draws = filled(self.factor_draws[group], self.draws)
+        draws = draws.reshape(len(draws), hidden, taxa + data.samples)
+        scores = self.state.latents[group].scores[:taxa, : data.samples]
+        return FactorDraws(data.slopes, data.scales, draws, scores.var(axis=1).sum())
+
+    def independent_residuals(self, group: int) -> tuple[Floats, Floats] | None:
+        data, taxa = self.problem.groups[group], self.problem.taxa
+        if data.has_repeats or self.problem.links:
+            return None
+        residuals = self.state.latents[group].residual[:taxa, : data.samples]
+        return residuals, part_of(self.state.graph.precision, group)[:taxa, :taxa]
 
     def refresh_covariance(self) -> None:
-        self.shop.invert(self.state.graph)
+        self.workspace.invert(self.state.graph)
 
-    def stored(self) -> dict[str, Any]:
-        kept = {"records": self.records, "differences": self.differences, "leans": self.leans}
+    def persistent_state(self) -> dict[str, Any]:
+        kept = {
+            "records": self.records,
+            "differences": self.differences,
+            "sign_sums": self._sign_sums,
+        }
         return kept | {
             "state": self.state,
             "agreement": self.agreement,

@@ -7,10 +7,14 @@ import numpy as np
 from numpy.random import Generator
 
 from phylobcg.arrays import Floats, Integers
-from phylobcg.model.adaptive.probit import count_coordinates, edge_likelihood, place, set_odds
+from phylobcg.model.adaptive.probit import (
+    edge_likelihood,
+    set_odds,
+    set_positions,
+)
 from phylobcg.model.adaptive.problem import Problem, Tree
 from phylobcg.model.adaptive.state import EdgePriorState, Graph
-from phylobcg.model.hyperparameters import as_numbers
+from phylobcg.model.hyperparameters import kernel_priors
 from phylobcg.model.numerics.stream import (
     accepts,
     new_stream,
@@ -37,7 +41,7 @@ _POINT, _MOMENTUM, _GRADIENT, _MASS, _MEAN, _PRECISION = range(6)
 """The rows of a path. The gradient is the log likelihood's, and the last two are the prior's."""
 
 
-def is_due(number: int, taxa: int) -> bool:
+def is_edge_prior_due(number: int, taxa: int) -> bool:
     """Whether this sweep draws the edge prior.
 
     With few taxa it is what mixes slowest. With many it is dear, and a long path now and then
@@ -50,7 +54,7 @@ def is_due(number: int, taxa: int) -> bool:
 def draw_edge_prior(
     prior: EdgePriorState, graph: Graph, problem: Problem, tune: bool, rng: Generator
 ) -> None:
-    priors = as_numbers(EdgePriors, problem.hyperparameters)
+    priors = kernel_priors(EdgePriors, problem.hyperparameters)
     matrices = graph.edges, graph.prior_odds
     _draw_edge_prior(prior, problem.tree, *matrices, priors, tune, new_stream(rng))
 
@@ -66,19 +70,9 @@ def _draw_edge_prior(
     stream: Integers,
 ) -> None:
     likelihood = hamiltonian_move(prior, tree, edges, priors, tune, stream)
-    stretch(likelihood, prior, tree, edges, priors, tune, stream)
+    scale_move(likelihood, prior, tree, edges, priors, tune, stream)
     _draw_tree_scale(prior, tree, priors, stream)
     set_odds(prior.point, tree, prior.positions, odds)
-
-
-def slope_index(problem: Problem) -> int:
-    """Where β stands in `EdgePriorState.point`, after the coordinates and before the intercepts."""
-    return problem.hyperparameters.latent_dimension * len(problem.tree.root)
-
-
-def weights_index(problem: Problem) -> int:
-    """Where γ starts in `EdgePriorState.point`, after the intercepts."""
-    return slope_index(problem) + 2 + int(problem.tree.blocks.max())
 
 
 @kernel
@@ -97,7 +91,7 @@ def _settle(accepted: bool, point: Floats, prior: EdgePriorState, tree: Tree) ->
         for i in range(len(point)):
             prior.point[i] = point[i]
     else:
-        place(prior.point, tree, prior.positions)
+        set_positions(prior.point, tree, prior.positions)
 
 
 @kernel
@@ -142,7 +136,7 @@ def hamiltonian_move(
 def _start_path(
     path: Floats, prior: EdgePriorState, tree: Tree, priors: EdgePriors, stream: Integers
 ) -> None:
-    slope = count_coordinates(tree, prior.positions)
+    slope = tree.slope_index
     for i in range(len(prior.point)):
         if i < slope:
             sd = math.sqrt(prior.tree_scale[0])
@@ -176,7 +170,7 @@ def _kick(path: Floats, step: float) -> None:
 
 
 @kernel
-def stretch(
+def scale_move(
     likelihood: float,
     prior: EdgePriorState,
     tree: Tree,
@@ -193,7 +187,7 @@ def stretch(
     """
     room, log_factor = np.zeros((2, len(prior.point))), prior.steps[1] * next_normal(stream)
     point, gradient = room[0], room[1]
-    log_ratio = _stretched(point, log_factor, prior, tree, priors)
+    log_ratio = _propose_scaled(point, log_factor, prior, tree, priors)
     log_ratio += likelihood_at(point, tree, edges, prior.positions, gradient) - likelihood
     accepted = accepts(stream, log_ratio)
     if tune:
@@ -204,11 +198,11 @@ def stretch(
 
 
 @in_place
-def _stretched(
+def _propose_scaled(
     point: Floats, log_factor: float, prior: EdgePriorState, tree: Tree, priors: EdgePriors
 ) -> float:
     """Fill `point` with the proposal. Returns the log ratio, but for the likelihood."""
-    factor, slope = math.exp(log_factor), count_coordinates(tree, prior.positions)
+    factor, slope = math.exp(log_factor), tree.slope_index
     for i in range(len(point)):
         point[i] = prior.point[i] * (math.sqrt(factor) if i < slope else 1.0)
     log_ratio = priors.tree_scale_rate / prior.tree_scale[0] * (1 - 1 / factor)
@@ -244,7 +238,7 @@ def _draw_tree_scale(
     prior: EdgePriorState, tree: Tree, priors: EdgePriors, stream: Integers
 ) -> None:
     """σ² given the coordinates, which are independent N(0, σ²)."""
-    coordinates, squares = count_coordinates(tree, prior.positions), 0.0
+    coordinates, squares = tree.slope_index, 0.0
     for i in range(coordinates):
         squares += prior.point[i] * prior.point[i]
     gamma = next_gamma(stream, priors.tree_scale_shape + coordinates / 2)

@@ -7,11 +7,11 @@ from numpy.random import Generator
 from numpy.typing import NDArray
 
 from phylobcg.arrays import Floats, Integers
-from phylobcg.model.adaptive.columns import draw_columns
 from phylobcg.model.adaptive.many_groups import draw_many_columns
 from phylobcg.model.adaptive.patterns import KIND_PRIOR, count_patterns
 from phylobcg.model.adaptive.problem import Problem, Tree
-from phylobcg.model.adaptive.samples import subjects_of, whiten
+from phylobcg.model.adaptive.sample_covariance import subjects_of, whiten
+from phylobcg.model.adaptive.sparse_columns import draw_columns
 from phylobcg.model.adaptive.state import (
     FIRST,
     SECOND,
@@ -21,11 +21,11 @@ from phylobcg.model.adaptive.state import (
     State,
     part_of,
 )
-from phylobcg.model.adaptive.workshop import Workshop
+from phylobcg.model.adaptive.workspace import Workspace
 from phylobcg.model.dense.columns import Matrices
 from phylobcg.model.dense.passes import draw_dense_columns
 from phylobcg.model.numerics.draws import new_seed
-from phylobcg.model.numerics.simd import LANES, anywhere, load
+from phylobcg.model.numerics.simd import LANES, any_lane, load
 from phylobcg.model.numerics.stream import new_stream, next_gamma
 from phylobcg.support.jit import in_place, in_place_inline
 
@@ -38,37 +38,37 @@ def share_prior(groups: int) -> list[Floats]:
     return [KIND_PRIOR, np.ones(groups)] if groups > 2 else [STATE_PRIOR]
 
 
-def draw_graph(state: State, problem: Problem, shop: Workshop, rng: Generator) -> None:
+def draw_graph(state: State, problem: Problem, workspace: Workspace, rng: Generator) -> None:
     graph, priors, taxa = state.graph, problem.hyperparameters, problem.taxa
-    counts = [rows.shape[1] for rows in shop.rows]
-    for g, rows in enumerate(shop.rows):
+    counts = [rows.shape[1] for rows in workspace.rows]
+    for g, rows in enumerate(workspace.rows):
         # B's prior counts as q more samples.
         subjects = subjects_of(problem.groups[g])
         whiten(state.latents[g], subjects, priors.coefficient_precision**-0.5, rows)
-        shop.square(rows, part_of(shop.sparse.scatter, g))
+        workspace.square(rows, part_of(workspace.sparse.scatter, g))
     if problem.sampler == "sparse":
-        _draw_sparse_columns(graph, problem, counts, shop, rng)
+        _draw_sparse_columns(graph, problem, counts, workspace, rng)
     else:
-        shop.dense.scatter[:] = shop.sparse.scatter
+        workspace.dense.scatter[:] = workspace.sparse.scatter
         matrices = Matrices(*graph[:4], priors.spike_variance, graph.slab_variances[0])
         rate, collapsed = priors.diagonal_rate, problem.sampler == "collapsed"
-        draw_dense_columns(matrices, shop.dense, taxa, counts[0], rate, collapsed, rng)
-        np.multiply(graph.edges, np.sign(graph.precision), out=shop.sparse.leans)
+        draw_dense_columns(matrices, workspace.dense, taxa, counts[0], rate, collapsed, rng)
+        np.multiply(graph.edges, np.sign(graph.precision), out=workspace.sparse.expected_signs)
 
 
 def _draw_sparse_columns(
-    graph: Graph, problem: Problem, counts: list[int], shop: Workshop, rng: Generator
+    graph: Graph, problem: Problem, counts: list[int], workspace: Workspace, rng: Generator
 ) -> None:
-    work, tree = shop.sparse, problem.tree
+    work, tree = workspace.sparse, problem.tree
     rate = float(problem.hyperparameters.diagonal_rate)
     filled = work.slabs, work.gammas, work.scatter
     _prepare(graph.slab_variances, tree, np.array(counts), rate, *filled, new_stream(rng))
     seed, shares = new_seed(rng), graph.state_shares if len(counts) > 1 else None
-    for first, stop in shop.panels(graph):
+    for first, stop in workspace.panels(graph):
         if len(counts) > 2:
-            draw_many_columns(first, stop, tree.taxa, graph, work, shop.active, seed)
+            draw_many_columns(first, stop, tree.taxa, graph, work, workspace.active, seed)
         else:
-            draw_columns(first, stop, tree.taxa, graph, work, shop.active, seed, shares)
+            draw_columns(first, stop, tree.taxa, graph, work, workspace.active, seed, shares)
 
 
 @in_place
@@ -93,7 +93,7 @@ def _prepare(
 
 @in_place_inline
 def set_slabs(variances: Floats, tree: Tree, slabs: Floats) -> None:
-    """`Pass.slabs`, from the variance of each block."""
+    """`SparseWork.slabs`, from the variance of each block."""
     for table in range(len(tree.blocks)):
         for k in range(len(tree.table)):
             slabs[table, k] = variances[tree.blocks[table, int(tree.table[k])]]
@@ -143,7 +143,7 @@ def _count_edges(
     """`count_patterns` for one group or two."""
     for j in range(tree.taxa):
         for left in range(0, j, LANES):
-            if not anywhere(load(graph.edges, (j, left)) > 0.0):
+            if not any_lane(load(graph.edges, (j, left)) > 0.0):
                 continue
             for k in range(left, min(left + LANES, j)):
                 state = int(graph.edges[j, k])

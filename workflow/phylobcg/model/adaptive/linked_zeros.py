@@ -16,11 +16,11 @@ from phylobcg.model.adaptive.state import Series, State
 from phylobcg.model.numerics.draws import new_seed, normals_at, uniform_at
 from phylobcg.model.numerics.simd import (
     LANES,
-    anywhere,
+    absolute,
+    any_lane,
+    broadcast,
     lane,
     load,
-    magnitude,
-    spread,
     store,
 )
 from phylobcg.model.numerics.special import normal_below
@@ -67,7 +67,7 @@ def _surprises(j: int, links: Links, residual: Floats, precision: Floats, work: 
             store(work, (_PRECISION, left), precision[row, j] * load(work, (_WEIGHT, left)))
             store(work, (_SURPRISE, left), 0.0)
         for first in range(0, len(residual), LANES):
-            if anywhere(magnitude(load(precision, (row, first))) > 0.0):
+            if any_lane(absolute(load(precision, (row, first))) > 0.0):
                 for k in range(first, first + LANES):
                     entry = precision[row, k]
                     if entry != 0:
@@ -115,7 +115,7 @@ def _below(bound: float, normals: Floats, left: int, seed: int, used: int) -> tu
     for tried in range(1, _TRIES + 1):
         if normals[left - tried] < bound:
             return normals[left - tried], tried
-    return lane(normal_below(spread(bound), uniform_at(seed, used)), 0), _TRIES
+    return lane(normal_below(broadcast(bound), uniform_at(seed, used)), 0), _TRIES
 
 
 @in_place_inline

@@ -5,54 +5,54 @@ in `columns`, because that is what moves an edge between taxa that are alike. Th
 drawn, and `departures` draws each pair's pattern given the other pairs' values.
 """
 
-from phylobcg.model.adaptive.active import Active, enter
-from phylobcg.model.adaptive.departures import draw_patterns
-from phylobcg.model.adaptive.pairs import edge_chance
-from phylobcg.model.adaptive.patterns import COMMON, parts_of, pattern
-from phylobcg.model.adaptive.state import NO_EDGE, Graph
-from phylobcg.model.adaptive.steps import (
+from phylobcg.model.adaptive.active_set import ActiveSet, add_entry
+from phylobcg.model.adaptive.column_steps import (
     STREAM,
-    Pass,
+    SparseWork,
     close_column,
     draw_values,
     drop_entries,
+    group_rows,
     load_diagonals,
     make_room,
     odds_in,
-    own,
     read_row_into,
     save_diagonals,
     swap_edges,
     take_out_column,
 )
+from phylobcg.model.adaptive.pairs import edge_chance
+from phylobcg.model.adaptive.pattern_update import draw_patterns
+from phylobcg.model.adaptive.patterns import COMMON, parts_of, pattern
+from phylobcg.model.adaptive.state import NO_EDGE, Graph
 from phylobcg.model.numerics.draws import normals_at, uniform_at
-from phylobcg.model.numerics.simd import LANES, anywhere, lane, load, numbered, where
+from phylobcg.model.numerics.simd import LANES, any_lane, lane, lane_indices, load, where
 from phylobcg.support.jit import in_place, in_place_inline
 
 
 @in_place
 def draw_many_columns(
-    first: int, stop: int, taxa: int, graph: Graph, work: Pass, active: Active, seed: int
+    first: int, stop: int, taxa: int, graph: Graph, work: SparseWork, active: ActiveSet, seed: int
 ) -> None:
     """Draw the columns first..stop−1, and leave the last panel's changes to Σ waiting."""
     load_diagonals(graph, active)
     for j in range(first, stop):
-        waiting, stream = make_room(j - first, graph, work, active), j * STREAM
-        linked, size = take_out_column(j, waiting, graph, work, active), 0
+        pending, stream = make_room(j - first, graph, work, active), j * STREAM
+        degree, size = take_out_column(j, pending, graph, work, active), 0
         _silence_unseen(j, work, active)
-        for k in work.linked[:linked]:
+        for k in work.neighbours[:degree]:
             size = _enter_pair(j, k, size, graph, work, active)
-        swap_edges(j, size, waiting, graph, work, active, seed, stream + STREAM // 2)
-        size = _draw_common(j, taxa, size, linked, waiting, graph, work, active, seed, stream)
+        swap_edges(j, size, pending, graph, work, active, seed, stream + STREAM // 2)
+        size = _draw_common(j, taxa, size, degree, pending, graph, work, active, seed, stream)
         normals_at(seed, stream + len(graph.edges), work.noise, size)
-        draw_values(j, size, waiting, graph, work, active)
-        draw_patterns(j, taxa, waiting, graph, work, active, seed, stream + STREAM // 4)
-        _put_back_column(j, waiting, graph, work, active)
+        draw_values(j, size, pending, graph, work, active)
+        draw_patterns(j, taxa, pending, graph, work, active, seed, stream + STREAM // 4)
+        _put_back_column(j, pending, graph, work, active)
     save_diagonals(graph, active)
 
 
 @in_place_inline
-def _silence_unseen(j: int, work: Pass, active: Active) -> None:
+def _silence_unseen(j: int, work: SparseWork, active: ActiveSet) -> None:
     """A group has no evidence on a pair of which it does not see a taxon."""
     for g in range(len(active.weight)):
         active.weight[g] *= work.seen[j] >> g & 1
@@ -64,14 +64,16 @@ def _silence_unseen(j: int, work: Pass, active: Active) -> None:
 
 
 @in_place_inline
-def _enter_pair(j: int, k: int, size: int, graph: Graph, work: Pass, active: Active) -> int:
-    _, sharing, owning = parts_of(int(graph.edges[j, k]))
+def _enter_pair(
+    j: int, k: int, size: int, graph: Graph, work: SparseWork, active: ActiveSet
+) -> int:
+    _, sharing, distinct = parts_of(int(graph.edges[j, k]))
     seen, variance = work.seen[j] & work.seen[k], work.slabs[int(work.table[j]), k]
     entries = 0
     for g in range(len(active.weight) + 1):
-        members = seen & (owning & 1 << (g - 1) if g else sharing)
+        members = seen & (distinct & 1 << (g - 1) if g else sharing)
         if members:
-            enter(active, size + entries, k, members, variance)
+            add_entry(active, size + entries, k, members, variance)
             entries += 1
     return size + entries
 
@@ -81,11 +83,11 @@ def _draw_common(
     j: int,
     taxa: int,
     size: int,
-    linked: int,
-    waiting: int,
+    degree: int,
+    pending: int,
     graph: Graph,
-    work: Pass,
-    active: Active,
+    work: SparseWork,
+    active: ActiveSet,
     seed: int,
     stream: int,
 ) -> int:
@@ -100,15 +102,15 @@ def _draw_common(
         chance, _ = edge_chance(active, size, everyone, left, has_it, odds, variance)
         gets_it = where(uniform_at(seed, stream + left) < chance, 1.0, 0.0)
         changed = where(now == NO_EDGE, gets_it, has_it * (1.0 - gets_it))
-        changed = where(numbered(left) < k, 0.0, changed)
-        if not anywhere(changed > 0.0):
+        changed = where(lane_indices(left) < k, 0.0, changed)
+        if not any_lane(changed > 0.0):
             k = left + LANES
             continue
         while not lane(changed, k - left):
             k += 1
         if graph.edges[j, k] == NO_EDGE:
-            read_row_into(linked, k, waiting, graph, work, active)
-            linked += 1
+            read_row_into(degree, k, pending, graph, work, active)
+            degree += 1
             graph.edges[j, k] = graph.edges[k, j] = common
             size = _enter_pair(j, k, size, graph, work, active)
         else:
@@ -119,10 +121,15 @@ def _draw_common(
 
 
 @in_place_inline
-def _put_back_column(j: int, waiting: int, graph: Graph, work: Pass, active: Active) -> None:
+def _put_back_column(
+    j: int, pending: int, graph: Graph, work: SparseWork, active: ActiveSet
+) -> None:
     for g in range(len(active.weight)):
-        row, column = own(work.panel, g, active)[waiting], own(graph.precision, g, active)[j]
-        remainder = work.gammas[g, j] / (own(work.scatter, g, active)[j, j] / 2.0)
+        row, column = (
+            group_rows(work.panel, g, active)[pending],
+            group_rows(graph.precision, g, active)[j],
+        )
+        remainder = work.gammas[g, j] / (group_rows(work.scatter, g, active)[j, j] / 2.0)
         column[j] = explained = 0.0
         for k in range(len(row)):
             explained += column[k] * row[k]

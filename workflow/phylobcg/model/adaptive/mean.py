@@ -19,11 +19,11 @@ import scipy.linalg  # noqa: F401 (kernels call its BLAS, whose threads are limi
 from numpy.random import Generator
 
 from phylobcg.arrays import Floats, Integers
-from phylobcg.model.adaptive.neighbours import Neighbours, multiply, pull
 from phylobcg.model.adaptive.problem import Group
-from phylobcg.model.adaptive.samples import Subjects, precisions, subjects_of, weigh
+from phylobcg.model.adaptive.sample_covariance import Subjects, precisions, subjects_of, weigh
+from phylobcg.model.adaptive.sparse_precision import SparsePrecision, multiply, off_diagonal_product
 from phylobcg.model.adaptive.state import Latent
-from phylobcg.model.hyperparameters import Hyperparameters, as_numbers
+from phylobcg.model.hyperparameters import Hyperparameters, kernel_priors
 from phylobcg.model.numerics.blocks import ZERO, add_to, columns_of, in_whole_vectors
 from phylobcg.model.numerics.simd import LANES, load, sqrt, store
 from phylobcg.model.numerics.stream import new_stream, next_gamma, next_normals
@@ -43,9 +43,9 @@ class MeanPriors(NamedTuple):
 
 
 def draw_mean(
-    latent: Latent, group: Group, omega: Neighbours, priors: Hyperparameters, rng: Generator
+    latent: Latent, group: Group, omega: SparsePrecision, priors: Hyperparameters, rng: Generator
 ) -> None:
-    numbers = as_numbers(MeanPriors, priors)
+    numbers = kernel_priors(MeanPriors, priors)
     _draw_mean(latent, subjects_of(group), group.slopes, omega, numbers, new_stream(rng))
 
 
@@ -54,7 +54,7 @@ def _draw_mean(
     latent: Latent,
     subjects: Subjects,
     slopes: Floats,
-    omega: Neighbours,
+    omega: SparsePrecision,
     priors: MeanPriors,
     stream: Integers,
 ) -> None:
@@ -74,7 +74,7 @@ def set_residual(latent: Latent) -> None:
 
 
 @kernel
-def _times(omega: Neighbours, matrix: Floats) -> Floats:
+def _times(omega: SparsePrecision, matrix: Floats) -> Floats:
     wide = in_whole_vectors(matrix)
     product = np.zeros(wide.shape)
     multiply(omega, wide, product)
@@ -82,7 +82,9 @@ def _times(omega: Neighbours, matrix: Floats) -> Floats:
 
 
 @kernel
-def draw_factors(latent: Latent, subjects: Subjects, omega: Neighbours, stream: Integers) -> None:
+def draw_factors(
+    latent: Latent, subjects: Subjects, omega: SparsePrecision, stream: Integers
+) -> None:
     """Along an eigenvector of ΛΩΛᵀ with the eigenvalue d, F has the precision d V⁻¹ + I."""
     first = len(latent.predictors) - len(latent.loading_scales)
     factors = latent.predictors[first:]
@@ -113,7 +115,7 @@ def draw_coefficients(
     latent: Latent,
     subjects: Subjects,
     slopes: Floats,
-    omega: Neighbours,
+    omega: SparsePrecision,
     priors: MeanPriors,
     stream: Integers,
 ) -> None:
@@ -170,7 +172,12 @@ def _joint_axes(information: Floats, tightness: Floats) -> tuple[Floats, Floats]
 
 @in_place
 def _relax(
-    omega: Neighbours, shifts: Floats, target: Floats, x: Floats, noise: Floats, stream: Integers
+    omega: SparsePrecision,
+    shifts: Floats,
+    target: Floats,
+    x: Floats,
+    noise: Floats,
+    stream: Integers,
 ) -> None:
     """Over-relaxed Gibbs passes (Adler 1981) that keep columns N(Q⁻¹ target, Q⁻¹), Q = Ω + dI."""
     width, jitter = x.shape[1], math.sqrt(_OVERRELAXATION * (2 - _OVERRELAXATION))
@@ -179,7 +186,9 @@ def _relax(
         for j in range(len(omega.diagonal)):
             for left in range(0, width, LANES):
                 variance = 1.0 / (omega.diagonal[j] + load(shifts, (0, left)))
-                mean = variance * (load(target, (j, left)) - pull(omega, j, x, left))
+                mean = variance * (
+                    load(target, (j, left)) - off_diagonal_product(omega, j, x, left)
+                )
                 moved = _OVERRELAXATION * mean + (1 - _OVERRELAXATION) * load(x, (j, left))
                 store(x, (j, left), moved + jitter * sqrt(variance) * load(noise, j * width + left))
 

@@ -1,23 +1,23 @@
-"""The chances of a pair's states, eight pairs at a time, with the column's values integrated out.
+"""The conditional probabilities of a pair's states, with the column's values integrated out.
 
-An entry with the likelihood exp(m u − a u² / 2) and the prior N(0, v) has the Bayes factor
-exp(m² / (2 (a + 1/v))) / √(1 + a v). An entry that two groups share adds their m and their a.
+Eight pairs are done at a time. An entry with the likelihood exp(m u − a u² / 2) and the prior N(0,
+v) has the Bayes factor exp(m² / (2 (a + 1/v))) / √(1 + a v). An entry that two groups share adds
+their m and their a.
 
-`evidence` integrates out a pair's own entries too. If they have the prior covariance P, that turns
-m and a into (I + a P)⁻¹ times them, and (I − a P)⁻¹ of the new a turns them back. So a pair whose
-state stays costs nothing.
+`entry_likelihood` integrates out a pair's own entries too. If they have the prior covariance P,
+that multiplies m and a by (I + a P)⁻¹, and (I − a P)⁻¹ of the new a undoes it. So a pair whose
+state does not change needs no update of the active set.
 
-Given its state, an entry is normal with the mean over its standard deviation z = m / √(a + 1/v).
-A pair's *lean* is its chance of a positive entry less that of a negative one, where a state counts
-with 2 Φ(z) − 1.
+Given its state, an entry is normal, and its mean over its standard deviation is z = m / √(a + 1/v).
+Its expected sign is then 2 Φ(z) − 1. A pair's expected sign is the mean of that over its states.
 """
 
 import math
 
 from phylobcg.arrays import Floats
-from phylobcg.model.adaptive.active import Active, evidence
+from phylobcg.model.adaptive.active_set import ActiveSet, entry_likelihood
 from phylobcg.model.adaptive.state import FIRST, NO_EDGE, SECOND, SHARED
-from phylobcg.model.numerics.simd import Vector, magnitude, sqrt, where
+from phylobcg.model.numerics.simd import Vector, absolute, sqrt, where
 from phylobcg.model.numerics.special import exp, mills_ratio, normal_tail
 from phylobcg.support.jit import in_place_inline
 
@@ -47,14 +47,14 @@ def _positive(x: Vector) -> Vector:
 
 @in_place_inline
 def without_own_entry(m: Vector, a: Vector, variance: Vector) -> tuple[Vector, Vector]:
-    """From `evidence`, for one entry with this prior variance, which is 0 where there is none."""
+    """Remove a pair's own entry from m and a. Its prior `variance` is 0 where there is none."""
     scale = 1.0 / _positive(1.0 - a * variance)
     return scale * m, scale * a
 
 
 @in_place_inline
 def edge_chance(
-    active: Active,
+    active: ActiveSet,
     size: int,
     members: int,
     left: int,
@@ -63,7 +63,7 @@ def edge_chance(
     variance: Vector,
 ) -> tuple[Vector, Vector]:
     """Of one entry for these groups, and the lean. `states` is 1 where it is there now."""
-    m, a = evidence(active, size, members, left)
+    m, a = entry_likelihood(active, size, members, left)
     # Undone for an entry that is there, 1 + a v is the reciprocal of this.
     inflation = _positive(1.0 + (1.0 - 2.0 * states) * a * variance)
     root = sqrt(inflation)
@@ -71,13 +71,13 @@ def edge_chance(
     z = m * sqrt(variance) * inverse_root
     against = exp(-0.5 * z * z)
     chance = odds / (odds + where(states > 0.0, inverse_root, root) * against)
-    certainty = 1.0 - _TWO_DENSITIES * against * mills_ratio(magnitude(z))
+    certainty = 1.0 - _TWO_DENSITIES * against * mills_ratio(absolute(z))
     return chance, chance * where(z < 0.0, 0.0 - certainty, certainty)
 
 
 @in_place_inline
 def state_chances(
-    active: Active,
+    active: ActiveSet,
     size: int,
     left: int,
     states: Vector,
@@ -86,9 +86,9 @@ def state_chances(
     shares: Floats,
 ) -> tuple[tuple[Vector, Vector, Vector, Vector], tuple[Vector, Vector]]:
     """With two groups: the chances of FIRST, SECOND, SHARED and SEPARATE, and each one's lean."""
-    m1, a1 = evidence(active, size, FIRST, left)
-    m2, a2 = evidence(active, size, SECOND, left)
-    a12 = 0.5 * (evidence(active, size, SHARED, left)[1] - a1 - a2)
+    m1, a1 = entry_likelihood(active, size, FIRST, left)
+    m2, a2 = entry_likelihood(active, size, SECOND, left)
+    a12 = 0.5 * (entry_likelihood(active, size, SHARED, left)[1] - a1 - a2)
     m1, m2, a1, a2, a12 = _without_own(m1, m2, a1, a2, a12, states, variance)
 
     first, first_divisor = bayes_factor(m1, a1, variance)
@@ -106,11 +106,11 @@ def state_chances(
     separate = shares[3] * exp(separate - largest) / (first_divisor * further_divisor)
     scale = odds / (exp(0.0 - largest) + odds * (first + second + shared + separate))
     both = shared * _lean(m1 + m2, a1 + a2 + 2.0 * a12, variance)
-    leans = (
+    expected_signs = (
         scale * (both + _own_lean(first, separate, m1, a1, m2, a2, a12, variance)),
         scale * (both + _own_lean(second, separate, m2, a2, m1, a1, a12, variance)),
     )
-    return (scale * first, scale * second, scale * shared, scale * separate), leans
+    return (scale * first, scale * second, scale * shared, scale * separate), expected_signs
 
 
 @in_place_inline

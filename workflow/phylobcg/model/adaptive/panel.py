@@ -12,8 +12,8 @@ from phylobcg.model.numerics.tiles import (
     add_outer,
     add_products,
     as_column,
-    expect_tile,
     load_tile,
+    prefetch_tile,
     store_tile,
     transposed,
 )
@@ -41,7 +41,7 @@ def _correct_row(panel: Floats, k: int, row: Floats) -> None:
 
 
 @in_place
-def correct_rows(panel: Floats, taxa: Integers, factors: Floats, rows: Floats) -> None:
+def correct_rows(panel: Floats, taxa: Integers, multipliers: Floats, rows: Floats) -> None:
     """Apply all of the panel to these rows of Σ."""
     for top in range(0, len(taxa), HALF):
         if top == len(taxa) - 1:
@@ -50,25 +50,27 @@ def correct_rows(panel: Floats, taxa: Integers, factors: Floats, rows: Floats) -
         for row in range(len(panel)):
             for i in range(HALF):
                 is_wanted = top + i < len(taxa)
-                factors[row, i] = _sign(row) * panel[row, taxa[top + i]] if is_wanted else 0.0
+                multipliers[row, i] = _sign(row) * panel[row, taxa[top + i]] if is_wanted else 0.0
         for left in range(0, rows.shape[1], LANES):
             tile = load_tile(rows, (top, left))
             for row in range(len(panel)):
-                tile = add_outer(tile, as_column(factors, (row, 0)), load(panel, (row, left)))
+                tile = add_outer(tile, as_column(multipliers, (row, 0)), load(panel, (row, left)))
             for i in range(HALF):
                 store(rows, (top + i, left), tile[i])
 
 
 @in_place
-def apply_panel(covariance: Floats, panel: Floats, factors: Floats, part: int, parts: int) -> None:
+def apply_panel(
+    covariance: Floats, panel: Floats, multipliers: Floats, part: int, parts: int
+) -> None:
     """Update every `parts`-th strip of tiles from the diagonal on, and its mirror image."""
     for top in range(part * LANES, len(covariance), parts * LANES):
         for row in range(len(panel)):
-            store(factors, (row, 0), _sign(row) * load(panel, (row, top)))
+            store(multipliers, (row, 0), _sign(row) * load(panel, (row, top)))
         for left in range(top, len(covariance), LANES):
-            expect_tile(covariance, (top, left + _AHEAD))
-            expect_tile(covariance, (left + _AHEAD, top))
+            prefetch_tile(covariance, (top, left + _AHEAD))
+            prefetch_tile(covariance, (left + _AHEAD, top))
             tile = load_tile(covariance, (top, left))
-            tile = add_products(tile, 1.0, factors, 0, panel, left, 0, len(panel))
+            tile = add_products(tile, 1.0, multipliers, 0, panel, left, 0, len(panel))
             store_tile(covariance, (top, left), tile)
             store_tile(covariance, (left, top), transposed(tile))

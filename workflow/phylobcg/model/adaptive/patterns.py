@@ -18,10 +18,10 @@ import numpy as np
 from phylobcg.arrays import Floats, Integers
 from phylobcg.model.adaptive.problem import Tree
 from phylobcg.model.adaptive.state import Graph
-from phylobcg.model.numerics.simd import LANES, anywhere, load
+from phylobcg.model.numerics.simd import LANES, any_lane, load
 from phylobcg.support.jit import in_place, in_place_inline
 
-COMMON, ALL_BUT_ONE, ONLY_ONE, ONE_OWN, FREE = range(1, 6)
+COMMON, ALL_BUT_ONE, ONLY_ONE, ONE_DISTINCT, FREE = range(1, 6)
 KIND_PRIOR = np.array([1.0, 0.125, 0.125, 0.125, 0.125])
 """The kinds' shares are Dirichlet with these weights, so the share that differs is Beta(½, 1).
 
@@ -31,9 +31,9 @@ _KINDS, _SETS = 8, 2**16
 
 
 @in_place_inline
-def pattern(kind: int, sharing: int, owning: int) -> int:
+def pattern(kind: int, sharing: int, distinct: int) -> int:
     """From two sets of groups, with a bit for each."""
-    return kind + _KINDS * (sharing + _SETS * owning)
+    return kind + _KINDS * (sharing + _SETS * distinct)
 
 
 @in_place_inline
@@ -45,7 +45,7 @@ def parts_of(state: int) -> tuple[int, int, int]:
 @in_place_inline
 def has_several_values(state: int) -> bool:
     """Also of the states of two groups, where SEPARATE has the number of ONE_OWN."""
-    return state % _KINDS >= ONE_OWN
+    return state % _KINDS >= ONE_DISTINCT
 
 
 @in_place
@@ -58,17 +58,17 @@ def count_patterns(
     """
     for j in range(tree.taxa):
         for left in range(0, j, LANES):
-            if not anywhere(load(graph.edges, (j, left)) > 0.0):
+            if not any_lane(load(graph.edges, (j, left)) > 0.0):
                 continue
             for k in range(left, min(left + LANES, j)):
-                kind, sharing, owning = parts_of(int(graph.edges[j, k]))
+                kind, sharing, distinct = parts_of(int(graph.edges[j, k]))
                 if not kind:
                     continue
                 states[kind - 1] += 1
                 block, is_counted = tree.blocks[int(tree.table[j]), int(tree.table[k])], False
                 for g in range(len(edges)):
                     value, shares = graph.precision[g * len(graph.edges) + j, k], sharing >> g & 1
-                    if kind != FREE and (owning >> g & 1 or (kind == ALL_BUT_ONE and not shares)):
+                    if kind != FREE and (distinct >> g & 1 or (kind == ALL_BUT_ONE and not shares)):
                         states[FREE + g] += 1
                     edges[g] += value != 0
                     if value != 0 and not (shares and is_counted):

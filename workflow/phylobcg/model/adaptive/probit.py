@@ -1,8 +1,9 @@
-"""The prior chance of an edge, π_jk = Φ(μ + β h_jk + t_jᵀt_k + γᵀx_jk), and its likelihood.
+"""The prior probability of an edge, π_jk = Φ(μ + β h_jk + t_jᵀt_k + γᵀx_jk), and its likelihood.
 
-h is `Tree.closeness`, and x is `Tree.known`. A pair from two tables has only x and the μ of those
-tables. Positions are kept as coordinates along the eigenvectors of the centred H, each N(0, σ²) a
-priori. A step along one of them shifts whole clades, and tips at distance zero share a position.
+h is `Tree.kinship`, and x is `Tree.pair_covariates`. A pair from two tables has only x and the μ of
+those tables. Positions are kept as coordinates along the eigenvectors of the centred H, each N(0,
+σ²) a priori. A step along one of them shifts whole clades, and tips at distance zero share a
+position.
 """
 
 from phylobcg.arrays import Floats
@@ -11,13 +12,13 @@ from phylobcg.model.numerics.linalg import add_row, affinity, clear_row, dot_row
 from phylobcg.model.numerics.simd import (
     LANES,
     Vector,
-    anywhere,
+    absolute,
+    any_lane,
+    broadcast,
+    lane_indices,
+    lane_sum,
     load,
-    magnitude,
-    numbered,
-    spread,
     store,
-    total,
     where,
 )
 from phylobcg.model.numerics.special import exp, log, mills_ratio, normal_log_density, probit_odds
@@ -25,7 +26,7 @@ from phylobcg.support.jit import in_place, in_place_inline
 
 
 @in_place
-def place(point: Floats, tree: Tree, positions: Floats) -> None:
+def set_positions(point: Floats, tree: Tree, positions: Floats) -> None:
     """Set T from its coordinates."""
     directions = len(tree.root)
     for axis in range(len(positions)):
@@ -36,28 +37,22 @@ def place(point: Floats, tree: Tree, positions: Floats) -> None:
 
 
 @in_place_inline
-def count_coordinates(tree: Tree, positions: Floats) -> int:
-    """They come first in a point, so this is also where β stands."""
-    return len(positions) * len(tree.root)
-
-
-@in_place_inline
-def _count_known(tree: Tree) -> int:
-    return len(tree.known) // len(tree.table)
+def _count_pair_covariates(tree: Tree) -> int:
+    return len(tree.pair_covariates) // len(tree.table)
 
 
 @in_place_inline
 def _argument(point: Floats, tree: Tree, positions: Floats, j: int, left: int) -> Vector:
     """Of Φ, for taxon j and eight others."""
-    slope = count_coordinates(tree, positions)
+    slope = tree.slope_index
     own, tables = int(tree.table[j]), load(tree.table, left)
-    value = point[slope] * load(tree.closeness, (j, left)) + affinity(positions, j, left)
+    value = point[slope] * load(tree.kinship, (j, left)) + affinity(positions, j, left)
     value = where(tables == own, value, 0.0)
     for other in range(len(tree.blocks)):
         value += where(tables == other, point[slope + 1 + tree.blocks[own, other]], 0.0)
-    for i in range(_count_known(tree)):
-        weight = point[len(point) - _count_known(tree) + i]
-        value += weight * load(tree.known, (i * len(tree.table) + j, left))
+    for i in range(_count_pair_covariates(tree)):
+        weight = point[len(point) - _count_pair_covariates(tree) + i]
+        value += weight * load(tree.pair_covariates, (i * len(tree.table) + j, left))
     return value
 
 
@@ -74,20 +69,20 @@ def edge_likelihood(
     point: Floats, tree: Tree, edges: Floats, positions: Floats, work: Floats, gradient: Floats
 ) -> float:
     """log p(E | point), and its gradient. Leaves T at the point. `work` has a row more than T."""
-    place(point, tree, positions)
+    set_positions(point, tree, positions)
     axes, directions = len(positions), len(tree.root)
     for axis in range(axes):
         clear_row(work, axis)
     for i in range(axes * directions, len(gradient)):
         gradient[i] = 0.0
     # Most of the logarithms are saved by taking that of a running product.
-    logs, product = spread(0.0), spread(1.0)
+    logs, product = broadcast(0.0), broadcast(1.0)
     for j in range(1, tree.taxa):
         for left in range(0, j, LANES):
-            sign, pair = where(load(edges, (j, left)) > 0.0, 1.0, -1.0), numbered(left) < j
+            sign, pair = where(load(edges, (j, left)) > 0.0, 1.0, -1.0), lane_indices(left) < j
             x = sign * _argument(point, tree, positions, j, left)
             # Φ(x) = φ(x) ratio below zero, where φ may underflow, and 1 − φ(x) ratio above.
-            log_density, ratio = normal_log_density(x), mills_ratio(magnitude(x))
+            log_density, ratio = normal_log_density(x), mills_ratio(absolute(x))
             density = exp(log_density)
             chance = where(x < 0.0, ratio, 1.0 - density * ratio)
             store(
@@ -95,40 +90,42 @@ def edge_likelihood(
             )
             logs += where(pair, where(x < 0.0, log_density, 0.0), 0.0)
             product *= where(pair, chance, 1.0)
-            if anywhere(product < 1e-100):
-                logs, product = logs + log(product), spread(1.0)
+            if any_lane(product < 1e-100):
+                logs, product = logs + log(product), broadcast(1.0)
         _add_slopes(j, tree, positions, work, gradient)
     for i in range(directions):
         for axis in range(axes):
             gradient[axis * directions + i] = dot_rows(tree.root, i, work, axis)
-    return total(logs + log(product))
+    return lane_sum(logs + log(product))
 
 
 @in_place_inline
 def _add_slopes(j: int, tree: Tree, positions: Floats, work: Floats, gradient: Floats) -> None:
     """From the slopes of taxon j's pairs, in the last row of `work`, to those in γ, μ, β and T."""
     axes, own = len(positions), int(tree.table[j])
-    at = count_coordinates(tree, positions)
-    for i in range(_count_known(tree)):
-        sums = spread(0.0)
+    at = tree.slope_index
+    for i in range(_count_pair_covariates(tree)):
+        sums = broadcast(0.0)
         for left in range(0, j, LANES):
-            sums += load(work, (axes, left)) * load(tree.known, (i * len(tree.table) + j, left))
-        gradient[len(gradient) - _count_known(tree) + i] += total(sums)
+            sums += load(work, (axes, left)) * load(
+                tree.pair_covariates, (i * len(tree.table) + j, left)
+            )
+        gradient[len(gradient) - _count_pair_covariates(tree) + i] += lane_sum(sums)
     for other in range(len(tree.blocks)):
-        sums = spread(0.0)
+        sums = broadcast(0.0)
         for left in range(0, j, LANES):
             sums += where(load(tree.table, left) == other, load(work, (axes, left)), 0.0)
-        gradient[at + 1 + tree.blocks[own, other]] += total(sums)
-    sums = spread(0.0)
+        gradient[at + 1 + tree.blocks[own, other]] += lane_sum(sums)
+    sums = broadcast(0.0)
     for left in range(0, j, LANES):
         slope = where(load(tree.table, left) == own, load(work, (axes, left)), 0.0)
         store(work, (axes, left), slope)
-        sums += slope * load(tree.closeness, (j, left))
-    gradient[at] += total(sums)
+        sums += slope * load(tree.kinship, (j, left))
+    gradient[at] += lane_sum(sums)
     for axis in range(axes):
-        sums, position = spread(0.0), positions[axis, j]
+        sums, position = broadcast(0.0), positions[axis, j]
         for left in range(0, j, LANES):
             slope = load(work, (axes, left))
             sums += slope * load(positions, (axis, left))
             store(work, (axis, left), load(work, (axis, left)) + slope * position)
-        work[axis, j] += total(sums)
+        work[axis, j] += lane_sum(sums)

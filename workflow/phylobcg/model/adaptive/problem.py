@@ -106,14 +106,21 @@ class Tree(NamedTuple):
     taxa: int
     root: Floats
     """R with RᵀR the centred H: a row for each direction in which positions can vary."""
-    closeness: Floats
+    kinship: Floats
     """H less its mean in each table, and zero between tables."""
     table: Floats
     """The number of each taxon's table."""
     blocks: Integers
     """For two tables, the number of the intercept and the slab that their pairs have."""
-    known: Floats
-    """Further covariates of the pairs, from references: square matrices, one below the other."""
+    pair_covariates: Floats
+    """x, the covariates of the pairs from references: square matrices, one below the other."""
+    slope_index: int
+    """The index of β in `EdgePriorState.point`, which is the number of position coordinates."""
+
+    @property
+    def weights_index(self) -> int:
+        """The index at which γ starts in `EdgePriorState.point`, after the intercepts."""
+        return self.slope_index + 2 + int(self.blocks.max())
 
 
 @dataclass(frozen=True, eq=False)
@@ -127,7 +134,7 @@ class Problem:
     partners: Integers
     """The taxa between which edges are swapped."""
     references: int = 0
-    """So many of `Tree.known`, the first ones, have a weight that is reported."""
+    """So many of `Tree.pair_covariates`, the first ones, have a weight that is reported."""
     links: Links | None = None
     """With times, or subjects in several groups. No `Group` has repeats of its own then."""
 
@@ -173,7 +180,10 @@ def new_group(
     NaN is a missing cell.
     """
     missing, design = np.isnan(values), orthogonal_design(covariates)
-    scores = np.where(missing, 0.0, normal_scores(values, mid_ranks=True))
+    scores, is_ranked = np.zeros(values.shape), np.ones(values.shape[1], dtype=bool)
+    for table in relative:
+        is_ranked[table] = False
+    scores[:, is_ranked] = np.nan_to_num(normal_scores(values[:, is_ranked], mid_ranks=True))
     thresholds = ndtri((zero.sum(axis=0) + 0.5) / ((~missing).sum(axis=0) + 1))
     bounds = np.tile(thresholds, (len(values), 1))
     slopes, scales = (np.zeros((len(relative), size)) for size in values.shape[::-1])
@@ -221,14 +231,14 @@ def _main_directions(variances: Floats, dimension: int) -> Booleans:
 
 
 def new_tree(
-    correlation: Floats, tables: list[slice], dimension: int, known: Sequence[Floats] = ()
+    correlation: Floats, tables: list[slice], dimension: int, pair_covariates: Sequence[Floats] = ()
 ) -> Tree:
     taxa = len(correlation)
-    closeness, table, roots = padded(padded_size(taxa), taxa), padded(taxa), []
+    kinship, table, roots = padded(padded_size(taxa), taxa), padded(taxa), []
     for number, own in enumerate(tables):
         within, table[own] = correlation[own, own], number
         if len(within) > 1:
-            closeness[own, own] = within - to_pairs(within).mean()
+            kinship[own, own] = within - to_pairs(within).mean()
         # Uncentred, the positions' common part would act as a second intercept.
         centred = within - within.mean(axis=0) - within.mean(axis=1)[:, None] + within.mean()
         variances, directions = np.linalg.eigh(centred)
@@ -238,7 +248,8 @@ def new_tree(
     blocks = np.zeros((len(tables), len(tables)), dtype=np.int64)
     rows, columns = np.triu_indices(len(tables))
     blocks[rows, columns] = blocks[columns, rows] = np.arange(len(rows))
-    stacked = padded(len(known), len(table), taxa)
-    stacked[:, :taxa, :taxa] = np.reshape(known, (-1, taxa, taxa))
+    stacked = padded(len(pair_covariates), len(table), taxa)
+    stacked[:, :taxa, :taxa] = np.reshape(pair_covariates, (-1, taxa, taxa))
     root = padded_copy(np.vstack(roots))
-    return Tree(taxa, root, closeness, table, blocks, stacked.reshape(-1, len(table)))
+    stacked = stacked.reshape(-1, len(table))
+    return Tree(taxa, root, kinship, table, blocks, stacked, dimension * len(root))

@@ -13,12 +13,12 @@ from numpy.random import Generator
 
 from phylobcg.arrays import Floats, Integers
 from phylobcg.model.adaptive.graph import set_slabs
-from phylobcg.model.adaptive.handover import Handover, hand_over
-from phylobcg.model.adaptive.probit import count_coordinates, set_odds
+from phylobcg.model.adaptive.probit import set_odds
 from phylobcg.model.adaptive.problem import Problem, Tree
 from phylobcg.model.adaptive.state import EdgePriorState, Graph, State
-from phylobcg.model.adaptive.workshop import Workshop
-from phylobcg.model.hyperparameters import as_numbers
+from phylobcg.model.adaptive.switching import Switch, switch_columns
+from phylobcg.model.adaptive.workspace import Workspace
+from phylobcg.model.hyperparameters import kernel_priors
 from phylobcg.model.numerics.draws import new_seed
 from phylobcg.model.numerics.stream import new_stream, next_uniform
 from phylobcg.support.jit import in_place, in_place_inline
@@ -42,19 +42,19 @@ def is_ridge_due(number: int, problem: Problem) -> bool:
 
 
 def move_along_ridge(
-    state: State, problem: Problem, shop: Workshop, tune: bool, rng: Generator
+    state: State, problem: Problem, workspace: Workspace, tune: bool, rng: Generator
 ) -> None:
     """Of one of `Tree.blocks`. It must follow `draw_graph`, whose S and slabs it uses."""
-    graph, prior, work, stream = state.graph, state.prior, shop.sparse, new_stream(rng)
+    graph, prior, work, stream = state.graph, state.prior, workspace.sparse, new_stream(rng)
     moved = prior.point, graph.prior_odds, graph.slab_variances
     point, odds, variances = proposed = [array.copy() for array in moved]
-    slabs, priors = work.slabs.copy(), as_numbers(_Priors, problem.hyperparameters)
+    slabs, priors = work.slabs.copy(), kernel_priors(_Priors, problem.hyperparameters)
     floor = problem.narrowest_slab
     log_ratio = _propose(prior, problem.tree, point, odds, variances, slabs, floor, priors, stream)
 
     drawn = graph.precision, graph.covariance, graph.edges, graph.is_factored
     before = [array.copy() for array in drawn]
-    log_ratio += _follow(graph, odds, slabs, shop, rng)
+    log_ratio += _follow(graph, odds, slabs, workspace, rng)
     accepted = -rng.standard_exponential() < log_ratio
     arrays, kept = (moved, proposed) if accepted else (drawn, before)
     for array, values in zip(arrays, kept, strict=True):
@@ -77,7 +77,7 @@ def _propose(
 ) -> float:
     """Turn these copies into the proposal. Returns the log ratio, but for the likelihood."""
     block = int(next_uniform(stream) * len(variances))
-    at = count_coordinates(tree, prior.positions) + 1 + block
+    at = tree.slope_index + 1 + block
     log_ratio = -_log_prior(point[at], variances[block], priors)
     factor = _expected(odds, tree, block)
     length = prior.steps[2] * (0.5 + next_uniform(stream))
@@ -89,12 +89,14 @@ def _propose(
     return log_ratio + math.log(factor) + _log_prior(point[at], variances[block], priors)
 
 
-def _follow(graph: Graph, odds: Floats, slabs: Floats, shop: Workshop, rng: Generator) -> float:
+def _follow(
+    graph: Graph, odds: Floats, slabs: Floats, workspace: Workspace, rng: Generator
+) -> float:
     """Forwards or backwards at random, since each is the other's reverse."""
-    to, work = Handover(odds, slabs, rng.random() < 0.5, new_seed(rng)), shop.sparse
-    rng.standard_gamma(shop.rows[0].shape[1] / 2 + 1, out=work.gammas)
-    runs = shop.panels(graph, to.backwards)
-    return sum(hand_over(*run, to, graph, work, shop.active) for run in runs)
+    to, work = Switch(odds, slabs, rng.random() < 0.5, new_seed(rng)), workspace.sparse
+    rng.standard_gamma(workspace.rows[0].shape[1] / 2 + 1, out=work.gammas)
+    runs = workspace.panels(graph, to.backwards)
+    return sum(switch_columns(*run, to, graph, work, workspace.active) for run in runs)
 
 
 @in_place_inline

@@ -11,9 +11,9 @@ import numpy as np
 from numpy.random import Generator
 
 from phylobcg.arrays import Floats
-from phylobcg.model.adaptive.neighbours import Neighbours, list_neighbours
 from phylobcg.model.adaptive.problem import Links, Problem
-from phylobcg.model.adaptive.samples import distances
+from phylobcg.model.adaptive.sample_covariance import squared_distances
+from phylobcg.model.adaptive.sparse_precision import SparsePrecision, compress_precision
 from phylobcg.model.adaptive.state import Latent, Series, State, part_of
 from phylobcg.model.hyperparameters import Hyperparameters
 from phylobcg.model.numerics.simd import padded
@@ -35,7 +35,7 @@ def is_series_due(number: int) -> bool:
     return number < 0 or number % _PERIOD == 0
 
 
-def draw_dependence(state: State, problem: Problem, omega: Neighbours, rng: Generator) -> None:
+def draw_dependence(state: State, problem: Problem, omega: SparsePrecision, rng: Generator) -> None:
     """A Metropolis step, given all scores, the mean model, the weights and Ω.
 
     The filter's determinant is the same at every point, so there is no Jacobian.
@@ -51,8 +51,8 @@ def draw_dependence(state: State, problem: Problem, omega: Neighbours, rng: Gene
     gain = log_prior(point, priors) - log_prior(series.point, priors)
     proposed = list(filtered(state.latents, series._replace(gains=gains), problem))
     for g, (now, new) in enumerate(zip(state.latents, proposed, strict=True)):
-        list_neighbours(part_of(state.graph.precision, g), omega)
-        change = distances(omega, new.residual) - distances(omega, now.residual)
+        compress_precision(part_of(state.graph.precision, g), omega)
+        change = squared_distances(omega, new.residual) - squared_distances(omega, now.residual)
         gain -= float(now.weights @ change[: len(now.weights)]) / 2
     if gain > -rng.standard_exponential():
         series.point[:], series.gains[:] = point, gains

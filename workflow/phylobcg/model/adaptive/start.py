@@ -6,11 +6,10 @@ from scipy.special import ndtri
 
 from phylobcg.arrays import Floats
 from phylobcg.data.copula import shrunk_correlation
-from phylobcg.model.adaptive.edge_prior import slope_index, weights_index
 from phylobcg.model.adaptive.gradients import adjusted_scores
 from phylobcg.model.adaptive.graph import share_prior
 from phylobcg.model.adaptive.mean import SCALE_SPREAD, hidden_loadings, set_residual
-from phylobcg.model.adaptive.probit import place
+from phylobcg.model.adaptive.probit import set_positions
 from phylobcg.model.adaptive.problem import Group, Problem
 from phylobcg.model.adaptive.series import new_series
 from phylobcg.model.adaptive.state import EdgePriorState, Graph, Latent, State, part_of
@@ -30,7 +29,7 @@ def blank_state(problem: Problem) -> State:
         state_shares=np.concatenate([own / own.sum() for own in share_prior(len(problem.groups))]),
         is_factored=np.zeros(1, dtype=bool),
     )
-    size = weights_index(problem) + len(problem.tree.known) // width
+    size = problem.tree.weights_index + len(problem.tree.pair_covariates) // width
     positions = padded(problem.hyperparameters.latent_dimension, width)
     prior = EdgePriorState(
         np.zeros(size), positions, np.ones(1), np.zeros(size), np.array([0.3, 0.2, 0.2])
@@ -52,11 +51,11 @@ def _blank_latent(group: Group, hidden: int) -> Latent:
         common_loadings=np.zeros((len(group.slopes.T), hidden)),
         weights=np.ones(len(group.sizes)),
         subject_variance=np.array([0.5 * group.has_repeats]),
-        tail_degrees=np.array([30.0]),
+        degrees_of_freedom=np.array([30.0]),
     )
 
 
-def initial_state(problem: Problem, crowded: bool, rng: Generator) -> State:
+def initial_state(problem: Problem, dense_start: bool, rng: Generator) -> State:
     """A start that expects many edges, or one that expects next to none."""
     state, taxa = blank_state(problem), problem.taxa
     graph = state.graph
@@ -66,14 +65,14 @@ def initial_state(problem: Problem, crowded: bool, rng: Generator) -> State:
         part_of(graph.covariance, g)[:taxa, :taxa] = np.eye(taxa)
     if len(state.latents) > 1:
         _start_common_loadings(state.latents, problem)
-    if crowded and problem.sampler != "sparse":
+    if dense_start and problem.sampler != "sparse":
         # An edge is hard to enter from a narrow spike, so these chains start with all of them.
         covariance = shrunk_correlation(state.latents[0].residual[:taxa].T)
         precision = np.linalg.inv(covariance)
         graph.covariance[:taxa, :taxa] = covariance
         graph.precision[:taxa, :taxa] = (precision + precision.T) / 2
         graph.edges[:taxa, :taxa] = 1 - np.eye(taxa)
-    chance = min(20 / taxa, 0.5) if crowded else 0.1 / taxa
+    chance = min(20 / taxa, 0.5) if dense_start else 0.1 / taxa
     graph.prior_odds[:] = chance / (1 - chance)
     _start_edge_prior(state.prior, problem, chance, rng)
     return state
@@ -105,10 +104,10 @@ def _start_common_loadings(latents: list[Latent], problem: Problem) -> None:
 def _start_edge_prior(
     prior: EdgePriorState, problem: Problem, chance: float, rng: Generator
 ) -> None:
-    tree, slope = problem.tree, slope_index(problem)
+    tree, slope = problem.tree, problem.tree.slope_index
     prior.point[:slope] = 0.5 * rng.standard_normal(slope)
-    prior.point[slope + 1 : weights_index(problem)] = ndtri(chance)
-    place(prior.point, tree, prior.positions)
+    prior.point[slope + 1 : tree.weights_index] = ndtri(chance)
+    set_positions(prior.point, tree, prior.positions)
     # An edge carries a few units of information. Burn-in refines these guesses.
     lengths = np.tile((tree.root**2).sum(axis=1), len(prior.positions))
     prior.curvature[:slope], prior.curvature[slope:] = 20 * lengths, 20 * tree.taxa

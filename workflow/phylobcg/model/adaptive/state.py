@@ -32,7 +32,7 @@ class Latent(NamedTuple):
     """w, by subject."""
     subject_variance: Floats
     """ψ, alone in its array."""
-    tail_degrees: Floats
+    degrees_of_freedom: Floats
     """ν, likewise."""
 
 

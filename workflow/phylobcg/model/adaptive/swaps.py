@@ -9,7 +9,7 @@ import math
 import numpy as np
 
 from phylobcg.arrays import Floats, Integers
-from phylobcg.model.adaptive.active import Active, probe
+from phylobcg.model.adaptive.active_set import ActiveSet, probe_entry
 from phylobcg.support.jit import in_place_inline
 
 _MATCHINGS = 16
@@ -40,10 +40,10 @@ def find_partners(scores: Floats) -> Integers:
 
 @in_place_inline
 def swap_ratio(
-    active: Active, size: int, entry: int, variance: float, k: int, new_variance: float
+    active: ActiveSet, size: int, entry: int, variance: float, k: int, new_variance: float
 ) -> float:
     """The Bayes factor of an entry for taxon k in place of `entry`, whose slab has `variance`."""
-    precision, linear = probe(active, size, k, active.members[entry], new_variance)
+    precision, linear = probe_entry(active, size, k, active.members[entry], new_variance)
     own, mean, overlap = active.covariance[entry, entry], active.mean[entry], active.change[entry]
     precision += overlap * overlap / own
     linear += overlap * mean / own

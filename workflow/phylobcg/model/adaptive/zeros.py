@@ -11,8 +11,8 @@ import numpy as np
 from numpy.random import Generator
 
 from phylobcg.arrays import Floats, Integers
-from phylobcg.model.adaptive.neighbours import Neighbours, pull
 from phylobcg.model.adaptive.problem import Group, Zeros
+from phylobcg.model.adaptive.sparse_precision import SparsePrecision, off_diagonal_product
 from phylobcg.model.adaptive.state import Latent
 from phylobcg.model.numerics.draws import new_seed, normals_at, uniform_at
 from phylobcg.model.numerics.simd import LANES, load, store
@@ -22,13 +22,18 @@ from phylobcg.support.jit import in_place_inline, kernel
 _SURPRISE, _MEAN, _SD, _BOUND, _SHIFT, _NOISE, _SPREAD, _SHRINKAGE = range(8)
 
 
-def impute_zeros(latent: Latent, group: Group, omega: Neighbours, rng: Generator) -> None:
+def impute_zeros(latent: Latent, group: Group, omega: SparsePrecision, rng: Generator) -> None:
     _impute(latent, group.zeros, omega, group.subjects, group.sizes, new_seed(rng))
 
 
 @kernel
 def _impute(
-    latent: Latent, zeros: Zeros, omega: Neighbours, subjects: Integers, sizes: Floats, seed: int
+    latent: Latent,
+    zeros: Zeros,
+    omega: SparsePrecision,
+    subjects: Integers,
+    sizes: Floats,
+    seed: int,
 ) -> None:
     scores, residual, psi = latent.scores, latent.residual, latent.subject_variance[0]
     work = np.zeros((8, scores.shape[1]))
@@ -45,7 +50,9 @@ def _impute(
         variance = 1 / omega.diagonal[j]
         sd = math.sqrt(variance)
         for left in range(0, residual.shape[1], LANES):
-            surprise = load(residual, (j, left)) + variance * pull(omega, j, residual, left)
+            surprise = load(residual, (j, left)) + variance * off_diagonal_product(
+                omega, j, residual, left
+            )
             store(work, (_SURPRISE, left), surprise)
         if len(spreads) < len(subjects):
             used = normals_at(seed, used, work[_NOISE], len(spreads))

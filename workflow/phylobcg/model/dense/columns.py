@@ -29,8 +29,8 @@ from phylobcg.model.numerics.simd import (
     LANES,
     Vector,
     lane,
+    lane_indices,
     load,
-    numbered,
     padded,
     sqrt,
     store,
@@ -85,7 +85,7 @@ def new_column_work(scatter: Floats, inclusion: Floats) -> ColumnWork:
 @in_place_inline
 def _others(first: int, j: int, taxa: int) -> Vector:
     """1 in the lanes that hold a taxon other than j, and 0 in the rest."""
-    return where(numbered(first) == j, 0.0, where(numbered(first) < taxa, 1.0, 0.0))
+    return where(lane_indices(first) == j, 0.0, where(lane_indices(first) < taxa, 1.0, 0.0))
 
 
 @in_place
@@ -144,7 +144,9 @@ def draw_collapsed(
             in_slab = load(terms, (_SLAB_SLOPE, top)) * m + load(terms, (_SLAB_REST, top))
             in_spike = load(terms, (_SPIKE_SLOPE, top)) * m + load(terms, (_SPIKE_REST, top))
             change = where(m * m > hurdle, in_slab, in_spike)
-            m -= lane(change, i) * where(numbered(0) < i, c * load(inverse, (top + i, top)), 0.0)
+            m -= lane(change, i) * where(
+                lane_indices(0) < i, c * load(inverse, (top + i, top)), 0.0
+            )
         store(work.change, top, change)
         store(work.squares, top, m * m)
         add_product_from(inverse, top, work.change, w)

@@ -6,7 +6,15 @@ from numpy.random import Generator
 
 from phylobcg.model.dense.columns import ColumnWork, Matrices, draw_block, draw_collapsed
 from phylobcg.model.numerics.linalg import exchange_outer, mirror_row
-from phylobcg.model.numerics.simd import LANES, load, numbered, spread, store, total, where
+from phylobcg.model.numerics.simd import (
+    LANES,
+    broadcast,
+    lane_indices,
+    lane_sum,
+    load,
+    store,
+    where,
+)
 from phylobcg.support.jit import in_place, in_place_inline
 
 
@@ -57,7 +65,7 @@ def _take_out_column(j: int, state: Matrices, work: ColumnWork) -> None:
         store(work.regression, k, -scale * scale * sigma)
         change = load(added, k) * load(added, k) - load(removed, k) * load(removed, k)
         store(work.diagonal, k, load(work.diagonal, k) + change)
-        store(work.column, k, where(numbered(k) == j, 0.0, load(state.precision, (j, k))))
+        store(work.column, k, where(lane_indices(k) == j, 0.0, load(state.precision, (j, k))))
 
 
 @in_place_inline
@@ -66,11 +74,11 @@ def _put_back_column(
 ) -> None:
     """ω_jj = g + uᵀw, and Σ becomes Ω₁₁⁻¹ + a aᵀ with a = (w, −1) / √g, left in `work.added`."""
     u, w = work.column, work.regression
-    explained, scale = spread(0.0), 1 / math.sqrt(remainder)
+    explained, scale = broadcast(0.0), 1 / math.sqrt(remainder)
     for k in range(0, taxa, LANES):
         explained += load(u, k) * load(w, k)
-        store(work.added, k, scale * where(numbered(k) == j, -1.0, load(w, k)))
+        store(work.added, k, scale * where(lane_indices(k) == j, -1.0, load(w, k)))
         store(state.precision, (j, k), load(u, k))
-    state.precision[j, j] = remainder + total(explained)
+    state.precision[j, j] = remainder + lane_sum(explained)
     mirror_row(state.precision, j, taxa)
     mirror_row(state.edges, j, taxa)

@@ -16,7 +16,7 @@ from phylobcg.model.numerics.simd import (
     LANES,
     Emitter,
     Vector,
-    numbered,
+    lane_indices,
     operation,
     shift_bits,
     splice_bits,
@@ -84,9 +84,9 @@ def normals_at(seed: int, first: int, out: Floats, count: int) -> int:
     for k in range(0, count, 2 * LANES):
         radius = sqrt(-2.0 * log(uniform_at(seed, first + k)))
         x, y = on_circle(uniform_at(seed, first + k + LANES) - 0.5)
-        store(out, k, where(numbered(k) < count, radius * x, 0.0))
+        store(out, k, where(lane_indices(k) < count, radius * x, 0.0))
         if k + LANES < count:
-            store(out, k + LANES, where(numbered(k + LANES) < count, radius * y, 0.0))
+            store(out, k + LANES, where(lane_indices(k + LANES) < count, radius * y, 0.0))
     return first + count + 2 * LANES
 
 

@@ -9,12 +9,12 @@ from phylobcg.model.numerics.simd import (
     LANES,
     Tile,
     Vector,
+    broadcast,
     lane,
+    lane_sum,
     load,
-    spread,
     sqrt,
     store,
-    total,
 )
 from phylobcg.model.numerics.tiles import (
     add_outer,
@@ -41,10 +41,10 @@ SAMPLE_BLOCK = 128
 @in_place_inline
 def dot_rows(a: Floats, i: int, b: Floats, j: int) -> float:
     """a[i] · b[j]."""
-    sums = spread(0.0)
+    sums = broadcast(0.0)
     for k in range(0, a.shape[1], LANES):
         sums += load(a, (i, k)) * load(b, (j, k))
-    return total(sums)
+    return lane_sum(sums)
 
 
 @in_place_inline
@@ -63,7 +63,7 @@ def clear_row(a: Floats, i: int) -> None:
 @in_place_inline
 def affinity(positions: Floats, j: int, first: int) -> Vector:
     """t_jᵀt_k for the eight taxa k from `first` on."""
-    value = spread(0.0)
+    value = broadcast(0.0)
     for axis in range(len(positions)):
         value += positions[axis, j] * load(positions, (axis, first))
     return value

@@ -94,7 +94,7 @@ class Emitter:
         order = ir.Constant(ir.VectorType(ir.IntType(32), LANES), lanes)
         return self.shuffle_vector(first, second, order)
 
-    def spread(self, value: Any) -> Any:
+    def broadcast(self, value: Any) -> Any:
         """A number in every lane. A vector stays as it is."""
         if isinstance(value, float):
             return ir.Constant(DOUBLES, [value] * LANES)
@@ -102,7 +102,7 @@ class Emitter:
             return value
         if isinstance(value.type, ir.IntType):
             value = self.sitofp(value, ir.DoubleType())
-        first = self.insert_element(self.spread(0.0), value, ir.IntType(32)(0))
+        first = self.insert_element(self.broadcast(0.0), value, ir.IntType(32)(0))
         return self.pick(first, first, [0] * LANES)
 
     def multiply_add(self, a: Any, b: Any, c: Any) -> Any:
@@ -111,7 +111,7 @@ class Emitter:
     def function(self, name: str, *vectors: Any) -> Any:
         kind = ir.FunctionType(DOUBLES, [DOUBLES] * len(vectors))
         callee = cgutils.get_or_insert_function(self.module, kind, f"llvm.{name}.v{LANES}f64")
-        return self.call(callee, [self.spread(vector) for vector in vectors])
+        return self.call(callee, [self.broadcast(vector) for vector in vectors])
 
     def address(self, array: Any, index: Any, down: int = 0, right: int = 0) -> Any:
         """Of the entry `down` rows below and `right` columns beyond `index` of a C array."""
@@ -124,7 +124,7 @@ class Emitter:
         return self.load(self.bitcast(address, DOUBLES.as_pointer()), align=8)
 
     def write(self, address: Any, vector: Any) -> None:
-        self.store(self.spread(vector), self.bitcast(address, DOUBLES.as_pointer()), align=8)
+        self.store(self.broadcast(vector), self.bitcast(address, DOUBLES.as_pointer()), align=8)
 
 
 def operation(result: str | None) -> Callable[[Callable[..., Any]], Callable[..., Any]]:
@@ -159,7 +159,7 @@ def _define_operator(symbols: tuple, result: _LanesType, emit: Callable[..., Any
         return result if allowed and _vector in (left, right) else None
 
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        return emit(builder, *map(Emitter(context, builder).spread, values))
+        return emit(builder, *map(Emitter(context, builder).broadcast, values))
 
     for symbol in symbols:
         type_callable(symbol)(lambda context: typer)
@@ -192,14 +192,14 @@ def store(e: Emitter, array: Any, index: Any, vector: Vector) -> None:
 
 
 @operation("vector")
-def spread(e: Emitter, number: Any) -> Vector:
-    return e.spread(number)
+def broadcast(e: Emitter, number: Any) -> Vector:
+    return e.broadcast(number)
 
 
 @operation("vector")
-def numbered(e: Emitter, first: Any) -> Vector:
+def lane_indices(e: Emitter, first: Any) -> Vector:
     """first, first + 1, …, first + 7."""
-    return e.fadd(e.spread(first), ir.Constant(DOUBLES, [float(i) for i in range(LANES)]))
+    return e.fadd(e.broadcast(first), ir.Constant(DOUBLES, [float(i) for i in range(LANES)]))
 
 
 @operation("float")
@@ -208,7 +208,7 @@ def lane(e: Emitter, vector: Vector, index: Any) -> Any:
 
 
 @operation("float")
-def total(e: Emitter, vector: Vector) -> Any:
+def lane_sum(e: Emitter, vector: Vector) -> Any:
     for distance in (4, 2, 1):
         vector = e.fadd(vector, e.pick(vector, vector, [i ^ distance for i in range(LANES)]))
     return e.extract_element(vector, ir.IntType(32)(0))
@@ -216,11 +216,11 @@ def total(e: Emitter, vector: Vector) -> Any:
 
 @operation("vector")
 def where(e: Emitter, mask: Any, chosen: Vector, otherwise: Vector) -> Vector:
-    return e.select(mask, e.spread(chosen), e.spread(otherwise))
+    return e.select(mask, e.broadcast(chosen), e.broadcast(otherwise))
 
 
 @operation("bool")
-def anywhere(e: Emitter, mask: Any) -> Any:
+def any_lane(e: Emitter, mask: Any) -> Any:
     bits = e.bitcast(mask, ir.IntType(LANES))
     return e.icmp_unsigned("!=", bits, bits.type(0))
 
@@ -231,7 +231,7 @@ def sqrt(e: Emitter, vector: Vector) -> Vector:
 
 
 @operation("vector")
-def magnitude(e: Emitter, vector: Vector) -> Vector:
+def absolute(e: Emitter, vector: Vector) -> Vector:
     return e.function("fabs", vector)
 
 
@@ -257,5 +257,5 @@ def shift_bits(e: Emitter, vector: Vector, places: Any) -> Vector:
 def splice_bits(e: Emitter, exponent: Vector, fraction: Vector) -> Vector:
     """The doubles with the sign and exponent of one argument and the fraction of the other."""
     low = ir.Constant(INTEGERS, [2**52 - 1] * LANES)
-    high, rest = (e.bitcast(e.spread(part), INTEGERS) for part in (exponent, fraction))
+    high, rest = (e.bitcast(e.broadcast(part), INTEGERS) for part in (exponent, fraction))
     return e.bitcast(e.or_(e.and_(high, e.not_(low)), e.and_(rest, low)), DOUBLES)

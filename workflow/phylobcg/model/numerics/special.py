@@ -8,8 +8,8 @@ from scipy.special import erfcx
 
 from phylobcg.model.numerics.simd import (
     Vector,
-    anywhere,
-    magnitude,
+    absolute,
+    any_lane,
     polynomial,
     shift_bits,
     splice_bits,
@@ -115,7 +115,7 @@ def normal_log_density(x: Vector) -> Vector:
 @in_place_inline
 def normal_tail(x: Vector) -> Vector:
     """Φ(−|x|)."""
-    return exp(normal_log_density(x)) * mills_ratio(magnitude(x))
+    return exp(normal_log_density(x)) * mills_ratio(absolute(x))
 
 
 @in_place_inline
@@ -132,7 +132,7 @@ def normal_quantile(p: Vector) -> Vector:
     r = 0.180625 - q * q
     depth = sqrt(0.0 - log(where(q < 0.0, p, 1.0 - p)))
     top, bottom = polynomial(depth - 1.6, _TAIL[0]), polynomial(depth - 1.6, _TAIL[1])
-    if anywhere(depth > 5.0):
+    if any_lane(depth > 5.0):
         top = where(depth > 5.0, polynomial(depth - 5.0, _FAR_TAIL[0]), top)
         bottom = where(depth > 5.0, polynomial(depth - 5.0, _FAR_TAIL[1]), bottom)
     top = where(r > 0.0, q * polynomial(r, _CENTRE[0]), where(q < 0.0, 0.0 - top, top))
@@ -144,7 +144,7 @@ def normal_below(bound: Vector, uniform: Vector) -> Vector:
     """A standard normal below `bound`, by inversion: it cannot loop, whatever it is given."""
     tail = normal_tail(bound)
     draw = normal_quantile(uniform * where(bound < 0.0, tail, 1.0 - tail))
-    if anywhere(bound < -FAR):
+    if any_lane(bound < -FAR):
         # Solves Φ(z) = u Φ(b) with Φ(z) ≈ φ(z) / |z|.
         square = bound * bound
         far = sqrt(square - 2.0 * log(uniform) * (1.0 - 1.0 / square))

@@ -19,7 +19,7 @@ _ROWS_AT_ONCE = LANES if "+avx512f" in target_cpu()[1] else HALF
 
 @operation("tile")
 def filled_tile(e: Emitter, value: Any) -> Tile:
-    return [e.spread(value)] * LANES
+    return [e.broadcast(value)] * LANES
 
 
 @operation("tile")
@@ -41,7 +41,7 @@ def store_tile(e: Emitter, matrix: Any, corner: Any, tile: Tile) -> None:
 @operation("tile")
 def as_column(e: Emitter, array: Any, index: Any) -> Tile:
     """The eight entries from `index` on, each spread over one row of a tile."""
-    return [e.spread(e.load(e.address(array, index, right=row))) for row in range(LANES)]
+    return [e.broadcast(e.load(e.address(array, index, right=row))) for row in range(LANES)]
 
 
 @operation("tile")
@@ -69,7 +69,7 @@ def add_products(
     """tile + sign xᵀy, over the rows first..stop−1. It is the tile of xᵀy at (top, left)."""
 
     def update(k: Any, row: int, sums: Vector) -> Vector:
-        signed = e.fmul(e.spread(sign), e.read(e.address(y, [k, left])))
+        signed = e.fmul(e.broadcast(sign), e.read(e.address(y, [k, left])))
         return e.multiply_add(e.load(e.address(x, [k, top], right=row)), signed, sums)
 
     return _loop(e, tile, first, stop, 1, update)
@@ -82,7 +82,7 @@ def _row_products(e: Emitter, matrix: Any, rows: list, x: Any, first: Any) -> Ve
         )
 
     width = e.extract_value(matrix.shape, 1)
-    sums = _loop(e, [e.spread(0.0)] * LANES, first, width, LANES, update)
+    sums = _loop(e, [e.broadcast(0.0)] * LANES, first, width, LANES, update)
     for distance in (1, 2, 4):
         pairs = zip(sums[::2], sums[1::2], strict=True)
         sums = [e.fadd(*_exchanged(e, a, b, distance)) for a, b in pairs]
@@ -130,7 +130,7 @@ def transposed(e: Emitter, rows: Tile) -> Tile:
 def eliminated(e: Emitter, rows: Tile) -> Tile:
     """A symmetric tile after Gaussian elimination. What lies below its diagonal means nothing."""
     for i in range(LANES):
-        ratios = e.fmul(rows[i], e.fdiv(e.spread(-1.0), e.pick(rows[i], rows[i], [i] * LANES)))
+        ratios = e.fmul(rows[i], e.fdiv(e.broadcast(-1.0), e.pick(rows[i], rows[i], [i] * LANES)))
         for k in range(i + 1, LANES):
             rows[k] = e.multiply_add(e.pick(ratios, ratios, [k] * LANES), rows[i], rows[k])
     return rows
@@ -148,7 +148,7 @@ def diagonal_of(e: Emitter, rows: Tile) -> Vector:
 def scaled_above(e: Emitter, rows: Tile, scales: Tile) -> Tile:
     """Each row times its scale from `as_column`, and zeros on and below the diagonal."""
     above = [[k + LANES * (k <= i) for k in range(LANES)] for i in range(LANES)]
-    return [e.pick(e.fmul(rows[i], scales[i]), e.spread(0.0), above[i]) for i in range(LANES)]
+    return [e.pick(e.fmul(rows[i], scales[i]), e.broadcast(0.0), above[i]) for i in range(LANES)]
 
 
 @operation("tile")
@@ -156,9 +156,9 @@ def solved_tile(e: Emitter, rows: Tile, factor: Any, top: Any, inverse_pivots: A
     """U⁻ᵀ tile, with U the tile at (top, top) of a factor as `linalg.cholesky` leaves it."""
     for i in range(LANES):
         for k in range(i):
-            entry = e.spread(e.load(e.address(factor, [top, top], down=k, right=i)))
+            entry = e.broadcast(e.load(e.address(factor, [top, top], down=k, right=i)))
             rows[i] = e.multiply_add(entry, e.fneg(rows[k]), rows[i])
-        rows[i] = e.fmul(rows[i], e.spread(e.load(e.address(inverse_pivots, top, right=i))))
+        rows[i] = e.fmul(rows[i], e.broadcast(e.load(e.address(inverse_pivots, top, right=i))))
     return rows
 
 
@@ -170,7 +170,7 @@ def _prefetch(e: Emitter, address: Any) -> None:
 
 
 @operation(None)
-def expect_tile(e: Emitter, matrix: Any, corner: Any) -> None:
+def prefetch_tile(e: Emitter, matrix: Any, corner: Any) -> None:
     """Start fetching a tile into the cache. It may lie beyond the matrix."""
     for row in range(LANES):
         _prefetch(e, e.address(matrix, corner, down=row))

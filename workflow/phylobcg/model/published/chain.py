@@ -2,6 +2,8 @@
 
 from typing import Any
 
+import numpy as np
+
 from phylobcg.model.chain import Chain, invert_into
 from phylobcg.model.published.problem import Problem
 from phylobcg.model.published.start import initial_state
@@ -17,9 +19,9 @@ _RESCALING_ADVICE = (
     "rescale: false)."
 )
 _TRACED = {
-    EdgePriorKind.ORACLE: ("edge_count", "spike_variance"),
-    EdgePriorKind.DIST: ("edge_count", "spike_variance", "decay"),
-    EdgePriorKind.PHYLOBCG: ("edge_count", "spike_variance", "tree_scale"),
+    EdgePriorKind.FIXED: ("edge_count", "spike_variance"),
+    EdgePriorKind.DISTANCE: ("edge_count", "spike_variance", "decay"),
+    EdgePriorKind.POSITIONS: ("edge_count", "spike_variance", "tree_scale"),
 }
 
 
@@ -32,6 +34,8 @@ class PublishedChain(Chain):
         self.records = [new_record(data.taxa, problem.latent_dimension, len(SCALAR_NAMES), kept)]
         traced = _TRACED[EdgePriorKind(prior.edge_prior)]
         self.traced = {name: SCALAR_NAMES.index(name) for name in traced}
+        if prior.edge_prior == EdgePriorKind.POSITIONS:
+            self.position_tables = np.zeros(data.taxa)
         if prior.rescale:
             self.advice = _RESCALING_ADVICE
         if prior.rescale and prior.collapsed:
@@ -47,6 +51,6 @@ class PublishedChain(Chain):
     def refresh_covariance(self) -> None:
         invert_into(self.state.covariance, self.state.precision, self.problem.data.taxa)
 
-    def stored(self) -> dict[str, Any]:
+    def persistent_state(self) -> dict[str, Any]:
         # The scalars are one record of an array, which is their base.
         return {"state": self.state, "scalars": self.state.scalars.base, "records": self.records}

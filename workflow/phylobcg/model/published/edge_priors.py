@@ -7,7 +7,15 @@ from numpy.random import Generator
 from phylobcg.arrays import Floats
 from phylobcg.model.numerics.draws import fill_uniform, inverse_gamma
 from phylobcg.model.numerics.linalg import affinity, dot_rows, mirror
-from phylobcg.model.numerics.simd import LANES, load, numbered, spread, store, total, where
+from phylobcg.model.numerics.simd import (
+    LANES,
+    broadcast,
+    lane_indices,
+    lane_sum,
+    load,
+    store,
+    where,
+)
 from phylobcg.model.numerics.special import exp, log, normal_below, probit_odds
 from phylobcg.model.published.state import Data, Prior, State, Work
 from phylobcg.support.jit import in_place, in_place_inline
@@ -85,16 +93,18 @@ def draw_decay(state: State, data: Data, prior: Prior, work: Work, rng: Generato
 
     y ~ Exp(γ d_jk), above 1 just where e_jk = 1. Then γ ~ Gamma(pairs + 1, rate + Σ d y).
     """
-    decay, sums = state.scalars.decay, spread(0.0)
+    decay, sums = state.scalars.decay, broadcast(0.0)
     for j in range(data.taxa):
         fill_uniform(work.uniform, j, rng)
         for k in range(0, j, LANES):
             chance, uniform = exp(-decay * load(prior.tree, (j, k))), load(work.uniform, k)
             edge = load(state.edges, (j, k)) > 0.0
             survival = where(edge, uniform * chance, chance + uniform * (1.0 - chance))
-            sums -= where(numbered(k) < j, log(survival), 0.0)  # γ d y
+            sums -= where(lane_indices(k) < j, log(survival), 0.0)  # γ d y
     pairs = data.taxa * (data.taxa - 1) / 2
-    state.scalars.decay = rng.standard_gamma(pairs + 1) / (prior.decay_rate + total(sums) / decay)
+    state.scalars.decay = rng.standard_gamma(pairs + 1) / (
+        prior.decay_rate + lane_sum(sums) / decay
+    )
 
 
 @in_place

@@ -8,7 +8,15 @@ from phylobcg.model.dense.columns import Matrices
 from phylobcg.model.dense.passes import draw_dense_columns
 from phylobcg.model.numerics.draws import inverse_gamma
 from phylobcg.model.numerics.linalg import gram
-from phylobcg.model.numerics.simd import LANES, load, numbered, spread, store, total, where
+from phylobcg.model.numerics.simd import (
+    LANES,
+    broadcast,
+    lane_indices,
+    lane_sum,
+    load,
+    store,
+    where,
+)
 from phylobcg.model.published.state import Data, Prior, State, Work
 from phylobcg.support.jit import in_place, in_place_inline
 
@@ -56,12 +64,12 @@ def draw_spike_and_slab(state: State, data: Data, prior: Prior, rng: Generator) 
 @in_place_inline
 def _sums_of_squares(state: State, data: Data) -> tuple[float, float, float]:
     """Σ ω_jk² over the pairs without an edge and over those with one, and the number of edges."""
-    in_spike, in_slab, edges = spread(0.0), spread(0.0), spread(0.0)
+    in_spike, in_slab, edges = broadcast(0.0), broadcast(0.0), broadcast(0.0)
     for j in range(data.taxa):
         for k in range(0, j, LANES):
-            edge = where(numbered(k) < j, load(state.edges, (j, k)), 0.0)
-            entry = where(numbered(k) < j, load(state.precision, (j, k)), 0.0)
+            edge = where(lane_indices(k) < j, load(state.edges, (j, k)), 0.0)
+            entry = where(lane_indices(k) < j, load(state.precision, (j, k)), 0.0)
             in_spike += (1.0 - edge) * entry * entry
             in_slab += edge * entry * entry
             edges += edge
-    return total(in_spike), total(in_slab), total(edges)
+    return lane_sum(in_spike), lane_sum(in_slab), lane_sum(edges)

@@ -59,9 +59,9 @@ def separate_twins(correlation: Floats) -> Floats:
 
 def tree_for(edge_prior: EdgePriorKind, correlation: Floats) -> Floats:
     """`Prior.tree`."""
-    if edge_prior == EdgePriorKind.DIST:
+    if edge_prior == EdgePriorKind.DISTANCE:
         return padded_copy(2 * _TREE_HEIGHT * np.maximum(1 - correlation, 0))
-    if edge_prior == EdgePriorKind.PHYLOBCG:
+    if edge_prior == EdgePriorKind.POSITIONS:
         return padded_copy(np.linalg.inv(separate_twins(correlation)))
     return padded(0, len(correlation))
 

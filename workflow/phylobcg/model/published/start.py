@@ -43,7 +43,7 @@ def initial_state(problem: Problem, full: bool, rng: np.random.Generator) -> Sta
     chance = problem.density or min(2 / (p - 1), 0.5)
     state.prior_odds[:] = chance / (1 - chance)
 
-    if problem.prior.edge_prior == EdgePriorKind.PHYLOBCG:
+    if problem.prior.edge_prior == EdgePriorKind.POSITIONS:
         root = np.linalg.cholesky(problem.prior.tree[:, :p])
         noise = rng.standard_normal((p, problem.latent_dimension))
         state.positions[:, :p] = np.linalg.solve(root.T, noise).T

@@ -15,9 +15,9 @@ from phylobcg.model.numerics.simd import padded, padded_size
 
 
 class EdgePriorKind(IntEnum):
-    ORACLE = 0
-    DIST = 1
-    PHYLOBCG = 2
+    FIXED = 0
+    DISTANCE = 1
+    POSITIONS = 2
 
 
 class Data(NamedTuple):

@@ -17,7 +17,7 @@ from phylobcg.model.published.precision import (
     rescale,
 )
 from phylobcg.model.published.state import Data, EdgePriorKind, Prior, State, Work
-from phylobcg.model.record import Record, keep
+from phylobcg.model.record import Record, record_draw
 from phylobcg.support.jit import in_place, in_place_inline
 
 
@@ -35,11 +35,11 @@ def sweep(state: State, data: Data, prior: Prior, work: Work, rng: Generator) ->
 @in_place
 def draw_edge_prior(state: State, data: Data, prior: Prior, work: Work, rng: Generator) -> None:
     """The oracle's prior is fixed, so it has nothing to draw."""
-    if prior.edge_prior == EdgePriorKind.PHYLOBCG:
+    if prior.edge_prior == EdgePriorKind.POSITIONS:
         draw_positions(state, data, prior, work, rng)
         draw_tree_scale(state, data, prior, rng)
         set_probit_odds(state, data)
-    elif prior.edge_prior == EdgePriorKind.DIST:
+    elif prior.edge_prior == EdgePriorKind.DISTANCE:
         draw_decay(state, data, prior, work, rng)
         set_distance_odds(state, data, prior)
 
@@ -76,5 +76,7 @@ def run_sweeps(
             scalars, trace = state.scalars, work.trace
             trace[0], trace[1] = scalars.spike_variance, scalars.slab_variance
             trace[2], trace[3], trace[4] = scalars.tree_scale, scalars.decay, scalars.edge_count
-            keep(number, state.precision, work.columns.inclusion, state.positions, trace, record)
+            record_draw(
+                number, state.precision, work.columns.inclusion, state.positions, trace, record
+            )
     return stop

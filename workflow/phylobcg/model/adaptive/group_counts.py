@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from phylobcg.arrays import Integers
+from phylobcg.model.adaptive.column_steps import SparseWork
 from phylobcg.model.adaptive.state import Graph
-from phylobcg.model.adaptive.steps import Pass
 from phylobcg.model.numerics.linalg import clear_row
 from phylobcg.support.jit import in_place, in_place_inline
 
@@ -41,13 +41,13 @@ def _census(graph: Graph, j: int, k: int, seen: int, value: float) -> tuple[int,
 
 
 @in_place
-def note_edges(graph: Graph, work: Pass) -> None:
-    """Fill `Pass.inclusion` and `Pass.leans` with what this draw has, as 0, 1 or −1."""
-    width, last = len(graph.edges), len(work.leans)
+def note_edges(graph: Graph, work: SparseWork) -> None:
+    """Fill `work.inclusion` and `work.expected_signs` with this draw's values: 0, 1 or −1."""
+    width, last = len(graph.edges), len(work.expected_signs)
     for j in range(width):
         for row in range(j, last, width):
             clear_row(work.inclusion, row)
-            clear_row(work.leans, row)
+            clear_row(work.expected_signs, row)
         clear_row(work.inclusion, last + j)
         for k in range(width):
             if graph.edges[j, k]:
@@ -56,7 +56,7 @@ def note_edges(graph: Graph, work: Pass) -> None:
                     value = graph.precision[row, k]
                     if value != 0:
                         work.inclusion[row, k], some = 1.0, value
-                        work.leans[row, k] = math.copysign(1.0, value)
+                        work.expected_signs[row, k] = math.copysign(1.0, value)
                 groups, _, equal = _census(graph, j, k, work.seen[j] & work.seen[k], some)
                 work.inclusion[last + j, k] = equal < groups
 

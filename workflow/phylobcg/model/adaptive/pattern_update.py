@@ -10,29 +10,29 @@ the largest that any pattern has.
 import math
 
 from phylobcg.arrays import Floats
-from phylobcg.model.adaptive.active import Active
+from phylobcg.model.adaptive.active_set import ActiveSet
+from phylobcg.model.adaptive.column_steps import SparseWork, group_rows, odds_in, read_rows
 from phylobcg.model.adaptive.pairs import bayes_factor
 from phylobcg.model.adaptive.patterns import (
     ALL_BUT_ONE,
     COMMON,
     FREE,
-    ONE_OWN,
+    ONE_DISTINCT,
     ONLY_ONE,
     parts_of,
     pattern,
 )
 from phylobcg.model.adaptive.state import NO_EDGE, Graph
-from phylobcg.model.adaptive.steps import Pass, odds_in, own, read_rows
 from phylobcg.model.numerics.draws import normals_at, uniform_at
 from phylobcg.model.numerics.linalg import add_row
 from phylobcg.model.numerics.simd import (
     LANES,
     Vector,
-    anywhere,
+    absolute,
+    any_lane,
+    broadcast,
     lane,
     load,
-    magnitude,
-    spread,
     store,
     where,
 )
@@ -40,8 +40,8 @@ from phylobcg.model.numerics.special import exp
 from phylobcg.support.jit import in_place, in_place_inline
 
 _M, _A, _EXPONENT, _WITH, _WITHOUT, _SINGLED = range(6)
-"""Parts of `Active.gathered`, each with a row for each group. The last is the first of three: the
-weights of ALL_BUT_ONE, ONLY_ONE and ONE_OWN with that group singled out."""
+"""Blocks of `ActiveSet.gathered`, each with a row for each group. `_SINGLED` is the first of three,
+which hold the weights of ALL_BUT_ONE, ONLY_ONE and ONE_DISTINCT with that group singled out."""
 _DRAWS = 128
 """Random numbers set aside for a pair."""
 
@@ -50,10 +50,10 @@ _DRAWS = 128
 def draw_patterns(
     j: int,
     taxa: int,
-    waiting: int,
+    pending: int,
     graph: Graph,
-    work: Pass,
-    active: Active,
+    work: SparseWork,
+    active: ActiveSet,
     seed: int,
     stream: int,
 ) -> None:
@@ -62,8 +62,8 @@ def draw_patterns(
     common = pattern(COMMON, (1 << groups) - 1, 0)
     for left in range(0, taxa, LANES):
         uniform, now = uniform_at(seed, stream + _DRAWS * left), load(graph.edges, (j, left))
-        kinds = _kinds(j, left, taxa, waiting, uniform, graph, work, active)
-        if not anywhere(where(now == common, magnitude(kinds - COMMON), kinds + now) > 0.0):
+        kinds = _kinds(j, left, taxa, pending, uniform, graph, work, active)
+        if not any_lane(where(now == common, absolute(kinds - COMMON), kinds + now) > 0.0):
             continue
         for k in range(left, min(left + LANES, taxa)):
             first, kind = stream + _DRAWS * k + LANES, int(lane(kinds, k - left))
@@ -71,8 +71,8 @@ def draw_patterns(
             if state != graph.edges[j, k]:
                 graph.edges[j, k] = graph.edges[k, j] = state
                 normals_at(seed, first + _DRAWS // 4, work.noise, groups + 1)
-                _redraw_values(j, k, waiting, graph, work, active)
-                kinds = _kinds(j, left, taxa, waiting, uniform, graph, work, active)
+                _redraw_values(j, k, pending, graph, work, active)
+                kinds = _kinds(j, left, taxa, pending, uniform, graph, work, active)
 
 
 @in_place_inline
@@ -80,20 +80,22 @@ def _kinds(
     j: int,
     left: int,
     taxa: int,
-    waiting: int,
+    pending: int,
     uniform: Vector,
     graph: Graph,
-    work: Pass,
-    active: Active,
+    work: SparseWork,
+    active: ActiveSet,
 ) -> Vector:
     """The kind that each of eight pairs would get if it were next."""
     groups, x, shares = len(active.weight), active.gathered, graph.state_shares
     variance = load(work.slabs, (int(work.table[j]), left))
-    all_m = all_a = scale = spread(0.0)
+    all_m = all_a = scale = broadcast(0.0)
     for g in range(groups):
         a = active.weight[g] * load(active.diagonal, (g, left))
-        m = load(active.linear, (g, left)) + a * load(own(graph.precision, g, active), (j, left))
-        m -= active.weight[g] * load(own(work.panel, g, active), (waiting, left))
+        m = load(active.linear, (g, left)) + a * load(
+            group_rows(graph.precision, g, active), (j, left)
+        )
+        m -= active.weight[g] * load(group_rows(work.panel, g, active), (pending, left))
         exponent, divisor = bayes_factor(m, a, variance)
         store(x, (_M * groups + g, 0), m)
         store(x, (_A * groups + g, 0), a)
@@ -101,8 +103,8 @@ def _kinds(
         store(x, (_WITH * groups + g, 0), 1.0 / divisor)
         all_m, all_a, scale = all_m + m, all_a + a, scale + exponent
 
-    all_but_one = only_one = one_own = spread(0.0)
-    free = spread(1.0)
+    all_but_one = only_one = one_own = broadcast(0.0)
+    free = broadcast(1.0)
     for g in range(groups):
         m, a = all_m - load(x, (_M * groups + g, 0)), all_a - load(x, (_A * groups + g, 0))
         alone, with_it = load(x, (_EXPONENT * groups + g, 0)), load(x, (_WITH * groups + g, 0))
@@ -129,7 +131,7 @@ def _kinds(
     everything = none
     for i in range(len(factors)):
         everything += odds * shares[i] * factors[i]
-    kinds, remaining = spread(0.0), uniform * everything
+    kinds, remaining = broadcast(0.0), uniform * everything
     for i in range(len(factors)):
         weight = odds * shares[i] * factors[i]
         kinds = where(remaining < 0.0, kinds, where(remaining < weight, i + 1.0, 0.0))
@@ -155,7 +157,7 @@ def _pattern_of(kind: int, place: int, groups: int, x: Floats, seed: int, first:
         remaining -= x[top + g, place]
         g += 1
     sharing = 0 if kind == ONLY_ONE else everyone - (1 << g)
-    return pattern(kind, sharing, 1 << g if kind in (ONLY_ONE, ONE_OWN) else 0)
+    return pattern(kind, sharing, 1 << g if kind in (ONLY_ONE, ONE_DISTINCT) else 0)
 
 
 @in_place_inline
@@ -174,10 +176,12 @@ def _some_groups(place: int, groups: int, x: Floats, seed: int, first: int) -> i
 
 
 @in_place_inline
-def _redraw_values(j: int, k: int, waiting: int, graph: Graph, work: Pass, active: Active) -> None:
+def _redraw_values(
+    j: int, k: int, pending: int, graph: Graph, work: SparseWork, active: ActiveSet
+) -> None:
     """For the pair's new pattern, from the normals in `work.noise`."""
     groups, x, place = len(active.weight), active.gathered, k % LANES
-    _, sharing, owning = parts_of(int(graph.edges[j, k]))
+    _, sharing, distinct = parts_of(int(graph.edges[j, k]))
     tightness = 1 / work.slabs[int(work.table[j]), k]
     shared_m = shared_a = 0.0
     for g in range(groups):
@@ -187,14 +191,14 @@ def _redraw_values(j: int, k: int, waiting: int, graph: Graph, work: Pass, activ
     shared = _value(shared_m, shared_a + tightness, work.noise[groups])
     for g in range(groups):
         value = shared if sharing >> g & 1 else 0.0
-        if owning >> g & 1:
+        if distinct >> g & 1:
             m, a = x[_M * groups + g, place], x[_A * groups + g, place]
             value = _value(m, a + tightness, work.noise[g])
-        panel, precision = own(work.panel, g, active), own(graph.precision, g, active)
+        panel, precision = group_rows(work.panel, g, active), group_rows(graph.precision, g, active)
         if (work.seen[j] & work.seen[k]) >> g & 1 and value != precision[j, k]:
-            work.linked[0] = k
-            read_rows(g, work.linked[:1], waiting, graph, work, active.rows)
-            add_row(panel, waiting, value - precision[j, k], active.rows, 0)
+            work.neighbours[0] = k
+            read_rows(g, work.neighbours[:1], pending, graph, work, active.rows)
+            add_row(panel, pending, value - precision[j, k], active.rows, 0)
             precision[j, k] = precision[k, j] = value
 
 

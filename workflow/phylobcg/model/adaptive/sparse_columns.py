@@ -6,33 +6,33 @@ A = Ω₁₁⁻¹, but only the rows of the taxa that j is linked to.
 """
 
 from phylobcg.arrays import Floats
-from phylobcg.model.adaptive.active import Active, enter
-from phylobcg.model.adaptive.pairs import edge_chance, state_chances
-from phylobcg.model.adaptive.state import FIRST, NO_EDGE, SECOND, SEPARATE, Graph
-from phylobcg.model.adaptive.steps import (
+from phylobcg.model.adaptive.active_set import ActiveSet, add_entry
+from phylobcg.model.adaptive.column_steps import (
     STREAM,
-    Pass,
+    SparseWork,
     close_column,
     draw_values,
     drop_entries,
+    group_rows,
     load_diagonals,
     make_room,
     odds_in,
-    own,
     read_row_into,
     save_diagonals,
     swap_edges,
     take_out_column,
 )
+from phylobcg.model.adaptive.pairs import edge_chance, state_chances
+from phylobcg.model.adaptive.state import FIRST, NO_EDGE, SECOND, SEPARATE, Graph
 from phylobcg.model.numerics.draws import normals_at, uniform_at
 from phylobcg.model.numerics.simd import (
     LANES,
     Vector,
-    anywhere,
+    absolute,
+    any_lane,
     lane,
+    lane_indices,
     load,
-    magnitude,
-    numbered,
     store,
     where,
 )
@@ -45,8 +45,8 @@ def draw_columns(
     stop: int,
     taxa: int,
     graph: Graph,
-    work: Pass,
-    active: Active,
+    work: SparseWork,
+    active: ActiveSet,
     seed: int,
     shares: Floats | None,
 ) -> None:
@@ -56,30 +56,30 @@ def draw_columns(
     """
     load_diagonals(graph, active)
     for j in range(first, stop):
-        waiting, stream = make_room(j - first, graph, work, active), j * STREAM
-        linked = take_out_column(j, waiting, graph, work, active)
-        size = _enter_edges(j, linked, graph, work, active)
-        swap_edges(j, size, waiting, graph, work, active, seed, stream + STREAM // 2)
-        size = _draw_states(j, taxa, size, linked, waiting, graph, work, active, seed, shares)
+        pending, stream = make_room(j - first, graph, work, active), j * STREAM
+        degree = take_out_column(j, pending, graph, work, active)
+        size = _enter_edges(j, degree, graph, work, active)
+        swap_edges(j, size, pending, graph, work, active, seed, stream + STREAM // 2)
+        size = _draw_states(j, taxa, size, degree, pending, graph, work, active, seed, shares)
         normals_at(seed, stream + len(graph.edges), work.noise, size)
-        put_back_column(j, size, waiting, graph, work, active)
+        put_back_column(j, size, pending, graph, work, active)
     save_diagonals(graph, active)
 
 
 @in_place_inline
-def _enter_pair(active: Active, size: int, k: int, state: int, variance: float) -> int:
+def _enter_pair(active: ActiveSet, size: int, k: int, state: int, variance: float) -> int:
     """Each state but SEPARATE is the set of groups that its one entry belongs to."""
     entries = 2 if state == SEPARATE else 1
     for i in range(entries):
-        enter(active, size + i, k, (FIRST, SECOND)[i] if state == SEPARATE else state, variance)
+        add_entry(active, size + i, k, (FIRST, SECOND)[i] if state == SEPARATE else state, variance)
     return size + entries
 
 
 @in_place_inline
-def _enter_edges(j: int, linked: int, graph: Graph, work: Pass, active: Active) -> int:
+def _enter_edges(j: int, degree: int, graph: Graph, work: SparseWork, active: ActiveSet) -> int:
     """Returns the number of their entries."""
     size, table = 0, int(work.table[j])
-    for k in work.linked[:linked]:
+    for k in work.neighbours[:degree]:
         size = _enter_pair(active, size, k, int(graph.edges[j, k]), work.slabs[table, k])
     return size
 
@@ -89,11 +89,11 @@ def _draw_states(
     j: int,
     taxa: int,
     size: int,
-    linked: int,
-    waiting: int,
+    degree: int,
+    pending: int,
     graph: Graph,
-    work: Pass,
-    active: Active,
+    work: SparseWork,
+    active: ActiveSet,
     seed: int,
     shares: Floats | None,
 ) -> int:
@@ -103,15 +103,17 @@ def _draw_states(
         left = k - k % LANES
         odds, uniform = odds_in(j, left, taxa, graph), uniform_at(seed, j * STREAM + left)
         states = _states(j, k, size, odds, uniform, graph, work, active, shares)
-        changed = where(numbered(left) < k, 0.0, magnitude(states - load(graph.edges, (j, left))))
-        if not anywhere(changed > 0.0):
+        changed = where(
+            lane_indices(left) < k, 0.0, absolute(states - load(graph.edges, (j, left)))
+        )
+        if not any_lane(changed > 0.0):
             k = left + LANES
             continue
         while not lane(changed, k - left):
             k += 1
         if graph.edges[j, k] == NO_EDGE:
-            read_row_into(linked, k, waiting, graph, work, active)
-            linked += 1
+            read_row_into(degree, k, pending, graph, work, active)
+            degree += 1
         size = drop_entries(active, size, k)
         state = graph.edges[j, k] = graph.edges[k, j] = lane(states, k - left)
         if state != NO_EDGE:
@@ -128,8 +130,8 @@ def _states(
     odds: Vector,
     uniform: Vector,
     graph: Graph,
-    work: Pass,
-    active: Active,
+    work: SparseWork,
+    active: ActiveSet,
     shares: Floats | None,
 ) -> Vector:
     """The state that each pair in k's vector would get if it were next. Notes their chances."""
@@ -138,16 +140,16 @@ def _states(
     if shares is None:
         chance, lean = edge_chance(active, size, FIRST, left, now, odds, variance)
         _note(work.inclusion, j, k, chance)
-        _note(work.leans, j, k, lean)
+        _note(work.expected_signs, j, k, lean)
         return where(uniform < chance, float(FIRST), 0.0)
 
-    chances, leans = state_chances(active, size, left, now, odds, variance, shares)
+    chances, expected_signs = state_chances(active, size, left, now, odds, variance, shares)
     first, second, shared, separate = chances
     _note(work.inclusion, j, k, first + shared + separate)
     _note(work.inclusion, width + j, k, second + shared + separate)
     _note(work.inclusion, 2 * width + j, k, first + second + separate)
-    _note(work.leans, j, k, leans[0])
-    _note(work.leans, width + j, k, leans[1])
+    _note(work.expected_signs, j, k, expected_signs[0])
+    _note(work.expected_signs, width + j, k, expected_signs[1])
     states, remaining = 0.0 * uniform, uniform
     for i in range(len(chances)):
         states = where(remaining < 0.0, states, where(remaining < chances[i], i + 1.0, 0.0))
@@ -159,16 +161,21 @@ def _states(
 def _note(inclusion: Floats, row: int, k: int, chance: Vector) -> None:
     """The pairs before k have been drawn, and keep the chances that they were drawn with."""
     left = k - k % LANES
-    store(inclusion, (row, left), where(numbered(left) < k, load(inclusion, (row, left)), chance))
+    store(
+        inclusion, (row, left), where(lane_indices(left) < k, load(inclusion, (row, left)), chance)
+    )
 
 
 @in_place_inline
 def put_back_column(
-    j: int, size: int, waiting: int, graph: Graph, work: Pass, active: Active
+    j: int, size: int, pending: int, graph: Graph, work: SparseWork, active: ActiveSet
 ) -> None:
-    draw_values(j, size, waiting, graph, work, active)
+    draw_values(j, size, pending, graph, work, active)
     for g in range(len(active.weight)):
-        row, precision = own(work.panel, g, active)[waiting], own(graph.precision, g, active)
+        row, precision = (
+            group_rows(work.panel, g, active)[pending],
+            group_rows(graph.precision, g, active),
+        )
         precision[j, j] = remainder = work.gammas[g, j] / (active.weight[g] / 2)
         for entry in range(size):
             if active.members[entry] >> g & 1:

@@ -10,19 +10,25 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from phylobcg.model.adaptive.active import new_active
+from phylobcg.model.adaptive.active_set import new_active_set
+from phylobcg.model.adaptive.column_steps import new_sparse_work
+from phylobcg.model.adaptive.elimination import (
+    EliminationWork,
+    eliminate,
+    invert_core,
+    new_elimination_work,
+    update_edge_list,
+)
 from phylobcg.model.adaptive.panel import apply_panel
-from phylobcg.model.adaptive.peeling import Peeling, invert_core, new_peeling, peel, relist
 from phylobcg.model.adaptive.problem import Problem
 from phylobcg.model.adaptive.state import Graph, part_of
-from phylobcg.model.adaptive.steps import new_pass
 from phylobcg.model.chain import Mapper, invert_into
 from phylobcg.model.dense.columns import ColumnWork, new_column_work
 from phylobcg.model.numerics.simd import LANES, padded
 
-_STRIP = 256
+_STRIP_ROWS = 256
 """Rows of S in one product. It is fixed, so that no bit of S depends on the number of cores."""
-_LARGE = 400
+_MANY_TAXA = 400
 """From this many taxa on a factor may pay, and a product is worth sharing out."""
 _RELUCTANCE = 1.5
 """A factor is taken up only if it is so much cheaper, since giving it up costs an inversion."""
@@ -30,20 +36,20 @@ _RELUCTANCE = 1.5
 
 def _panel_columns(problem: Problem) -> int:
     """A longer panel spares visits to all of Σ, and makes each row that is read dearer."""
-    if problem.taxa < _LARGE or len(problem.groups) > 2:
+    if problem.taxa < _MANY_TAXA or len(problem.groups) > 2:
         return 16
-    return 32 if problem.taxa < 3 * _LARGE or problem.is_small_study else 64
+    return 32 if problem.taxa < 3 * _MANY_TAXA or problem.is_small_study else 64
 
 
-class Workshop:
+class Workspace:
     def __init__(self, problem: Problem, panel_columns: int | None = None) -> None:
         groups, width = len(problem.groups), len(problem.tree.table)
-        self.taxa, self.is_large = problem.taxa, problem.taxa >= _LARGE
+        self.taxa, self.is_large = problem.taxa, problem.taxa >= _MANY_TAXA
         self.panel_columns = panel_columns or _panel_columns(problem)
-        self.sparse = new_pass(
+        self.sparse = new_sparse_work(
             groups, problem.tree.table, problem.partners, problem.seen, self.panel_columns
         )
-        self.active = new_active(groups, width)
+        self.active = new_active_set(groups, width)
         self.rows = [
             np.zeros((width, group.samples + len(group.design)), dtype=np.float32)
             for group in problem.groups
@@ -51,19 +57,19 @@ class Workshop:
         """Of which S is the square. Single precision halves its cost, and its rounding error is
         about 10⁻⁵ of S's sampling error."""
         self._pairs = 0
-        self.share_out(map, 1)
+        self.use_extra_cores(map, 1)
 
     @cached_property
     def dense(self) -> ColumnWork:
         return new_column_work(padded(*self.sparse.scatter.shape), self.sparse.inclusion)
 
     @cached_property
-    def _peeling(self) -> Peeling:
-        return new_peeling(self.sparse.factor)
+    def _elimination(self) -> EliminationWork:
+        return new_elimination_work(self.sparse.ldl)
 
-    def share_out(self, mapper: Mapper, parts: int) -> None:
+    def use_extra_cores(self, mapper: Mapper, parts: int) -> None:
         self._map, parts = (mapper, parts) if self.is_large else (map, 1)
-        self._factors = [padded(2 * self.panel_columns, LANES) for _ in range(parts)]
+        self._multipliers = [padded(2 * self.panel_columns, LANES) for _ in range(parts)]
 
     def square(self, rows: NDArray, out: NDArray) -> None:
         """out = rows rowsᵀ."""
@@ -72,11 +78,11 @@ class Workshop:
             return
 
         def strip(top: int) -> None:
-            own = slice(top, top + _STRIP)
+            own = slice(top, top + _STRIP_ROWS)
             np.matmul(rows[own], rows[top:].T, out=out[own, top:])
             out[own.stop :, own] = out[own, own.stop :].T
 
-        list(self._map(strip, range(0, len(rows), _STRIP)))
+        list(self._map(strip, range(0, len(rows), _STRIP_ROWS)))
 
     def panels(self, graph: Graph, backwards: bool = False) -> Iterator[tuple[int, int]]:
         """The first and the stop of each run of a pass's columns. Each ends with Σ up to date."""
@@ -112,24 +118,24 @@ class Workshop:
 
         def strips(part: int) -> None:
             for g, panel in enumerate(panels):
-                covariance, factors = part_of(graph.covariance, g), self._factors
-                apply_panel(covariance, panel[:rows], factors[part], part, len(factors))
+                covariance, multipliers = part_of(graph.covariance, g), self._multipliers
+                apply_panel(covariance, panel[:rows], multipliers[part], part, len(multipliers))
 
-        list(self._map(strips, range(len(self._factors))))
+        list(self._map(strips, range(len(self._multipliers))))
 
     def _factorise(self, graph: Graph, first: int, stop: int, gain: float) -> bool:
         """After a change to these columns. False unless a factor is `gain` times cheaper."""
-        work, factor = self._peeling, self.sparse.factor
-        self._pairs = relist(graph.edges, first, stop, work.pairs, self._pairs)
+        work, ldl = self._elimination, self.sparse.ldl
+        self._pairs = update_edge_list(graph.edges, first, stop, work.pairs, self._pairs)
         if self._pairs < 0:
             return False
         for g in range(len(self.rows)):
-            peel(part_of(graph.precision, g), self.taxa, self._pairs, work, factor, g)
-            peeled = int(factor.sizes[g, 0])
-            core, entries = self.taxa - peeled, int(factor.starts[g, peeled])
-            if core > factor.core.shape[2] or gain * self._cost(core, entries) > self.taxa**2:
+            eliminate(part_of(graph.precision, g), self.taxa, self._pairs, work, ldl, g)
+            peeled = int(ldl.sizes[g, 0])
+            core, entries = self.taxa - peeled, int(ldl.starts[g, peeled])
+            if core > ldl.core.shape[2] or gain * self._cost(core, entries) > self.taxa**2:
                 return False
-            invert_core(work, factor, g)
+            invert_core(work, ldl, g)
         return True
 
     def _cost(self, core: int, entries: int) -> float:

@@ -1,4 +1,4 @@
-"""Making a `Factor`: the taxa with the fewest links go first, until the rest are a dense core.
+"""Making a `SparseLDL`: the taxa with the fewest links go first, until the rest are a dense core.
 
 Peeling a taxon links all those that it was linked to.
 """
@@ -9,18 +9,18 @@ import numpy as np
 from numpy.typing import NDArray
 
 from phylobcg.arrays import Floats, Integers
-from phylobcg.model.adaptive.factor import ROOM, Factor
+from phylobcg.model.adaptive.sparse_ldl import ENTRIES_PER_TAXON, SparseLDL
 from phylobcg.model.numerics.linalg import invert
-from phylobcg.model.numerics.simd import LANES, anywhere, load, padded, store
+from phylobcg.model.numerics.simd import LANES, any_lane, load, padded, store
 from phylobcg.support.jit import in_place, in_place_inline
 
 _SPARSE = 12
 """A taxon is peeled if it is linked to at most one in so many of those that are left."""
-_LINKS = 4 * ROOM
+_LINKS = 4 * ENTRIES_PER_TAXON
 """For each taxon. Half as many may be edges."""
 
 
-class Peeling(NamedTuple):
+class EliminationWork(NamedTuple):
     """Link i has the ends 2i and 2i + 1. Each taxon's ends form a list."""
 
     pairs: Integers
@@ -42,11 +42,11 @@ class Peeling(NamedTuple):
     """For inverting the core."""
 
 
-def new_peeling(factor: Factor) -> Peeling:
-    width, core = factor.order.shape[1], factor.core.shape[2]
+def new_elimination_work(ldl: SparseLDL) -> EliminationWork:
+    width, core = ldl.order.shape[1], ldl.core.shape[2]
     across, following = np.zeros((2, 2 * _LINKS * width), dtype=np.int64)
     first, degrees, waiting = np.zeros((3, width), dtype=np.int64)
-    return Peeling(
+    return EliminationWork(
         pairs=np.zeros((_LINKS // 2 * width, 2), dtype=np.int64),
         across=across,
         following=following,
@@ -60,7 +60,7 @@ def new_peeling(factor: Factor) -> Peeling:
 
 
 @in_place
-def relist(edges: Floats, first: int, stop: int, pairs: Integers, count: int) -> int:
+def update_edge_list(edges: Floats, first: int, stop: int, pairs: Integers, count: int) -> int:
     """Bring `count` pairs up to date with the columns first..stop−1. −1 if there are too many."""
     kept = 0
     for i in range(count):
@@ -70,7 +70,7 @@ def relist(edges: Floats, first: int, stop: int, pairs: Integers, count: int) ->
             kept += 1
     for j in range(first, stop):
         for left in range(0, len(edges), LANES):
-            if anywhere(load(edges, (j, left)) > 0.0):
+            if any_lane(load(edges, (j, left)) > 0.0):
                 for k in range(left, left + LANES):
                     if edges[j, k] and not first <= k < j:
                         if kept == len(pairs):
@@ -81,7 +81,7 @@ def relist(edges: Floats, first: int, stop: int, pairs: Integers, count: int) ->
 
 
 @in_place_inline
-def _add(j: int, k: int, value: float, links: int, work: Peeling) -> int:
+def _add(j: int, k: int, value: float, links: int, work: EliminationWork) -> int:
     """To the link of j and k, which is made if need be. Returns the number of links."""
     j, k = min(j, k), max(j, k)
     link = work.link_of[j, k]
@@ -96,15 +96,15 @@ def _add(j: int, k: int, value: float, links: int, work: Peeling) -> int:
 
 
 @in_place_inline
-def _peel_one(j: int, at: int, links: int, work: Peeling, factor: Factor, g: int) -> int:
+def _peel_one(j: int, at: int, links: int, work: EliminationWork, ldl: SparseLDL, g: int) -> int:
     taxa, values, pivots, place = (
-        factor.taxa[g],
-        factor.values[g],
-        factor.pivots[g],
-        factor.place[g],
+        ldl.taxa[g],
+        ldl.values[g],
+        ldl.pivots[g],
+        ldl.place[g],
     )
-    start = stop = np.int64(factor.starts[g, at])
-    factor.order[g, at], place[j], end = j, at, work.first[j]
+    start = stop = np.int64(ldl.starts[g, at])
+    ldl.order[g, at], place[j], end = j, at, work.first[j]
     while end >= 0:
         k = work.across[end]
         if place[k] > at:
@@ -116,16 +116,18 @@ def _peel_one(j: int, at: int, links: int, work: Peeling, factor: Factor, g: int
                 links = _add(k, int(taxa[earlier]), -entry * values[earlier], links, work)
             stop += 1
         end = work.following[end]
-    factor.starts[g, at + 1] = stop
+    ldl.starts[g, at + 1] = stop
     return links
 
 
 @in_place
-def peel(precision: Floats, taxa: int, count: int, work: Peeling, factor: Factor, g: int) -> None:
+def eliminate(
+    precision: Floats, taxa: int, count: int, work: EliminationWork, ldl: SparseLDL, g: int
+) -> None:
     """All of group g's factor but its core, from the first `count` of `work.pairs`."""
     for j in range(taxa):
         work.first[j], work.degrees[j], work.waiting[j] = -1, 0, j
-        factor.pivots[g, j], factor.place[g, j] = precision[j, j], taxa
+        ldl.pivots[g, j], ldl.place[g, j] = precision[j, j], taxa
     links = peeled = most = 0
     for i in range(count):
         j, k = work.pairs[i, 0], work.pairs[i, 1]
@@ -134,34 +136,34 @@ def peel(precision: Floats, taxa: int, count: int, work: Peeling, factor: Factor
     while most * _SPARSE < taxa - peeled:
         left, before = 0, peeled
         for j in work.waiting[: taxa - before]:
-            has_room = factor.starts[g, peeled] + most <= factor.values.shape[1]
+            has_room = ldl.starts[g, peeled] + most <= ldl.values.shape[1]
             if work.degrees[j] <= most and has_room and links + most * most <= len(work.values):
-                links = _peel_one(j, peeled, links, work, factor, g)
+                links = _peel_one(j, peeled, links, work, ldl, g)
                 peeled += 1
             else:
                 work.waiting[left] = j
                 left += 1
         most += LANES * (peeled - before) < left
     for place in range(peeled, taxa):
-        j = factor.order[g, place] = work.waiting[place - peeled]
-        factor.place[g, j] = place
-    factor.sizes[g, 0], factor.sizes[g, 1] = peeled, taxa
+        j = ldl.order[g, place] = work.waiting[place - peeled]
+        ldl.place[g, j] = place
+    ldl.sizes[g, 0], ldl.sizes[g, 1] = peeled, taxa
 
 
 @in_place
-def invert_core(work: Peeling, factor: Factor, g: int) -> None:
-    """Straight after `peel`. The core must fit."""
-    peeled, size = factor.sizes[g, 0], factor.sizes[g, 1] - factor.sizes[g, 0]
-    core = factor.core[g, : -(-size // LANES) * LANES]
+def invert_core(work: EliminationWork, ldl: SparseLDL, g: int) -> None:
+    """Straight after `eliminate`. The core must fit."""
+    peeled, size = ldl.sizes[g, 0], ldl.sizes[g, 1] - ldl.sizes[g, 0]
+    core = ldl.core[g, : -(-size // LANES) * LANES]
     for i in range(len(core)):
         for left in range(i - i % LANES, len(core), LANES):
             store(core, (i, left), 0.0)
         core[i, i] = 1.0
     for i in range(size):
         j = work.waiting[i]
-        core[i, i], end = factor.pivots[g, j], work.first[j]
+        core[i, i], end = ldl.pivots[g, j], work.first[j]
         while end >= 0:
-            other = factor.place[g, work.across[end]] - peeled
+            other = ldl.place[g, work.across[end]] - peeled
             if other > i:
                 core[i, other] = work.values[end // 2]
             end = work.following[end]

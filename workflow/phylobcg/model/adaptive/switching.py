@@ -7,13 +7,10 @@ backwards and with the two priors exchanged, the pass retraces its own steps.
 from typing import NamedTuple
 
 from phylobcg.arrays import Floats
-from phylobcg.model.adaptive.active import Active, enter, evidence
-from phylobcg.model.adaptive.columns import put_back_column
-from phylobcg.model.adaptive.pairs import bayes_factor, without_own_entry
-from phylobcg.model.adaptive.state import FIRST, NO_EDGE, Graph
-from phylobcg.model.adaptive.steps import (
+from phylobcg.model.adaptive.active_set import ActiveSet, add_entry, entry_likelihood
+from phylobcg.model.adaptive.column_steps import (
     STREAM,
-    Pass,
+    SparseWork,
     drop_entries,
     load_diagonals,
     make_room,
@@ -21,50 +18,55 @@ from phylobcg.model.adaptive.steps import (
     save_diagonals,
     take_out_column,
 )
+from phylobcg.model.adaptive.pairs import bayes_factor, without_own_entry
+from phylobcg.model.adaptive.sparse_columns import put_back_column
+from phylobcg.model.adaptive.state import FIRST, NO_EDGE, Graph
 from phylobcg.model.numerics.draws import normals_at, uniform_at
 from phylobcg.model.numerics.simd import LANES, Vector, lane, load
 from phylobcg.model.numerics.special import exp, log
 from phylobcg.support.jit import in_place, in_place_inline
 
 
-class Handover(NamedTuple):
+class Switch(NamedTuple):
     odds: Floats
     """What takes the place of `Graph.prior_odds`."""
     slabs: Floats
-    """And of `Pass.slabs`."""
+    """And of `SparseWork.slabs`."""
     backwards: bool
     seed: int
 
 
 @in_place
-def hand_over(
-    first: int, stop: int, to: Handover, graph: Graph, work: Pass, active: Active
+def switch_columns(
+    first: int, stop: int, to: Switch, graph: Graph, work: SparseWork, active: ActiveSet
 ) -> float:
     """Of these columns. Returns the log of their pairs' marginal likelihoods, new over old."""
     load_diagonals(graph, active)
     gain = 0.0
     for done in range(stop - first):
         j = stop - 1 - done if to.backwards else first + done
-        waiting, table = make_room(done, graph, work, active), int(work.table[j])
-        linked = take_out_column(j, waiting, graph, work, active)
-        for entry in range(linked):
-            k = work.linked[entry]
+        pending, table = make_room(done, graph, work, active), int(work.table[j])
+        degree = take_out_column(j, pending, graph, work, active)
+        for entry in range(degree):
+            k = work.neighbours[entry]
             is_new = to.backwards and k > j
-            enter(active, entry, k, FIRST, to.slabs[table, k] if is_new else work.slabs[table, k])
-        size, own = _hand_over_pairs(j, linked, waiting, to, graph, work, active)
+            add_entry(
+                active, entry, k, FIRST, to.slabs[table, k] if is_new else work.slabs[table, k]
+            )
+        size, own = _hand_over_pairs(j, degree, pending, to, graph, work, active)
         gain += own
         normals_at(to.seed, j * STREAM + len(graph.edges), work.noise, size)
-        put_back_column(j, size, waiting, graph, work, active)
+        put_back_column(j, size, pending, graph, work, active)
     save_diagonals(graph, active)
     return gain
 
 
 @in_place_inline
 def _hand_over_pairs(
-    j: int, linked: int, waiting: int, to: Handover, graph: Graph, work: Pass, active: Active
+    j: int, degree: int, pending: int, to: Switch, graph: Graph, work: SparseWork, active: ActiveSet
 ) -> tuple[int, float]:
     """Returns the column's new number of entries, and its gain."""
-    size, gain, left = linked, 0.0, -1
+    size, gain, left = degree, 0.0, -1
     for done in range(j):
         k = j - 1 - done if to.backwards else done
         if left != k - k % LANES:
@@ -76,11 +78,11 @@ def _hand_over_pairs(
         if not (was_edge or is_edge):
             continue
         if not was_edge:
-            read_row_into(linked, k, waiting, graph, work, active)
-            linked += 1
+            read_row_into(degree, k, pending, graph, work, active)
+            degree += 1
         size = drop_entries(active, size, k)
         if is_edge:
-            enter(active, size, k, FIRST, to.slabs[int(work.table[j]), k])
+            add_entry(active, size, k, FIRST, to.slabs[int(work.table[j]), k])
             size += 1
         graph.edges[j, k] = graph.edges[k, j] = FIRST if is_edge else NO_EDGE
         left = -1  # the other lanes are out of date
@@ -89,12 +91,12 @@ def _hand_over_pairs(
 
 @in_place_inline
 def _gains_and_chances(
-    j: int, left: int, size: int, to: Handover, graph: Graph, work: Pass, active: Active
+    j: int, left: int, size: int, to: Switch, graph: Graph, work: SparseWork, active: ActiveSet
 ) -> tuple[Vector, Vector]:
     """A pair's marginal likelihood is (1 + odds · Bayes factor) / (1 + odds)."""
     row = int(work.table[j]), left
     old_odds, new_odds = load(graph.prior_odds, (j, left)), load(to.odds, (j, left))
-    m, a = evidence(active, size, FIRST, left)
+    m, a = entry_likelihood(active, size, FIRST, left)
     m, a = without_own_entry(m, a, load(graph.edges, (j, left)) * load(work.slabs, row))
     old_exponent, old_divisor = bayes_factor(m, a, load(work.slabs, row))
     new_exponent, new_divisor = bayes_factor(m, a, load(to.slabs, row))

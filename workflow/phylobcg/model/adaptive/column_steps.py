@@ -7,10 +7,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from phylobcg.arrays import Floats, Integers
-from phylobcg.model.adaptive.active import Active, enter, leave, row_of
-from phylobcg.model.adaptive.factor import Factor, new_factor, solve_rows
+from phylobcg.model.adaptive.active_set import ActiveSet, add_entry, remove_entry, row_of
 from phylobcg.model.adaptive.panel import apply_panel, correct_rows
 from phylobcg.model.adaptive.patterns import has_several_values
+from phylobcg.model.adaptive.sparse_ldl import SparseLDL, new_ldl, solve_rows
 from phylobcg.model.adaptive.state import NO_EDGE, Graph
 from phylobcg.model.adaptive.swaps import swap_ratio
 from phylobcg.model.numerics.blocks import ZERO
@@ -19,10 +19,10 @@ from phylobcg.model.numerics.linalg import add_row, clear_row
 from phylobcg.model.numerics.simd import (
     LANES,
     Vector,
-    anywhere,
+    any_lane,
     lane,
+    lane_indices,
     load,
-    numbered,
     padded,
     store,
     where,
@@ -33,7 +33,7 @@ STREAM = 2**32
 """Random numbers set aside for a column: a part each for states, swaps and values."""
 
 
-class Pass(NamedTuple):
+class SparseWork(NamedTuple):
     """What one pass over the columns reads and leaves, and its memory."""
 
     scatter: NDArray[np.float32]
@@ -50,21 +50,21 @@ class Pass(NamedTuple):
     inclusion: Floats
     """Row j: the chances of column j's edges. Several groups have one matrix each, and then one
     for the chance that they differ."""
-    leans: Floats
+    expected_signs: Floats
     """Row j: the leans of column j's entries, as `pairs` defines them. A matrix for each group."""
     panel: Floats
     """Each group's, one below the other."""
-    factors: Floats
-    linked: Integers
+    multipliers: Floats
+    neighbours: Integers
     noise: Floats
-    factor: Factor
+    ldl: SparseLDL
 
 
-def new_pass(
+def new_sparse_work(
     groups: int, table: Floats, partners: Integers, seen: Integers, panel_columns: int
-) -> Pass:
+) -> SparseWork:
     width = len(table)
-    return Pass(
+    return SparseWork(
         scatter=np.zeros((groups * width, width), dtype=np.float32),
         slabs=padded(int(table.max()) + 1, width),
         table=table,
@@ -72,24 +72,24 @@ def new_pass(
         seen=seen,
         gammas=np.zeros((groups, width)),
         inclusion=padded((groups + (groups > 1)) * width, width),
-        leans=padded(groups * width, width),
+        expected_signs=padded(groups * width, width),
         panel=padded(groups * 2 * panel_columns, width),
-        factors=padded(2 * panel_columns, LANES),
-        linked=np.zeros(width + LANES, dtype=np.int64),
+        multipliers=padded(2 * panel_columns, LANES),
+        neighbours=np.zeros(width + LANES, dtype=np.int64),
         noise=padded(groups * width + LANES),
-        factor=new_factor(groups, width),
+        ldl=new_ldl(groups, width),
     )
 
 
 @written_out
-def own(matrix: NDArray, g: int, active: Active) -> NDArray:
+def group_rows(matrix: NDArray, g: int, active: ActiveSet) -> NDArray:
     """Group g's part of matrices that lie one below the other."""
     rows = len(matrix) // len(active.weight)
     return matrix[g * rows : (g + 1) * rows]
 
 
 @in_place_inline
-def load_diagonals(graph: Graph, active: Active) -> None:
+def load_diagonals(graph: Graph, active: ActiveSet) -> None:
     width = len(graph.edges)
     for g in range(len(active.weight)):
         for k in range(width):
@@ -97,7 +97,7 @@ def load_diagonals(graph: Graph, active: Active) -> None:
 
 
 @in_place_inline
-def save_diagonals(graph: Graph, active: Active) -> None:
+def save_diagonals(graph: Graph, active: ActiveSet) -> None:
     """A factor does not give them, so they are carried from panel to panel."""
     width = len(graph.edges)
     for g in range(len(active.weight) * graph.is_factored[0]):
@@ -106,86 +106,94 @@ def save_diagonals(graph: Graph, active: Active) -> None:
 
 
 @in_place_inline
-def make_room(done: int, graph: Graph, work: Pass, active: Active) -> int:
+def make_room(done: int, graph: Graph, work: SparseWork, active: ActiveSet) -> int:
     """In the panel, for one column more. Returns how many rows wait once that is taken out."""
-    waiting = 2 * done % len(work.factors)
-    if done and not waiting:
+    pending = 2 * done % len(work.multipliers)
+    if done and not pending:
         for g in range(len(active.weight)):
-            covariance, panel = own(graph.covariance, g, active), own(work.panel, g, active)
-            apply_panel(covariance, panel, work.factors, ZERO, ZERO + 1)
-    return waiting + 1
+            covariance, panel = (
+                group_rows(graph.covariance, g, active),
+                group_rows(work.panel, g, active),
+            )
+            apply_panel(covariance, panel, work.multipliers, ZERO, ZERO + 1)
+    return pending + 1
 
 
 @in_place
-def read_rows(g: int, taxa: Integers, waiting: int, graph: Graph, work: Pass, out: Floats) -> None:
+def read_rows(
+    g: int, taxa: Integers, pending: int, graph: Graph, work: SparseWork, out: Floats
+) -> None:
     """Of group g's Σ, with so many rows of the panel applied."""
-    width, top = out.shape[1], g * len(work.factors)
+    width, top = out.shape[1], g * len(work.multipliers)
     if graph.is_factored[0]:
-        solve_rows(work.factor, g, taxa, out)
+        solve_rows(work.ldl, g, taxa, out)
     else:
         for i in range(len(taxa)):
             for left in range(0, width, LANES):
                 store(out, (i, left), load(graph.covariance, (g * width + taxa[i], left)))
-    correct_rows(work.panel[top : top + waiting], taxa, work.factors, out)
+    correct_rows(work.panel[top : top + pending], taxa, work.multipliers, out)
 
 
 @in_place_inline
-def take_out_column(j: int, waiting: int, graph: Graph, work: Pass, active: Active) -> int:
+def take_out_column(j: int, pending: int, graph: Graph, work: SparseWork, active: ActiveSet) -> int:
     """A = Σ − r rᵀ, with r = σ_j / √σ_jj.
 
     Clears the column in Ω, and reads A for the taxa that it links. Returns their number.
     """
-    linked = _list_linked(j, graph, work, active)
-    work.linked[linked] = j
+    degree = _list_neighbours(j, graph, work, active)
+    work.neighbours[degree] = j
     for g in range(len(active.weight)):
-        rows, panel = own(active.rows, g, active), own(work.panel, g, active)
-        read_rows(g, work.linked[: linked + 1], waiting - 1, graph, work, rows)
-        scale = 1 / math.sqrt(rows[linked, j])
+        rows, panel = group_rows(active.rows, g, active), group_rows(work.panel, g, active)
+        read_rows(g, work.neighbours[: degree + 1], pending - 1, graph, work, rows)
+        scale = 1 / math.sqrt(rows[degree, j])
         for left in range(0, rows.shape[1], LANES):
-            part = scale * load(rows, (linked, left))
-            store(panel, (waiting - 1, left), part)
+            part = scale * load(rows, (degree, left))
+            store(panel, (pending - 1, left), part)
             store(active.diagonal, (g, left), load(active.diagonal, (g, left)) - part * part)
-        precision, scatter = own(graph.precision, g, active), own(work.scatter, g, active)
-        for slot in range(linked):
-            k = work.linked[slot]
-            add_row(rows, slot, -panel[waiting - 1, k], panel, waiting - 1)
+        precision, scatter = (
+            group_rows(graph.precision, g, active),
+            group_rows(work.scatter, g, active),
+        )
+        for slot in range(degree):
+            k = work.neighbours[slot]
+            add_row(rows, slot, -panel[pending - 1, k], panel, pending - 1)
             precision[j, k] = precision[k, j] = 0.0
         active.weight[g] = scatter[j, j]
         for k in range(rows.shape[1]):
             active.linear[g, k] = -scatter[j, k]
-    return linked
+    return degree
 
 
 @in_place_inline
-def _list_linked(j: int, graph: Graph, work: Pass, active: Active) -> int:
-    linked = 0
+def _list_neighbours(j: int, graph: Graph, work: SparseWork, active: ActiveSet) -> int:
+    degree = 0
     for left in range(0, len(graph.edges), LANES):
-        if anywhere(load(graph.edges, (j, left)) > 0.0):
+        if any_lane(load(graph.edges, (j, left)) > 0.0):
             for k in range(left, left + LANES):
                 if graph.edges[j, k]:
-                    work.linked[linked], active.slot[k] = k, linked
-                    linked += 1
-    return linked
+                    work.neighbours[degree], active.slot[k] = k, degree
+                    degree += 1
+    return degree
 
 
 @in_place_inline
 def read_row_into(
-    slot: int, k: int, waiting: int, graph: Graph, work: Pass, active: Active
+    slot: int, k: int, pending: int, graph: Graph, work: SparseWork, active: ActiveSet
 ) -> None:
-    active.slot[k], work.linked[slot] = slot, k
+    active.slot[k], work.neighbours[slot] = slot, k
     for g in range(len(active.weight)):
-        rows = own(active.rows, g, active)[slot:]
-        read_rows(g, work.linked[slot : slot + 1], waiting, graph, work, rows)
+        rows = group_rows(active.rows, g, active)[slot:]
+        read_rows(g, work.neighbours[slot : slot + 1], pending, graph, work, rows)
 
 
 @in_place_inline
 def swap_edges(
     j: int,
     size: int,
-    waiting: int,
+    pending: int,
     graph: Graph,
-    work: Pass,
-    active: Active,
+    work: SparseWork,
+    active: ActiveSet,
     seed: int,
     stream: int,
 ) -> None:
@@ -203,9 +211,9 @@ def swap_edges(
             continue
         ratio = swap_ratio(active, size, entry, slabs[old], new, slabs[new])
         if lane(uniform, 2) * odds[old] < ratio * odds[new]:
-            leave(active, size, entry, 0.0)
-            read_row_into(active.slot[old], new, waiting, graph, work, active)
-            enter(active, size - 1, new, members, slabs[new])
+            remove_entry(active, size, entry, 0.0)
+            read_row_into(active.slot[old], new, pending, graph, work, active)
+            add_entry(active, size - 1, new, members, slabs[new])
             graph.edges[j, old] = graph.edges[old, j] = NO_EDGE
             graph.edges[j, new] = graph.edges[new, j] = state
 
@@ -213,40 +221,42 @@ def swap_edges(
 @in_place_inline
 def odds_in(j: int, left: int, taxa: int, graph: Graph) -> Vector:
     """The prior odds of eight edges of column j, and 0 where there is no pair."""
-    odds = where(numbered(left) < taxa, load(graph.prior_odds, (j, left)), 0.0)
-    return where(numbered(left) == j, 0.0, odds)
+    odds = where(lane_indices(left) < taxa, load(graph.prior_odds, (j, left)), 0.0)
+    return where(lane_indices(left) == j, 0.0, odds)
 
 
 @in_place_inline
-def drop_entries(active: Active, size: int, k: int) -> int:
+def drop_entries(active: ActiveSet, size: int, k: int) -> int:
     """Those of taxon k. Returns how many are left."""
     for entry in range(size - 1, -1, -1):
         if active.taxon[entry] == k:
-            leave(active, size, entry, 0.0)
+            remove_entry(active, size, entry, 0.0)
             size -= 1
     return size
 
 
 @in_place_inline
-def draw_values(j: int, size: int, waiting: int, graph: Graph, work: Pass, active: Active) -> None:
+def draw_values(
+    j: int, size: int, pending: int, graph: Graph, work: SparseWork, active: ActiveSet
+) -> None:
     """Turn the normals in `work.noise` into u. Puts u in Ω, and w = A u in the panel."""
     values = work.noise
     for entry in range(size - 1, -1, -1):
         sd = math.sqrt(active.covariance[entry, entry])
         values[entry] = active.mean[entry] + sd * values[entry]
-        leave(active, entry + 1, entry, values[entry])
+        remove_entry(active, entry + 1, entry, values[entry])
     for g in range(len(active.weight)):
-        panel, precision = own(work.panel, g, active), own(graph.precision, g, active)
-        clear_row(panel, waiting)
+        panel, precision = group_rows(work.panel, g, active), group_rows(graph.precision, g, active)
+        clear_row(panel, pending)
         for entry in range(size):
             if active.members[entry] >> g & 1:
-                add_row(panel, waiting, values[entry], active.rows, row_of(active, entry, g))
+                add_row(panel, pending, values[entry], active.rows, row_of(active, entry, g))
                 k = active.taxon[entry]
                 precision[j, k] = precision[k, j] = values[entry]
 
 
 @in_place_inline
-def close_column(j: int, g: int, remainder: float, row: Floats, active: Active) -> None:
+def close_column(j: int, g: int, remainder: float, row: Floats, active: ActiveSet) -> None:
     """With ω_jj = remainder + uᵀw, Σ = A + a aᵀ. Turns the row w into a = (w, −1) / √remainder."""
     row[j], scale = -1.0, 1 / math.sqrt(remainder)
     for left in range(0, len(row), LANES):

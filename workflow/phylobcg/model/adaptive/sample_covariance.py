@@ -15,8 +15,8 @@ from numpy.typing import NDArray
 from scipy.special import gammaln
 
 from phylobcg.arrays import Floats, Integers
-from phylobcg.model.adaptive.neighbours import Neighbours, quadratic_forms
 from phylobcg.model.adaptive.problem import Group
+from phylobcg.model.adaptive.sparse_precision import SparsePrecision, quadratic_forms
 from phylobcg.model.adaptive.state import Latent
 from phylobcg.model.hyperparameters import Hyperparameters
 from phylobcg.model.numerics.simd import LANES
@@ -29,9 +29,9 @@ from phylobcg.model.numerics.stream import (
 )
 from phylobcg.support.jit import in_place, in_place_inline, kernel
 
-TAIL_DEGREES = np.geomspace(3, 3000, 31)
+DEGREES_OF_FREEDOM = np.geomspace(3, 3000, 31)
 """ν is one of these, each as likely as the next, and w ~ Gamma(ν/2, ν/2)."""
-_HALVES = TAIL_DEGREES / 2
+_HALVES = DEGREES_OF_FREEDOM / 2
 _NORMALISERS = _HALVES * np.log(_HALVES) - gammaln(_HALVES)
 _STEPS = (0.03, 0.15, 0.75)
 """Of log ψ: its posterior can be of any width."""
@@ -97,7 +97,7 @@ def whiten(latent: Latent, subjects: Subjects, coefficient_sd: float, out: NDArr
 
 
 @kernel
-def distances(omega: Neighbours, matrix: Floats) -> Floats:
+def squared_distances(omega: SparsePrecision, matrix: Floats) -> Floats:
     forms = np.zeros((1, matrix.shape[1]))[0]
     quadratic_forms(omega, matrix, forms)
     return forms
@@ -106,7 +106,7 @@ def distances(omega: Neighbours, matrix: Floats) -> Floats:
 def draw_sample_covariance(
     latent: Latent,
     group: Group,
-    omega: Neighbours,
+    omega: SparsePrecision,
     priors: Hyperparameters,
     rng: Generator,
     burn_in: bool = False,
@@ -124,13 +124,13 @@ def draw_sample_covariance(
 def _draw_sample_covariance(
     latent: Latent,
     subjects: Subjects,
-    omega: Neighbours,
+    omega: SparsePrecision,
     prior: tuple[float, float] | None,
     burn_in: bool,
     stream: Integers,
 ) -> None:
     """`prior` is that of ψ, where there are repeats."""
-    squares = distances(omega, latent.residual)
+    squares = squared_distances(omega, latent.residual)
     if prior is not None:
         squares = _draw_subject_variance(latent, subjects, omega, squares, prior, stream)
     _draw_weights(latent, subjects.sizes, squares, len(omega.diagonal), burn_in, stream)
@@ -141,7 +141,7 @@ def _draw_weights(
     latent: Latent, sizes: Floats, squares: Floats, taxa: int, burn_in: bool, stream: Integers
 ) -> None:
     """And ν, as the best of its values once each has Gumbel noise."""
-    weights, degrees, total = latent.weights, latent.tail_degrees[0], 0.0
+    weights, degrees, total = latent.weights, latent.degrees_of_freedom[0], 0.0
     for s, size in enumerate(sizes):
         weights[s] = 2 * next_gamma(stream, (degrees + taxa * size) / 2) / (degrees + squares[s])
         total += weights[s]
@@ -153,14 +153,14 @@ def _draw_weights(
         score = len(sizes) * _NORMALISERS[i] + half * fit
         score -= math.log(-math.log(next_uniform(stream)))
         if score > best:
-            latent.tail_degrees[0], best = TAIL_DEGREES[i], score
+            latent.degrees_of_freedom[0], best = DEGREES_OF_FREEDOM[i], score
 
 
 @kernel
 def _draw_subject_variance(
     latent: Latent,
     subjects: Subjects,
-    omega: Neighbours,
+    omega: SparsePrecision,
     each: Floats,
     prior: tuple[float, float],
     stream: Integers,
@@ -170,7 +170,7 @@ def _draw_subject_variance(
     means = np.zeros((len(latent.residual), -(-len(sizes) // LANES) * LANES))
     for j in range(len(means)):
         _subject_means(latent.residual[j], subjects, means[j])
-    of_means, taxa = distances(omega, means), len(omega.diagonal)
+    of_means, taxa = squared_distances(omega, means), len(omega.diagonal)
     current = _log_density(variance[0], prior, latent.weights, sizes, of_means, taxa)
     for step in _STEPS:
         proposal = variance[0] * math.exp(step * next_normal(stream))

@@ -10,12 +10,12 @@ from typing import NamedTuple
 import numpy as np
 
 from phylobcg.arrays import Floats, Integers
-from phylobcg.model.numerics.simd import LANES, Vector, load, padded, spread, store
+from phylobcg.model.numerics.simd import LANES, Vector, broadcast, load, padded, store
 from phylobcg.model.numerics.tiles import HALF, add_outer, as_column, filled_tile
 from phylobcg.support.jit import in_place, in_place_inline
 
 
-class Active(NamedTuple):
+class ActiveSet(NamedTuple):
     """Arrays with a row for each taxon have a set of rows for each group."""
 
     taxon: Integers
@@ -39,9 +39,9 @@ class Active(NamedTuple):
     change: Floats
 
 
-def new_active(groups: int, width: int) -> Active:
+def new_active_set(groups: int, width: int) -> ActiveSet:
     room = groups * width + LANES
-    return Active(
+    return ActiveSet(
         taxon=np.zeros(room, dtype=np.int64),
         members=np.zeros(room, dtype=np.int64),
         mean=padded(room),
@@ -57,12 +57,12 @@ def new_active(groups: int, width: int) -> Active:
 
 
 @in_place_inline
-def row_of(active: Active, entry: int, group: int) -> int:
+def row_of(active: ActiveSet, entry: int, group: int) -> int:
     return group * len(active.slot) + active.slot[active.taxon[entry]]
 
 
 @in_place_inline
-def _add_outer(active: Active, size: int, factor: float, step: float) -> None:
+def _add_outer(active: ActiveSet, size: int, factor: float, step: float) -> None:
     """With y = `active.change`, add factor y yᵀ to the covariance and step y to the mean."""
     y, covariance = active.change, active.covariance
     for left in range(0, size, LANES):
@@ -73,7 +73,9 @@ def _add_outer(active: Active, size: int, factor: float, step: float) -> None:
 
 
 @in_place
-def probe(active: Active, size: int, k: int, members: int, variance: float) -> tuple[float, float]:
+def probe_entry(
+    active: ActiveSet, size: int, k: int, members: int, variance: float
+) -> tuple[float, float]:
     """The precision that a new entry for taxon k would have, and that times its mean.
 
     Leaves in `active.change` how far each of the others would fall for a unit of it.
@@ -89,7 +91,7 @@ def probe(active: Active, size: int, k: int, members: int, variance: float) -> t
                 if active.members[i] >> g & 1:
                     x[i, 0] += active.weight[g] * active.rows[row_of(active, i, g), k]
     for left in range(0, size + 1, LANES):
-        product = spread(0.0)
+        product = broadcast(0.0)
         for i in range(size):
             product += x[i, 0] * load(active.covariance, (i, left))
         store(active.change, left, product)
@@ -100,15 +102,15 @@ def probe(active: Active, size: int, k: int, members: int, variance: float) -> t
 
 
 @in_place
-def enter(active: Active, size: int, k: int, members: int, variance: float) -> None:
+def add_entry(active: ActiveSet, size: int, k: int, members: int, variance: float) -> None:
     """Add an entry for taxon k to the `size` that there are."""
-    precision, linear = probe(active, size, k, members, variance)
+    precision, linear = probe_entry(active, size, k, members, variance)
     active.taxon[size], active.members[size], active.change[size] = k, members, -1.0
     _add_outer(active, size + 1, 1 / precision, -linear / precision)
 
 
 @in_place
-def leave(active: Active, size: int, entry: int, value: float) -> None:
+def remove_entry(active: ActiveSet, size: int, entry: int, value: float) -> None:
     """Condition the other entries on this one's value, and give its place to the last."""
     covariance, last = active.covariance, size - 1
     for left in range(0, size, LANES):
@@ -125,12 +127,14 @@ def leave(active: Active, size: int, entry: int, value: float) -> None:
 
 
 @in_place_inline
-def evidence(active: Active, size: int, members: int, left: int) -> tuple[Vector, Vector]:
+def entry_likelihood(
+    active: ActiveSet, size: int, members: int, left: int
+) -> tuple[Vector, Vector]:
     """m and a of exp(m u − a u² / 2), the likelihood that a new entry would have at eight taxa.
 
     The entries that there are have been integrated out.
     """
-    x, linear, precision = active.gathered, spread(0.0), spread(0.0)
+    x, linear, precision = active.gathered, broadcast(0.0), broadcast(0.0)
     for i in range(size):
         store(x, (i, 0), 0.0)
     for g in range(len(active.weight)):
