@@ -63,7 +63,11 @@ def test_the_state_stays_consistent(large, monkeypatch):
         monkeypatch.setattr(workspace, "_STRIP_ROWS", 16)
     chain = warm_chain(simulate("hidden", 1, taxa=50)[0])
     chain.advance(100)
-    state, p, rows = chain.state.graph, chain.problem.taxa, chain.workspace.rows[0].astype(float)
+    state, p, rows = (
+        chain.state.graph,
+        chain.problem.taxa,
+        chain.workspace.whitened[0].astype(float),
+    )
     precision = state.precision[:p, :p]
     assert_array_equal(precision, precision.T)
     assert_array_equal(precision != 0, state.edges[:p, :p] + np.eye(p) > 0)

@@ -1,4 +1,4 @@
-"""What the Markov chains of both samplers share: being advanced, stored and restored."""
+"""The interface of a Markov chain, and what all chains share: advancing, saving and restoring."""
 
 import time
 from abc import ABC, abstractmethod
@@ -16,7 +16,7 @@ from phylobcg.support.streams import derive_seed
 LARGEST_PRECISION = 1e7
 """Scores have a variance near 1, so a diagonal entry of Ω beyond this is a runaway chain."""
 Mapper = Callable[[Callable[[Any], None], Iterable[Any]], Iterable[None]]
-"""`map`, or that of a pool of threads."""
+"""The type of `map`, and of the `map` of a pool of threads."""
 
 
 class FactorDraws(NamedTuple):
@@ -40,9 +40,9 @@ class Chain(ABC):
     """
 
     records: list[Record]
-    """One for each group of samples."""
+    """The running sums and thinned draws of each group of samples."""
     differences: BatchSums | None = None
-    """With several groups, of the chance that a pair differs between them."""
+    """With several groups, the sums of the probability that a pair differs between them."""
     basis: Floats
     """The matrix made from the tree that the state refers to. All chains of a fit share it."""
     traced: dict[str, int]
@@ -55,11 +55,13 @@ class Chain(ABC):
     cautious_errors = False
     """Whether a reported Monte Carlo error also counts the scatter between whole chains."""
     edgeless_sweeps = 0
-    """So many at the start of burn-in leave out the edges, and say nothing of the pace."""
+    """The number of sweeps at the start of burn-in that draw no edges. They are too quick to time a
+    fit by."""
     refresh_period = 256
-    """Sweeps between fresh inversions of Ω, which keep rounding error from building up in Σ."""
+    """The sweeps between fresh inversions of Ω, which keep rounding error from building up in Σ.
+    The value is a judgement that makes the inversions' cost negligible."""
     advice = "Return any changed hyperparameters to their defaults, and try again."
-    """For a user whose chain has diverged."""
+    """What a user is told to do when this chain has diverged."""
 
     def __init__(self, seed: int, number: int, burn_in: int) -> None:
         self.number, self.burn_in = number, burn_in
@@ -71,24 +73,25 @@ class Chain(ABC):
 
     @abstractmethod
     def run(self, stop: int) -> int:
-        """Sweep from `self.draws` on. Returns `stop`, or the sweep at which the chain diverged."""
+        """Sweep from `self.draws` on. Return `stop`, or the sweep at which the chain diverged."""
 
     @abstractmethod
     def compile(self) -> None:
         """Compile the kernels, or load them, and leave the chain as it is."""
 
     def use_extra_cores(self, mapper: Mapper, parts: int) -> None:  # noqa: B027
-        """Offer spare cores, on which no draw depends."""
+        """Let the chain split its large steps into `parts` for `mapper`. No draw depends on it."""
 
     def release_workspace(self) -> None:  # noqa: B027
-        """Give back the memory that only sweeps need."""
+        """Free the memory that only sweeps need."""
 
     @abstractmethod
-    def refresh_covariance(self) -> None: ...
+    def refresh_covariance(self) -> None:
+        """Compute Σ afresh from Ω."""
 
     @abstractmethod
     def persistent_state(self) -> dict[str, Any]:
-        """All that later sweeps need, as arrays and as named tuples or lists of them."""
+        """Return all that later sweeps need, as arrays, or named tuples or lists of them."""
 
     def sign_sums(self, group: int) -> Floats | None:
         """Return the p x p sums over draws of E[sign ω_jk], or None if the model gives no signs."""
@@ -121,7 +124,7 @@ class Chain(ABC):
         self.seconds += time.thread_time() - started
 
     def snapshot(self) -> tuple[dict[str, Any], dict[str, NDArray]]:
-        """A JSON header and arrays, from which `restore` continues exactly."""
+        """Return a JSON header and arrays, from which `restore` continues exactly."""
         header = {"draws": self.draws, "seconds": self.seconds}
         generator = self.rng.bit_generator.state["state"]["state"]
         return header, dict(arrays_in(self.persistent_state())) | {"rng": generator}
@@ -135,7 +138,7 @@ class Chain(ABC):
 
 
 def arrays_in(value: Any, path: str = "") -> Iterator[tuple[str, NDArray]]:
-    """Every array in nested dictionaries, lists and named tuples, with the path to it."""
+    """Yield every array in nested dictionaries, lists and named tuples, with the path to it."""
     if isinstance(value, np.ndarray):
         yield path, value
     elif isinstance(value, list):
@@ -146,5 +149,6 @@ def arrays_in(value: Any, path: str = "") -> Iterator[tuple[str, NDArray]]:
 
 
 def invert_into(covariance: Floats, precision: Floats, taxa: int) -> None:
+    """Set the unpadded part of `covariance` to the exactly symmetric inverse of `precision`."""
     inverse = np.linalg.inv(precision[:taxa, :taxa])
     covariance[:taxa, :taxa] = (inverse + inverse.T) / 2

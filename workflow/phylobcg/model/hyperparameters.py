@@ -12,7 +12,11 @@ from phylobcg.errors import InputError
 
 @dataclass(frozen=True)
 class Hyperparameters:
-    """The defaults are the paper's. IG(shape, rate) is the inverse gamma distribution."""
+    """The hyperparameters of all methods. `Method.hyperparameters` says which a method has.
+
+    The paper's have the paper's defaults, and docs/method.md explains the others. IG(shape, rate)
+    is the inverse gamma distribution.
+    """
 
     latent_dimension: int = 2
     """L, the dimension of the latent positions."""
@@ -56,7 +60,7 @@ class Hyperparameters:
     """Under --time, the log of θ over the typical gap between samples is N(0, memory_sd²)."""
 
     def updated(self, changes: Mapping[str, float]) -> Self:
-        """These values with a user's changes, each of them checked."""
+        """Return these values with a user's changes, and refuse an unknown name or a bad value."""
         names = [field.name for field in fields(self)]
         checked: dict[str, Any] = {}
         for name, value in changes.items():
@@ -70,7 +74,7 @@ class Hyperparameters:
 
 @lru_cache(maxsize=64)
 def kernel_priors(kind: Any, hyperparameters: Hyperparameters) -> Any:
-    """Those that are fields of the named tuple `kind`, as a kernel takes them."""
+    """Return the hyperparameters that the named tuple `kind` lists, as floats for a kernel."""
     return kind(*(float(getattr(hyperparameters, name)) for name in kind._fields))
 
 

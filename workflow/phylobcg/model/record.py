@@ -16,20 +16,27 @@ from phylobcg.model.numerics.simd import padded
 from phylobcg.support.jit import in_place
 
 BATCHES = 16
+"""The most batches of a chain. Merging halves them, so 8 to 16 batch means estimate an error."""
 _TRACE_LENGTH = 4096
+"""The most draws of each scalar that a chain keeps: about ten times the effective draws that a
+strict fit needs."""
 _STRENGTH_DRAWS = 256
+"""The most draws of the taxa's strengths that a chain keeps. It is a judgement of what their
+intervals need."""
 
 
 class BatchSums(NamedTuple):
-    """Sums of a probability that every pair has."""
+    """The sums of a probability that every pair has, in batches of consecutive draws."""
 
     current: Floats
-    """p x p, of the batch that is not yet complete."""
+    """The p x p sums of the batch that is not yet complete."""
     batches: Floats
     """Each complete batch's sum, by pair."""
 
 
 class Record(NamedTuple):
+    """The running sums and the thinned draws of one group in one chain."""
+
     precision: Floats
     """The sum of Ω."""
     edges: BatchSums
@@ -39,7 +46,7 @@ class Record(NamedTuple):
     strengths: Floats
     """Each taxon's sum of absolute partial correlations."""
     scale: Floats
-    """Room for 1 / √ω_jj."""
+    """Working memory for 1 / √ω_jj."""
 
 
 def new_batch_sums(taxa: int) -> BatchSums:
@@ -47,7 +54,7 @@ def new_batch_sums(taxa: int) -> BatchSums:
 
 
 def new_record(taxa: int, dimension: int, traced: int, kept: int) -> Record:
-    """An empty record with room for `kept` draws, an even number, of the matrices."""
+    """Return an empty record with room for `kept` draws of the matrices, an even number."""
     return Record(
         precision=padded(taxa, taxa),
         edges=new_batch_sums(taxa),
@@ -60,17 +67,17 @@ def new_record(taxa: int, dimension: int, traced: int, kept: int) -> Record:
 
 
 @in_place
-def spacing(room: int, draws: int) -> int:
-    """The number of draws to an entry, once a buffer of this size has seen `draws`."""
+def spacing(capacity: int, draws: int) -> int:
+    """Return the thinning interval of a buffer of this capacity that has been offered `draws`."""
     step = 1
-    while draws > room * step:
+    while draws > capacity * step:
         step *= 2
     return step
 
 
 @in_place
 def slot_for(buffer: NDArray, draw: int) -> int:
-    """Where this draw (from 0) belongs, after making room; or −1 if it is thinned away."""
+    """Return the row for this draw (from 0), after making room, or −1 if it is thinned away."""
     step = spacing(len(buffer), draw + 1)
     if step > spacing(len(buffer), draw):
         for i in range(len(buffer) // 2):
@@ -80,7 +87,7 @@ def slot_for(buffer: NDArray, draw: int) -> int:
 
 
 def filled(buffer: NDArray, draws: int) -> NDArray:
-    """The part of a buffer that `draws` have filled."""
+    """Return the rows of a buffer that hold kept draws, once it has been offered `draws`."""
     return buffer[: math.ceil(draws / spacing(len(buffer), draws))]
 
 
@@ -126,8 +133,9 @@ def record_draw(
 
 
 @in_place
-def add_to_batches(draw: int, probabilities: Floats, tally: BatchSums) -> None:
-    batches, current = tally.batches, tally.current
+def add_to_batches(draw: int, probabilities: Floats, sums: BatchSums) -> None:
+    """Add one draw's p x p probabilities, and complete or merge batches when they are due."""
+    batches, current = sums.batches, sums.current
     for j in range(len(current)):
         add_row(current, j, 1.0, probabilities, j)
     size = spacing(BATCHES, draw + 1)

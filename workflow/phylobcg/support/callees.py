@@ -22,7 +22,8 @@ def _relink(module: Any, linkage: Linkage) -> None:
 
 class _ForLinking(JITCodeLibrary):
     def _optimize_final_module(self) -> None:
-        """Callers get the copy. LLVM makes no code for what is available elsewhere."""
+        """Keep an unoptimised copy for callers, and mark the original so that LLVM emits no
+        code."""
         self._shared_module = self._final_module.clone()
         _relink(self._shared_module, Linkage.linkonce_odr)
         _relink(self._final_module, Linkage.available_externally)
@@ -35,13 +36,13 @@ class _CalleeCompiler(Compiler):
 
 
 def callee(function: Callable[..., Any], **options: Any) -> Any:
-    """With the options of `numba.njit`. Python cannot call it."""
+    """Compile a function for other kernels only, with the options of `numba.njit`."""
     options |= {"no_cpython_wrapper": True, "pipeline_class": _CalleeCompiler}
     return numba.njit(**options)(function)
 
 
 class Kernel(CPUDispatcher):
-    """Python calls the function itself, and other kernels its twin from `callee`."""
+    """A function that Python calls as usual, while other kernels call its twin from `callee`."""
 
     def __init__(self, function: Callable[..., Any], **options: Any) -> None:
         super().__init__(function, targetoptions=options | {"nopython": True})

@@ -21,7 +21,8 @@ _TOP_LEVEL_ONLY = {
 
 @cache
 def source_files(*modules: str) -> tuple[str, ...]:
-    """These modules, all that they import from their packages, and their templates."""
+    """Return the files of these modules, of all that they import from their packages, and
+    assets."""
     for module in modules:
         if _locate(module) is None:
             raise ModuleNotFoundError(f"There is no module {module}.")
@@ -34,13 +35,15 @@ def _top(module: str) -> str:
 
 @cache
 def source_digest(module: str, path: Path) -> str:
-    """A hash of the module in this file, which may be a script, and of all that it imports."""
+    """Return a hash of the module in this file, which may be a script, and of all that it
+    imports."""
     imported = _reached(_imports(module, path), {_top(module)}) - {path}
     return _hash(file.read_bytes() for file in [path, *sorted(imported)])
 
 
 def logic_digest(files: Iterable[str | Path]) -> str:
-    """A hash of Python files that comments, docstrings and the wording of messages leave alone."""
+    """Return a hash of Python files that ignores comments, docstrings and the wording of
+    messages."""
     return _hash(_logic(Path(file)) for file in files)
 
 
@@ -50,7 +53,8 @@ def _hash(parts: Iterable[bytes]) -> str:
 
 @cache
 def _logic(path: Path) -> bytes:
-    """Text with a space in it is for people. A name that code compares has none."""
+    """Return the file's syntax tree without any text that has a space, which is meant for
+    people."""
     tree = ast.parse(path.read_bytes(), path)
     for node in ast.walk(tree):
         if isinstance(node, ast.Constant) and isinstance(node.value, str) and " " in node.value:
@@ -59,6 +63,7 @@ def _logic(path: Path) -> bytes:
 
 
 def _reached(modules: Iterable[str], packages: set[str]) -> set[Path]:
+    """Return the files that these modules reach through their imports within these packages."""
     pending, seen, files = list(modules), set(_INERT), set[Path]()
     while pending:
         module = pending.pop()
@@ -73,7 +78,8 @@ def _reached(modules: Iterable[str], packages: set[str]) -> set[Path]:
 
 @cache
 def _locate(module: str) -> Path | None:
-    """Found without importing anything. None for a name that is not a module's."""
+    """Find a module's file without importing anything. Return None if the name is not a
+    module's."""
     top, *parts = module.split(".")
     spec = find_spec(top)
     if spec is None or spec.origin is None:
@@ -90,6 +96,7 @@ def _assets(path: Path) -> list[Path]:
 
 @cache
 def _imports(module: str, path: Path) -> list[str]:
+    """Return every name in the module's imports that may be a module."""
     package = module if path.name == "__init__.py" else module.rpartition(".")[0]
     tree = ast.parse(path.read_bytes(), path)
     names = []
@@ -103,7 +110,7 @@ def _imports(module: str, path: Path) -> list[str]:
 
 
 def _statements(parent: ast.AST) -> Iterator[ast.AST]:
-    """At any depth, but for those that only a type checker reads."""
+    """Yield the statements at any depth, except those that only a type checker reads."""
     for node in ast.iter_child_nodes(parent):
         is_typing = isinstance(node, ast.If) and ast.unparse(node.test).endswith("TYPE_CHECKING")
         if not (is_typing or isinstance(node, ast.expr)):

@@ -37,7 +37,7 @@ _OPTIONS: dict[str, Any] = {
 
 
 def target_cpu() -> tuple[str, str]:
-    """The name and features of the CPU that Numba compiles for."""
+    """Return the name and the features of the CPU that Numba compiles for."""
     config: Any = numba.config
     features = config.CPU_FEATURES
     if features is None:
@@ -47,7 +47,7 @@ def target_cpu() -> tuple[str, str]:
 
 @cache
 def cache_folder(module: str, source: Path) -> Path:
-    """Where the compiled code of the module in the file `source` is kept."""
+    """Return the folder for the compiled code of the module in the file `source`."""
     root = os.environ.get("NUMBA_CACHE_DIR") or user_cache_path("phylobcg")
     machine = hashlib.sha256(repr((target_cpu(), numba.__version__)).encode()).hexdigest()[:16]
     return Path(root) / f"{source.stem}-{source_digest(module, source)}-{machine}"
@@ -66,7 +66,8 @@ def _note_unsaved(root: Path) -> None:
 
 
 class _ForgivingCache(FunctionCache):
-    """Compiles again when a file is damaged, and carries on when it cannot save one."""
+    """A cache that compiles again when a file is damaged, and carries on when it cannot save
+    one."""
 
     def __init__(self, function: Callable[..., Any], folder: Path) -> None:
         self._root = folder.parent
@@ -98,7 +99,8 @@ class _ForgivingCache(FunctionCache):
 
 
 class _NoCache(NullCache):
-    """Says nothing until something has been compiled."""
+    """What stands in for a cache that cannot be made. It says so once something has been
+    compiled."""
 
     def __init__(self, folder: Path) -> None:
         self._root = folder.parent
@@ -123,15 +125,16 @@ def kernel(function: Function) -> Function:
 
 
 def in_place(function: Function) -> Function:
-    """A kernel that allocates nothing, and so is spared Numba's atomic reference counts."""
+    """Compile a kernel that allocates nothing, and so needs none of Numba's atomic reference
+    counts."""
     return _compile(function, _nrt=False)
 
 
 def in_place_inline(function: Function) -> Function:
-    """An `in_place` kernel that is merged into its callers. Python cannot call it."""
+    """Compile an `in_place` kernel that is inlined into its callers. Python cannot call it."""
     return cast(Function, callee(function, **_OPTIONS, _nrt=False, forceinline=True))
 
 
-def written_out(function: Function) -> Function:
-    """An `in_place_inline` kernel that is merged before it has types, and so may return a view."""
+def in_place_view(function: Function) -> Function:
+    """Compile a kernel that is inlined before types are inferred, and so may return a view."""
     return cast(Function, callee(function, **_OPTIONS, _nrt=False, inline="always"))

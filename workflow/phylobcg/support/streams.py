@@ -7,12 +7,12 @@ import numpy as np
 
 
 def derive_seed(seed: int, *identity: str | int) -> int:
-    """A 63-bit seed for one job, such as `derive_seed(0, "fit", tree, replicate, method)`."""
+    """Return a 63-bit seed for one job, as in `derive_seed(0, "fit", tree, replicate, method)`."""
     parts = [part if isinstance(part, str) else int(part) for part in (seed, *identity)]
     digest = hashlib.sha256(json.dumps(parts).encode()).digest()
     return int.from_bytes(digest[:8], "little") >> 1
 
 
 def generator(seed: int, *identity: str | int) -> np.random.Generator:
-    """The NumPy generator of one job."""
+    """Return the NumPy generator of one job."""
     return np.random.default_rng(derive_seed(seed, *identity))

@@ -1,1 +1,1 @@
-"""The sampler of the default method, for one group of samples or two."""
+"""The sampler of the default method, for any number of groups of samples."""

@@ -16,20 +16,21 @@ from phylobcg.support.jit import in_place, in_place_inline
 
 
 class ActiveSet(NamedTuple):
-    """Arrays with a row for each taxon have a set of rows for each group."""
+    """The non-zero entries of one column. An array by taxon has a set of rows for each group."""
 
     taxon: Integers
+    """The taxon of each entry."""
     members: Integers
     """A bit for each group that the entry belongs to."""
     mean: Floats
     covariance: Floats
-    """Zero beyond the entries that there are."""
+    """The entries' covariance matrix, which is zero beyond the current entries."""
     rows: Floats
     """Those rows of A that the column has needed so far."""
     slot: Integers
     """For each taxon, its place in `rows`."""
     diagonal: Floats
-    """Of each group's A."""
+    """The diagonal of each group's A."""
     linear: Floats
     """Each group's −s₁₂."""
     weight: Floats
@@ -37,27 +38,29 @@ class ActiveSet(NamedTuple):
     gathered: Floats
     """For each entry, its row of c A at eight taxa."""
     change: Floats
+    """The vector of the next rank-one change."""
 
 
 def new_active_set(groups: int, width: int) -> ActiveSet:
-    room = groups * width + LANES
+    capacity = groups * width + LANES
     return ActiveSet(
-        taxon=np.zeros(room, dtype=np.int64),
-        members=np.zeros(room, dtype=np.int64),
-        mean=padded(room),
-        covariance=padded(room, room),
+        taxon=np.zeros(capacity, dtype=np.int64),
+        members=np.zeros(capacity, dtype=np.int64),
+        mean=padded(capacity),
+        covariance=padded(capacity, capacity),
         rows=padded(groups * width, width),
         slot=np.zeros(width, dtype=np.int64),
         diagonal=padded(groups, width),
         linear=padded(groups, width),
         weight=np.zeros(groups),
-        gathered=padded(room, LANES),
-        change=padded(room),
+        gathered=padded(capacity, LANES),
+        change=padded(capacity),
     )
 
 
 @in_place_inline
 def row_of(active: ActiveSet, entry: int, group: int) -> int:
+    """Return the index in `active.rows` of a group's row of A for this entry's taxon."""
     return group * len(active.slot) + active.slot[active.taxon[entry]]
 
 
@@ -76,9 +79,9 @@ def _add_outer(active: ActiveSet, size: int, factor: float, step: float) -> None
 def probe_entry(
     active: ActiveSet, size: int, k: int, members: int, variance: float
 ) -> tuple[float, float]:
-    """The precision that a new entry for taxon k would have, and that times its mean.
+    """Return the precision that a new entry for taxon k would have, and that times its mean.
 
-    Leaves in `active.change` how far each of the others would fall for a unit of it.
+    It leaves in `active.change` how far each of the others would fall for a unit of it.
     """
     precision, linear, x = 1 / variance, 0.0, active.gathered
     for i in range(size):
@@ -103,7 +106,7 @@ def probe_entry(
 
 @in_place
 def add_entry(active: ActiveSet, size: int, k: int, members: int, variance: float) -> None:
-    """Add an entry for taxon k to the `size` that there are."""
+    """Add an entry for taxon k to the `size` current ones."""
     precision, linear = probe_entry(active, size, k, members, variance)
     active.taxon[size], active.members[size], active.change[size] = k, members, -1.0
     _add_outer(active, size + 1, 1 / precision, -linear / precision)
@@ -130,9 +133,9 @@ def remove_entry(active: ActiveSet, size: int, entry: int, value: float) -> None
 def entry_likelihood(
     active: ActiveSet, size: int, members: int, left: int
 ) -> tuple[Vector, Vector]:
-    """m and a of exp(m u − a u² / 2), the likelihood that a new entry would have at eight taxa.
+    """Return m and a of exp(m u − a u² / 2), the likelihood of a new entry u, for eight taxa.
 
-    The entries that there are have been integrated out.
+    The current entries are integrated out.
     """
     x, linear, precision = active.gathered, broadcast(0.0), broadcast(0.0)
     for i in range(size):

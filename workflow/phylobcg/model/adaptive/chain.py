@@ -32,6 +32,8 @@ from phylobcg.model.record import (
 )
 
 _FACTOR_DRAWS = 64
+"""The most draws of the hidden factors that a chain keeps. Only their mean is reported, so few are
+enough."""
 
 
 class AdaptiveChain(Chain):
@@ -51,7 +53,7 @@ class AdaptiveChain(Chain):
         self.differences = new_batch_sums(taxa) if len(problem.groups) > 1 else None
         self.agreement = new_agreement(len(problem.groups), taxa)
         self._sign_sums = np.zeros_like(self.workspace.sparse.expected_signs)
-        """The sum of `SparseWork.expected_signs`."""
+        """The sum over draws of `SparseWork.expected_signs`."""
         self.factor_draws = [
             np.zeros((_FACTOR_DRAWS, problem.factors * (taxa + group.samples)))
             for group in problem.groups
@@ -83,14 +85,14 @@ class AdaptiveChain(Chain):
         self.workspace = Workspace(self.problem)  # which costs nothing until it is written to
 
     def _is_sound(self) -> bool:
-        """Every comparison with NaN is false."""
+        """Return False once Ω has run away or holds NaN, with which every comparison is false."""
         precision, groups = self.state.graph.precision, range(len(self.records))
         return all(
             part_of(precision, g).trace() < LARGEST_PRECISION * len(precision) for g in groups
         )
 
     def _scalars(self, g: int, edges: int) -> dict[str, float]:
-        """With several tables, the slab's variance and the intercept are the first table's."""
+        """Return group g's traced scalars. The slab and the intercept are the first table's."""
         (latents, graph, prior, series), slope = self.state, self.problem.tree.slope_index
         scalars = {
             "edge_count": edges,

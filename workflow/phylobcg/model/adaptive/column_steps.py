@@ -27,14 +27,14 @@ from phylobcg.model.numerics.simd import (
     store,
     where,
 )
-from phylobcg.support.jit import in_place, in_place_inline, written_out
+from phylobcg.support.jit import in_place, in_place_inline, in_place_view
 
 STREAM = 2**32
-"""Random numbers set aside for a column: a part each for states, swaps and values."""
+"""The random numbers set aside for a column: far more than its states, swaps and values can use."""
 
 
 class SparseWork(NamedTuple):
-    """What one pass over the columns reads and leaves, and its memory."""
+    """The inputs, the outputs and the working memory of one pass over the columns."""
 
     scatter: NDArray[np.float32]
     """Each group's S + λI, one below the other."""
@@ -42,7 +42,7 @@ class SparseWork(NamedTuple):
     """A row for each table: the slab's variance for a pair of one of its taxa and each taxon."""
     table: Floats
     partners: Integers
-    """From `find_partners`."""
+    """The taxa between which edges are swapped, from `find_partners`."""
     seen: Integers
     """For each taxon, a bit for each group in which it can have edges."""
     gammas: Floats
@@ -51,11 +51,12 @@ class SparseWork(NamedTuple):
     """Row j: the chances of column j's edges. Several groups have one matrix each, and then one
     for the chance that they differ."""
     expected_signs: Floats
-    """Row j: the leans of column j's entries, as `pairs` defines them. A matrix for each group."""
+    """Row j: the expected signs of column j's entries. Each group has a matrix."""
     panel: Floats
-    """Each group's, one below the other."""
+    """Each group's pending changes to Σ, one below the other. See `panel`."""
     multipliers: Floats
     neighbours: Integers
+    """The taxa that have an edge in the current column."""
     noise: Floats
     ldl: SparseLDL
 
@@ -81,9 +82,9 @@ def new_sparse_work(
     )
 
 
-@written_out
+@in_place_view
 def group_rows(matrix: NDArray, g: int, active: ActiveSet) -> NDArray:
-    """Group g's part of matrices that lie one below the other."""
+    """Return group g's part of matrices that lie one below the other."""
     rows = len(matrix) // len(active.weight)
     return matrix[g * rows : (g + 1) * rows]
 
@@ -98,7 +99,7 @@ def load_diagonals(graph: Graph, active: ActiveSet) -> None:
 
 @in_place_inline
 def save_diagonals(graph: Graph, active: ActiveSet) -> None:
-    """A factor does not give them, so they are carried from panel to panel."""
+    """Carry Σ's diagonals on to the next panel, since a sparse factorisation does not give them."""
     width = len(graph.edges)
     for g in range(len(active.weight) * graph.is_factored[0]):
         for k in range(width):
@@ -107,7 +108,8 @@ def save_diagonals(graph: Graph, active: ActiveSet) -> None:
 
 @in_place_inline
 def make_room(done: int, graph: Graph, work: SparseWork, active: ActiveSet) -> int:
-    """In the panel, for one column more. Returns how many rows wait once that is taken out."""
+    """Apply the panel if it is full. Return how many rows are pending once the next column is
+    out."""
     pending = 2 * done % len(work.multipliers)
     if done and not pending:
         for g in range(len(active.weight)):
@@ -123,7 +125,7 @@ def make_room(done: int, graph: Graph, work: SparseWork, active: ActiveSet) -> i
 def read_rows(
     g: int, taxa: Integers, pending: int, graph: Graph, work: SparseWork, out: Floats
 ) -> None:
-    """Of group g's Σ, with so many rows of the panel applied."""
+    """Write these taxa's rows of group g's Σ to `out`, with the `pending` changes applied."""
     width, top = out.shape[1], g * len(work.multipliers)
     if graph.is_factored[0]:
         solve_rows(work.ldl, g, taxa, out)
@@ -136,9 +138,9 @@ def read_rows(
 
 @in_place_inline
 def take_out_column(j: int, pending: int, graph: Graph, work: SparseWork, active: ActiveSet) -> int:
-    """A = Σ − r rᵀ, with r = σ_j / √σ_jj.
+    """Clear column j in Ω, read its neighbours' rows of A, and return their number.
 
-    Clears the column in Ω, and reads A for the taxa that it links. Returns their number.
+    A = Σ − r rᵀ, with r = σ_j / √σ_jj.
     """
     degree = _list_neighbours(j, graph, work, active)
     work.neighbours[degree] = j
@@ -180,6 +182,7 @@ def _list_neighbours(j: int, graph: Graph, work: SparseWork, active: ActiveSet) 
 def read_row_into(
     slot: int, k: int, pending: int, graph: Graph, work: SparseWork, active: ActiveSet
 ) -> None:
+    """Read each group's row of A for taxon k into this slot of `active.rows`."""
     active.slot[k], work.neighbours[slot] = slot, k
     for g in range(len(active.weight)):
         rows = group_rows(active.rows, g, active)[slot:]
@@ -197,7 +200,7 @@ def swap_edges(
     seed: int,
     stream: int,
 ) -> None:
-    """A Metropolis step for each entry that there is, each on one chosen at random."""
+    """Propose as many swaps as there are entries, each of a random entry to a partner taxon."""
     slabs, odds = work.slabs[int(work.table[j])], graph.prior_odds[j]
     for attempt in range(size):
         uniform = uniform_at(seed, stream + LANES * attempt)
@@ -220,14 +223,14 @@ def swap_edges(
 
 @in_place_inline
 def odds_in(j: int, left: int, taxa: int, graph: Graph) -> Vector:
-    """The prior odds of eight edges of column j, and 0 where there is no pair."""
+    """Return the prior odds of eight edges of column j, and 0 where there is no pair."""
     odds = where(lane_indices(left) < taxa, load(graph.prior_odds, (j, left)), 0.0)
     return where(lane_indices(left) == j, 0.0, odds)
 
 
 @in_place_inline
 def drop_entries(active: ActiveSet, size: int, k: int) -> int:
-    """Those of taxon k. Returns how many are left."""
+    """Remove the entries of taxon k from the active set, and return its new size."""
     for entry in range(size - 1, -1, -1):
         if active.taxon[entry] == k:
             remove_entry(active, size, entry, 0.0)
@@ -239,7 +242,7 @@ def drop_entries(active: ActiveSet, size: int, k: int) -> int:
 def draw_values(
     j: int, size: int, pending: int, graph: Graph, work: SparseWork, active: ActiveSet
 ) -> None:
-    """Turn the normals in `work.noise` into u. Puts u in Ω, and w = A u in the panel."""
+    """Turn the normals in `work.noise` into u, and put u in Ω and w = A u in the panel."""
     values = work.noise
     for entry in range(size - 1, -1, -1):
         sd = math.sqrt(active.covariance[entry, entry])
@@ -257,7 +260,7 @@ def draw_values(
 
 @in_place_inline
 def close_column(j: int, g: int, remainder: float, row: Floats, active: ActiveSet) -> None:
-    """With ω_jj = remainder + uᵀw, Σ = A + a aᵀ. Turns the row w into a = (w, −1) / √remainder."""
+    """Turn the row w into a = (w, −1) / √remainder, for Σ = A + a aᵀ and ω_jj = remainder + uᵀw."""
     row[j], scale = -1.0, 1 / math.sqrt(remainder)
     for left in range(0, len(row), LANES):
         part = scale * load(row, left)

@@ -1,4 +1,5 @@
-"""Ω and the graph given the residuals, and the variances and shares that their edges have."""
+"""The updates of Ω and the graph, of the slabs' variances and of the shares of the pairs'
+states."""
 
 import math
 
@@ -30,22 +31,24 @@ from phylobcg.model.numerics.stream import new_stream, next_gamma
 from phylobcg.support.jit import in_place, in_place_inline
 
 STATE_PRIOR = np.array([0.5, 0.5, 1.0, 0.25])
-"""The shares of FIRST, SECOND, SHARED and SEPARATE are Dirichlet with these weights."""
+"""The Dirichlet weights of the shares of FIRST, SECOND, SHARED and SEPARATE. They are a judgement
+that makes a shared edge the likeliest state."""
 
 
 def share_prior(groups: int) -> list[Floats]:
-    """The Dirichlet weights of each part of `Graph.state_shares`."""
+    """Return the Dirichlet weights of each part of `Graph.state_shares`."""
     return [KIND_PRIOR, np.ones(groups)] if groups > 2 else [STATE_PRIOR]
 
 
 def draw_graph(state: State, problem: Problem, workspace: Workspace, rng: Generator) -> None:
+    """Draw Ω and the graph column by column, given the residuals."""
     graph, priors, taxa = state.graph, problem.hyperparameters, problem.taxa
-    counts = [rows.shape[1] for rows in workspace.rows]
-    for g, rows in enumerate(workspace.rows):
+    counts = [rows.shape[1] for rows in workspace.whitened]
+    for g, rows in enumerate(workspace.whitened):
         # B's prior counts as q more samples.
         subjects = subjects_of(problem.groups[g])
         whiten(state.latents[g], subjects, priors.coefficient_precision**-0.5, rows)
-        workspace.square(rows, part_of(workspace.sparse.scatter, g))
+        workspace.gram(rows, part_of(workspace.sparse.scatter, g))
     if problem.sampler == "sparse":
         _draw_sparse_columns(graph, problem, counts, workspace, rng)
     else:
@@ -62,7 +65,7 @@ def _draw_sparse_columns(
     work, tree = workspace.sparse, problem.tree
     rate = float(problem.hyperparameters.diagonal_rate)
     filled = work.slabs, work.gammas, work.scatter
-    _prepare(graph.slab_variances, tree, np.array(counts), rate, *filled, new_stream(rng))
+    _prepare_pass(graph.slab_variances, tree, np.array(counts), rate, *filled, new_stream(rng))
     seed, shares = new_seed(rng), graph.state_shares if len(counts) > 1 else None
     for first, stop in workspace.panels(graph):
         if len(counts) > 2:
@@ -72,7 +75,7 @@ def _draw_sparse_columns(
 
 
 @in_place
-def _prepare(
+def _prepare_pass(
     variances: Floats,
     tree: Tree,
     counts: Integers,
@@ -82,7 +85,7 @@ def _prepare(
     scatter: NDArray,
     stream: Integers,
 ) -> None:
-    """The slabs, the gammas and S + λI of a pass."""
+    """Set the slabs, draw the gamma variates, and add λI to S, for one pass over the columns."""
     set_slabs(variances, tree, slabs)
     width = len(tree.table)
     for k in range(width):
@@ -93,14 +96,14 @@ def _prepare(
 
 @in_place_inline
 def set_slabs(variances: Floats, tree: Tree, slabs: Floats) -> None:
-    """`SparseWork.slabs`, from the variance of each block."""
+    """Fill `SparseWork.slabs` from the variance of each block."""
     for table in range(len(tree.blocks)):
         for k in range(len(tree.table)):
             slabs[table, k] = variances[tree.blocks[table, int(tree.table[k])]]
 
 
 def draw_slabs_and_shares(graph: Graph, problem: Problem, rng: Generator) -> Integers:
-    """Returns each group's number of edges."""
+    """Draw the slabs' variances and the states' shares. Return each group's number of edges."""
     priors, groups = problem.hyperparameters, len(problem.groups)
     states = np.zeros(len(graph.state_shares), dtype=np.int64)
     entries, squares = np.zeros(len(graph.slab_variances)), np.zeros(len(graph.slab_variances))
@@ -122,25 +125,30 @@ def draw_slabs_and_shares(graph: Graph, problem: Problem, rng: Generator) -> Int
     return edges
 
 
-def _variance_above(least: float, shape: float, rate: float, now: float, rng: Generator) -> float:
-    """Keeps the inverse gamma distribution cut off below `least`, however far in its tail that is.
+def _variance_above(
+    floor: float, shape: float, rate: float, current: float, rng: Generator
+) -> float:
+    """Update a variance that is inverse gamma above `floor`, however far in the tail that is.
 
     A free draw is taken if it is allowed. Otherwise comes a Metropolis step on the logarithm, of
     the size of the tail that is left.
     """
     variance = rate / rng.standard_gamma(shape)
-    if variance >= least:
+    if variance >= floor:
         return variance
-    step = 2 * rng.standard_normal() / (abs(shape - rate / least) + math.sqrt(shape) + 1)
-    variance, log_ratio = now * math.exp(step), -shape * step - rate / now * math.expm1(-step)
-    return variance if variance >= least and -rng.standard_exponential() < log_ratio else now
+    step = 2 * rng.standard_normal() / (abs(shape - rate / floor) + math.sqrt(shape) + 1)
+    variance, log_ratio = (
+        current * math.exp(step),
+        -shape * step - rate / current * math.expm1(-step),
+    )
+    return variance if variance >= floor and -rng.standard_exponential() < log_ratio else current
 
 
 @in_place
 def _count_edges(
     graph: Graph, tree: Tree, states: Integers, entries: Floats, squares: Floats, edges: Integers
 ) -> None:
-    """`count_patterns` for one group or two."""
+    """Count what `count_patterns` does, for one group or two."""
     for j in range(tree.taxa):
         for left in range(0, j, LANES):
             if not any_lane(load(graph.edges, (j, left)) > 0.0):

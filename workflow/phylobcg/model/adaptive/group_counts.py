@@ -1,4 +1,4 @@
-"""What is read off each draw of several groups' Ω: where they agree, and which stand apart."""
+"""Counts over the draws of several groups' Ω: where the groups agree, and which stand apart."""
 
 import math
 from typing import NamedTuple
@@ -30,8 +30,8 @@ def new_agreement(groups: int, taxa: int) -> Agreement:
 
 
 @in_place_inline
-def _census(graph: Graph, j: int, k: int, seen: int, value: float) -> tuple[int, int, int]:
-    """How many groups see the pair, how many of them have an edge, and how many have this value."""
+def _count_groups(graph: Graph, j: int, k: int, seen: int, value: float) -> tuple[int, int, int]:
+    """Return how many groups see the pair, how many have an edge, and how many have this value."""
     width, groups, present, equal = len(graph.edges), 0, 0, 0
     for g in range(len(graph.precision) // width):
         if seen >> g & 1:
@@ -51,18 +51,21 @@ def note_edges(graph: Graph, work: SparseWork) -> None:
         clear_row(work.inclusion, last + j)
         for k in range(width):
             if graph.edges[j, k]:
-                some = 0.0
+                last_value = 0.0
                 for row in range(j, last, width):
                     value = graph.precision[row, k]
                     if value != 0:
-                        work.inclusion[row, k], some = 1.0, value
+                        work.inclusion[row, k], last_value = 1.0, value
                         work.expected_signs[row, k] = math.copysign(1.0, value)
-                groups, _, equal = _census(graph, j, k, work.seen[j] & work.seen[k], some)
+                groups, _, equal = _count_groups(
+                    graph, j, k, work.seen[j] & work.seen[k], last_value
+                )
                 work.inclusion[last + j, k] = equal < groups
 
 
 @in_place
 def note_agreement(graph: Graph, taxa: int, seen: Integers, agreement: Agreement) -> None:
+    """Add this draw to the counts."""
     width, pair = len(graph.edges), -1
     for j in range(taxa):
         for k in range(j + 1, taxa):
@@ -83,7 +86,7 @@ def note_agreement(graph: Graph, taxa: int, seen: Integers, agreement: Agreement
 @in_place_inline
 def _stands_apart(graph: Graph, g: int, j: int, k: int, seen: int) -> bool:
     value = graph.precision[g * len(graph.edges) + j, k]
-    groups, present, equal = _census(graph, j, k, seen, value)
+    groups, present, equal = _count_groups(graph, j, k, seen, value)
     if equal == groups:
         return False
     if present == groups:

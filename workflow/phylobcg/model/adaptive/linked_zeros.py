@@ -1,4 +1,4 @@
-"""The latent scores of zeros and missing cells, where samples are linked.
+"""The latent scores of zeros and missing cells, where samples depend on earlier ones.
 
 A score moves its own innovation and all later ones of its subject. So each taxon is visited from
 the last sample to the first, carrying the later innovations' negative log density as λᵀx + xᵀMx / 2
@@ -26,13 +26,17 @@ from phylobcg.model.numerics.simd import (
 from phylobcg.model.numerics.special import normal_below
 from phylobcg.support.jit import in_place, in_place_inline
 
-_WEIGHT, _PRECISION, _SURPRISE, _CHANGE, _NOISE = range(5)
+_WEIGHT, _PRECISION, _WEIGHTED_RESIDUAL, _CHANGE, _NOISE = range(5)
+"""The rows of the working memory."""
 _TRIES = 6
-"""Free normals that are tried for a cell, before one is drawn below its bound by inversion."""
+"""The untruncated normals that are tried for a cell, before one is drawn below its bound by
+inversion. The value affects only speed."""
 _BATCH = 128
+"""The normals that are generated at once: a whole number of vectors, and far more than `_TRIES`."""
 
 
 def impute_linked_zeros(state: State, problem: Problem, rng: Generator) -> None:
+    """Draw every latent score, and update each group's innovations and residuals."""
     links, latents = problem.links, state.latents
     assert links and state.series
     residual = np.hstack([latent.residual for latent in latents])
@@ -53,19 +57,22 @@ def _impute(
     used = 0
     for j in range(len(links.bounds)):
         if links.has_latent[j]:
-            _surprises(j, links, residual, precision, work)
+            _set_conditionals(j, links, residual, precision, work)
             used = _draw_backwards(j, series, links, work, seed, used)
             _carry_forwards(j, series.gains, links, residual, work)
 
 
 @in_place_inline
-def _surprises(j: int, links: Links, residual: Floats, precision: Floats, work: Floats) -> None:
-    """Each innovation's precision given the other taxa, and that times its surprise."""
+def _set_conditionals(
+    j: int, links: Links, residual: Floats, precision: Floats, work: Floats
+) -> None:
+    """Set each innovation's precision given the other taxa, and that times its conditional
+    residual."""
     for g in range(len(links.starts) - 1):
-        row, own = g * len(residual) + j, range(links.starts[g], links.starts[g + 1], LANES)
-        for left in own:
+        row, vectors = g * len(residual) + j, range(links.starts[g], links.starts[g + 1], LANES)
+        for left in vectors:
             store(work, (_PRECISION, left), precision[row, j] * load(work, (_WEIGHT, left)))
-            store(work, (_SURPRISE, left), 0.0)
+            store(work, (_WEIGHTED_RESIDUAL, left), 0.0)
         for first in range(0, len(residual), LANES):
             if any_lane(absolute(load(precision, (row, first))) > 0.0):
                 for k in range(first, first + LANES):
@@ -73,30 +80,38 @@ def _surprises(j: int, links: Links, residual: Floats, precision: Floats, work: 
                     if entry != 0:
                         for left in range(links.starts[g], links.starts[g + 1], LANES):
                             term = entry * load(work, (_WEIGHT, left)) * load(residual, (k, left))
-                            store(work, (_SURPRISE, left), load(work, (_SURPRISE, left)) + term)
+                            store(
+                                work,
+                                (_WEIGHTED_RESIDUAL, left),
+                                load(work, (_WEIGHTED_RESIDUAL, left)) + term,
+                            )
 
 
 @in_place_inline
 def _draw_backwards(
     j: int, series: Series, links: Links, work: Floats, seed: int, used: int
 ) -> int:
-    """Leaves each score's change in `work`. u and a stand for the lasting and the fading state."""
+    """Draw taxon j's latent scores from last to first, and leave their changes in `work`.
+
+    u and a stand for the lasting and the fading state. It returns the number of random numbers used
+    so far.
+    """
     u = a = uu = ua = aa = 0.0
-    left = 0
+    unused = 0
     for i in range(len(links.columns) - 1, -1, -1):
         kept, decay, to_u, to_a, scale = series.gains[i]
         column, change = links.columns[i], 0.0
         pull_u, pull_a = uu * to_u + ua * to_a, ua * to_u + aa * to_a
         curvature = work[_PRECISION, column] * scale * scale + to_u * pull_u + to_a * pull_a
-        slope = work[_SURPRISE, column] * scale + u * to_u + a * to_a
+        slope = work[_WEIGHTED_RESIDUAL, column] * scale + u * to_u + a * to_a
         if links.bounds[j, i] != OBSERVED:
-            if left < _TRIES:
-                used, left = normals_at(seed, used, work[_NOISE], _BATCH), _BATCH
+            if unused < _TRIES:
+                used, unused = normals_at(seed, used, work[_NOISE], _BATCH), _BATCH
             root = math.sqrt(curvature)
             sd = 1 / root
             bound = (links.bounds[j, i] - series.scores[j, i]) * root + slope * sd
-            normal, tries = _below(bound, work[_NOISE], left, seed, used)
-            change, left, used = sd * (normal - slope * sd), left - tries, used + 1
+            normal, tries = _truncated_normal(bound, work[_NOISE], unused, seed, used)
+            change, unused, used = sd * (normal - slope * sd), unused - tries, used + 1
             series.scores[j, i] += change
             u, a, slope = u + pull_u * change, a + pull_a * change, normal * root
         work[_CHANGE, i] = change
@@ -110,21 +125,23 @@ def _draw_backwards(
 
 
 @in_place_inline
-def _below(bound: float, normals: Floats, left: int, seed: int, used: int) -> tuple[float, int]:
-    """A standard normal below the bound, and how many of the `left` first normals it used up."""
+def _truncated_normal(
+    bound: float, normals: Floats, unused: int, seed: int, used: int
+) -> tuple[float, int]:
+    """Return a standard normal below the bound, and how many of the `unused` normals it used up."""
     for tried in range(1, _TRIES + 1):
-        if normals[left - tried] < bound:
-            return normals[left - tried], tried
+        if normals[unused - tried] < bound:
+            return normals[unused - tried], tried
     return lane(normal_below(broadcast(bound), uniform_at(seed, used)), 0), _TRIES
 
 
 @in_place_inline
 def _carry_forwards(j: int, gains: Floats, links: Links, residual: Floats, work: Floats) -> None:
-    """The filter is linear, so the changes' innovations are the innovations' changes."""
+    """Add the innovations of the scores' changes to the residuals, since the filter is linear."""
     lasting = fading = 0.0
     for i, column in enumerate(links.columns):
         kept, decay, to_u, to_a, scale = gains[i]
         lasting, fading = kept * lasting, decay * fading
-        surprise = work[_CHANGE, i] - lasting - fading
-        residual[j, column] += scale * surprise
-        lasting, fading = lasting + to_u * surprise, fading + to_a * surprise
+        innovation = work[_CHANGE, i] - lasting - fading
+        residual[j, column] += scale * innovation
+        lasting, fading = lasting + to_u * innovation, fading + to_a * innovation

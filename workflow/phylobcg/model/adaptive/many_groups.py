@@ -1,8 +1,8 @@
 """The column update for three groups or more.
 
 A column is visited twice. First common edges come, go and swap with all values integrated out, as
-in `columns`, because that is what moves an edge between taxa that are alike. Then the values are
-drawn, and `departures` draws each pair's pattern given the other pairs' values.
+in `sparse_columns`, because that is what moves an edge between similar taxa. Then the values are
+drawn, and `pattern_update` draws each pair's pattern given the other pairs' values.
 """
 
 from phylobcg.model.adaptive.active_set import ActiveSet, add_entry
@@ -39,7 +39,7 @@ def draw_many_columns(
     for j in range(first, stop):
         pending, stream = make_room(j - first, graph, work, active), j * STREAM
         degree, size = take_out_column(j, pending, graph, work, active), 0
-        _silence_unseen(j, work, active)
+        _drop_unseen(j, work, active)
         for k in work.neighbours[:degree]:
             size = _enter_pair(j, k, size, graph, work, active)
         swap_edges(j, size, pending, graph, work, active, seed, stream + STREAM // 2)
@@ -52,8 +52,8 @@ def draw_many_columns(
 
 
 @in_place_inline
-def _silence_unseen(j: int, work: SparseWork, active: ActiveSet) -> None:
-    """A group has no evidence on a pair of which it does not see a taxon."""
+def _drop_unseen(j: int, work: SparseWork, active: ActiveSet) -> None:
+    """Remove a group's likelihood from each pair of which it does not see a taxon."""
     for g in range(len(active.weight)):
         active.weight[g] *= work.seen[j] >> g & 1
         for k in range(len(work.seen)):
@@ -67,6 +67,7 @@ def _silence_unseen(j: int, work: SparseWork, active: ActiveSet) -> None:
 def _enter_pair(
     j: int, k: int, size: int, graph: Graph, work: SparseWork, active: ActiveSet
 ) -> int:
+    """Add the entries of the pair's pattern to the active set, and return its new size."""
     _, sharing, distinct = parts_of(int(graph.edges[j, k]))
     seen, variance = work.seen[j] & work.seen[k], work.slabs[int(work.table[j]), k]
     entries = 0
@@ -91,17 +92,20 @@ def _draw_common(
     seed: int,
     stream: int,
 ) -> int:
-    """Each pair that has no edge or a common one draws which of the two it has."""
-    everyone, k = (1 << len(active.weight)) - 1, 0
-    common = pattern(COMMON, everyone, 0)
+    """Draw no edge or a common one for each pair that has either. Return the active set's size."""
+    all_groups, k = (1 << len(active.weight)) - 1, 0
+    common = pattern(COMMON, all_groups, 0)
     while k < taxa:
         left = k - k % LANES
-        now, variance = load(graph.edges, (j, left)), load(work.slabs, (int(work.table[j]), left))
-        has_it = where(now == common, 1.0, 0.0)
+        current, variance = (
+            load(graph.edges, (j, left)),
+            load(work.slabs, (int(work.table[j]), left)),
+        )
+        is_common = where(current == common, 1.0, 0.0)
         odds = graph.state_shares[COMMON - 1] * odds_in(j, left, taxa, graph)
-        chance, _ = edge_chance(active, size, everyone, left, has_it, odds, variance)
-        gets_it = where(uniform_at(seed, stream + left) < chance, 1.0, 0.0)
-        changed = where(now == NO_EDGE, gets_it, has_it * (1.0 - gets_it))
+        chance, _ = edge_chance(active, size, all_groups, left, is_common, odds, variance)
+        becomes_common = where(uniform_at(seed, stream + left) < chance, 1.0, 0.0)
+        changed = where(current == NO_EDGE, becomes_common, is_common * (1.0 - becomes_common))
         changed = where(lane_indices(left) < k, 0.0, changed)
         if not any_lane(changed > 0.0):
             k = left + LANES
@@ -124,6 +128,7 @@ def _draw_common(
 def _put_back_column(
     j: int, pending: int, graph: Graph, work: SparseWork, active: ActiveSet
 ) -> None:
+    """Draw the diagonal entry of column j, for each group."""
     for g in range(len(active.weight)):
         row, column = (
             group_rows(work.panel, g, active)[pending],

@@ -30,9 +30,13 @@ from phylobcg.model.numerics.stream import new_stream, next_gamma, next_normals
 from phylobcg.support.jit import in_place, kernel
 
 _PASSES = 8
+"""The Gibbs passes over the coefficients in a sweep. It is a judgement, and affects only the
+mixing."""
 _OVERRELAXATION = 1.5
+"""Adler's parameter. Any value between 0 and 2 is exact, and this is halfway from Gibbs's 1 to
+2."""
 SCALE_SPREAD = 4.0
-"""c: the prior SD of a scale, in scores. No scale can have an SD above 1."""
+"""c, the prior SD of a scale in units of scores: four times the most that a scale's SD can be."""
 
 
 class MeanPriors(NamedTuple):
@@ -45,8 +49,9 @@ class MeanPriors(NamedTuple):
 def draw_mean(
     latent: Latent, group: Group, omega: SparsePrecision, priors: Hyperparameters, rng: Generator
 ) -> None:
-    numbers = kernel_priors(MeanPriors, priors)
-    _draw_mean(latent, subjects_of(group), group.slopes, omega, numbers, new_stream(rng))
+    """Draw one group's factors, coefficients and loading variances, and update its residuals."""
+    mean_priors = kernel_priors(MeanPriors, priors)
+    _draw_mean(latent, subjects_of(group), group.slopes, omega, mean_priors, new_stream(rng))
 
 
 @kernel
@@ -67,6 +72,7 @@ def _draw_mean(
 
 @kernel
 def set_residual(latent: Latent) -> None:
+    """Set R to the scores less their means."""
     residual = np.dot(latent.coefficients, latent.predictors, latent.residual)
     for j in range(len(residual)):
         for left in range(0, residual.shape[1], LANES):
@@ -74,7 +80,8 @@ def set_residual(latent: Latent) -> None:
 
 
 @kernel
-def _times(omega: SparsePrecision, matrix: Floats) -> Floats:
+def _omega_times(omega: SparsePrecision, matrix: Floats) -> Floats:
+    """Return Ω times a matrix whose rows need not be padded."""
     wide = in_whole_vectors(matrix)
     product = np.zeros(wide.shape)
     multiply(omega, wide, product)
@@ -85,27 +92,30 @@ def _times(omega: SparsePrecision, matrix: Floats) -> Floats:
 def draw_factors(
     latent: Latent, subjects: Subjects, omega: SparsePrecision, stream: Integers
 ) -> None:
-    """Along an eigenvector of ΛΩΛᵀ with the eigenvalue d, F has the precision d V⁻¹ + I."""
+    """Draw the factors' scores F.
+
+    Along an eigenvector of ΛΩΛᵀ with the eigenvalue d, F has the precision d V⁻¹ + I.
+    """
     first = len(latent.predictors) - len(latent.loading_scales)
     factors = latent.predictors[first:]
     loadings = columns_of(latent.coefficients, first, len(factors))
-    pulled = _times(omega, loadings)
-    information = np.dot(loadings.T, pulled)
+    omega_loadings = _omega_times(omega, loadings)
+    information = np.dot(loadings.T, omega_loadings)
     values, vectors = np.linalg.eigh(information)
-    evidence = np.dot(pulled.T, latent.residual)
+    evidence = np.dot(omega_loadings.T, latent.residual)
     add_to(evidence, np.dot(information, factors))
     evidence = np.dot(vectors.T, evidence)
-    given = precisions(latent, subjects)
-    gains, spreads = np.zeros(given.shape), np.zeros(given.shape)
+    spectrum = precisions(latent, subjects)
+    gains, sds = np.zeros(spectrum.shape), np.zeros(spectrum.shape)
     drawn, noise = np.zeros(factors.shape), np.zeros(factors.shape)
     for k, value in enumerate(values):
         for part in range(2):
-            for s in range(given.shape[1]):
-                variance = 1 / (value * given[part, s] + 1)
-                gains[part, s], spreads[part, s] = given[part, s] * variance, math.sqrt(variance)
+            for s in range(spectrum.shape[1]):
+                variance = 1 / (value * spectrum[part, s] + 1)
+                gains[part, s], sds[part, s] = spectrum[part, s] * variance, math.sqrt(variance)
         weigh(evidence[k], gains, subjects, drawn[k])
         next_normals(stream, evidence[k])
-        weigh(evidence[k], spreads, subjects, noise[k])
+        weigh(evidence[k], sds, subjects, noise[k])
     add_to(drawn, noise)
     np.dot(vectors, drawn, factors)
 
@@ -119,23 +129,26 @@ def draw_coefficients(
     priors: MeanPriors,
     stream: Integers,
 ) -> None:
-    """B and Λ together, as the columns of C.
+    """Draw B and Λ together, as the columns of C.
 
     With the predictors M, G = M V⁻¹ Mᵀ + κ for the covariates, and D the loadings' prior
     precisions, C has the precision G ⊗ Ω + D ⊗ I. In the basis that makes G = I and D diagonal,
     its columns are independent, each with the precision Ω + d I.
     """
-    predictors, given = latent.predictors, precisions(latent, subjects)
-    weighed, tightness = np.zeros(predictors.shape), np.zeros((len(predictors), len(predictors)))
+    predictors, spectrum = latent.predictors, precisions(latent, subjects)
+    weighted, prior_precision = (
+        np.zeros(predictors.shape),
+        np.zeros((len(predictors), len(predictors))),
+    )
     for k in range(len(predictors)):
-        weigh(predictors[k], given, subjects, weighed[k])
-    information = np.dot(weighed, predictors.T)
-    target = _times(omega, np.dot(latent.scores, weighed.T))
-    _add_priors(latent, slopes, priors, information, tightness, target)
-    shifts, basis = _joint_axes(information, tightness)
+        weigh(predictors[k], spectrum, subjects, weighted[k])
+    information = np.dot(weighted, predictors.T)
+    target = _omega_times(omega, np.dot(latent.scores, weighted.T))
+    _add_priors(latent, slopes, priors, information, prior_precision, target)
+    shifts, basis = _diagonalise_jointly(information, prior_precision)
     columns = in_whole_vectors(np.dot(latent.coefficients, np.dot(information, basis)))
     noise = np.zeros((1, columns.size))[0]
-    _relax(omega, shifts, in_whole_vectors(np.dot(target, basis)), columns, noise, stream)
+    _overrelax(omega, shifts, in_whole_vectors(np.dot(target, basis)), columns, noise, stream)
     np.dot(columns_of(columns, ZERO, len(basis)), basis.T, latent.coefficients)
 
 
@@ -145,33 +158,35 @@ def _add_priors(
     slopes: Floats,
     priors: MeanPriors,
     information: Floats,
-    tightness: Floats,
+    prior_precision: Floats,
     target: Floats,
 ) -> None:
-    """κ goes into G and D into `tightness`, and `target` gains D times the loadings' means."""
+    """Add κ to G, put D in `prior_precision`, and add D times the loadings' means to `target`."""
     q, scales = len(information) - len(latent.loading_scales), len(slopes)
     for k in range(q):
         information[k, k] += priors.coefficient_precision
     for k, scale in enumerate(latent.loading_scales):
-        tightness[q + k, q + k] = own = 1 / (priors.scale_loading_variance if k < scales else scale)
+        prior_precision[q + k, q + k] = precision = 1 / (
+            priors.scale_loading_variance if k < scales else scale
+        )
         for j in range(slopes.shape[1]):
             mean = scale * slopes[k, j] if k < scales else latent.common_loadings[j, k - scales]
-            target[j, q + k] += own * mean
+            target[j, q + k] += precision * mean
 
 
 @kernel
-def _joint_axes(information: Floats, tightness: Floats) -> tuple[Floats, Floats]:
-    """The d in a padded row, and the basis that turns these matrices into I and diag(d)."""
+def _diagonalise_jointly(information: Floats, prior_precision: Floats) -> tuple[Floats, Floats]:
+    """Return the d in a padded row, and the basis that turns these matrices into I and diag(d)."""
     values, vectors = np.linalg.eigh(information)
     for i in range(len(values)):
         for k in range(len(values)):
             vectors[i, k] /= math.sqrt(values[k])
-    values, turn = np.linalg.eigh(np.dot(vectors.T, np.dot(tightness, vectors)))
-    return in_whole_vectors(values.reshape(1, -1)), np.dot(vectors, turn)
+    values, rotation = np.linalg.eigh(np.dot(vectors.T, np.dot(prior_precision, vectors)))
+    return in_whole_vectors(values.reshape(1, -1)), np.dot(vectors, rotation)
 
 
 @in_place
-def _relax(
+def _overrelax(
     omega: SparsePrecision,
     shifts: Floats,
     target: Floats,
@@ -179,7 +194,7 @@ def _relax(
     noise: Floats,
     stream: Integers,
 ) -> None:
-    """Over-relaxed Gibbs passes (Adler 1981) that keep columns N(Q⁻¹ target, Q⁻¹), Q = Ω + dI."""
+    """Run over-relaxed Gibbs passes (Adler 1981) on columns N(Q⁻¹ target, Q⁻¹), Q = Ω + dI."""
     width, jitter = x.shape[1], math.sqrt(_OVERRELAXATION * (2 - _OVERRELAXATION))
     for _ in range(_PASSES):
         next_normals(stream, noise)
@@ -197,25 +212,26 @@ def _relax(
 def draw_loading_variances(
     latent: Latent, slopes: Floats, priors: MeanPriors, stream: Integers
 ) -> None:
-    """Each hidden factor's τ."""
+    """Draw the variance τ of each hidden factor's loadings."""
     scales, taxa = slopes.shape
     q = len(latent.predictors) - len(latent.loading_scales)
     for k in range(scales, len(latent.loading_scales)):
         squares = 0.0
         for j in range(taxa):
-            own = latent.coefficients[j, q + k] - latent.common_loadings[j, k - scales]
-            squares += own * own
+            deviation = latent.coefficients[j, q + k] - latent.common_loadings[j, k - scales]
+            squares += deviation * deviation
         gamma = next_gamma(stream, priors.factor_shape + taxa / 2)
         latent.loading_scales[k] = (priors.factor_rate + squares / 2) / gamma
 
 
 def hidden_loadings(latent: Latent) -> Floats:
+    """Return a p x K view of the hidden factors' loadings."""
     taxa, hidden = latent.common_loadings.shape
     return latent.coefficients[:taxa, len(latent.predictors) - hidden :]
 
 
 def draw_common_loadings(latents: list[Latent], priors: Hyperparameters, rng: Generator) -> None:
-    """τ₀, which is not kept, and then m."""
+    """Draw τ₀, which is not kept, and then the groups' common loadings m."""
     common = latents[0].common_loadings
     gammas = rng.standard_gamma(priors.factor_shape + len(common) / 2, common.shape[1])
     precision = gammas / (priors.factor_rate + (common**2).sum(axis=0) / 2)

@@ -27,21 +27,21 @@ _TWO_DENSITIES = math.sqrt(2 / math.pi)
 
 @in_place_inline
 def bayes_factor(m: Vector, a: Vector, variance: Vector) -> tuple[Vector, Vector]:
-    """The exponent and the divisor."""
+    """Return the exponent and the divisor of an entry's Bayes factor."""
     inflation = 1.0 + a * variance
     return 0.5 * m * m * variance / inflation, sqrt(inflation)
 
 
 @in_place_inline
-def _lean(m: Vector, a: Vector, variance: Vector) -> Vector:
-    """2 Φ(z) − 1."""
+def _expected_sign(m: Vector, a: Vector, variance: Vector) -> Vector:
+    """Return 2 Φ(z) − 1."""
     certainty = 1.0 - 2.0 * normal_tail(m * sqrt(variance / _positive(1.0 + a * variance)))
     return where(m < 0.0, 0.0 - certainty, certainty)
 
 
 @in_place_inline
 def _positive(x: Vector) -> Vector:
-    """For what only rounding can make zero or less."""
+    """Keep positive a quantity that only rounding can make zero or less."""
     return where(x > 1e-30, x, 1e-30)
 
 
@@ -62,7 +62,10 @@ def edge_chance(
     odds: Vector,
     variance: Vector,
 ) -> tuple[Vector, Vector]:
-    """Of one entry for these groups, and the lean. `states` is 1 where it is there now."""
+    """Return the probability of one entry for these groups, and its expected sign.
+
+    `states` is 1 where the entry is present now.
+    """
     m, a = entry_likelihood(active, size, members, left)
     # Undone for an entry that is there, 1 + a v is the reciprocal of this.
     inflation = _positive(1.0 + (1.0 - 2.0 * states) * a * variance)
@@ -85,11 +88,11 @@ def state_chances(
     variance: Vector,
     shares: Floats,
 ) -> tuple[tuple[Vector, Vector, Vector, Vector], tuple[Vector, Vector]]:
-    """With two groups: the chances of FIRST, SECOND, SHARED and SEPARATE, and each one's lean."""
+    """Return the probabilities of FIRST, SECOND, SHARED and SEPARATE, and both expected signs."""
     m1, a1 = entry_likelihood(active, size, FIRST, left)
     m2, a2 = entry_likelihood(active, size, SECOND, left)
     a12 = 0.5 * (entry_likelihood(active, size, SHARED, left)[1] - a1 - a2)
-    m1, m2, a1, a2, a12 = _without_own(m1, m2, a1, a2, a12, states, variance)
+    m1, m2, a1, a2, a12 = _without_current_entries(m1, m2, a1, a2, a12, states, variance)
 
     first, first_divisor = bayes_factor(m1, a1, variance)
     second, second_divisor = bayes_factor(m2, a2, variance)
@@ -105,16 +108,16 @@ def state_chances(
     shared = shares[2] * exp(shared - largest) / shared_divisor
     separate = shares[3] * exp(separate - largest) / (first_divisor * further_divisor)
     scale = odds / (exp(0.0 - largest) + odds * (first + second + shared + separate))
-    both = shared * _lean(m1 + m2, a1 + a2 + 2.0 * a12, variance)
+    both = shared * _expected_sign(m1 + m2, a1 + a2 + 2.0 * a12, variance)
     expected_signs = (
-        scale * (both + _own_lean(first, separate, m1, a1, m2, a2, a12, variance)),
-        scale * (both + _own_lean(second, separate, m2, a2, m1, a1, a12, variance)),
+        scale * (both + _unshared_sign(first, separate, m1, a1, m2, a2, a12, variance)),
+        scale * (both + _unshared_sign(second, separate, m2, a2, m1, a1, a12, variance)),
     )
     return (scale * first, scale * second, scale * shared, scale * separate), expected_signs
 
 
 @in_place_inline
-def _own_lean(
+def _unshared_sign(
     alone: Vector,
     separate: Vector,
     m: Vector,
@@ -124,16 +127,20 @@ def _own_lean(
     cross: Vector,
     variance: Vector,
 ) -> Vector:
-    """From the two states in which a group has an entry of its own, with these weights."""
+    """Return a group's expected sign from the two states in which it does not share its entry.
+
+    `alone` and `separate` are the weights of those states.
+    """
     slope = cross * variance / (1.0 + other_a * variance)
-    beside = _lean(m - slope * other_m, a - slope * cross, variance)
-    return alone * _lean(m, a, variance) + separate * beside
+    beside = _expected_sign(m - slope * other_m, a - slope * cross, variance)
+    return alone * _expected_sign(m, a, variance) + separate * beside
 
 
 @in_place_inline
-def _without_own(
+def _without_current_entries(
     m1: Vector, m2: Vector, a1: Vector, a2: Vector, a12: Vector, states: Vector, variance: Vector
 ) -> tuple[Vector, Vector, Vector, Vector, Vector]:
+    """Remove a pair's current entries from two groups' m and a."""
     present = where(states == NO_EDGE, 0.0, variance)
     p1, p2 = where(states == SECOND, 0.0, present), where(states == FIRST, 0.0, present)
     p12 = where(states == SHARED, variance, 0.0)

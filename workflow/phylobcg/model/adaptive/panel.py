@@ -1,4 +1,4 @@
-"""Σ = Ω⁻¹, kept current without being visited for every column.
+"""Delayed updates of Σ = Ω⁻¹, which keep it current without a visit for every column.
 
 Redrawing a column takes r rᵀ from Σ and adds a aᵀ. These vectors wait as the even and the odd
 rows of a *panel*. The few rows of Σ that a column needs are corrected as they are read, and a
@@ -20,10 +20,12 @@ from phylobcg.model.numerics.tiles import (
 from phylobcg.support.jit import in_place, in_place_inline
 
 _AHEAD = 2 * LANES
+"""How many columns ahead a tile is prefetched: two tiles. It affects only speed."""
 
 
 @in_place_inline
 def _sign(row: int) -> float:
+    """Return −1 for the panel's rows that are subtracted, and 1 for those that are added."""
     return 1.0 if row % 2 else -1.0
 
 

@@ -7,7 +7,7 @@ linear in the groups:
 - COMMON: all share a value.
 - ALL_BUT_ONE: one group lacks the edge that the others share.
 - ONLY_ONE: one group has an edge.
-- ONE_OWN: one group has a value of its own, and the others share one.
+- ONE_DISTINCT: one group has a distinct value, and the others share one.
 - FREE: any groups have values of their own, each non-empty set as likely as the next.
 
 A pattern covers the groups in which one of the pair's taxa is unseen too. It has no effect there.
@@ -28,23 +28,28 @@ KIND_PRIOR = np.array([1.0, 0.125, 0.125, 0.125, 0.125])
 Small groups cannot show that none of them lacks an edge. A prior that rules out near agreement
 would leave them no consensus."""
 _KINDS, _SETS = 8, 2**16
+"""The radices of a pattern's code: 3 bits for its kind, and a bit for each of up to 16 groups."""
 
 
 @in_place_inline
 def pattern(kind: int, sharing: int, distinct: int) -> int:
-    """From two sets of groups, with a bit for each."""
+    """Encode a kind and two sets of groups, with a bit for each group, as one number."""
     return kind + _KINDS * (sharing + _SETS * distinct)
 
 
 @in_place_inline
 def parts_of(state: int) -> tuple[int, int, int]:
-    """The inverse of `pattern`."""
+    """Decode a pattern into its kind, the groups that share a value, and those with distinct
+    ones."""
     return state % _KINDS, state // _KINDS % _SETS, state // (_KINDS * _SETS)
 
 
 @in_place_inline
 def has_several_values(state: int) -> bool:
-    """Also of the states of two groups, where SEPARATE has the number of ONE_OWN."""
+    """Return whether a pattern has several values, or a state of two groups does.
+
+    The latter works because SEPARATE has the number of ONE_DISTINCT.
+    """
     return state % _KINDS >= ONE_DISTINCT
 
 
@@ -54,7 +59,7 @@ def count_patterns(
 ) -> None:
     """Count the pairs for each of `Graph.state_shares`, and the edges of each group.
 
-    By block, also the number of values in the slab and their sum of squares.
+    For each block, it also counts the values in the slab and adds up their squares.
     """
     for j in range(tree.taxa):
         for left in range(0, j, LANES):

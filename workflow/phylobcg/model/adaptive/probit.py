@@ -42,14 +42,14 @@ def _count_pair_covariates(tree: Tree) -> int:
 
 
 @in_place_inline
-def _argument(point: Floats, tree: Tree, positions: Floats, j: int, left: int) -> Vector:
-    """Of Φ, for taxon j and eight others."""
+def _linear_predictor(point: Floats, tree: Tree, positions: Floats, j: int, left: int) -> Vector:
+    """Return the argument of Φ for taxon j and eight others."""
     slope = tree.slope_index
-    own, tables = int(tree.table[j]), load(tree.table, left)
+    table, tables = int(tree.table[j]), load(tree.table, left)
     value = point[slope] * load(tree.kinship, (j, left)) + affinity(positions, j, left)
-    value = where(tables == own, value, 0.0)
+    value = where(tables == table, value, 0.0)
     for other in range(len(tree.blocks)):
-        value += where(tables == other, point[slope + 1 + tree.blocks[own, other]], 0.0)
+        value += where(tables == other, point[slope + 1 + tree.blocks[table, other]], 0.0)
     for i in range(_count_pair_covariates(tree)):
         weight = point[len(point) - _count_pair_covariates(tree) + i]
         value += weight * load(tree.pair_covariates, (i * len(tree.table) + j, left))
@@ -58,9 +58,10 @@ def _argument(point: Floats, tree: Tree, positions: Floats, j: int, left: int) -
 
 @in_place
 def set_odds(point: Floats, tree: Tree, positions: Floats, odds: Floats) -> None:
+    """Set every pair's prior odds π / (1 − π)."""
     for j in range(len(odds)):
         for left in range(j - j % LANES, tree.taxa, LANES):
-            store(odds, (j, left), probit_odds(_argument(point, tree, positions, j, left)))
+            store(odds, (j, left), probit_odds(_linear_predictor(point, tree, positions, j, left)))
     mirror(odds)
 
 
@@ -68,7 +69,11 @@ def set_odds(point: Floats, tree: Tree, positions: Floats, odds: Floats) -> None
 def edge_likelihood(
     point: Floats, tree: Tree, edges: Floats, positions: Floats, work: Floats, gradient: Floats
 ) -> float:
-    """log p(E | point), and its gradient. Leaves T at the point. `work` has a row more than T."""
+    """Return log p(E
+
+    point), fill in its gradient, and leave T at the point.
+    """
+    # `work` has a row for each axis of T, and one more.
     set_positions(point, tree, positions)
     axes, directions = len(positions), len(tree.root)
     for axis in range(axes):
@@ -80,7 +85,7 @@ def edge_likelihood(
     for j in range(1, tree.taxa):
         for left in range(0, j, LANES):
             sign, pair = where(load(edges, (j, left)) > 0.0, 1.0, -1.0), lane_indices(left) < j
-            x = sign * _argument(point, tree, positions, j, left)
+            x = sign * _linear_predictor(point, tree, positions, j, left)
             # Φ(x) = φ(x) ratio below zero, where φ may underflow, and 1 − φ(x) ratio above.
             log_density, ratio = normal_log_density(x), mills_ratio(absolute(x))
             density = exp(log_density)
@@ -92,7 +97,7 @@ def edge_likelihood(
             product *= where(pair, chance, 1.0)
             if any_lane(product < 1e-100):
                 logs, product = logs + log(product), broadcast(1.0)
-        _add_slopes(j, tree, positions, work, gradient)
+        _add_derivatives(j, tree, positions, work, gradient)
     for i in range(directions):
         for axis in range(axes):
             gradient[axis * directions + i] = dot_rows(tree.root, i, work, axis)
@@ -100,10 +105,11 @@ def edge_likelihood(
 
 
 @in_place_inline
-def _add_slopes(j: int, tree: Tree, positions: Floats, work: Floats, gradient: Floats) -> None:
-    """From the slopes of taxon j's pairs, in the last row of `work`, to those in γ, μ, β and T."""
-    axes, own = len(positions), int(tree.table[j])
-    at = tree.slope_index
+def _add_derivatives(j: int, tree: Tree, positions: Floats, work: Floats, gradient: Floats) -> None:
+    """Add the derivatives of taxon j's pairs, in the last row of `work`, to those in γ, μ, β and
+    T."""
+    axes, table = len(positions), int(tree.table[j])
+    slope_index = tree.slope_index
     for i in range(_count_pair_covariates(tree)):
         sums = broadcast(0.0)
         for left in range(0, j, LANES):
@@ -115,17 +121,17 @@ def _add_slopes(j: int, tree: Tree, positions: Floats, work: Floats, gradient: F
         sums = broadcast(0.0)
         for left in range(0, j, LANES):
             sums += where(load(tree.table, left) == other, load(work, (axes, left)), 0.0)
-        gradient[at + 1 + tree.blocks[own, other]] += lane_sum(sums)
+        gradient[slope_index + 1 + tree.blocks[table, other]] += lane_sum(sums)
     sums = broadcast(0.0)
     for left in range(0, j, LANES):
-        slope = where(load(tree.table, left) == own, load(work, (axes, left)), 0.0)
-        store(work, (axes, left), slope)
-        sums += slope * load(tree.kinship, (j, left))
-    gradient[at] += lane_sum(sums)
+        derivative = where(load(tree.table, left) == table, load(work, (axes, left)), 0.0)
+        store(work, (axes, left), derivative)
+        sums += derivative * load(tree.kinship, (j, left))
+    gradient[slope_index] += lane_sum(sums)
     for axis in range(axes):
         sums, position = broadcast(0.0), positions[axis, j]
         for left in range(0, j, LANES):
-            slope = load(work, (axes, left))
-            sums += slope * load(positions, (axis, left))
-            store(work, (axis, left), load(work, (axis, left)) + slope * position)
+            derivative = load(work, (axes, left))
+            sums += derivative * load(positions, (axis, left))
+            store(work, (axis, left), load(work, (axis, left)) + derivative * position)
         work[axis, j] += lane_sum(sums)

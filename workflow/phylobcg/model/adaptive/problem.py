@@ -20,11 +20,15 @@ from phylobcg.model.numerics.simd import padded, padded_copy, padded_size
 from phylobcg.support.sizes import SMALL_STUDY
 
 _MANY_TAXA = 128
+"""Above this many taxa in a table, its positions vary along only L directions. It is a
+judgement."""
 _DIRECTIONS = 12
+"""The eigenvectors of H along which the positions of a smaller table vary. It is a judgement."""
 _NO_BOUND = 1e100
-"""Of a missing cell. The kernels' approximations take no infinity."""
+"""The bound of a missing cell. It is finite because the kernels' approximations take no
+infinity."""
 OBSERVED = -_NO_BOUND
-"""In place of a bound, for a cell whose score is not latent."""
+"""What stands in place of a bound for a cell whose score is not latent."""
 
 
 class Zeros(NamedTuple):
@@ -34,8 +38,8 @@ class Zeros(NamedTuple):
     """Where each taxon's part of `samples` starts, and last of all where they end."""
     samples: Integers
     bounds: Floats
-    """For each cell. A zero's is the normal quantile of its taxon's share of zeros or, in a
-    relative table, the score of the sample's detection limit."""
+    """Each cell's upper bound. A zero's is the normal quantile of its taxon's share of zeros or, in
+    a relative table, the score of the sample's detection limit."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,21 +47,22 @@ class Group:
     """Samples that share a mean model and an Ω."""
 
     scores: Floats
-    """A zero or missing cell holds its starting value. With `Links`, these and the design are
-    the innovations at the start."""
+    """The normal scores, in which a zero or missing cell holds its starting value. With `Links`,
+    these and the design are the innovations at the start."""
     zeros: Zeros
     design: Floats
     """Xᵀ, q x n, with XᵀX = n I."""
     slopes: Floats
     """g, a row for each relative table: how its scale moves the score of each taxon."""
     scales: Floats
-    """Likewise, each sample's scale beyond the covariates. It is reported, and not sampled from."""
+    """A row for each relative table: each sample's scale beyond the covariates. It is only
+    reported."""
     subjects: Integers
     """The number of each sample's subject. Without subjects, each sample is its own."""
     sizes: Floats
     """Each subject's number of samples."""
     unseen: tuple[int, ...] = ()
-    """The taxa that have no edges in this group. Only among three groups or more."""
+    """The taxa that have no edges in this group, which only three groups or more can have."""
 
     @property
     def samples(self) -> int:
@@ -103,6 +108,8 @@ class Links(NamedTuple):
 
 
 class Tree(NamedTuple):
+    """What the edge prior knows of the pairs: their kinship, their tables and their covariates."""
+
     taxa: int
     root: Floats
     """R with RᵀR the centred H: a row for each direction in which positions can vary."""
@@ -125,6 +132,8 @@ class Tree(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Problem:
+    """Everything that the chains of one fit share."""
+
     groups: tuple[Group, ...]
     tree: Tree
     hyperparameters: Hyperparameters
@@ -132,11 +141,13 @@ class Problem:
     gradients: Floats
     """p x K: the axes along which the hidden factors start."""
     partners: Integers
-    """The taxa between which edges are swapped."""
+    """The taxa between which edges are swapped, from `find_partners`."""
     references: int = 0
-    """So many of `Tree.pair_covariates`, the first ones, have a weight that is reported."""
+    """The number of references. They are the first pair covariates, and their weights are
+    traced."""
     links: Links | None = None
-    """With times, or subjects in several groups. No `Group` has repeats of its own then."""
+    """The dependence of samples that have times, or subjects in several groups. No `Group` has
+    repeats then."""
 
     @property
     def taxa(self) -> int:
@@ -144,12 +155,12 @@ class Problem:
 
     @property
     def factors(self) -> int:
-        """The hidden ones."""
+        """The number of hidden factors."""
         return self.gradients.shape[1]
 
     @cached_property
     def is_small_study(self) -> bool:
-        """One group of few samples, under the sparse sampler. Its chains get more help to mix."""
+        """Whether the sparse sampler has one group of few samples, whose chains get help to mix."""
         is_plain = len(self.groups) == 1 and self.sampler == "sparse"
         return is_plain and self.groups[0].samples <= SMALL_STUDY
 
@@ -175,9 +186,9 @@ def new_group(
     relative: list[slice],
     subjects: Integers,
 ) -> Group:
-    """From n x p amounts, of which the columns in each of `relative` were sequenced together.
+    """Build a group from n x p amounts, in which NaN is a missing cell.
 
-    NaN is a missing cell.
+    The columns in each slice of `relative` were sequenced together.
     """
     missing, design = np.isnan(values), orthogonal_design(covariates)
     scores, is_ranked = np.zeros(values.shape), np.ones(values.shape[1], dtype=bool)
@@ -188,22 +199,22 @@ def new_group(
     bounds = np.tile(thresholds, (len(values), 1))
     slopes, scales = (np.zeros((len(relative), size)) for size in values.shape[::-1])
     for k, table in enumerate(relative):
-        found = relative_scores(values[:, table])
-        scores[:, table], bounds[:, table], slopes[k, table], scales[k] = found
+        relative_part = relative_scores(values[:, table])
+        scores[:, table], bounds[:, table], slopes[k, table], scales[k] = relative_part
     scales -= scales @ design.T @ design / len(values)
     sizes, zeros = np.bincount(subjects).astype(float), new_zeros(zero, bounds, missing)
     return Group(by_taxon(scores), zeros, design, slopes, scales, subjects, sizes)
 
 
 def by_taxon(matrix: Floats) -> Floats:
-    """An n x p matrix, transposed and padded."""
-    turned = padded(padded_size(matrix.shape[1]), len(matrix))
-    turned[: matrix.shape[1], : len(matrix)] = matrix.T
-    return turned
+    """Return an n x p matrix transposed and padded."""
+    transposed = padded(padded_size(matrix.shape[1]), len(matrix))
+    transposed[: matrix.shape[1], : len(matrix)] = matrix.T
+    return transposed
 
 
 def new_zeros(zero: Booleans, bounds: Floats, missing: Booleans) -> Zeros:
-    """From n x p cells. `bounds` has one for each of them, or for each taxon."""
+    """List the latent cells of n x p masks. `bounds` has one for each cell, or for each taxon."""
     latent = zero | missing
     starts = np.concatenate([[0], np.cumsum(latent.sum(axis=0))])
     taxa, samples = np.nonzero(latent.T)
@@ -212,14 +223,14 @@ def new_zeros(zero: Booleans, bounds: Floats, missing: Booleans) -> Zeros:
 
 
 def orthogonal_design(covariates: Floats) -> Floats:
-    """A constant and the covariates as Xᵀ with XᵀX = n I, so that their units do not matter."""
+    """Return a constant and the covariates as Xᵀ with XᵀX = n I, so that no unit matters."""
     centred = covariates - covariates.mean(axis=0)
     basis, _ = np.linalg.qr(np.column_stack([np.ones(len(covariates)), centred]))
     return np.ascontiguousarray(basis.T) * np.sqrt(len(covariates))
 
 
 def _main_directions(variances: Floats, dimension: int) -> Booleans:
-    """Of a table's centred H, from its rising eigenvalues: those along which positions vary.
+    """Mark the eigenvalues of a table's centred H, in rising order, along which positions vary.
 
     With all of them a tree can be laid out in the plane in many ways. Each favours other edges,
     and on many taxa a chain keeps the one that it found first. With as many directions as the
@@ -233,18 +244,19 @@ def _main_directions(variances: Floats, dimension: int) -> Booleans:
 def new_tree(
     correlation: Floats, tables: list[slice], dimension: int, pair_covariates: Sequence[Floats] = ()
 ) -> Tree:
+    """Build the `Tree` from H, the tables' taxa, the dimension L and any p x p pair covariates."""
     taxa = len(correlation)
     kinship, table, roots = padded(padded_size(taxa), taxa), padded(taxa), []
-    for number, own in enumerate(tables):
-        within, table[own] = correlation[own, own], number
+    for number, span in enumerate(tables):
+        within, table[span] = correlation[span, span], number
         if len(within) > 1:
-            kinship[own, own] = within - to_pairs(within).mean()
+            kinship[span, span] = within - to_pairs(within).mean()
         # Uncentred, the positions' common part would act as a second intercept.
         centred = within - within.mean(axis=0) - within.mean(axis=1)[:, None] + within.mean()
         variances, directions = np.linalg.eigh(centred)
         varies = _main_directions(variances, dimension)
         roots.append(np.zeros((varies.sum(), taxa)))
-        roots[-1][:, own] = (directions[:, varies] * np.sqrt(variances[varies])).T
+        roots[-1][:, span] = (directions[:, varies] * np.sqrt(variances[varies])).T
     blocks = np.zeros((len(tables), len(tables)), dtype=np.int64)
     rows, columns = np.triu_indices(len(tables))
     blocks[rows, columns] = blocks[columns, rows] = np.arange(len(rows))

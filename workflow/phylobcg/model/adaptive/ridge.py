@@ -2,7 +2,7 @@
 
 Given the graph, μ and the slab's variance v are known closely, and given those two so is the number
 of edges. Few samples leave all three wide open, so drawing each in turn creeps. This move proposes
-other values of both, lets the graph follow in a `handover`, and is judged by the likelihood that
+other values of both, lets the graph follow by `switching`, and is judged by the likelihood that
 this gains: a nonequilibrium candidate move (Nilmeier et al. 2011).
 """
 
@@ -24,8 +24,11 @@ from phylobcg.model.numerics.stream import new_stream, next_uniform
 from phylobcg.support.jit import in_place, in_place_inline
 
 _SHEAR = 0.9
-"""What v has above its floor falls as this power of the expected number of edges."""
+"""The excess of v over its floor falls as this power of the expected number of edges. A power of 1
+would keep the sum of the squared entries. The value is a judgement, and affects only the mixing."""
 _TUNING_RATE, _ACCEPTANCE = 0.1, 0.4
+"""The weight of one move in the adaptation of the step, and the acceptance rate that it aims at,
+which is near the 0.44 that is customary in one dimension."""
 
 
 class _Priors(NamedTuple):
@@ -36,7 +39,10 @@ class _Priors(NamedTuple):
 
 
 def is_ridge_due(number: int, problem: Problem) -> bool:
-    """The move costs up to a sweep. More samples, or more pairs, leave a shorter ridge."""
+    """Return whether this sweep makes the move, which costs up to a sweep itself.
+
+    More samples, or more pairs, leave a shorter ridge. The periods are judgements.
+    """
     period = 2 if problem.taxa <= 128 else 4 if problem.taxa <= 384 else 8
     return problem.is_small_study and number % period == 0
 
@@ -44,7 +50,7 @@ def is_ridge_due(number: int, problem: Problem) -> bool:
 def move_along_ridge(
     state: State, problem: Problem, workspace: Workspace, tune: bool, rng: Generator
 ) -> None:
-    """Of one of `Tree.blocks`. It must follow `draw_graph`, whose S and slabs it uses."""
+    """Move μ and v of one random block. It must follow `draw_graph`, whose S and slabs it uses."""
     graph, prior, work, stream = state.graph, state.prior, workspace.sparse, new_stream(rng)
     moved = prior.point, graph.prior_odds, graph.slab_variances
     point, odds, variances = proposed = [array.copy() for array in moved]
@@ -54,7 +60,7 @@ def move_along_ridge(
 
     drawn = graph.precision, graph.covariance, graph.edges, graph.is_factored
     before = [array.copy() for array in drawn]
-    log_ratio += _follow(graph, odds, slabs, workspace, rng)
+    log_ratio += _switch_graph(graph, odds, slabs, workspace, rng)
     accepted = -rng.standard_exponential() < log_ratio
     arrays, kept = (moved, proposed) if accepted else (drawn, before)
     for array, values in zip(arrays, kept, strict=True):
@@ -75,28 +81,32 @@ def _propose(
     priors: _Priors,
     stream: Integers,
 ) -> float:
-    """Turn these copies into the proposal. Returns the log ratio, but for the likelihood."""
+    """Turn these copies into the proposal. Return the log acceptance ratio without the
+    likelihood."""
     block = int(next_uniform(stream) * len(variances))
-    at = tree.slope_index + 1 + block
-    log_ratio = -_log_prior(point[at], variances[block], priors)
-    factor = _expected(odds, tree, block)
+    index = tree.slope_index + 1 + block
+    log_ratio = -_log_prior(point[index], variances[block], priors)
+    factor = _expected_edges(odds, tree, block)
     length = prior.steps[2] * (0.5 + next_uniform(stream))
-    point[at] += length if next_uniform(stream) < 0.5 else -length
+    point[index] += length if next_uniform(stream) < 0.5 else -length
     set_odds(point, tree, prior.positions, odds)
-    factor = (factor / _expected(odds, tree, block)) ** _SHEAR
+    factor = (factor / _expected_edges(odds, tree, block)) ** _SHEAR
     variances[block] = floor + factor * (variances[block] - floor)
     set_slabs(variances, tree, slabs)
-    return log_ratio + math.log(factor) + _log_prior(point[at], variances[block], priors)
+    return log_ratio + math.log(factor) + _log_prior(point[index], variances[block], priors)
 
 
-def _follow(
+def _switch_graph(
     graph: Graph, odds: Floats, slabs: Floats, workspace: Workspace, rng: Generator
 ) -> float:
-    """Forwards or backwards at random, since each is the other's reverse."""
-    to, work = Switch(odds, slabs, rng.random() < 0.5, new_seed(rng)), workspace.sparse
-    rng.standard_gamma(workspace.rows[0].shape[1] / 2 + 1, out=work.gammas)
-    runs = workspace.panels(graph, to.backwards)
-    return sum(switch_columns(*run, to, graph, work, workspace.active) for run in runs)
+    """Switch the graph to the proposed prior, and return the log likelihood ratio.
+
+    The pass runs forwards or backwards at random, since each is the other's reverse.
+    """
+    switch, work = Switch(odds, slabs, rng.random() < 0.5, new_seed(rng)), workspace.sparse
+    rng.standard_gamma(workspace.whitened[0].shape[1] / 2 + 1, out=work.gammas)
+    runs = workspace.panels(graph, switch.backwards)
+    return sum(switch_columns(*run, switch, graph, work, workspace.active) for run in runs)
 
 
 @in_place_inline
@@ -107,8 +117,8 @@ def _log_prior(intercept: float, variance: float, priors: _Priors) -> float:
 
 
 @in_place
-def _expected(odds: Floats, tree: Tree, block: int) -> float:
-    """The edges that these odds give a block, and one more, since it may have no pair."""
+def _expected_edges(odds: Floats, tree: Tree, block: int) -> float:
+    """Return the edges that these odds give a block, plus one, since it may have no pair."""
     edges = 1.0
     for j in range(tree.taxa):
         for k in range(j):

@@ -30,11 +30,13 @@ from phylobcg.model.numerics.stream import (
 from phylobcg.support.jit import in_place, in_place_inline, kernel
 
 DEGREES_OF_FREEDOM = np.geomspace(3, 3000, 31)
-"""ν is one of these, each as likely as the next, and w ~ Gamma(ν/2, ν/2)."""
+"""The grid of ν, with a uniform prior, and w ~ Gamma(ν/2, ν/2). It runs from heavy tails that still
+have a variance to tails that are as good as normal."""
 _HALVES = DEGREES_OF_FREEDOM / 2
 _NORMALISERS = _HALVES * np.log(_HALVES) - gammaln(_HALVES)
 _STEPS = (0.03, 0.15, 0.75)
-"""Of log ψ: its posterior can be of any width."""
+"""The SDs of the Metropolis steps on log ψ. They span 25-fold, since its posterior can be of any
+width."""
 
 
 class Subjects(NamedTuple):
@@ -50,12 +52,12 @@ def subjects_of(group: Group) -> Subjects:
 
 @kernel
 def precisions(latent: Latent, subjects: Subjects) -> Floats:
-    """By subject, the eigenvalues of V⁻¹ within it and for its mean. A third row is for `weigh`."""
-    both = np.zeros((3, len(subjects.sizes)))
+    """Return the eigenvalues of V⁻¹ within each subject and for its mean, and a row to work in."""
+    spectrum = np.zeros((3, len(subjects.sizes)))
     for s, size in enumerate(subjects.sizes):
-        both[0, s] = latent.weights[s]
-        both[1, s] = latent.weights[s] / (1 + size * latent.subject_variance[0])
-    return both
+        spectrum[0, s] = latent.weights[s]
+        spectrum[1, s] = latent.weights[s] / (1 + size * latent.subject_variance[0])
+    return spectrum
 
 
 @in_place
@@ -69,9 +71,10 @@ def _subject_means(row: Floats, subjects: Subjects, out: Floats) -> None:
 
 
 @in_place
-def weigh(row: Floats, factors: Floats, subjects: Subjects, out: Floats) -> None:
-    """Apply a function of V that is given like `precisions`. `out` must be another row."""
-    within, between, means = factors[0], factors[1], factors[2]
+def weigh(row: Floats, spectrum: Floats, subjects: Subjects, out: Floats) -> None:
+    """Multiply a row by a function of V that is given like `precisions`. `out` must be another
+    row."""
+    within, between, means = spectrum[0], spectrum[1], spectrum[2]
     if len(subjects.sizes) == len(subjects.of):
         for i in range(len(within)):
             out[i] = within[i] * row[i]
@@ -83,21 +86,22 @@ def weigh(row: Floats, factors: Floats, subjects: Subjects, out: Floats) -> None
 
 @kernel
 def whiten(latent: Latent, subjects: Subjects, coefficient_sd: float, out: NDArray) -> None:
-    """Rows of R V^(−1/2) and then of B over its prior's scale, whose columns are all N(0, Σ)."""
+    """Fill `out` with R V^(−1/2) and then B over its prior SD, whose columns are all N(0, Σ)."""
     roots, samples = precisions(latent, subjects), len(subjects.of)
     for s in range(roots.shape[1]):
         roots[0, s], roots[1, s] = math.sqrt(roots[0, s]), math.sqrt(roots[1, s])
-    weighed = np.zeros((1, samples))[0]
+    weighted = np.zeros((1, samples))[0]
     for j in range(len(out)):
-        weigh(latent.residual[j], roots, subjects, weighed)
+        weigh(latent.residual[j], roots, subjects, weighted)
         for i in range(samples):
-            out[j, i] = weighed[i]
+            out[j, i] = weighted[i]
         for i in range(samples, out.shape[1]):
             out[j, i] = latent.coefficients[j, i - samples] / coefficient_sd
 
 
 @kernel
 def squared_distances(omega: SparsePrecision, matrix: Floats) -> Floats:
+    """Return the squared Mahalanobis distance xᵀΩx of each column x."""
     forms = np.zeros((1, matrix.shape[1]))[0]
     quadratic_forms(omega, matrix, forms)
     return forms
@@ -129,7 +133,7 @@ def _draw_sample_covariance(
     burn_in: bool,
     stream: Integers,
 ) -> None:
-    """`prior` is that of ψ, where there are repeats."""
+    """Do the work of `draw_sample_covariance`. `prior` is that of ψ, or None without repeats."""
     squares = squared_distances(omega, latent.residual)
     if prior is not None:
         squares = _draw_subject_variance(latent, subjects, omega, squares, prior, stream)
@@ -140,7 +144,7 @@ def _draw_sample_covariance(
 def _draw_weights(
     latent: Latent, sizes: Floats, squares: Floats, taxa: int, burn_in: bool, stream: Integers
 ) -> None:
-    """And ν, as the best of its values once each has Gumbel noise."""
+    """Draw each subject's weight, and then ν from its grid by the Gumbel-max trick."""
     weights, degrees, total = latent.weights, latent.degrees_of_freedom[0], 0.0
     for s, size in enumerate(sizes):
         weights[s] = 2 * next_gamma(stream, (degrees + taxa * size) / 2) / (degrees + squares[s])
@@ -161,27 +165,28 @@ def _draw_subject_variance(
     latent: Latent,
     subjects: Subjects,
     omega: SparsePrecision,
-    each: Floats,
+    sample_squares: Floats,
     prior: tuple[float, float],
     stream: Integers,
 ) -> Floats:
-    """Metropolis steps on log ψ. From `each` sample's distance, returns each subject's."""
+    """Take Metropolis steps on log ψ, and return each subject's squared distance under the new
+    ψ."""
     sizes, variance = subjects.sizes, latent.subject_variance
     means = np.zeros((len(latent.residual), -(-len(sizes) // LANES) * LANES))
     for j in range(len(means)):
         _subject_means(latent.residual[j], subjects, means[j])
-    of_means, taxa = squared_distances(omega, means), len(omega.diagonal)
-    current = _log_density(variance[0], prior, latent.weights, sizes, of_means, taxa)
+    mean_squares, taxa = squared_distances(omega, means), len(omega.diagonal)
+    current = _log_density(variance[0], prior, latent.weights, sizes, mean_squares, taxa)
     for step in _STEPS:
         proposal = variance[0] * math.exp(step * next_normal(stream))
-        proposed = _log_density(proposal, prior, latent.weights, sizes, of_means, taxa)
+        proposed = _log_density(proposal, prior, latent.weights, sizes, mean_squares, taxa)
         if accepts(stream, proposed - current):
             variance[0], current = proposal, proposed
     for s, size in enumerate(sizes):
-        of_means[s] *= size / (1 + size * variance[0]) - size
+        mean_squares[s] *= size / (1 + size * variance[0]) - size
     for i, s in enumerate(subjects.of):
-        of_means[s] += each[i]
-    return of_means
+        mean_squares[s] += sample_squares[i]
+    return mean_squares
 
 
 @in_place_inline
@@ -190,12 +195,18 @@ def _log_density(
     prior: tuple[float, float],
     weights: Floats,
     sizes: Floats,
-    of_means: Floats,
+    mean_squares: Floats,
     taxa: int,
 ) -> float:
-    """Of log ψ. w m times the distance of a subject's mean is (1 + m ψ) times a χ² on p degrees."""
+    """Return the log posterior density of log ψ, up to a constant.
+
+    w m times the squared distance of a subject's mean is (1 + m ψ) times a χ² on p degrees of
+    freedom.
+    """
     density = -prior[0] * math.log(variance) - prior[1] / variance
     for s, size in enumerate(sizes):
         inflation = 1 + size * variance
-        density -= (taxa * math.log(inflation) + weights[s] * size * of_means[s] / inflation) / 2
+        density -= (
+            taxa * math.log(inflation) + weights[s] * size * mean_squares[s] / inflation
+        ) / 2
     return density

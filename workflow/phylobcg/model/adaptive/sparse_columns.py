@@ -52,7 +52,7 @@ def draw_columns(
 ) -> None:
     """Draw the columns first..stop−1, and leave the last panel's changes to Σ waiting.
 
-    Two groups give `Graph.state_shares`. Without them, their part of the code is not compiled.
+    `shares` is `Graph.state_shares`, or None for one group, so that two groups' code is left out.
     """
     load_diagonals(graph, active)
     for j in range(first, stop):
@@ -68,7 +68,10 @@ def draw_columns(
 
 @in_place_inline
 def _enter_pair(active: ActiveSet, size: int, k: int, state: int, variance: float) -> int:
-    """Each state but SEPARATE is the set of groups that its one entry belongs to."""
+    """Add a pair's entries to the active set, and return its new size.
+
+    As a set of bits, each state but SEPARATE names the groups that its one entry belongs to.
+    """
     entries = 2 if state == SEPARATE else 1
     for i in range(entries):
         add_entry(active, size + i, k, (FIRST, SECOND)[i] if state == SEPARATE else state, variance)
@@ -77,7 +80,7 @@ def _enter_pair(active: ActiveSet, size: int, k: int, state: int, variance: floa
 
 @in_place_inline
 def _enter_edges(j: int, degree: int, graph: Graph, work: SparseWork, active: ActiveSet) -> int:
-    """Returns the number of their entries."""
+    """Add the entries of column j's edges to the empty active set, and return its size."""
     size, table = 0, int(work.table[j])
     for k in work.neighbours[:degree]:
         size = _enter_pair(active, size, k, int(graph.edges[j, k]), work.slabs[table, k])
@@ -97,7 +100,10 @@ def _draw_states(
     seed: int,
     shares: Floats | None,
 ) -> int:
-    """Eight pairs are drawn at once. After one whose state changes, the rest are drawn again."""
+    """Draw the state of each pair of column j, and return the new size of the active set.
+
+    Eight pairs are drawn at once. After one whose state changes, the rest are drawn again.
+    """
     k = 0
     while k < taxa:
         left = k - k % LANES
@@ -134,22 +140,25 @@ def _states(
     active: ActiveSet,
     shares: Floats | None,
 ) -> Vector:
-    """The state that each pair in k's vector would get if it were next. Notes their chances."""
+    """Return the state that each pair in k's vector would get if it were drawn next.
+
+    Their inclusion probabilities and expected signs are stored in `work`.
+    """
     left, width = k - k % LANES, len(graph.edges)
-    now, variance = load(graph.edges, (j, left)), load(work.slabs, (int(work.table[j]), left))
+    current, variance = load(graph.edges, (j, left)), load(work.slabs, (int(work.table[j]), left))
     if shares is None:
-        chance, lean = edge_chance(active, size, FIRST, left, now, odds, variance)
-        _note(work.inclusion, j, k, chance)
-        _note(work.expected_signs, j, k, lean)
+        chance, expected_sign = edge_chance(active, size, FIRST, left, current, odds, variance)
+        _store_from(work.inclusion, j, k, chance)
+        _store_from(work.expected_signs, j, k, expected_sign)
         return where(uniform < chance, float(FIRST), 0.0)
 
-    chances, expected_signs = state_chances(active, size, left, now, odds, variance, shares)
+    chances, expected_signs = state_chances(active, size, left, current, odds, variance, shares)
     first, second, shared, separate = chances
-    _note(work.inclusion, j, k, first + shared + separate)
-    _note(work.inclusion, width + j, k, second + shared + separate)
-    _note(work.inclusion, 2 * width + j, k, first + second + separate)
-    _note(work.expected_signs, j, k, expected_signs[0])
-    _note(work.expected_signs, width + j, k, expected_signs[1])
+    _store_from(work.inclusion, j, k, first + shared + separate)
+    _store_from(work.inclusion, width + j, k, second + shared + separate)
+    _store_from(work.inclusion, 2 * width + j, k, first + second + separate)
+    _store_from(work.expected_signs, j, k, expected_signs[0])
+    _store_from(work.expected_signs, width + j, k, expected_signs[1])
     states, remaining = 0.0 * uniform, uniform
     for i in range(len(chances)):
         states = where(remaining < 0.0, states, where(remaining < chances[i], i + 1.0, 0.0))
@@ -158,18 +167,18 @@ def _states(
 
 
 @in_place_inline
-def _note(inclusion: Floats, row: int, k: int, chance: Vector) -> None:
-    """The pairs before k have been drawn, and keep the chances that they were drawn with."""
+def _store_from(matrix: Floats, row: int, k: int, values: Vector) -> None:
+    """Store the values of the pairs from k on. Earlier ones keep those that they were drawn
+    with."""
     left = k - k % LANES
-    store(
-        inclusion, (row, left), where(lane_indices(left) < k, load(inclusion, (row, left)), chance)
-    )
+    store(matrix, (row, left), where(lane_indices(left) < k, load(matrix, (row, left)), values))
 
 
 @in_place_inline
 def put_back_column(
     j: int, size: int, pending: int, graph: Graph, work: SparseWork, active: ActiveSet
 ) -> None:
+    """Draw the values of column j and its diagonal entry, for each group."""
     draw_values(j, size, pending, graph, work, active)
     for g in range(len(active.weight)):
         row, precision = (

@@ -1,4 +1,4 @@
-"""Ω by its non-zero entries, so that a product with it costs as much as it has edges."""
+"""Ω in compressed sparse rows, so that a product with it costs as much as it has edges."""
 
 from typing import NamedTuple
 
@@ -10,6 +10,8 @@ from phylobcg.support.jit import in_place, in_place_inline
 
 
 class SparsePrecision(NamedTuple):
+    """The diagonal of Ω, and its other non-zero entries row by row."""
+
     diagonal: Floats
     starts: Integers
     """Where each row's part of `columns` and `values` starts, and last of all where they end."""
@@ -18,13 +20,14 @@ class SparsePrecision(NamedTuple):
 
 
 def new_sparse_precision(taxa: int) -> SparsePrecision:
-    """With room for every pair. Memory that is never written to costs nothing."""
+    """Return one with room for every pair. Memory that is never written to costs nothing."""
     starts, columns = np.zeros(taxa + 1, dtype=np.int64), np.empty(taxa**2, dtype=np.int64)
     return SparsePrecision(np.zeros(taxa), starts, columns, np.empty(taxa**2))
 
 
 @in_place
 def compress_precision(precision: Floats, omega: SparsePrecision) -> None:
+    """Fill `omega` from the dense matrix."""
     taxa, entry = len(omega.diagonal), 0
     for j in range(taxa):
         omega.diagonal[j] = precision[j, j]
@@ -47,17 +50,17 @@ def _combine(omega: SparsePrecision, first: int, stop: int, matrix: Floats, left
 
 @in_place_inline
 def off_diagonal_product(omega: SparsePrecision, j: int, matrix: Floats, left: int) -> Vector:
-    """Σ ω_jk matrix[k] over the k other than j, in the eight columns from `left` on."""
+    """Return Σ ω_jk matrix[k] over the k other than j, in the eight columns from `left` on."""
     return _combine(omega, omega.starts[j], omega.starts[j + 1], matrix, left)
 
 
 @in_place
 def multiply(omega: SparsePrecision, matrix: Floats, out: Floats) -> None:
-    """out = Ω matrix."""
+    """Set out = Ω matrix."""
     for j in range(len(omega.diagonal)):
         for left in range(0, matrix.shape[1], LANES):
-            own = omega.diagonal[j] * load(matrix, (j, left))
-            store(out, (j, left), own + off_diagonal_product(omega, j, matrix, left))
+            diagonal_term = omega.diagonal[j] * load(matrix, (j, left))
+            store(out, (j, left), diagonal_term + off_diagonal_product(omega, j, matrix, left))
 
 
 @in_place

@@ -17,7 +17,7 @@ from phylobcg.model.numerics.simd import padded, padded_copy
 
 
 def blank_state(problem: Problem) -> State:
-    """The data in place, and every other array at its size."""
+    """Return a state with the data in place, and every other array at its size."""
     width, stacked = len(problem.tree.table), len(problem.groups) * len(problem.tree.table)
     blocks = problem.tree.blocks.max() + 1
     graph = Graph(
@@ -26,7 +26,9 @@ def blank_state(problem: Problem) -> State:
         edges=padded(width, width),
         prior_odds=padded(width, width),
         slab_variances=np.full(blocks, max(0.5, problem.narrowest_slab)),
-        state_shares=np.concatenate([own / own.sum() for own in share_prior(len(problem.groups))]),
+        state_shares=np.concatenate(
+            [weights / weights.sum() for weights in share_prior(len(problem.groups))]
+        ),
         is_factored=np.zeros(1, dtype=bool),
     )
     size = problem.tree.weights_index + len(problem.tree.pair_covariates) // width
@@ -56,7 +58,10 @@ def _blank_latent(group: Group, hidden: int) -> Latent:
 
 
 def initial_state(problem: Problem, dense_start: bool, rng: Generator) -> State:
-    """A start that expects many edges, or one that expects next to none."""
+    """Return a start that expects many edges if `dense_start`, and otherwise next to none.
+
+    Its numbers are rough guesses that burn-in replaces.
+    """
     state, taxa = blank_state(problem), problem.taxa
     graph = state.graph
     for g, (latent, group) in enumerate(zip(state.latents, problem.groups, strict=True)):
@@ -79,10 +84,10 @@ def initial_state(problem: Problem, dense_start: bool, rng: Generator) -> State:
 
 
 def _start_mean(latent: Latent, group: Group, gradients: Floats) -> None:
-    """The scales and the gradients at full size."""
+    """Start the scales and the hidden factors at the full size that they have in the data."""
     (scales, taxa), n, q = group.slopes.shape, group.samples, len(group.design)
-    rest, levels = adjusted_scores(group)
-    factors = np.vstack([levels, gradients.T @ rest])
+    adjusted, levels = adjusted_scores(group)
+    factors = np.vstack([levels, gradients.T @ adjusted])
     axes = np.hstack([group.slopes.T, gradients])
     sizes = np.sqrt(np.mean(factors**2, axis=1)) + 1e-3
     sizes[:scales] = SCALE_SPREAD

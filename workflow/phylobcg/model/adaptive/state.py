@@ -19,7 +19,7 @@ class Latent(NamedTuple):
     scores: Floats
     """Z: the observed scores, and the current draw for each zero."""
     residual: Floats
-    """R, which is a function of the other three."""
+    """R, the scores less the coefficients times the predictors."""
     predictors: Floats
     """The rows of Xᵀ, and then those of Fᵀ: each table's scale, and the hidden factors."""
     coefficients: Floats
@@ -29,59 +29,63 @@ class Latent(NamedTuple):
     common_loadings: Floats
     """p x K: what the hidden loadings vary about. The same in all groups, and zero in one."""
     weights: Floats
-    """w, by subject."""
+    """The weight w of each subject."""
     subject_variance: Floats
-    """ψ, alone in its array."""
+    """ψ, as an array of one number."""
     degrees_of_freedom: Floats
-    """ν, likewise."""
+    """ν of the residuals' t distribution, as an array of one number."""
 
 
 class Graph(NamedTuple):
+    """Each group's Ω, the edges, and the parameters of their prior."""
+
     precision: Floats
     """Each group's Ω, one below the other."""
     covariance: Floats
-    """Their inverses, likewise. Only the diagonals are current while `is_factored`."""
+    """Each group's Σ, one below the other. Only the diagonals are current while `is_factored`."""
     edges: Floats
     """The state of each pair."""
     prior_odds: Floats
     """π / (1 − π)."""
     slab_variances: Floats
-    """One for each of `Tree.blocks`."""
+    """The slab's variance in each of `Tree.blocks`."""
     state_shares: Floats
     """The prior chance of FIRST to SEPARATE, given that a pair has an edge. With more groups
     that of each kind of pattern, and then each group's chance to be the one singled out."""
     is_factored: Booleans
-    """Whether rows of Σ come from a sparse factor of Ω. Alone in its array."""
+    """Whether rows of Σ come from a sparse factorisation of Ω, as an array of one value."""
 
 
 def part_of(stacked: NDArray, number: int) -> NDArray:
-    """One of the square matrices that lie one below the other."""
+    """Return a view of one of the square matrices that lie one below the other."""
     width = stacked.shape[1]
     return stacked[number * width : (number + 1) * width]
 
 
 class EdgePriorState(NamedTuple):
+    """The parameters of the edges' probit, and the tuning of their moves."""
+
     point: Floats
     """Each row of T in the basis `Tree.root`, then β, each block's μ, and last γ."""
     positions: Floats
     """T, L x p."""
     tree_scale: Floats
-    """σ², alone in its array."""
+    """σ², as an array of one number."""
     curvature: Floats
-    """Of the edges' log likelihood in each entry of `point`, tuned during burn-in."""
+    """The curvature of the edges' log likelihood in each entry of `point`, tuned during burn-in."""
     steps: Floats
-    """Of the leapfrog, of the scale move and of the move along the ridge, likewise."""
+    """The step sizes of the leapfrog, the scale move and the ridge move, tuned during burn-in."""
 
 
 class Series(NamedTuple):
-    """Of a problem with `Links`."""
+    """The state of the dependence between samples, for a problem with `Links`."""
 
     scores: Floats
     """Z along the links. Each `Latent` has its innovations."""
     point: Floats
     """ψ, α and θ, as `kalman.parameters` reads them."""
     gains: Floats
-    """The filter's, at that point."""
+    """The Kalman filter's gains at that point."""
 
 
 class State(NamedTuple):

@@ -13,24 +13,26 @@ from phylobcg.model.adaptive.active_set import ActiveSet, probe_entry
 from phylobcg.support.jit import in_place_inline
 
 _MATCHINGS = 16
+"""The number of random matchings of the taxa. It is a judgement, and affects only the mixing."""
 _CANDIDATES = 8
+"""The most similar taxa among which a taxon is matched. It is a judgement too."""
 
 
 def find_partners(scores: Floats) -> Integers:
-    """From p x n scores: rows that each pair the taxa off, the most alike ones most often.
+    """Return matchings of the taxa, a row for each, that most often pair those with similar scores.
 
     A taxon is its partner's partner, so a swap is as likely to be proposed as its reverse. One that
     is left over is its own.
     """
     taxa, rng = len(scores), np.random.default_rng(0)
     units = scores / (np.linalg.norm(scores, axis=1, keepdims=True) + 1e-12)
-    likeness = (units @ units.T) ** 2 - np.eye(taxa)
-    nearest = np.argsort(-likeness, axis=1)[:, :_CANDIDATES]
+    similarity = (units @ units.T) ** 2 - np.eye(taxa)
+    nearest = np.argsort(-similarity, axis=1)[:, :_CANDIDATES]
     rows, columns = np.repeat(np.arange(taxa), nearest.shape[1]), nearest.ravel()
     matchings = []
     for _ in range(_MATCHINGS):
         partner = list(range(taxa))
-        order = np.argsort(-(likeness[rows, columns] ** 2) / rng.standard_exponential(len(rows)))
+        order = np.argsort(-(similarity[rows, columns] ** 2) / rng.standard_exponential(len(rows)))
         for k, other in zip(rows[order].tolist(), columns[order].tolist(), strict=True):
             if partner[k] == k and partner[other] == other:
                 partner[k], partner[other] = other, k
@@ -42,10 +44,14 @@ def find_partners(scores: Floats) -> Integers:
 def swap_ratio(
     active: ActiveSet, size: int, entry: int, variance: float, k: int, new_variance: float
 ) -> float:
-    """The Bayes factor of an entry for taxon k in place of `entry`, whose slab has `variance`."""
+    """Return the Bayes factor of an entry for taxon k in place of `entry`, of slab `variance`."""
     precision, linear = probe_entry(active, size, k, active.members[entry], new_variance)
-    own, mean, overlap = active.covariance[entry, entry], active.mean[entry], active.change[entry]
-    precision += overlap * overlap / own
-    linear += overlap * mean / own
-    exponent = (linear * linear / precision - mean * mean / own) / 2
-    return math.exp(exponent) * math.sqrt(variance / (own * precision * new_variance))
+    entry_variance, mean, overlap = (
+        active.covariance[entry, entry],
+        active.mean[entry],
+        active.change[entry],
+    )
+    precision += overlap * overlap / entry_variance
+    linear += overlap * mean / entry_variance
+    exponent = (linear * linear / precision - mean * mean / entry_variance) / 2
+    return math.exp(exponent) * math.sqrt(variance / (entry_variance * precision * new_variance))

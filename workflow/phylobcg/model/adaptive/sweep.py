@@ -26,7 +26,7 @@ def sweep(
     number: int,
     rng: Generator,
 ) -> Integers:
-    """Negative numbers are burn-in. Returns each group's number of edges."""
+    """Run one sweep, and return each group's number of edges. Negative numbers are burn-in."""
     _draw_latents(state, problem, omega, number, rng)
     draw_graph(state, problem, workspace, rng)
     if is_ridge_due(number, problem):
@@ -45,9 +45,9 @@ def sweep_without_edges(
     number: int,
     rng: Generator,
 ) -> Integers:
-    """For the start of burn-in, so that the hidden factors settle first.
+    """Run a sweep that allows no edge, so that the hidden factors settle first in burn-in.
 
-    Edges could else take over a faint gradient, and keep it for a thousand sweeps.
+    Otherwise edges could take over a faint gradient, and keep it for a thousand sweeps.
     """
     _draw_latents(state, problem, omega, number, rng)
     graph = state.graph._replace(prior_odds=np.zeros_like(state.graph.prior_odds))
@@ -58,6 +58,7 @@ def sweep_without_edges(
 def _draw_latents(
     state: State, problem: Problem, omega: SparsePrecision, number: int, rng: Generator
 ) -> None:
+    """Draw all that does not belong to the graph: latent scores, means, weights and dependence."""
     priors = problem.hyperparameters
     if problem.links:
         impute_linked_zeros(state, problem, rng)

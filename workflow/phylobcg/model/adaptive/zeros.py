@@ -19,10 +19,12 @@ from phylobcg.model.numerics.simd import LANES, load, store
 from phylobcg.model.numerics.special import normal_below
 from phylobcg.support.jit import in_place_inline, kernel
 
-_SURPRISE, _MEAN, _SD, _BOUND, _SHIFT, _NOISE, _SPREAD, _SHRINKAGE = range(8)
+_CONDITIONAL, _MEAN, _SD, _BOUND, _SHIFT, _NOISE, _SUBJECT_SD, _SHRINKAGE = range(8)
+"""The rows of the working memory. The first holds e."""
 
 
 def impute_zeros(latent: Latent, group: Group, omega: SparsePrecision, rng: Generator) -> None:
+    """Draw one group's latent scores, taxon by taxon, and update its residuals."""
     _impute(latent, group.zeros, omega, group.subjects, group.sizes, new_seed(rng))
 
 
@@ -37,9 +39,9 @@ def _impute(
 ) -> None:
     scores, residual, psi = latent.scores, latent.residual, latent.subject_variance[0]
     work = np.zeros((8, scores.shape[1]))
-    spreads, shrinkage = work[_SPREAD, : len(sizes)], work[_SHRINKAGE]
+    subject_sds, shrinkage = work[_SUBJECT_SD, : len(sizes)], work[_SHRINKAGE]
     for s, size in enumerate(sizes):
-        spreads[s], shrinkage[s] = 1 / math.sqrt(latent.weights[s]), psi / (1 + size * psi)
+        subject_sds[s], shrinkage[s] = 1 / math.sqrt(latent.weights[s]), psi / (1 + size * psi)
     for i in range(work.shape[1]):
         work[_SD, i] = 1.0  # for the lanes beyond a taxon's cells
     used = 0
@@ -50,18 +52,18 @@ def _impute(
         variance = 1 / omega.diagonal[j]
         sd = math.sqrt(variance)
         for left in range(0, residual.shape[1], LANES):
-            surprise = load(residual, (j, left)) + variance * off_diagonal_product(
+            conditional = load(residual, (j, left)) + variance * off_diagonal_product(
                 omega, j, residual, left
             )
-            store(work, (_SURPRISE, left), surprise)
-        if len(spreads) < len(subjects):
-            used = normals_at(seed, used, work[_NOISE], len(spreads))
-            _take_out_shifts(sd, subjects, spreads, shrinkage, work)
+            store(work, (_CONDITIONAL, left), conditional)
+        if len(subject_sds) < len(subjects):
+            used = normals_at(seed, used, work[_NOISE], len(subject_sds))
+            _take_out_shifts(sd, subjects, subject_sds, shrinkage, work)
 
         for cell in range(count):
             i = zeros.samples[first + cell]
-            work[_MEAN, cell] = scores[j, i] - work[_SURPRISE, i]
-            work[_SD, cell] = sd * spreads[subjects[i]]
+            work[_MEAN, cell] = scores[j, i] - work[_CONDITIONAL, i]
+            work[_SD, cell] = sd * subject_sds[subjects[i]]
             work[_BOUND, cell] = zeros.bounds[first + cell]
         for left in range(0, count, LANES):
             mean, scale = load(work, (_MEAN, left)), load(work, (_SD, left))
@@ -77,12 +79,15 @@ def _impute(
 
 @in_place_inline
 def _take_out_shifts(
-    sd: float, subjects: Integers, spreads: Floats, shrinkage: Floats, work: Floats
+    sd: float, subjects: Integers, subject_sds: Floats, shrinkage: Floats, work: Floats
 ) -> None:
-    """A subject's shift is N(a Σ e_i, a / (w ω_jj)), with the shrinkage a = ψ / (1 + m ψ)."""
-    for s in range(len(spreads)):
-        work[_SHIFT, s] = sd * spreads[s] * math.sqrt(shrinkage[s]) * work[_NOISE, s]
+    """Draw each subject's shift, and subtract it from e.
+
+    The shift is N(a Σ e_i, a / (w ω_jj)), with the shrinkage a = ψ / (1 + m ψ).
+    """
+    for s in range(len(subject_sds)):
+        work[_SHIFT, s] = sd * subject_sds[s] * math.sqrt(shrinkage[s]) * work[_NOISE, s]
     for i in range(len(subjects)):
-        work[_SHIFT, subjects[i]] += shrinkage[subjects[i]] * work[_SURPRISE, i]
+        work[_SHIFT, subjects[i]] += shrinkage[subjects[i]] * work[_CONDITIONAL, i]
     for i in range(len(subjects)):
-        work[_SURPRISE, i] -= work[_SHIFT, subjects[i]]
+        work[_CONDITIONAL, i] -= work[_SHIFT, subjects[i]]

@@ -39,7 +39,8 @@ from phylobcg.model.numerics.simd import (
 from phylobcg.model.numerics.special import exp, log
 from phylobcg.support.jit import in_place, in_place_inline
 
-_ODDS, _GAIN, _HURDLE, _SPIKE_SLOPE, _SPIKE_REST, _SLAB_SLOPE, _SLAB_REST = range(7)
+_ODDS, _GAIN, _THRESHOLD, _SPIKE_SLOPE, _SPIKE_OFFSET, _SLAB_SLOPE, _SLAB_OFFSET = range(7)
+"""The rows of `ColumnWork.terms`."""
 
 
 class Matrices(NamedTuple):
@@ -47,7 +48,7 @@ class Matrices(NamedTuple):
 
     precision: Floats
     covariance: Floats
-    """Half-stored."""
+    """Σ, half-stored as `linalg` defines it."""
     edges: Floats
     prior_odds: Floats
     spike_variance: float
@@ -84,7 +85,7 @@ def new_column_work(scatter: Floats, inclusion: Floats) -> ColumnWork:
 
 @in_place_inline
 def _others(first: int, j: int, taxa: int) -> Vector:
-    """1 in the lanes that hold a taxon other than j, and 0 in the rest."""
+    """Return 1 in the lanes that hold a taxon other than j, and 0 in the rest."""
     return where(lane_indices(first) == j, 0.0, where(lane_indices(first) < taxa, 1.0, 0.0))
 
 
@@ -92,7 +93,7 @@ def _others(first: int, j: int, taxa: int) -> Vector:
 def draw_block(
     j: int, taxa: int, c: float, state: Matrices, work: ColumnWork, rng: Generator
 ) -> None:
-    """u ~ N(−C s₁₂, C) with C⁻¹ = c A + diag(1/v); then each e_jk given u_k."""
+    """Draw u ~ N(−C s₁₂, C) with C⁻¹ = c A + diag(1/v), and then each e_jk given u_k."""
     spike, slab = state.spike_variance, state.slab_variance
     factor, u = work.factor, work.column
     exchange_outer(state.covariance, work.added, work.removed)
@@ -126,7 +127,7 @@ def draw_block(
 def draw_collapsed(
     j: int, taxa: int, c: float, state: Matrices, work: ColumnWork, rng: Generator
 ) -> None:
-    """Each (e_jk, u_k) in turn given the rest of u, with u_k integrated out of the draw of e_jk.
+    """Draw each (e_jk, u_k) given the rest of u, with u_k integrated out of the draw of e_jk.
 
     With a = c A_kk and m = −s_jk − c w_k + a u_k, a variance v has the weight
     exp(m² / (2 (a + 1/v))) / sqrt(1 + a v), and then u_k ~ N(m / (a + 1/v), 1 / (a + 1/v)).
@@ -139,11 +140,11 @@ def draw_collapsed(
         store(w, top, load(w, top) + product_beyond(inverse, top, work.change))
         m = c * (load(work.diagonal, top) * load(u, top) - load(w, top))
         m -= load(work.scatter, (j, top))
-        hurdle = load(terms, (_HURDLE, top))
+        threshold = load(terms, (_THRESHOLD, top))
         for i in range(LANES - 1, -1, -1):
-            in_slab = load(terms, (_SLAB_SLOPE, top)) * m + load(terms, (_SLAB_REST, top))
-            in_spike = load(terms, (_SPIKE_SLOPE, top)) * m + load(terms, (_SPIKE_REST, top))
-            change = where(m * m > hurdle, in_slab, in_spike)
+            in_slab = load(terms, (_SLAB_SLOPE, top)) * m + load(terms, (_SLAB_OFFSET, top))
+            in_spike = load(terms, (_SPIKE_SLOPE, top)) * m + load(terms, (_SPIKE_OFFSET, top))
+            change = where(m * m > threshold, in_slab, in_spike)
             m -= lane(change, i) * where(
                 lane_indices(0) < i, c * load(inverse, (top + i, top)), 0.0
             )
@@ -155,7 +156,7 @@ def draw_collapsed(
         others, square, odds = _others(k, j, taxa), load(work.squares, k), load(terms, (_ODDS, k))
         against = exp(0.0 - load(terms, (_GAIN, k)) * square)
         store(u, k, load(u, k) + load(work.change, k))
-        store(state.edges, (j, k), where(square > load(terms, (_HURDLE, k)), others, 0.0))
+        store(state.edges, (j, k), where(square > load(terms, (_THRESHOLD, k)), others, 0.0))
         store(work.inclusion, (j, k), others * odds / (odds + against))
 
 
@@ -165,8 +166,8 @@ def _prepare_entries(
 ) -> None:
     """Fill `work.terms` with all that the collapsed update can know before it knows m.
 
-    An edge's odds are odds·exp(gain m²), so it is drawn when m² passes a hurdle. Then u_k changes
-    by slope·m + rest, of the slab or else of the spike.
+    An edge's odds are odds·exp(gain m²), so it is drawn when m² passes a threshold. Then u_k
+    changes by slope·m + offset, of the slab or else of the spike.
     """
     spike, slab, terms = state.spike_variance, state.slab_variance, work.terms
     fill_normal(work.normal, taxa, rng)
@@ -182,10 +183,10 @@ def _prepare_entries(
 
         others, noise, old = _others(k, j, taxa), load(work.normal, k), load(work.column, k)
         store(terms, (_SPIKE_SLOPE, k), others * spike_sd * spike_sd)
-        store(terms, (_SPIKE_REST, k), others * spike_sd * noise - old)
+        store(terms, (_SPIKE_OFFSET, k), others * spike_sd * noise - old)
         store(terms, (_SLAB_SLOPE, k), others * slab_sd * slab_sd)
-        store(terms, (_SLAB_REST, k), others * slab_sd * noise - old)
+        store(terms, (_SLAB_OFFSET, k), others * slab_sd * noise - old)
     for k in range(0, taxa, LANES):
         uniform = load(work.uniform, k)
         log_odds = log(uniform / ((1.0 - uniform) * load(terms, (_ODDS, k))))
-        store(terms, (_HURDLE, k), log_odds / load(terms, (_GAIN, k)))
+        store(terms, (_THRESHOLD, k), log_odds / load(terms, (_GAIN, k)))

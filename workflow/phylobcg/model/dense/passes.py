@@ -72,7 +72,7 @@ def _take_out_column(j: int, state: Matrices, work: ColumnWork) -> None:
 def _put_back_column(
     j: int, taxa: int, remainder: float, state: Matrices, work: ColumnWork
 ) -> None:
-    """ω_jj = g + uᵀw, and Σ becomes Ω₁₁⁻¹ + a aᵀ with a = (w, −1) / √g, left in `work.added`."""
+    """Set ω_jj = g + uᵀw, and leave a = (w, −1) / √g in `work.added`, for Σ = Ω₁₁⁻¹ + a aᵀ."""
     u, w = work.column, work.regression
     explained, scale = broadcast(0.0), 1 / math.sqrt(remainder)
     for k in range(0, taxa, LANES):

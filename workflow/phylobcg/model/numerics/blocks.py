@@ -9,12 +9,12 @@ from phylobcg.model.numerics.simd import LANES
 from phylobcg.support.jit import in_place, kernel
 
 ZERO = cast(int, np.int64(0))
-"""As an argument. For a plain 0, Numba would compile the callee once more."""
+"""Zero as an argument of a kernel. For a literal 0, Numba would compile the callee once more."""
 
 
 @kernel
 def columns_of(matrix: Floats, first: int, count: int) -> Floats:
-    """A copy of so many columns, with zeros for those beyond the matrix."""
+    """Return a copy of `count` columns, with zeros for those beyond the matrix."""
     part = np.zeros((len(matrix), count))
     for i in range(len(matrix)):
         source, target = matrix[i, first:], part[i]
@@ -25,6 +25,7 @@ def columns_of(matrix: Floats, first: int, count: int) -> Floats:
 
 @kernel
 def in_whole_vectors(matrix: Floats) -> Floats:
+    """Return a copy whose rows are padded with zeros to whole vectors."""
     return columns_of(matrix, ZERO, -(-matrix.shape[1] // LANES) * LANES)
 
 

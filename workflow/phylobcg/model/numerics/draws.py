@@ -28,28 +28,29 @@ from phylobcg.model.numerics.special import log, on_circle
 from phylobcg.support.jit import in_place_inline
 
 _INCREMENT = 0x9E3779B97F4A7C15
+"""SplitMix64's increment, the odd number nearest to 2⁶⁴ over the golden ratio."""
 _ROUNDS = ((30, 0xBF58476D1CE4E5B9), (27, 0x94D049BB133111EB), (31, 1))
-"""Each is z = (z xor z >> shift) × factor."""
+"""The shift and the factor of each round of SplitMix64, z = (z xor z >> shift) × factor."""
 
 
 @operation("vector")
 def _splitmix(e: Emitter, seed: Any, first: Any) -> Vector:
-    """The bits of outputs first..first+7, counted from 0."""
+    """Return the bits of outputs first..first+7, counted from 0."""
 
-    def each(value: int) -> Any:
+    def in_every_lane(value: int) -> Any:
         return ir.Constant(INTEGERS, [value] * LANES)
 
     state = e.add(seed, e.mul(first, first.type(_INCREMENT)))
-    states = e.insert_element(each(0), state, ir.IntType(32)(0))
+    states = e.insert_element(in_every_lane(0), state, ir.IntType(32)(0))
     steps = ir.Constant(INTEGERS, [(i + 1) * _INCREMENT % 2**64 for i in range(LANES)])
     bits = e.add(e.pick(states, states, [0] * LANES), steps)
     for shift, factor in _ROUNDS:
-        bits = e.mul(e.xor(bits, e.lshr(bits, each(shift))), each(factor))
+        bits = e.mul(e.xor(bits, e.lshr(bits, in_every_lane(shift))), in_every_lane(factor))
     return e.bitcast(bits, DOUBLES)
 
 
 def new_seed(rng: Generator) -> int:
-    """For a kernel that takes a seed, which is far cheaper to pass from Python than a generator."""
+    """Return a seed for a kernel, which is far cheaper to pass from Python than a generator."""
     return int(rng.random() * 2.0**53)
 
 
@@ -58,13 +59,13 @@ _new_seed = in_place_inline(new_seed)
 
 @in_place_inline
 def uniform_at(seed: int, first: int) -> Vector:
-    """Midpoints of 2⁵² equal parts of (0, 1), so never 0 or 1."""
+    """Return eight uniforms. They are midpoints of 2⁵² equal parts of (0, 1), so never 0 or 1."""
     return splice_bits(1.0, shift_bits(_splitmix(seed, first), -12)) - (1.0 - 2.0**-53)
 
 
 @in_place_inline
 def fill_uniform(out: Floats, count: int, rng: Generator) -> None:
-    """`count` draws, and more up to a whole vector."""
+    """Write `count` uniforms to `out`, and more up to a whole vector."""
     seed = _new_seed(rng)
     for k in range(0, count, LANES):
         store(out, k, uniform_at(seed, k))
@@ -77,9 +78,9 @@ def fill_normal(out: Floats, count: int, rng: Generator) -> None:
 
 @in_place_inline
 def normals_at(seed: int, first: int, out: Floats, count: int) -> int:
-    """`count` draws by Box and Muller's method, and zeros up to a whole vector.
+    """Write `count` normals by Box and Muller's method, and zeros up to a whole vector.
 
-    They use the seed's outputs from `first` on. Returns the first one that is still unused.
+    They use the seed's outputs from `first` on. It returns the first output that is still unused.
     """
     for k in range(0, count, 2 * LANES):
         radius = sqrt(-2.0 * log(uniform_at(seed, first + k)))

@@ -35,12 +35,13 @@ from phylobcg.model.numerics.tiles import (
 from phylobcg.support.jit import in_place, in_place_inline
 
 SAMPLE_BLOCK = 128
-"""Samples that are worked on together, so that they stay in the cache however many there are."""
+"""The samples that are worked on together, so that they stay in the cache however many there are.
+The value is a judgement, but the published sampler's draws depend on it."""
 
 
 @in_place_inline
 def dot_rows(a: Floats, i: int, b: Floats, j: int) -> float:
-    """a[i] · b[j]."""
+    """Return a[i] · b[j]."""
     sums = broadcast(0.0)
     for k in range(0, a.shape[1], LANES):
         sums += load(a, (i, k)) * load(b, (j, k))
@@ -49,7 +50,7 @@ def dot_rows(a: Floats, i: int, b: Floats, j: int) -> float:
 
 @in_place_inline
 def add_row(a: Floats, i: int, factor: float, b: Floats, j: int) -> None:
-    """a[i] += factor b[j]."""
+    """Add factor b[j] to a[i]."""
     for k in range(0, a.shape[1], LANES):
         store(a, (i, k), load(a, (i, k)) + factor * load(b, (j, k)))
 
@@ -62,7 +63,7 @@ def clear_row(a: Floats, i: int) -> None:
 
 @in_place_inline
 def affinity(positions: Floats, j: int, first: int) -> Vector:
-    """t_jᵀt_k for the eight taxa k from `first` on."""
+    """Return t_jᵀt_k for the eight taxa k from `first` on."""
     value = broadcast(0.0)
     for axis in range(len(positions)):
         value += positions[axis, j] * load(positions, (axis, first))
@@ -94,7 +95,7 @@ def mirror_row(matrix: Floats, j: int, size: int) -> None:
 
 @in_place
 def gram(rows: Floats, out: Floats) -> None:
-    """out = rowsᵀ rows."""
+    """Set out = rowsᵀ rows."""
     for first in range(0, len(rows), SAMPLE_BLOCK):
         stop = min(first + SAMPLE_BLOCK, len(rows))
         for top in range(0, len(out), LANES):
@@ -107,7 +108,7 @@ def gram(rows: Floats, out: Floats) -> None:
 
 @in_place_inline
 def exchange_strip(matrix: Floats, top: int, added: Floats, removed: Floats) -> None:
-    """`exchange_outer` for the rows top..top+7."""
+    """Apply `exchange_outer` to the rows top..top+7."""
     plus, minus = as_column(added, top), as_column(removed, top)
     for left in range(top, len(matrix), LANES):
         tile = add_outer(load_tile(matrix, (top, left)), plus, load(added, left))
@@ -116,14 +117,14 @@ def exchange_strip(matrix: Floats, top: int, added: Floats, removed: Floats) -> 
 
 @in_place
 def exchange_outer(matrix: Floats, added: Floats, removed: Floats) -> None:
-    """matrix += added addedᵀ − removed removedᵀ, in one pass over a half-stored matrix."""
+    """Add added addedᵀ − removed removedᵀ to a half-stored matrix, in one pass."""
     for top in range(0, len(matrix), LANES):
         exchange_strip(matrix, top, added, removed)
 
 
 @in_place_inline
 def product_beyond(matrix: Floats, top: int, x: Floats) -> Vector:
-    """What the entries of x after top..top+7 add to those eight entries of matrix x."""
+    """Return what the entries of x after top..top+7 add to those eight entries of matrix x."""
     return strip_product(matrix, top, x, top + LANES)
 
 
@@ -137,7 +138,7 @@ def add_product_from(matrix: Floats, top: int, x: Floats, out: Floats) -> None:
 
 @in_place
 def symmetric_product(matrix: Floats, x: Floats, out: Floats) -> None:
-    """out = matrix x, for a half-stored matrix."""
+    """Set out = matrix x, for a half-stored matrix."""
     for top in range(len(matrix) - LANES, -1, -LANES):
         store(out, top, product_beyond(matrix, top, x))
         add_product_from(matrix, top, x, out)
@@ -161,13 +162,13 @@ def cholesky(matrix: Floats, inverse_pivots: Floats) -> None:
 
 @in_place_inline
 def _reduced(matrix: Floats, top: int, left: int) -> Tile:
-    """A tile, less what the rows of U above it explain."""
+    """Return a tile less what the rows of U above it explain."""
     return add_products(load_tile(matrix, (top, left)), -1.0, matrix, top, matrix, left, 0, top)
 
 
 @in_place
 def solve_lower(factor: Floats, inverse_pivots: Floats, x: Floats) -> None:
-    """x = U⁻ᵀ x, with U from `cholesky`."""
+    """Set x = U⁻ᵀ x, with U from `cholesky`."""
     for top in range(0, len(factor), LANES):
         rest = load(x, top)
         for i in range(LANES):
@@ -180,7 +181,7 @@ def solve_lower(factor: Floats, inverse_pivots: Floats, x: Floats) -> None:
 
 @in_place
 def solve_upper(factor: Floats, inverse_pivots: Floats, x: Floats) -> None:
-    """x = U⁻¹ x, with U from `cholesky`."""
+    """Set x = U⁻¹ x, with U from `cholesky`."""
     for top in range(len(factor) - LANES, -1, -LANES):
         rest = load(x, top) - product_beyond(factor, top, x)
         for i in range(LANES - 1, -1, -1):

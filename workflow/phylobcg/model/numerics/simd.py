@@ -19,8 +19,9 @@ from numba.extending import intrinsic, lower_builtin, models, register_model, ty
 from phylobcg.arrays import Floats
 
 LANES = 8
+"""The doubles in a vector: one cache line of 64 bytes, and one register of AVX-512."""
 _HUGE_PAGE = 2**18
-"""In doubles."""
+"""The doubles in one of Linux's huge pages of 2 MB."""
 
 # For annotations: these values exist only inside compiled code.
 Vector = Any
@@ -28,11 +29,12 @@ Tile = Any
 
 
 def padded_size(size: int) -> int:
+    """Round a size up to whole vectors."""
     return -(-size // LANES) * LANES
 
 
 def padded(*shape: int) -> Floats:
-    """Zeros whose rows are whole vectors and start on cache lines."""
+    """Return zeros whose rows are whole vectors and start on cache lines."""
     shape = (*shape[:-1], padded_size(shape[-1]))
     size = math.prod(shape)
     # NumPy asks for huge pages from 4 MB on. They spare a walk down a column a page for each row.
@@ -51,10 +53,8 @@ def padded_copy(matrix: np.ndarray) -> Floats:
 DOUBLES = ir.VectorType(ir.DoubleType(), LANES)
 INTEGERS = ir.VectorType(ir.IntType(64), LANES)
 _FLAGS = ir.VectorType(ir.IntType(1), LANES)
-_FUSE = (
-    "contract",
-    "nsz",
-)  # but no reordering, which would undo the rounding tricks of exp and log
+_FUSE = ("contract", "nsz")
+"""LLVM may fuse operations, but not reorder them, which would undo the rounding in exp and log."""
 
 
 class _LanesType(types.Type):
@@ -83,7 +83,7 @@ class Emitter:
         return getattr(self.builder, name)
 
     def argument(self, value: Any, kind: Any) -> Any:
-        """An array's fields, a tuple's members, or the value itself."""
+        """Return an array's fields, a tuple's members, or the value itself."""
         if isinstance(kind, types.Array):
             return self.context.make_array(kind)(self.context, self.builder, value)
         if isinstance(kind, types.BaseTuple):
@@ -91,11 +91,12 @@ class Emitter:
         return value
 
     def pick(self, first: Any, second: Any, lanes: list[int]) -> Any:
+        """Return the vector of these lanes, where those of `second` are numbered from 8."""
         order = ir.Constant(ir.VectorType(ir.IntType(32), LANES), lanes)
         return self.shuffle_vector(first, second, order)
 
     def broadcast(self, value: Any) -> Any:
-        """A number in every lane. A vector stays as it is."""
+        """Return a number in every lane. A vector stays as it is."""
         if isinstance(value, float):
             return ir.Constant(DOUBLES, [value] * LANES)
         if value.type == DOUBLES:
@@ -114,7 +115,7 @@ class Emitter:
         return self.call(callee, [self.broadcast(vector) for vector in vectors])
 
     def address(self, array: Any, index: Any, down: int = 0, right: int = 0) -> Any:
-        """Of the entry `down` rows below and `right` columns beyond `index` of a C array."""
+        """Return the address `down` rows below and `right` columns beyond `index` of a C array."""
         if isinstance(index, list):
             width = self.extract_value(array.shape, 1)
             index = self.add(self.mul(self.add(index[0], width.type(down)), width), index[1])
@@ -182,7 +183,7 @@ _define_operator((operator.eq,), _mask, lambda b, x, y: b.fcmp_ordered("==", x, 
 
 @operation("vector")
 def load(e: Emitter, array: Any, index: Any) -> Vector:
-    """The eight entries from `index` on: a position, or a (row, column)."""
+    """Return the eight entries from `index` on, which is a position or a (row, column)."""
     return e.read(e.address(array, index))
 
 
@@ -198,7 +199,7 @@ def broadcast(e: Emitter, number: Any) -> Vector:
 
 @operation("vector")
 def lane_indices(e: Emitter, first: Any) -> Vector:
-    """first, first + 1, …, first + 7."""
+    """Return first, first + 1, …, first + 7."""
     return e.fadd(e.broadcast(first), ir.Constant(DOUBLES, [float(i) for i in range(LANES)]))
 
 
@@ -237,7 +238,8 @@ def absolute(e: Emitter, vector: Vector) -> Vector:
 
 @operation("vector")
 def polynomial(e: Emitter, x: Vector, terms: list) -> Vector:
-    """Σ terms[i] xⁱ by Estrin's scheme, whose steps wait less on one another than Horner's."""
+    """Return Σ terms[i] xⁱ by Estrin's scheme, whose steps wait less on each other than
+    Horner's."""
     while len(terms) > 1:
         pairs = [e.multiply_add(terms[i + 1], x, terms[i]) for i in range(0, len(terms) - 1, 2)]
         terms, x = pairs + terms[2 * len(pairs) :], e.fmul(x, x)
@@ -255,7 +257,8 @@ def shift_bits(e: Emitter, vector: Vector, places: Any) -> Vector:
 
 @operation("vector")
 def splice_bits(e: Emitter, exponent: Vector, fraction: Vector) -> Vector:
-    """The doubles with the sign and exponent of one argument and the fraction of the other."""
+    """Return the doubles with the sign and exponent of one argument and the fraction of the
+    other."""
     low = ir.Constant(INTEGERS, [2**52 - 1] * LANES)
     high, rest = (e.bitcast(e.broadcast(part), INTEGERS) for part in (exponent, fraction))
     return e.bitcast(e.or_(e.and_(high, e.not_(low)), e.and_(rest, low)), DOUBLES)

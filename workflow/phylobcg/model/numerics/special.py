@@ -30,10 +30,11 @@ _COSINE_SERIES = tuple((-1) ** k / math.factorial(2 * k) for k in range(10))
 _SINE_SERIES = tuple((-1) ** k / math.factorial(2 * k + 1) for k in range(10))
 
 _MILLS_CENTRE = 5.0
+"""The x that `_scaled_mills` maps to the middle of its range. It is a choice of parametrisation."""
 
 
 def _scaled_mills(y: Any) -> Any:
-    """A form of Mills's ratio that is smooth on −1 ≤ y ≤ 1, so that a polynomial fits it."""
+    """Return a form of Mills's ratio that is smooth on −1 ≤ y ≤ 1, so that a polynomial fits it."""
     x = _MILLS_CENTRE * (1 + y) / (1 - y)
     return (x + _MILLS_CENTRE) * math.sqrt(math.pi / 2) * erfcx(x / math.sqrt(2))
 
@@ -67,12 +68,13 @@ _FAR_TAIL = (
 # fmt: on
 
 FAR = 35.0
-"""Standard deviations beyond which a tail's probability would soon underflow."""
+"""The standard deviations beyond which a tail's probability would soon underflow: Φ(−35) ≈
+10⁻²⁶⁸."""
 
 
 @in_place_inline
 def exp(x: Vector) -> Vector:
-    """eˣ for x ≤ 709. It never falls below e⁻⁷⁰⁰."""
+    """Return eˣ for x ≤ 709. It never falls below e⁻⁷⁰⁰."""
     x = where(x < -700.0, -700.0, x)
     rounded = x * (1 / _LOG_2) + (_WHOLE + _BIAS)
     power = rounded - (_WHOLE + _BIAS)
@@ -82,7 +84,7 @@ def exp(x: Vector) -> Vector:
 
 @in_place_inline
 def log(x: Vector) -> Vector:
-    """The logarithm of a positive, finite x."""
+    """Return the logarithm of a positive, finite x."""
     power = splice_bits(_WHOLE, shift_bits(x, -52)) - (_WHOLE + _BIAS)
     fraction = splice_bits(1.0, x)
     high = fraction > math.sqrt(2.0)
@@ -93,7 +95,7 @@ def log(x: Vector) -> Vector:
 
 @in_place_inline
 def on_circle(turn: Vector) -> tuple[Vector, Vector]:
-    """cos and sin of 2π turn, for |turn| ≤ 1/2, from those of half the angle."""
+    """Return cos and sin of 2π turn, for |turn| ≤ 1/2, from those of half the angle."""
     half = math.pi * turn
     cosine = polynomial(half * half, _COSINE_SERIES)
     sine = half * polynomial(half * half, _SINE_SERIES)
@@ -102,7 +104,7 @@ def on_circle(turn: Vector) -> tuple[Vector, Vector]:
 
 @in_place_inline
 def mills_ratio(x: Vector) -> Vector:
-    """Φ(−x) / φ(x) for x ≥ 0."""
+    """Return Φ(−x) / φ(x) for x ≥ 0."""
     scale = 1.0 / (x + _MILLS_CENTRE)
     return scale * polynomial((x - _MILLS_CENTRE) * scale, _MILLS)
 
@@ -114,20 +116,20 @@ def normal_log_density(x: Vector) -> Vector:
 
 @in_place_inline
 def normal_tail(x: Vector) -> Vector:
-    """Φ(−|x|)."""
+    """Return Φ(−|x|)."""
     return exp(normal_log_density(x)) * mills_ratio(absolute(x))
 
 
 @in_place_inline
 def probit_odds(x: Vector) -> Vector:
-    """Φ(x) / Φ(−x), kept within 10^±250."""
+    """Return Φ(x) / Φ(−x), kept within 10^±250."""
     tail = normal_tail(x) + 1e-250
     return where(x < 0.0, tail, 1.0 - tail) / where(x < 0.0, 1.0 - tail, tail)
 
 
 @in_place_inline
 def normal_quantile(p: Vector) -> Vector:
-    """Φ⁻¹(p) for 0 < p < 1."""
+    """Return Φ⁻¹(p) for 0 < p < 1."""
     q = p - 0.5
     r = 0.180625 - q * q
     depth = sqrt(0.0 - log(where(q < 0.0, p, 1.0 - p)))
@@ -141,7 +143,7 @@ def normal_quantile(p: Vector) -> Vector:
 
 @in_place_inline
 def normal_below(bound: Vector, uniform: Vector) -> Vector:
-    """A standard normal below `bound`, by inversion: it cannot loop, whatever it is given."""
+    """Return a standard normal below `bound`. It uses inversion, so no input can make it loop."""
     tail = normal_tail(bound)
     draw = normal_quantile(uniform * where(bound < 0.0, tail, 1.0 - tail))
     if any_lane(bound < -FAR):

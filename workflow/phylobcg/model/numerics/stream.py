@@ -32,13 +32,13 @@ def next_normal(stream: Integers) -> float:
 
 @in_place
 def next_normals(stream: Integers, out: Floats) -> None:
-    """Fill a whole number of vectors."""
+    """Fill `out`, a whole number of vectors, with standard normals."""
     stream[1] = normals_at(stream[0], stream[1], out, len(out))
 
 
 @in_place
 def next_gamma(stream: Integers, shape: float) -> float:
-    """With the rate 1, by the method of Marsaglia and Tsang (2000)."""
+    """Return a gamma variate with the rate 1, by the method of Marsaglia and Tsang (2000)."""
     scale = 1.0
     if shape < 1:
         scale, shape = math.exp(math.log(next_uniform(stream)) / shape), shape + 1
@@ -54,5 +54,5 @@ def next_gamma(stream: Integers, shape: float) -> float:
 
 @in_place
 def accepts(stream: Integers, log_ratio: float) -> bool:
-    """Metropolis's rule, which refuses NaN."""
+    """Return whether Metropolis's rule accepts this log ratio. It refuses NaN."""
     return math.log(next_uniform(stream)) < log_ratio

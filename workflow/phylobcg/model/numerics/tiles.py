@@ -13,7 +13,7 @@ from phylobcg.model.numerics.simd import DOUBLES, LANES, Emitter, Tile, Vector, 
 from phylobcg.support.jit import target_cpu
 
 HALF = LANES // 2
-"""Rows of a tile. Where a kernel uses only so many, the work on the others is never compiled."""
+"""Half the rows of a tile. Where a kernel uses only these, the work on the rest is not compiled."""
 _ROWS_AT_ONCE = LANES if "+avx512f" in target_cpu()[1] else HALF
 
 
@@ -40,13 +40,13 @@ def store_tile(e: Emitter, matrix: Any, corner: Any, tile: Tile) -> None:
 
 @operation("tile")
 def as_column(e: Emitter, array: Any, index: Any) -> Tile:
-    """The eight entries from `index` on, each spread over one row of a tile."""
+    """Return the eight entries from `index` on, each broadcast over one row of a tile."""
     return [e.broadcast(e.load(e.address(array, index, right=row))) for row in range(LANES)]
 
 
 @operation("tile")
 def add_outer(e: Emitter, tile: Tile, x: Tile, y: Vector) -> Tile:
-    """tile + x yᵀ, with x from `as_column`."""
+    """Return tile + x yᵀ, with x from `as_column`."""
     return [e.multiply_add(x[row], y, tile[row]) for row in range(LANES)]
 
 
@@ -66,7 +66,8 @@ def _loop(e: Emitter, tile: Tile, first: Any, stop: Any, step: int, update: Any)
 def add_products(
     e: Emitter, tile: Tile, sign: Any, x: Any, top: Any, y: Any, left: Any, first: Any, stop: Any
 ) -> Tile:
-    """tile + sign xᵀy, over the rows first..stop−1. It is the tile of xᵀy at (top, left)."""
+    """Return the tile plus sign times the tile of xᵀy at (top, left), over the rows
+    first..stop−1."""
 
     def update(k: Any, row: int, sums: Vector) -> Vector:
         signed = e.fmul(e.broadcast(sign), e.read(e.address(y, [k, left])))
@@ -91,20 +92,20 @@ def _row_products(e: Emitter, matrix: Any, rows: list, x: Any, first: Any) -> Ve
 
 @operation("vector")
 def strip_product(e: Emitter, matrix: Any, top: Any, x: Any, first: Any) -> Vector:
-    """matrix[top : top + 8, first:] x[first:]."""
+    """Return matrix[top : top + 8, first:] x[first:]."""
     return _row_products(e, matrix, [e.add(top, top.type(i)) for i in range(LANES)], x, first)
 
 
 @operation("vector")
 def gathered_product(e: Emitter, matrix: Any, rows: Any, first: Any, x: Any) -> Vector:
-    """matrix[rows[first : first + 8]] x."""
+    """Return matrix[rows[first : first + 8]] x."""
     chosen = [e.load(e.address(rows, first, right=i)) for i in range(LANES)]
     return _row_products(e, matrix, chosen, x, first.type(0))
 
 
 @operation("vector")
 def combine_rows(e: Emitter, x: Tile, tile: Tile) -> Vector:
-    """xᵀ tile, with x from `as_column`."""
+    """Return xᵀ tile, with x from `as_column`."""
     sums = [e.fmul(x[row], tile[row]) for row in range(2)]
     for row in range(2, LANES):
         sums[row % 2] = e.multiply_add(x[row], tile[row], sums[row % 2])
@@ -112,7 +113,7 @@ def combine_rows(e: Emitter, x: Tile, tile: Tile) -> Vector:
 
 
 def _exchanged(e: Emitter, a: Vector, b: Vector, distance: int) -> tuple[Vector, Vector]:
-    """With the blocks of this length transposed in twos. Every CPU has cheap shuffles for it."""
+    """Transpose the blocks of this length in twos. Every CPU has cheap shuffles for it."""
     low = [i + (LANES - distance) * bool(i & distance) for i in range(LANES)]
     return e.pick(a, b, low), e.pick(a, b, [i + distance for i in low])
 
@@ -128,7 +129,7 @@ def transposed(e: Emitter, rows: Tile) -> Tile:
 
 @operation("tile")
 def eliminated(e: Emitter, rows: Tile) -> Tile:
-    """A symmetric tile after Gaussian elimination. What lies below its diagonal means nothing."""
+    """Return a symmetric tile after Gaussian elimination. Its lower triangle means nothing."""
     for i in range(LANES):
         ratios = e.fmul(rows[i], e.fdiv(e.broadcast(-1.0), e.pick(rows[i], rows[i], [i] * LANES)))
         for k in range(i + 1, LANES):
@@ -146,14 +147,14 @@ def diagonal_of(e: Emitter, rows: Tile) -> Vector:
 
 @operation("tile")
 def scaled_above(e: Emitter, rows: Tile, scales: Tile) -> Tile:
-    """Each row times its scale from `as_column`, and zeros on and below the diagonal."""
+    """Return each row times its scale from `as_column`, with zeros on and below the diagonal."""
     above = [[k + LANES * (k <= i) for k in range(LANES)] for i in range(LANES)]
     return [e.pick(e.fmul(rows[i], scales[i]), e.broadcast(0.0), above[i]) for i in range(LANES)]
 
 
 @operation("tile")
 def solved_tile(e: Emitter, rows: Tile, factor: Any, top: Any, inverse_pivots: Any) -> Tile:
-    """U⁻ᵀ tile, with U the tile at (top, top) of a factor as `linalg.cholesky` leaves it."""
+    """Return U⁻ᵀ tile, where U is the tile at (top, top) of a factor from `linalg.cholesky`."""
     for i in range(LANES):
         for k in range(i):
             entry = e.broadcast(e.load(e.address(factor, [top, top], down=k, right=i)))

@@ -12,7 +12,8 @@ from phylobcg.model.published.sweep import run_sweeps
 from phylobcg.model.record import new_record
 
 _REFRESH_OFTEN = 32
-"""Rescaling magnifies rounding error in every sweep, and the collapsed update never forgets it."""
+"""The sweeps between inversions of Ω when the collapsed update is rescaled. Rescaling magnifies
+rounding error in every sweep, and that update never forgets it. The value is a judgement."""
 _RESCALING_ADVICE = (
     "The published sampler's rescaling step does this on some data, such as small counts with "
     "many ties. Use --method adaptive, or keep this method and add --no-rescale (in a config: "

@@ -23,7 +23,7 @@ from phylobcg.support.jit import in_place, in_place_inline
 
 @in_place
 def set_probit_odds(state: State, data: Data) -> None:
-    """π_jk = Φ(t_jᵀt_k)."""
+    """Set the prior odds from π_jk = Φ(t_jᵀt_k)."""
     for j in range(len(state.prior_odds)):
         for k in range(j - j % LANES, data.taxa, LANES):
             odds = probit_odds(affinity(state.positions, j, k))
@@ -33,7 +33,7 @@ def set_probit_odds(state: State, data: Data) -> None:
 
 @in_place
 def draw_positions(state: State, data: Data, prior: Prior, work: Work, rng: Generator) -> None:
-    """Albert and Chib's update, node by node.
+    """Draw the positions by Albert and Chib's update, taxon by taxon.
 
     y_k ~ N(t_jᵀt_k, 1), positive just where e_jk = 1. Then t_j is normal with the precision
     T₋ⱼT₋ⱼᵀ + (H⁻¹)_jj I / σ², and the precision times its mean is T₋ⱼ (y − (H⁻¹)₋ⱼ,ⱼ / σ²).
@@ -78,7 +78,7 @@ def _draw_small_normal(system: Floats, rng: Generator) -> None:
 
 @in_place
 def draw_tree_scale(state: State, data: Data, prior: Prior, rng: Generator) -> None:
-    """σ² ~ IG(pL/2 + a_σ, tr(T H⁻¹ Tᵀ)/2 + b_σ)."""
+    """Draw σ² ~ IG(pL/2 + a_σ, tr(T H⁻¹ Tᵀ)/2 + b_σ)."""
     positions, squares = state.positions, 0.0
     for axis in range(len(positions)):
         for j in range(data.taxa):
@@ -89,7 +89,7 @@ def draw_tree_scale(state: State, data: Data, prior: Prior, rng: Generator) -> N
 
 @in_place
 def draw_decay(state: State, data: Data, prior: Prior, work: Work, rng: Generator) -> None:
-    """γ of π_jk = exp(−γ d_jk).
+    """Draw γ of π_jk = exp(−γ d_jk).
 
     y ~ Exp(γ d_jk), above 1 just where e_jk = 1. Then γ ~ Gamma(pairs + 1, rate + Σ d y).
     """
@@ -109,7 +109,7 @@ def draw_decay(state: State, data: Data, prior: Prior, work: Work, rng: Generato
 
 @in_place
 def set_distance_odds(state: State, data: Data, prior: Prior) -> None:
-    """π_jk = exp(−γ d_jk), with its odds kept within 10^±250."""
+    """Set the prior odds from π_jk = exp(−γ d_jk), kept within 10^±250."""
     for j in range(data.taxa):
         for k in range(0, data.taxa, LANES):
             chance = exp(-state.scalars.decay * load(prior.tree, (j, k)))

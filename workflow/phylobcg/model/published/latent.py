@@ -26,8 +26,8 @@ def impute_zeros(state: State, data: Data, work: Work, rng: Generator) -> None:
         for cell in range(start, stop):
             batch[cell - start] = latent[data.zero_samples[cell], j]
         for k in range(0, stop - start, LANES):
-            pulled = gathered_product(latent, data.zero_samples, start + k, state.precision[j])
-            store(batch, k, load(batch, k) - variance * pulled)
+            omega_z = gathered_product(latent, data.zero_samples, start + k, state.precision[j])
+            store(batch, k, load(batch, k) - variance * omega_z)
         fill_uniform(work.uniform, stop - start, rng)
         for k in range(0, stop - start, LANES):
             mean = load(batch, k)
@@ -39,7 +39,7 @@ def impute_zeros(state: State, data: Data, work: Work, rng: Generator) -> None:
 
 @in_place
 def draw_thresholds(state: State, data: Data, work: Work, rng: Generator) -> None:
-    """δ_j is uniform between the taxon's largest latent and smallest observed score."""
+    """Draw δ_j uniformly between the taxon's largest latent and smallest observed score."""
     highest = work.by_taxon[0]
     for j in range(data.taxa):
         highest[j] = -math.inf

@@ -51,7 +51,7 @@ def draw_precision_and_graph(
 
 @in_place
 def draw_spike_and_slab(state: State, data: Data, prior: Prior, rng: Generator) -> None:
-    """v0² ~ IG(p(p−1)/4 + a_v, Σ ω_jk² / (2 h^e_jk) + b_v) sets both variances."""
+    """Draw v0² ~ IG(p(p−1)/4 + a_v, Σ ω_jk² / (2 h^e_jk) + b_v), which sets both variances."""
     in_spike, in_slab, edges = _sums_of_squares(state, data)
     scalars = state.scalars
     scalars.edge_count = edges
@@ -63,7 +63,7 @@ def draw_spike_and_slab(state: State, data: Data, prior: Prior, rng: Generator) 
 
 @in_place_inline
 def _sums_of_squares(state: State, data: Data) -> tuple[float, float, float]:
-    """Σ ω_jk² over the pairs without an edge and over those with one, and the number of edges."""
+    """Return Σ ω_jk² over the pairs without an edge and over those with one, and the edge count."""
     in_spike, in_slab, edges = broadcast(0.0), broadcast(0.0), broadcast(0.0)
     for j in range(data.taxa):
         for k in range(0, j, LANES):

@@ -9,7 +9,7 @@ from phylobcg.model.published.state import SCALARS, EdgePriorKind, State
 
 
 def blank_state(problem: Problem) -> State:
-    """The scores in place, and every other array at its size and zero."""
+    """Return a state with the scores in place, and every other array at its size and zero."""
     data, width = problem.data, padded_size(problem.data.taxa)
     scores, dimension = problem.scores, problem.latent_dimension
     return State(
@@ -25,7 +25,7 @@ def blank_state(problem: Problem) -> State:
 
 
 def initial_state(problem: Problem, full: bool, rng: np.random.Generator) -> State:
-    """The paper's start, with every pair an edge; or its opposite, with none and Ω = I."""
+    """Return the paper's start, with every pair an edge, if `full`; else none and Ω = I."""
     state, p = blank_state(problem), problem.data.taxa
     scalars = state.scalars
     state.thresholds[:] = problem.data.lowest_score

@@ -15,6 +15,8 @@ from phylobcg.model.numerics.simd import padded, padded_size
 
 
 class EdgePriorKind(IntEnum):
+    """The prior of `oracle`, `dist` and `phylobcg`. `Method.edge_prior` has these names."""
+
     FIXED = 0
     DISTANCE = 1
     POSITIONS = 2
@@ -44,7 +46,7 @@ class Prior(NamedTuple):
     tree_scale_rate: float
     decay_rate: float
     tree: Floats
-    """The tree as the edge prior needs it: distances (dist) or H⁻¹ (phylobcg)."""
+    """The tree as the edge prior needs it: the distances d, or H⁻¹ for the positions."""
 
 
 SCALARS = np.dtype(
@@ -65,7 +67,7 @@ class State(NamedTuple):
     latent: Floats
     """Z, n x p: the observed scores, and the current draw for each zero."""
     thresholds: Floats
-    """δ."""
+    """δ, the score below which each taxon is zero."""
     precision: Floats
     """Ω."""
     covariance: Floats
@@ -85,9 +87,9 @@ class Work(NamedTuple):
     uniform: Floats
     batch: Floats
     by_taxon: Floats
-    """Two rows."""
+    """Two rows with a number for each taxon."""
     small_system: Floats
-    """L x (L + 1)."""
+    """The L x (L + 1) linear system of one taxon's position."""
     trace: Floats
     """The scalars of one draw, in the order of `SCALARS`."""
 

@@ -34,7 +34,7 @@ def sweep(state: State, data: Data, prior: Prior, work: Work, rng: Generator) ->
 
 @in_place
 def draw_edge_prior(state: State, data: Data, prior: Prior, work: Work, rng: Generator) -> None:
-    """The oracle's prior is fixed, so it has nothing to draw."""
+    """Draw the edge prior's parameters. The oracle's prior is fixed, so it has none."""
     if prior.edge_prior == EdgePriorKind.POSITIONS:
         draw_positions(state, data, prior, work, rng)
         draw_tree_scale(state, data, prior, rng)
@@ -46,7 +46,8 @@ def draw_edge_prior(state: State, data: Data, prior: Prior, work: Work, rng: Gen
 
 @in_place_inline
 def is_sound(state: State, data: Data) -> bool:
-    """False once the state has run away. Every comparison with NaN is false."""
+    """Return False once the state has run away or holds NaN, with which every comparison is
+    false."""
     for j in range(data.taxa):
         if not 0 < state.precision[j, j] < LARGEST_PRECISION:
             return False
