@@ -7,19 +7,26 @@ from phylobcg.settings import Settings
 from phylobcg.support.sizes import SMALL_STUDY
 
 TYPICAL_DRAWS = 2000
-"""Of each chain, until the default method has converged on up to 100 taxa."""
+"""The draws of each chain that the default method is expected to need on up to 100 taxa."""
 _WIDE_DRAWS = 700
-"""Many pairs pin down the edge prior, and wide tables mostly stop at their first or second look."""
+"""The same for a wide table. Many pairs pin down the edge prior, so such a fit mostly stops at its
+first or second look."""
 _UNSETTLED_CELLS = 1_000_000
-"""A table so large in both directions seldom converges."""
+"""The samples times taxa from which a table seldom converges early. It is a judgement."""
 _START_UP_MB = 400
+"""The allowance in MB for Python, its libraries and the compiled code."""
 _WITH_TIME = 1.5
-"""What a sweep with times may cost at most, over one without."""
+"""The most that a sweep with times is taken to cost, as a multiple of one without."""
 _WITH_PATTERNS = 2
-"""From three groups on, a sweep also draws which of them share each pair's edge."""
+"""The cost of each group's sweep from three groups on, as a multiple of a single group's. It also
+draws which groups share each pair's edge."""
 
 
 def sweep_ms(sampler: str, samples: int, taxa: int) -> float:
+    """Estimate the CPU milliseconds of one sweep.
+
+    The coefficients are set from measured sweeps, in units of a table of 106 samples and 50 taxa.
+    """
     size, length = taxa / 50, samples / 106
     if sampler == "sparse":
         graph = 0.18 * size**2 if samples <= SMALL_STUDY else 0.125 * size**2 + 0.0056 * size**3
@@ -29,6 +36,7 @@ def sweep_ms(sampler: str, samples: int, taxa: int) -> float:
 
 
 def typical_draws(samples: int, taxa: int) -> int:
+    """Return the draws of each chain that a default fit of this size is expected to need."""
     if samples * taxa >= _UNSETTLED_CELLS:
         return TYPICAL_DRAWS
     return min(max(TYPICAL_DRAWS * 100 // taxa, _WIDE_DRAWS), TYPICAL_DRAWS)
@@ -37,9 +45,9 @@ def typical_draws(samples: int, taxa: int) -> int:
 def cpu_seconds(
     settings: Settings, samples: int, taxa: int, *, groups: int = 1, at_cap: bool = False
 ) -> float:
-    """Sampling until convergence is taken to need `typical_draws`, or else all that it may.
+    """Estimate the CPU time of a fit, or of a comparison whose `groups` share the samples.
 
-    The `groups` of a comparison share the samples.
+    Sampling until convergence is taken to need `typical_draws`, or with `at_cap` all that it may.
     """
     if not settings.abilities.has_chains:
         size, length = taxa / 50, samples / 106
@@ -48,20 +56,21 @@ def cpu_seconds(
     typical = typical_draws(samples, taxa)
     most = draws or cap or typical
     sweeps = settings.chains * (burn_in + (most if draws or at_cap else min(most, typical)))
-    each = sweep_ms(settings.column_update, samples // groups, taxa) / 1000
-    return sweeps * groups * each * (_WITH_PATTERNS if groups > 2 else 1)
+    sweep_seconds = sweep_ms(settings.column_update, samples // groups, taxa) / 1000
+    return sweeps * groups * sweep_seconds * (_WITH_PATTERNS if groups > 2 else 1)
 
 
 def megabytes(settings: Settings, samples: int, taxa: int, *, groups: int = 1) -> float:
-    """Draws for the intervals take a fixed amount from about 250 taxa to 1,000.
+    """Estimate the peak memory of a fit, or of a comparison whose `groups` share the samples.
 
-    The `groups` of a comparison share the samples, and twice that amount.
+    The draws for the intervals take a fixed amount from about 250 taxa to 1,000, and twice that in
+    a comparison.
     """
     chains = settings.chains if settings.abilities.has_chains else 1
     cells = groups * taxa**2
     draws = max(min(4100 * cells, 270e6 * min(groups, 2)), 260 * cells)
-    each = 130 * cells + 60 * samples * taxa
-    return _START_UP_MB + (chains * each + draws + 200 * cells) / 1e6
+    per_chain = 130 * cells + 60 * samples * taxa
+    return _START_UP_MB + (chains * per_chain + draws + 200 * cells) / 1e6
 
 
 def default_seconds(
@@ -73,7 +82,7 @@ def default_seconds(
     timed: bool = False,
     at_cap: bool = False,
 ) -> float:
-    """The wall time of a default fit, or of a comparison of `groups` that share the samples."""
+    """Estimate the wall time of a default fit, or of a comparison of `groups`."""
     seconds = cpu_seconds(Settings(), samples, taxa, groups=groups, at_cap=at_cap)
     return seconds * (_WITH_TIME if timed else 1) / min(cores, Settings.chains)
 
@@ -87,7 +96,8 @@ def most_taxa_within(
     groups: int = 1,
     timed: bool = False,
 ) -> int:
-    """The largest `max_taxa`, which applies to each table, for a default fit of that length."""
+    """Return the largest `max_taxa`, which applies to each table, for a default fit of
+    `seconds`."""
 
     def needed(limit: int) -> float:
         taxa = sum(min(size, limit) for size in tables)

@@ -22,27 +22,30 @@ class Kind:
     """What a flag's value can be."""
 
     word: type
-    """Of one word on the command line. A file is a `str` with `is_file`."""
+    """The type of one word on the command line. A file is a `str` with `is_file`."""
     metavar: str | None
     schema: Mapping[str, Any]
     wanted: str = ""
-    """Completes "Give …" for a value that `accepts` refuses."""
+    """The words that complete "Give …" for a value that `accepts` refuses."""
     accepts: Callable[[Any], bool] = lambda _: True
     gather: Callable[[str, list[Any]], Any] | None = None
-    """For a flag that may be repeated: its value, from its name and all of its words."""
+    """For a flag that may be repeated, makes its value from its name and all of its words."""
     is_file: bool = False
 
 
 @dataclass(frozen=True)
 class Flag:
+    """A flag as it was declared."""
+
     key: str
-    """In Python and in the workflow's configuration."""
+    """Its name in Python and in the workflow's configuration."""
     name: str
+    """Its name on the command line."""
     default: Any
     kind: Kind
     help: str
     needs: str | None
-    """The ability, a field of `Method`, without which a method has no use for it."""
+    """The ability, an attribute of `Method`, without which a method has no use for it."""
 
     @property
     def schema(self) -> dict[str, Any]:
@@ -61,33 +64,34 @@ class Flag:
 def flag(
     default: Any, kind: Kind, help: str, *, needs: str | None = None, name: str | None = None
 ) -> Any:
-    """A field that is a flag. `name` is by default the field's, as in --burn-in."""
-    about = {"flag": (name, default, kind, help, needs)}
+    """Declare a dataclass field that is a flag. `name` defaults to the field's, as in --burn-in."""
+    metadata = {"flag": (name, default, kind, help, needs)}
     if isinstance(default, dict):
-        return field(default_factory=dict, metadata=about)
-    return field(default=default, metadata=about)
+        return field(default_factory=dict, metadata=metadata)
+    return field(default=default, metadata=metadata)
 
 
 def flags_of(*declarations: Any) -> dict[str, Flag]:
-    """The flags among the fields of these dataclasses, by their keys."""
-    found = {}
-    for own in (own for declaration in declarations for own in fields(declaration)):
-        if "flag" in own.metadata:
-            name, *rest = own.metadata["flag"]
-            found[own.name] = Flag(own.name, name or "--" + own.name.replace("_", "-"), *rest)
-    return found
+    """Return the flags among the fields of these dataclasses, by their keys."""
+    flags = {}
+    for member in (member for declaration in declarations for member in fields(declaration)):
+        if "flag" in member.metadata:
+            name, *rest = member.metadata["flag"]
+            key = member.name
+            flags[key] = Flag(key, name or "--" + key.replace("_", "-"), *rest)
+    return flags
 
 
 def check_values(instance: Any) -> None:
     """Refuse a value that its flag does not take, and make whole numbers plain ones."""
-    for key, own in flags_of(instance).items():
-        own.check(value := getattr(instance, key))
-        if own.kind.word is int and value is not None:
+    for key, declared in flags_of(instance).items():
+        declared.check(value := getattr(instance, key))
+        if declared.kind.word is int and value is not None:
             object.__setattr__(instance, key, int(value))
 
 
 def values_for(declaration: Any, given: Mapping[str, Any]) -> dict[str, Any]:
-    """Those of `given` that are the declaration's. None stands for the default."""
+    """Return those values of `given` that are the declaration's flags, and are not None."""
     values = {key: given[key] for key in flags_of(declaration) if given.get(key) is not None}
     return {k: dict(value) if isinstance(value, Mapping) else value for k, value in values.items()}
 
@@ -107,6 +111,8 @@ def documented(*declarations: Any) -> Callable[[Function], Function]:
 
 
 def whole(least: int) -> Kind:
+    """Return the kind of a whole number of at least `least`."""
+
     def accepts(value: Any) -> bool:
         return isinstance(value, Integral) and int(value) >= least
 
@@ -115,7 +121,7 @@ def whole(least: int) -> Kind:
 
 
 def number(wanted: str, holds: Callable[[float], bool], **limits: float) -> Kind:
-    """`limits` say to the schema what `holds` says."""
+    """Return the kind of a number that `holds` accepts. `limits` tell the schema the same."""
 
     def accepts(value: Any) -> bool:
         return isinstance(value, Real) and holds(float(value))
@@ -129,7 +135,7 @@ def one_of(metavar: str, *choices: str) -> Kind:
 
 
 def once(remedy: str) -> Callable[[str, list[Any]], Any]:
-    """A `gather` for a flag that people repeat, where the parser would keep the last in silence."""
+    """Return a `gather` that refuses a repeated flag, of which the parser would keep the last."""
 
     def gather(name: str, words: list[Any]) -> Any:
         if len(words) > 1:
@@ -140,7 +146,7 @@ def once(remedy: str) -> Callable[[str, list[Any]], Any]:
 
 
 def column(remedy: str) -> Kind:
-    """Of the metadata. `remedy` is for a user who names several."""
+    """Return the kind of one column of the metadata. `remedy` is for a user who names several."""
 
     def accepts(value: Any) -> bool:
         return isinstance(value, str) and bool(value)

@@ -12,13 +12,18 @@ from phylobcg.flags import POSITIVE, SHARE, SWITCH, Kind, check_values, flag, on
 from phylobcg.methods import DEFAULT_METHOD, METHODS, Method
 
 FIRST_LOOK = {"network": 500, "strict": 2000}
-"""By the criteria of convergence, the draws of each chain before it is first judged."""
+"""The draws of each chain before it is first judged, by the criteria of convergence. Both are
+judgements; the strict criteria are seldom met sooner."""
 _MOST_DRAWS = 50_000
+"""The highest default cap on the draws of a chain, which applies to small tables. It is a
+judgement."""
 _MOST_WORK = 6_000_000_000
+"""The default budget of a chain, in draws times the work of a sweep. Without one, a large table
+could run for a day. The value is a judgement; docs/commands.md lists the caps that it gives."""
 
 
 def _assignments(name: str, words: list[str]) -> dict[str, float]:
-    """The hyperparameters in `--prior NAME=VALUE`."""
+    """Parse the hyperparameters in `--prior NAME=VALUE`."""
     priors: dict[str, float] = {}
     for word in words:
         key, _, text = word.partition("=")
@@ -45,25 +50,26 @@ _stars = partial(flag, needs="stars")
 
 
 def as_list(given: Any) -> list[Any]:
-    """None, one thing or several."""
+    """Return None, one value, or a list or tuple of values as a list."""
     if isinstance(given, list | tuple):
         return list(given)
     return [] if given is None else [given]
 
 
 class Lengths(NamedTuple):
-    """Of each chain, in sweeps."""
+    """The lengths of each chain, in sweeps."""
 
     burn_in: int
     draws: int | None
-    """None: until convergence, or `max_draws`."""
+    """The draws after burn-in, or None to sample until convergence or `max_draws`."""
     max_draws: int | None
 
 
 def default_cap(samples: int, taxa: int, groups: int = 1, *, strict: bool = False) -> int:
-    """It falls as a sweep's work grows. The `groups` of a comparison share the samples.
+    """Return the default `max_draws`, which falls as the work of a sweep grows.
 
-    A seed's result depends on it, so it follows neither the clock nor the timings of `cost`.
+    The `groups` of a comparison share the samples. A seed's result depends on the cap, so it
+    follows neither the clock nor the timings of `cost`.
     """
     work = taxa * ((3 * groups - 2) * taxa + samples // 2)
     draws = min(_MOST_WORK // work // 100 * 100, _MOST_DRAWS)
@@ -133,23 +139,24 @@ class Settings:
         check_values(self)
         # A reference that is an object of Python's is known by its number.
         names = (
-            str(own) if isinstance(own, str | os.PathLike) else f"reference {number}"
-            for number, own in enumerate(as_list(self.reference), start=1)
+            str(reference) if isinstance(reference, str | os.PathLike) else f"reference {number}"
+            for number, reference in enumerate(as_list(self.reference), start=1)
         )
         object.__setattr__(self, "reference", tuple(names))
 
     @property
     def abilities(self) -> Method:
-        """A stored fit may be by a method that is no longer in the table. That one has none."""
+        """The method's entry in the table. A stored fit's method that has left it can do
+        nothing."""
         return METHODS.get(self.method) or Method(self.method, "#000000", "", bayesian=False)
 
     @property
     def lengths(self) -> Lengths:
-        """For a table so small that its size does not lower the cap."""
+        """The chains' lengths for a table so small that its size does not lower the cap."""
         return self.lengths_for(1, 1, 1)
 
     def lengths_for(self, samples: int, taxa: int, groups: int) -> Lengths:
-        """With the method's defaults. A cap asks any method to sample until convergence."""
+        """Return the chains' lengths. Given a cap, any method samples until it converges."""
         cap = default_cap(samples, taxa, groups, strict=self.strict)
         default = Lengths(300, None, cap) if self.abilities.converges else Lengths(500, 5000, None)
         burn_in = default.burn_in if self.burn_in is None else self.burn_in
@@ -158,7 +165,7 @@ class Settings:
 
     @property
     def column_update(self) -> str:
-        """`sampler`, or else the default for the method and its spike."""
+        """The `sampler`, or else the default for the method and its spike. Only chains have one."""
         default = self.abilities.samplers[0]
         # The sparse update has exact zeros, so a spike of positive width needs another.
         has_wide_spike = default == "sparse" and self.hyperparameters.get("spike_variance")
@@ -171,13 +178,14 @@ class Progress:
 
     done: int
     planned: int
-    """Grows when a fit that samples until convergence needs another round."""
+    """The sweeps to reach. They grow when a fit that samples until convergence needs another
+    round."""
     seconds_left: float | None
-    """Wall time until `planned` is reached."""
+    """The wall time until `planned` is reached, or None while the pace is unknown."""
     message: str | None = None
     """Something to tell the user once, such as the expected time or a resumed checkpoint."""
     seconds_at_most: float | None = None
-    """Wall time until the cap, if `planned` is only the next look at convergence."""
+    """The wall time until the cap, if `planned` is only the next look at convergence."""
 
     def __str__(self) -> str:
         if self.seconds_left is None:
@@ -193,14 +201,14 @@ class Progress:
 
 @dataclass(frozen=True)
 class Runtime:
-    """Nothing here changes a draw."""
+    """How a fit is run. Nothing here changes a draw."""
 
     cores: int | None = flag(None, whole(1), "Use at most this many cores. Default: all.")
     checkpoint: Path | None = None
     """A file in which long chains keep their state, and from which they resume."""
     progress: Callable[[Progress], None] | None = None
     diagnose: bool = True
-    """False spares a fit of fixed length its diagnostics, whose library takes seconds to load."""
+    """Whether a fit of fixed length is diagnosed. The library for that takes seconds to load."""
 
     def __post_init__(self) -> None:
         check_values(self)
@@ -211,7 +219,7 @@ def usable_cores() -> int:
 
 
 def duration(seconds: float) -> str:
-    """A time in a report of `Progress`, such as "30 s", "5 min" or "1.7 h"."""
+    """Format a time for a report of `Progress`, such as "30 s", "5 min" or "1.7 h"."""
     if seconds < 100:
         return f"{seconds:.0f} s"
     return f"{seconds / 60:.0f} min" if seconds < 6000 else f"{seconds / 3600:.1f} h"

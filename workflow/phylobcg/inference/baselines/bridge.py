@@ -15,12 +15,15 @@ from phylobcg.arrays import Floats, Integers, from_pairs, to_pairs
 from phylobcg.support.jit import kernel
 
 LARGEST_CORRELATION = 0.99
+"""The largest latent correlation in absolute value, as in the R package SPRING."""
 _LARGEST_ANGLE = math.asin(LARGEST_CORRELATION)
-# Stands for −∞, the threshold of a taxon without zeros.
 _NO_THRESHOLD = -9.0
+"""What stands for −∞, the threshold of a taxon without zeros. Φ(−9) is about 10⁻¹⁹."""
 _SERIES_AT_ONCE = 128
+"""The pairs of thresholds whose series are computed together. It affects only speed and memory."""
 
 _NODES = chebyshev.chebpts1(28)
+"""The Chebyshev nodes. With 28 of them, the bridge is inverted to about 10⁻⁶."""
 _SIN, _COS = np.sin(_LARGEST_ANGLE * _NODES), np.cos(_LARGEST_ANGLE * _NODES)
 # From a function's values at the nodes to its integral from θ = 0: as a series, and at the nodes.
 _INTEGRAL_SERIES = chebyshev.chebint(
@@ -31,17 +34,17 @@ _QUADRATURE = legendre.leggauss(4)
 
 
 def _density(a: Floats, b: Floats, sin: Floats) -> Floats:
-    """∂Φ₂(a, b; sin θ)/∂θ, which is cos θ times the bivariate normal density."""
+    """Return ∂Φ₂(a, b; sin θ)/∂θ, which is cos θ times the bivariate normal density."""
     return np.exp((a * b * sin - (a * a + b * b) / 2) / (1 - sin * sin)) / (2 * np.pi)
 
 
 def _orthant(a: Floats, b: Floats) -> Floats:
-    """Φ₂(a, b; sin θ) at the nodes, for limits that do not depend on θ."""
+    """Return Φ₂(a, b; sin θ) at the nodes, for limits that do not depend on θ."""
     return ndtr(a) * ndtr(b) + _density(a, b, _SIN) @ _INTEGRAL_AT_NODES
 
 
 def _mixed_slope(tied: Floats, censored: Floats) -> Floats:
-    """The part of dF/dθ where two samples tie in one variable, and one leaves zero in the other.
+    """Return the part of dF/dθ where two samples tie in one variable and one is zero in the other.
 
     The arguments are the two variables' thresholds.
     """
@@ -61,7 +64,7 @@ def _mixed_slope(tied: Floats, censored: Floats) -> Floats:
 
 
 def bridge_series(first: Floats, second: Floats) -> Floats:
-    """For each pair of thresholds, F's Chebyshev coefficients in θ / asin(0.99)."""
+    """Return F's Chebyshev coefficients in θ / asin(0.99), for each pair of thresholds."""
     a, b = first[:, None], second[:, None]
     both_tied = 2 / np.pi * _orthant(-math.sqrt(2) * a, -math.sqrt(2) * b)
     both_censored = 2 * _density(a, b, _SIN) * _orthant(a, b)
@@ -70,7 +73,7 @@ def bridge_series(first: Floats, second: Floats) -> Floats:
 
 @kernel
 def _value_and_slope(series: Floats, x: float) -> tuple[float, float]:
-    """A Chebyshev series and its derivative at x, by Clenshaw's recurrence."""
+    """Return a Chebyshev series and its derivative at x, by Clenshaw's recurrence."""
     value = previous = slope = previous_slope = 0.0
     for k in range(len(series) - 1, 0, -1):
         slope, previous_slope = 2 * value + 2 * x * slope - previous_slope, slope
@@ -80,7 +83,7 @@ def _value_and_slope(series: Floats, x: float) -> tuple[float, float]:
 
 @kernel
 def _root(series: Floats, target: float) -> float:
-    """Where a rising series reaches `target`, or the end of [−1, 1] that comes nearest."""
+    """Return where a rising series reaches `target`, or the end of [−1, 1] that comes nearest."""
     low, high, x = -1.0, 1.0, 0.0
     end = math.copysign(1.0, target)
     if abs(target) >= abs(_value_and_slope(series, end)[0]):
@@ -104,7 +107,7 @@ def _roots(series: Floats, series_of_pair: Integers, targets: Floats) -> Floats:
 
 
 def invert_bridge(tau: Floats, zero_shares: Floats) -> Floats:
-    """The latent correlations, within ±0.99, that give the matrix `tau`. Shares are below 1."""
+    """Return the latent correlations, within ±0.99, that give `tau`. Shares must be below 1."""
     shares, level = np.unique(zero_shares, return_inverse=True)
     thresholds = np.maximum(ndtri(shares), _NO_THRESHOLD)
     first, second = np.triu_indices(len(shares))

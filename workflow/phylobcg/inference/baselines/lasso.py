@@ -6,12 +6,14 @@ from phylobcg.arrays import Booleans, Floats
 from phylobcg.support.jit import kernel
 
 _TOLERANCE = 1e-6
-# Reached only where S is singular and the penalty is near zero, far past any stable graph.
+"""The largest change of a coefficient in a converged sweep, far below the digits that are shown."""
 _MAX_SWEEPS = 1000
+"""A guard that is reached only where S is singular and the penalty is far past any stable graph."""
 
 
 def penalty_path(largest: float, ratio: float, count: int) -> Floats:
-    """`count` penalties, evenly spaced in the logarithm from `largest` to `ratio * largest`."""
+    """Return `count` penalties, evenly spaced in the logarithm from `largest` to `ratio` times
+    it."""
     return largest * np.geomspace(1, ratio, count)
 
 
@@ -63,13 +65,13 @@ def solve_neighbourhoods(correlation: Floats, penalty: float, coefficients: Floa
 
 
 def either_neighbour(coefficients: Floats) -> Booleans:
-    """The graph that joins two taxa if either one's regression uses the other."""
+    """Return the graph that joins two taxa if either one's regression uses the other."""
     used = coefficients != 0
     return used | used.T
 
 
 def larger_coefficient(coefficients: Floats) -> Floats:
-    """For each pair, whichever of its two coefficients is further from zero."""
+    """Return, for each pair, whichever of its two coefficients is further from zero."""
     larger = np.where(np.abs(coefficients) >= np.abs(coefficients.T), coefficients, coefficients.T)
     upper = np.triu(larger, 1)
     return upper + upper.T

@@ -10,14 +10,15 @@ from phylobcg.data.dataset import Dataset, Part
 from phylobcg.errors import InputError
 from phylobcg.inference.baselines.procedure import Baseline
 from phylobcg.network.result import Network
+from phylobcg.notes import Note
 from phylobcg.settings import Runtime, Settings
 
-# Centring leaves rounding error in a log-ratio that is really constant.
 _CONSTANT = 1e-12
+"""The range below which a column counts as constant, since centring leaves rounding error."""
 
 
 def choose_pseudocount(abundance: Floats) -> float:
-    """One read: 1, or for proportions and percentages their smallest positive value.
+    """Return one read: 1, or for proportions and percentages their smallest positive value.
 
     Adding 1 to proportions would make the logarithm all but linear, and undo the log-ratio.
     """
@@ -25,13 +26,13 @@ def choose_pseudocount(abundance: Floats) -> float:
 
 
 def clr(abundance: Floats, pseudocount: float) -> Floats:
-    """The centred log-ratios of each sample, after adding `pseudocount` to every cell."""
+    """Return the centred log-ratios of each sample, after adding `pseudocount` to every cell."""
     logs = np.log(abundance + pseudocount)
     return logs - logs.mean(axis=1, keepdims=True)
 
 
 def pearson(table: Floats) -> Floats:
-    """The correlations of the columns. A constant column is uncorrelated with all others."""
+    """Return the correlations of the columns. A constant column is uncorrelated with all others."""
     centred = table - table.mean(axis=0)
     centred /= np.where(np.ptp(table, axis=0) > _CONSTANT, np.linalg.norm(centred, axis=0), np.inf)
     correlation = centred.T @ centred
@@ -40,6 +41,7 @@ def pearson(table: Floats) -> Floats:
 
 
 def subsample_share(samples: int) -> float:
+    """Return the share of the samples in a subsample, by the rule of the R package SpiecEasi."""
     return 0.8 if samples <= 144 else 10 / math.sqrt(samples)
 
 
@@ -56,11 +58,12 @@ def fit(dataset: Dataset, settings: Settings, runtime: Runtime) -> Network:
         pseudocount = pseudocounts[part.name] = choose_pseudocount(abundance[:, span])
         ratios[:, span] = clr(abundance[:, span], pseudocount)
         if pseudocount < 1:
-            notes.append(
+            text = (
                 f"SPIEC-EASI adds one read to every cell before taking logs. As {name} has values "
                 f"below 1, its smallest positive value, {pseudocount:.3g}, stood for one read. "
                 "Give counts to get the method exactly as published."
             )
+            notes.append(Note("pseudocount_below_one", text))
     network = SPIEC_EASI.fit(ratios, dataset, settings)
     details = {**network.details, "pseudocount": pseudocounts if dataset.combined else pseudocount}
     return replace(network, details=details, notes=[*network.notes, *notes])

@@ -13,12 +13,13 @@ from phylobcg.network.result import Network
 from phylobcg.settings import Runtime, Settings
 
 _SHRINKAGE = 0.01
-# Bounds memory, and keeps a block's sums of signs exact in single precision.
+"""The weight of the identity matrix that makes S positive definite, as in the R package SPRING."""
 _SIGNS_AT_ONCE = 2**22
+"""The signs in one block. It bounds memory, and keeps a block's sums exact in single precision."""
 
 
 def kendall_tau(table: Floats) -> Floats:
-    """Tau-a of the columns: a pair of samples that ties in either column counts as 0."""
+    """Return tau-a of the columns, in which a pair of samples that ties in either counts as 0."""
     samples, taxa = table.shape
     ranks = np.empty(table.shape, dtype=np.float32)
     for taxon, ordered in enumerate(np.sort(table.T)):
@@ -35,7 +36,7 @@ def kendall_tau(table: Floats) -> Floats:
 
 
 def nearest_correlation(matrix: Floats) -> Floats:
-    """The correlation matrix nearest to `matrix` in the Frobenius norm.
+    """Return the correlation matrix nearest to `matrix` in the Frobenius norm.
 
     Higham's (2002) alternating projections amount to a search for the shift of the diagonal after
     which dropping the negative eigenvalues leaves a unit diagonal. Extrapolating from the last
@@ -59,7 +60,7 @@ def nearest_correlation(matrix: Floats) -> Floats:
 
 
 def latent_correlation(table: Floats) -> Floats:
-    """The positive definite S. A constant column is uncorrelated with all others."""
+    """Return the positive definite S. A constant column is uncorrelated with all others."""
     correlation = np.zeros((table.shape[1],) * 2)
     varies = np.ptp(table, axis=0) > 0
     if varies.sum() > 1:

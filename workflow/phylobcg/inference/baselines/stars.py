@@ -14,19 +14,19 @@ class Selection:
     """The fit at the selected penalty, and the part of the path that was walked to find it."""
 
     index: int
-    """Of the selected penalty, from 0 at the largest."""
+    """The index of the selected penalty, from 0 at the largest."""
     coefficients: Floats
-    """On all samples. Row j is the regression of taxon j."""
+    """The fit on all samples. Row j is the regression of taxon j."""
     frequency: Floats
     """The share of subsamples whose graph has each edge."""
     instability: list[float]
     """The running maximum, up to and including the first penalty to reach the threshold."""
     edges: list[int]
-    """In the graph of all samples, at the same penalties."""
+    """The number of edges in the graph of all samples, at the same penalties."""
 
 
 def draw_subsamples(samples: int, share: float, count: int, rng: np.random.Generator) -> Integers:
-    """`count` sets of rows, each drawn without replacement."""
+    """Return `count` sets of rows, each drawn without replacement."""
     return np.array([rng.permutation(samples)[: int(samples * share)] for _ in range(count)])
 
 

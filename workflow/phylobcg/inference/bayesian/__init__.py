@@ -1,4 +1,4 @@
-"""The four Bayesian methods: one sampler with a choice of prior on edges."""
+"""The Bayesian methods: preparing a problem, running its chains, and merging them into a result."""
 
 from phylobcg.inference.bayesian.method import compile_kernels, fit
 

@@ -1,4 +1,4 @@
-"""Whether the probabilities that a user takes away are known well enough.
+"""The default stopping rule: whether the probabilities of likely edges are known well enough.
 
 They are judged against their Monte Carlo error, and not by the side of a cutoff on which they fall:
 a pair that sits at the cutoff would never settle that. Only *candidates* count, the pairs that
@@ -20,72 +20,111 @@ from phylobcg.inference.bayesian.probabilities import (
     probabilities,
     standard_errors,
 )
+from phylobcg.notes import Note
 
 CANDIDATE = 0.8
 """About the least probability that an FDR of 0.05 selects. Fixed, so a fit serves every level."""
 MAX_DRIFT = 0.1
-SETTLED_APART = (
+"""The share by which the number of edges may move in every chain. It is a judgement."""
+SETTLED_APART = Note(
+    "chains_settled_apart",
     "the chains have settled on different explanations, so more draws are unlikely to help (name "
-    "any --subject and --covariates, or try fewer --hidden-factors)"
+    "any --subject and --covariates, or try fewer --hidden-factors)",
 )
-UNEXPLORED = "the number of edges wanders widely, and the chains have not yet covered its range"
-_NARROW, _CROSSINGS = 0.1, 5
+UNEXPLORED = Note(
+    "edge_count_unexplored",
+    "the number of edges wanders widely, and the chains have not yet covered its range",
+)
 _ERRORS_OF_DRIFT = 4
-"""Without a drift, early and late draws differ by 1.6 standard errors on average."""
-_LEAST_DRIFT, _FEW_EDGES = 0.03, 2
-_APART, _PATIENCE, _FEW_CANDIDATES = 4, 2000, 10
+"""The standard errors by which early and late draws may differ. Chance gives 1.6 on average."""
+_OVERLAP_FDR = 0.05
+"""The level at which `least_overlap` selects: the default, fixed so a fit serves every level."""
+
+# The remaining limits are judgements. docs/accuracy.md measures how well the rule holds.
 _FEWEST_DRAWS = 100
-_LEVEL, _MOST_CUTS = 0.05, 6
+"""The draws of each chain below which nothing is judged."""
+_LEAST_DRIFT = 0.03
+"""A mean change in the candidates' probabilities that is always too small to matter."""
+_FEW_EDGES = 2
+"""A change or an SD in the number of edges that is always too small to matter."""
+_NARROW_SD = 0.1
+"""The SD of the number of edges, as a share of its mean, up to which its range needs no check."""
+_EFFECTIVE_DRAWS = 5
+"""The effective draws of the number of edges with which a chain has covered a wider range."""
+_LONG_CHAIN = 2000
+"""The draws of each chain after which more are not expected to show anything new."""
+_APART_RATIO, _APART_CANDIDATES = 4, 10
+"""Long chains have settled apart if their error is this many times what their batches predict,
+over at least this many candidates."""
+_MOST_SPLITS = 6
+"""The most ways of halving the chains that `least_overlap` tries, which bounds its cost."""
 
 
 class Verdict(NamedTuple):
+    """The outcome of `judge`."""
+
     error: float
-    """The candidates' mean Monte Carlo error. 0 if there is none."""
+    """The candidates' mean Monte Carlo error, or 0 if there is no candidate."""
     allowed: float
-    problems: list[str]
+    problems: list[Note]
 
 
 def allowed_error(candidates: int) -> float:
-    """0.025, and up to twice that for hundreds, in whose FDR the errors average out."""
+    """Return the largest mean Monte Carlo error that counts as converged.
+
+    It is 0.025, a judgement, and up to twice that for hundreds of candidates, in whose FDR the
+    errors average out.
+    """
     return min(max(0.0025 * math.sqrt(candidates), 0.025), 0.05)
 
 
-def judge(runs: list[list[Batch]], signed: Floats | float = 1.0, what: str = "edges") -> Verdict:
-    """From each chain's batches. `signed` is the share of a probability that selection counts."""
+def judge(runs: list[list[Batch]], signed: Floats | float = 1.0, noun: str = "edges") -> Verdict:
+    """Judge the candidates' probabilities from each chain's batches.
+
+    `signed` is the share of each pair's probability that selection counts.
+    """
     draws, middle = sum(batch.draws for batch in runs[0]), len(runs[0]) // 2
     if draws < _FEWEST_DRAWS:
         short = f"chains of fewer than {_FEWEST_DRAWS} draws are too short to judge"
-        return Verdict(math.nan, allowed_error(0), [short])
+        return Verdict(math.nan, allowed_error(0), [Note("chains_too_short", short)])
     errors = cautious_errors(runs)
     early = probabilities(joined([run[:middle] for run in runs]))
     late = probabilities(joined([run[middle:] for run in runs]))
     highest = np.maximum.reduce([probabilities(joined(runs)) + 2 * errors, early, late])
     candidates = signed * np.minimum(highest, 1) >= CANDIDATE
-    count, found = int(candidates.sum()), []
+    count, problems = int(candidates.sum()), []
     if not count:
         return Verdict(0.0, allowed_error(0), [])
 
     error, allowed = float(errors[candidates].mean()), allowed_error(count)
     if error > allowed:
-        found.append(
-            f"the probabilities of likely {what} have a Monte Carlo error of {error:.3f}, "
+        text = (
+            f"the probabilities of likely {noun} have a Monte Carlo error of {error:.3f}, "
             f"above {allowed:.3f}"
         )
-        # Chains that mix differ from each other little more than each one's own batches foretell.
-        own = np.mean([standard_errors(run)[candidates] for run in runs]) / math.sqrt(len(runs))
-        if draws >= _PATIENCE and count >= _FEW_CANDIDATES and error > _APART * own:
-            found.append(SETTLED_APART)
+        problems.append(Note("candidate_error", text))
+        # Chains that mix differ from each other little more than their batches predict.
+        within_chains = np.mean([standard_errors(run)[candidates] for run in runs]) / math.sqrt(
+            len(runs)
+        )
+        if (
+            draws >= _LONG_CHAIN
+            and count >= _APART_CANDIDATES
+            and error > _APART_RATIO * within_chains
+        ):
+            problems.append(SETTLED_APART)
     change = np.abs(late - early)[candidates].mean()
     if change > max(_ERRORS_OF_DRIFT * error, _LEAST_DRIFT):
-        found.append(
-            f"the probabilities of likely {what} are still moving, by {change:.2f} from the early "
+        text = (
+            f"the probabilities of likely {noun} are still moving, by {change:.2f} from the early "
             "draws to the late ones"
         )
-    return Verdict(error, allowed, found)
+        problems.append(Note("probabilities_drifting", text))
+    return Verdict(error, allowed, problems)
 
 
-def drifting(counts: Floats) -> list[str]:
-    """From chains x draws of the edge count. A change counts only if all chains share it."""
+def drifting(counts: Floats) -> list[Note]:
+    """Return a note if the number of edges, as chains x draws, moves one way in all chains."""
     if not (middle := counts.shape[1] // 2):
         return []
     changes = counts[:, middle:].mean(axis=1) - counts[:, :middle].mean(axis=1)
@@ -95,38 +134,44 @@ def drifting(counts: Floats) -> list[str]:
     if changes.min() * changes.max() <= 0 or abs(change) <= max(allowed, 3 * error):
         return []
     trend = "rising" if change > 0 else "falling"
-    return [f"the number of edges is still {trend} in every chain, by {abs(change):.0f}"]
+    text = f"the number of edges is still {trend} in every chain, by {abs(change):.0f}"
+    return [Note("edge_count_drifting", text)]
 
 
-def unexplored(counts: Floats, effective: float | None, draws: int) -> list[str]:
-    """From chains x draws of the edge count, and its effective sample size.
+def unexplored(counts: Floats, effective: float | None, draws: int) -> list[Note]:
+    """Return a note if the number of edges has a wide range and too few `effective` draws.
 
     Few samples leave open whether there are some strong edges or many faint ones. Chains wander
     slowly between the two, and all set out from the sparse end. Until each has been to and fro,
     they agree more closely than they are right. Longer chains show that doubt in their errors.
     """
-    is_narrow = counts.std() <= max(_NARROW * counts.mean(), _FEW_EDGES)
-    if is_narrow or draws >= _PATIENCE or (effective or 0) >= _CROSSINGS * len(counts):
+    is_narrow = counts.std() <= max(_NARROW_SD * counts.mean(), _FEW_EDGES)
+    if is_narrow or draws >= _LONG_CHAIN or (effective or 0) >= _EFFECTIVE_DRAWS * len(counts):
         return []
     return [UNEXPLORED]
 
 
 def least_overlap(runs: list[list[Batch]], signed: Floats | float = 1.0) -> float | None:
-    """Jaccard's, of the pairs that halves of the draws select: cut by time, and by chain.
+    """Return the least Jaccard overlap of the pairs that two halves of the draws select.
 
-    It is for the reader, and stops no fit. 1 if neither half selects any.
+    The draws are split by time, and by chain. The overlap is 1 if neither half selects any pair. It
+    is only reported, and stops no fit.
     """
-    cuts = []
+    splits = []
     if middle := len(runs[0]) // 2:
-        cuts.append(([run[:middle] for run in runs], [run[middle:] for run in runs]))
-    # Chains start crowded and empty in turn, so the cut between those two comes first.
+        splits.append(([run[:middle] for run in runs], [run[middle:] for run in runs]))
+    # Chains start dense and empty in turn, so the split between those two comes first.
     order = runs[::2] + runs[1::2]
     if len(order) > 1:
-        for others in islice(combinations(range(1, len(order)), (len(order) - 1) // 2), _MOST_CUTS):
+        for others in islice(
+            combinations(range(1, len(order)), (len(order) - 1) // 2), _MOST_SPLITS
+        ):
             rest = [run for i, run in enumerate(order) if i and i not in others]
-            cuts.append(([order[i] for i in (0, *others)], rest))
+            splits.append(([order[i] for i in (0, *others)], rest))
     overlaps = []
-    for cut in cuts:
-        one, other = (select_edges(signed * probabilities(joined(own)), _LEVEL) for own in cut)
+    for split in splits:
+        one, other = (
+            select_edges(signed * probabilities(joined(half)), _OVERLAP_FDR) for half in split
+        )
         overlaps.append(1 - int((one ^ other).sum()) / max(int((one | other).sum()), 1))
     return min(overlaps, default=None)

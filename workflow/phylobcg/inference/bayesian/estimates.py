@@ -11,27 +11,28 @@ from phylobcg.model.record import filled
 
 
 def traces(chains: Sequence[Chain], group: int = 0) -> dict[str, Floats]:
-    """chains x kept draws, for each scalar that the model has."""
+    """Return the trace of each of the model's scalars, as chains x kept draws."""
     stacked = np.stack([filled(chain.records[group].traces, chain.draws) for chain in chains])
     return {name: stacked[:, :, column] for name, column in chains[0].traced.items()}
 
 
 def edge_batches(chains: Sequence[Chain], group: int = 0) -> list[list[Batch]]:
+    """Return each chain's batches of the edge probabilities."""
     return [batches_of(chain.records[group].edges, chain.draws) for chain in chains]
 
 
 def difference_batches(chains: Sequence[Chain]) -> list[list[Batch]]:
-    """Empty for a single group."""
+    """Return each chain's batches of the probabilities of a difference, or none for one group."""
     return [batches_of(chain.differences, chain.draws) for chain in chains if chain.differences]
 
 
 def edge_probabilities(chains: Sequence[Chain], group: int = 0) -> Floats:
-    """By pair, from all of these chains."""
+    """Return each pair's probability of an edge, from all of these chains."""
     return probabilities(joined(edge_batches(chains, group)))
 
 
 def agreement(chains: Sequence[Chain]) -> tuple[Floats, Floats]:
-    """By pair, the probability of the likelier sign in all groups, and that each stands apart."""
+    """Return, by pair, the probability of one sign in all groups, and that each stands apart."""
     counts = [chain.agreement for chain in chains if chain.agreement]
     draws = sum(chain.draws for chain in chains)
     signs, apart = (np.sum(part, axis=0) / draws for part in zip(*counts, strict=True))
@@ -39,7 +40,7 @@ def agreement(chains: Sequence[Chain]) -> tuple[Floats, Floats]:
 
 
 def partial_correlations(chains: Sequence[Chain], group: int = 0) -> Floats:
-    """−ω_jk / sqrt(ω_jj ω_kk) of the posterior mean of Ω."""
+    """Return −ω_jk / sqrt(ω_jj ω_kk) of the posterior mean of Ω."""
     precision = np.sum([chain.records[group].precision for chain in chains], axis=0)
     precision = precision[:, : len(precision)]
     scale = np.sqrt(np.diag(precision))
@@ -51,10 +52,10 @@ def partial_correlations(chains: Sequence[Chain], group: int = 0) -> Floats:
 def sign_probabilities(
     chains: Sequence[Chain], probability: Floats, partial: Floats, group: int = 0
 ) -> Floats:
-    """Of an edge with the sign of `partial`. Where that is zero, with its likelier sign."""
+    """Return the probability of an edge with the sign of `partial`, or else its likelier sign."""
     draws = sum(chain.draws for chain in chains)
     sums = sum(part for chain in chains if (part := chain.sign_sums(group)) is not None)
     # An entry of Ω and its partial correlation have opposite signs.
-    lean = -(sums + np.transpose(sums)) / (2 * draws)
-    along = np.where(partial == 0, np.abs(lean), np.sign(partial) * lean)
+    mean_sign = -(sums + np.transpose(sums)) / (2 * draws)
+    along = np.where(partial == 0, np.abs(mean_sign), np.sign(partial) * mean_sign)
     return np.clip((probability + along) / 2, 0, probability)

@@ -1,4 +1,4 @@
-"""A `Dataset` in and a `Network` out, for adaptive, phylobcg, dist and oracle."""
+"""The `fit` of every method that has chains, from a `Dataset` to a `Network`."""
 
 import numpy as np
 
@@ -8,7 +8,7 @@ from phylobcg.inference.bayesian.checkpoint import Checkpoint
 from phylobcg.inference.bayesian.merging import merge
 from phylobcg.inference.bayesian.preparation import Prepared
 from phylobcg.inference.bayesian.sampling import Sampling
-from phylobcg.methods import DEFAULT_METHOD
+from phylobcg.methods import METHODS
 from phylobcg.model.chain import Chain
 from phylobcg.model.record import spacing
 from phylobcg.network.result import Network
@@ -21,7 +21,7 @@ def fit(dataset: Dataset, settings: Settings, runtime: Runtime) -> Network:
 
 
 def run_chains(prepared: Prepared, runtime: Runtime) -> tuple[list[Chain], list[Diagnostics]]:
-    """All of them, on this machine's cores. Also returns each group's last diagnosis."""
+    """Run all chains on this machine's cores. Return them, and each group's last diagnosis."""
     chains = [prepared.new_chain(number) for number in range(prepared.settings.chains)]
     path = runtime.checkpoint
     checkpoint = Checkpoint(path, prepared.fingerprint) if path else None
@@ -33,6 +33,7 @@ def compile_kernels() -> None:
     """Fill the cache on disk, so that the jobs that follow need not each compile."""
     values = np.arange(12.0).reshape(4, 3)
     dataset = Dataset(tuple("abcd"), tuple("xyz"), values, values)
-    for method in DEFAULT_METHOD, "phylobcg":
-        Prepared.of([dataset], Settings(method, chains=1)).new_chain(0).compile()
+    one_by_engine = {method.engine: name for name, method in METHODS.items() if method.has_chains}
+    for name in one_by_engine.values():
+        Prepared.of([dataset], Settings(name, chains=1, density=0.5)).new_chain(0).compile()
     spacing(2, 1)

@@ -1,4 +1,4 @@
-"""Where a method makes less or other use of the input than a user might assume."""
+"""Notes on where a method makes less or other use of the input than a user might assume."""
 
 import numpy as np
 
@@ -7,46 +7,61 @@ from phylobcg.data.copula import normal_scores
 from phylobcg.data.dataset import Dataset, ignored_subjects
 from phylobcg.data.design.adoption import design_notes
 from phylobcg.model.published.problem import TWIN_BRANCH, twin_tips
+from phylobcg.notes import Note, as_notes
 from phylobcg.settings import Settings
 
 
-def notes_on(dataset: Dataset, settings: Settings) -> list[str]:
-    method, correlation = settings.method, dataset.tree_correlation
+def notes_on(dataset: Dataset, settings: Settings) -> list[Note]:
+    """Return the notes on how a Bayesian method uses this data set and these settings."""
     notes = design_notes(dataset)
-    notes += [] if settings.abilities.adjusts else _on_published(dataset, settings)
-    notes += [note for reference in dataset.references for note in reference.notes]
-    if method != "oracle" and settings.density is not None:
-        notes.append(f"{method} learns the density of the network, so the one given is not used.")
-    if unused := sorted(settings.hyperparameters.keys() - settings.abilities.hyperparameters):
-        notes.append(f"{method} has no {', '.join(unused)}, so the value given has no effect.")
-    if method != "oracle" and correlation is None:
-        notes.append("Fitted without phylogeny: all taxa count as equally unrelated.")
-    if method == "phylobcg" and correlation is not None and (twins := twin_tips(correlation).sum()):
-        notes.append(
+    notes += [] if settings.abilities.adjusts else _unadjusted_notes(dataset, settings)
+    notes += [note for reference in dataset.references for note in as_notes(reference.notes)]
+    return notes + _prior_notes(dataset, settings)
+
+
+def _prior_notes(dataset: Dataset, settings: Settings) -> list[Note]:
+    name, method, notes = settings.method, settings.abilities, []
+    if not method.needs_density and settings.density is not None:
+        text = f"{name} learns the density of the network, so the one given is not used."
+        notes.append(Note("density_unused", text))
+    if unused := sorted(settings.hyperparameters.keys() - method.hyperparameters):
+        text = f"{name} has no {', '.join(unused)}, so the value given has no effect."
+        notes.append(Note("hyperparameters_unused", text))
+    correlation = dataset.tree_correlation
+    if method.uses_tree and correlation is None:
+        text = "Fitted without phylogeny: all taxa count as equally unrelated."
+        notes.append(Note("no_phylogeny", text))
+    # The paper's positions need H⁻¹, which coinciding tips would make singular.
+    inverts_tree = method.published and method.positions
+    if inverts_tree and correlation is not None and (twins := twin_tips(correlation).sum()):
+        text = (
             f"{twins} tips all but coincide with another on the tree. Their branches were "
             f"lengthened by {TWIN_BRANCH:.0%} of their depth so that their positions can move."
         )
+        notes.append(Note("tips_separated", text))
     return notes
 
 
-def _on_published(dataset: Dataset, settings: Settings) -> list[str]:
-    method, notes = settings.method, []
-    if dataset.covariate_names:
-        names = ", ".join(dataset.covariate_names)
-        notes.append(f"{method} takes no covariates, so it does not adjust for {names}.")
-    notes += ignored_subjects(dataset, method)
+def _unadjusted_notes(dataset: Dataset, settings: Settings) -> list[Note]:
+    name, notes = settings.method, []
+    if covariates := ", ".join(dataset.covariate_names):
+        text = f"{name} takes no covariates, so it does not adjust for {covariates}."
+        notes.append(Note("covariates_unused", text))
+    notes += ignored_subjects(dataset, name)
     if settings.hidden_factors:
-        notes.append(f"{method} has no hidden factors, so the number given has no effect.")
+        text = f"{name} has no hidden factors, so the number given has no effect."
+        notes.append(Note("hidden_factors_unused", text))
     if _ties_mislead(dataset.values):
-        notes.append(
-            f"Many non-zero values are tied. {method} gives ties their largest rank, which links "
+        text = (
+            f"Many non-zero values are tied. {name} gives ties their largest rank, which links "
             "unrelated taxa, so expect false edges. The method adaptive is free of this."
         )
+        notes.append(Note("ties_mislead", text))
     return notes
 
 
 def _ties_mislead(values: Floats) -> bool:
-    """Whether the largest rank among ties shifts the scores enough to pass for an association.
+    """Return whether giving ties their largest rank shifts the scores enough to look like edges.
 
     A shift s of every taxon adds p s² to one eigenvalue of their covariance, and that stands out
     from sampling noise once it exceeds √(p/n).

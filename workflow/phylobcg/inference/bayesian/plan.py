@@ -17,21 +17,22 @@ class Plan:
     rescale: bool
     burn_in: int
     draws: int | None
-    """None: until convergence, or `max_draws`."""
+    """The draws of each chain, or None to sample until convergence or `max_draws`."""
     max_draws: int | None
     hyperparameters: Hyperparameters
     criteria: str = "strict"
-    """Of convergence: see `Diagnostics.criteria`."""
+    """The criteria of convergence, as in `Diagnostics.criteria`."""
     hidden_factors: int = 0
-    """The most that there may be."""
+    """The most hidden factors that the model may have."""
     gives_up_early: bool = False
-    """On chains that have settled apart. A user's own cap is always reached."""
+    """Whether to stop once the chains have settled apart. A cap that the user set is always
+    reached."""
     select: str = "presence"
-    """Convergence is of the pairs that this rule might select."""
+    """The rule of selection. Convergence is judged on the pairs that it might select."""
 
     @property
     def first_look(self) -> int:
-        """Draws of each chain before convergence is first judged."""
+        """The draws of each chain before convergence is first judged."""
         return FIRST_LOOK[self.criteria]
 
 
@@ -99,7 +100,8 @@ def _hyperparameters(settings: Settings) -> Hyperparameters:
 
 
 def plan_for(dataset: Dataset, settings: Settings, others: Sequence[Dataset] = ()) -> Plan:
-    """`make_plan`, with what depends on the data. `others` are a comparison's further groups."""
+    """Return `make_plan` with what depends on the data. `others` are a comparison's other
+    groups."""
     plan, scales = make_plan(settings), {table.scale for table in dataset.tables}
     if not settings.abilities.adjusts and (len(dataset.tables) > 1 or "continuous" in scales):
         raise InputError(
@@ -116,7 +118,7 @@ def plan_for(dataset: Dataset, settings: Settings, others: Sequence[Dataset] = (
             f"--subject: all samples are of {dataset.subjects[0]!r}, so nothing shows how "
             "subjects differ. Leave it out, or name a column with several values."
         )
-    samples = sum(len(own.samples) for own in (dataset, *others))
+    samples = sum(len(group.samples) for group in (dataset, *others))
     lengths = settings.lengths_for(samples, len(dataset.taxa), 1 + len(others))
     plan = replace(plan, max_draws=lengths.max_draws)
     if not settings.abilities.adjusts:
@@ -127,5 +129,9 @@ def plan_for(dataset: Dataset, settings: Settings, others: Sequence[Dataset] = (
 
 
 def _most_factors(taxa: int) -> int:
-    """A large table shows many minor gradients. Edges could stand in for each in many ways."""
+    """Return the default cap on hidden factors: p / 16, held between 7 and 45.
+
+    A large table shows many minor gradients, and edges could stand in for each of them in many
+    ways. The three numbers are judgements.
+    """
     return min(max(taxa // 16, 7), 45)

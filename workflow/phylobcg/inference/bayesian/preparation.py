@@ -19,13 +19,16 @@ from phylobcg.settings import Settings
 from phylobcg.support.storage import members_of, read_archive, write_archive
 
 _MOST_KEPT = 1024
+"""The most draws of the partial correlations that all chains together keep. It is a judgement of
+what a 95% interval needs."""
 _FEWEST_KEPT = 64
+"""The draws that they keep however wide the table is, so that one or two lie beyond each end."""
 _KEPT_VALUES = 2**25
-"""Partial correlations that a fit keeps for its intervals, in four bytes each."""
+"""The partial correlations that a fit keeps between those limits: 128 MB in single precision."""
 
 
 def draws_to_keep(taxa: int, chains: int, groups: int = 1) -> int:
-    """Each chain's room for draws of a group's matrices: a power of two."""
+    """Return how many draws of a group's matrices each chain has room for: a power of two."""
     pairs = taxa * (taxa - 1) // 2 * -(-groups // 2)
     in_all = min(max(_KEPT_VALUES // pairs, _FEWEST_KEPT), _MOST_KEPT)
     return 2 ** max((in_all // chains).bit_length() - 1, 1)
@@ -33,10 +36,10 @@ def draws_to_keep(taxa: int, chains: int, groups: int = 1) -> int:
 
 @dataclass(frozen=True, eq=False)
 class Prepared:
-    """Its file is working state that only the same code takes up."""
+    """The data, the plan and the problem of a fit. Only the code that wrote its file opens it."""
 
     datasets: tuple[Dataset, ...]
-    """One for each group of samples."""
+    """The data set of each group of samples."""
     settings: Settings
     plan: Plan
     problem: Any
@@ -53,28 +56,28 @@ class Prepared:
         return fingerprint(self.datasets, self.settings, self.plan)
 
     def new_chain(self, number: int) -> Chain:
-        """At its start. Chains are numbered from 0."""
-        room = draws_to_keep(len(self.datasets[0].taxa), self.settings.chains, len(self.datasets))
+        """Return a chain at its start. Chains are numbered from 0."""
+        kept = draws_to_keep(len(self.datasets[0].taxa), self.settings.chains, len(self.datasets))
         chain_class = engine_of(self.settings).chain_class
-        return chain_class(self.problem, self.settings.seed, number, self.plan.burn_in, room)
+        return chain_class(self.problem, self.settings.seed, number, self.plan.burn_in, kept)
 
     def save(self, path: str | Path) -> None:
-        own: dict[str, NDArray] = {}
-        header = {"problem": pack(self.problem, own), "settings": asdict(self.settings)}
+        members: dict[str, NDArray] = {}
+        header = {"problem": pack(self.problem, members), "settings": asdict(self.settings)}
         header |= {"fingerprint": self.fingerprint, "datasets": []}
-        arrays = {f"problem/{name}": array for name, array in own.items()}
+        arrays = {f"problem/{name}": array for name, array in members.items()}
         for number, dataset in enumerate(self.datasets):
-            about, own = dataset.to_parts()
-            header["datasets"].append(about)
-            arrays |= {f"{number}/{name}": array for name, array in own.items()}
+            description, members = dataset.to_parts()
+            header["datasets"].append(description)
+            arrays |= {f"{number}/{name}": array for name, array in members.items()}
         write_archive(path, "problem", header, arrays)
 
     @classmethod
     def open(cls, path: str | Path) -> Self:
         header, arrays = read_archive(path, "problem")
         datasets = tuple(
-            Dataset.from_parts(about, members_of(f"{number}/", arrays))
-            for number, about in enumerate(header["datasets"])
+            Dataset.from_parts(description, members_of(f"{number}/", arrays))
+            for number, description in enumerate(header["datasets"])
         )
         settings = Settings(**header["settings"])
         plan = plan_for(datasets[0], settings, datasets[1:])

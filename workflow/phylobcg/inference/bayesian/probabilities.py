@@ -11,33 +11,37 @@ from phylobcg.model.record import BATCHES, BatchSums, spacing
 
 
 class Batch(NamedTuple):
+    """A run of consecutive draws of one chain."""
+
     sums: Floats
-    """By pair."""
+    """Each pair's sum of a probability over these draws."""
     draws: int
 
 
-def batches_of(tally: BatchSums, draws: int) -> list[Batch]:
-    """In the order in which they were drawn."""
+def batches_of(batch_sums: BatchSums, draws: int) -> list[Batch]:
+    """Return a chain's batches in the order in which they were drawn, with any incomplete one."""
     size = spacing(BATCHES, draws)
     complete, rest = divmod(draws, size)
-    batches = [Batch(sums, size) for sums in tally.batches[:complete]]
+    batches = [Batch(sums, size) for sums in batch_sums.batches[:complete]]
     if rest:
-        sums = tally.current[:, : len(tally.current)]
+        sums = batch_sums.current[:, : len(batch_sums.current)]
         batches.append(Batch(to_pairs(sums + sums.T) / 2, rest))
     return batches
 
 
 def joined(runs: list[list[Batch]]) -> list[Batch]:
+    """Return the batches of all chains in one list."""
     return [batch for run in runs for batch in run]
 
 
 def probabilities(batches: list[Batch]) -> Floats:
+    """Return each pair's mean probability over these batches."""
     total = reduce(np.add, (batch.sums for batch in batches))
     return np.clip(total / sum(batch.draws for batch in batches), 0, 1)
 
 
 def standard_errors(batches: list[Batch]) -> Floats:
-    """From the scatter of the batches' means about their mean."""
+    """Return each pair's Monte Carlo standard error by the method of batch means."""
     mean = probabilities(batches)
     if len(batches) < 2:
         return np.full_like(mean, np.nan)
@@ -46,7 +50,7 @@ def standard_errors(batches: list[Batch]) -> Floats:
 
 
 def between_chains(runs: list[list[Batch]]) -> Floats:
-    """The standard errors that the scatter of whole chains shows. NaN for a single chain."""
+    """Return the standard errors from the scatter of whole chains, or NaN for a single chain."""
     wholes = [
         Batch(reduce(np.add, (b.sums for b in run)), sum(b.draws for b in run)) for run in runs
     ]
@@ -54,15 +58,15 @@ def between_chains(runs: list[list[Batch]]) -> Floats:
 
 
 def chain_range(runs: list[list[Batch]]) -> NDArray | None:
-    """For `Posterior.chain_range`, in single precision."""
+    """Return each pair's lowest and highest probability in any one chain, or None for one chain."""
     if len(runs) < 2:
         return None
-    each = np.stack([probabilities(run).astype(np.float32) for run in runs])
-    return np.stack([each.min(axis=0), each.max(axis=0)])
+    by_chain = np.stack([probabilities(run).astype(np.float32) for run in runs])
+    return np.stack([by_chain.min(axis=0), by_chain.max(axis=0)])
 
 
 def cautious_errors(runs: list[list[Batch]]) -> Floats:
-    """The larger of two estimates.
+    """Return the larger of the standard errors from batches and from whole chains.
 
     Batches that are shorter than a pair's memory understate its error. Whole chains never do, but
     they are few, and can agree by chance.

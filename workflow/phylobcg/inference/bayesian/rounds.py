@@ -17,13 +17,13 @@ from phylobcg.settings import Runtime
 
 
 class Round(NamedTuple):
-    """In draws of each chain, which are negative during burn-in."""
+    """The extent of one round, in draws of each chain, which are negative during burn-in."""
 
     start: int
-    """Of the chain that is furthest behind."""
+    """The draws of the chain that is furthest behind."""
     goal: int
     look: int
-    """The goal, were there no cap."""
+    """The draws at which convergence is next judged, which is the goal unless the cap is lower."""
 
 
 class Rounds:
@@ -35,7 +35,8 @@ class Rounds:
         self.whole = Checkpoint(whole, identity)
 
     def first(self) -> Round:
-        """It carries on from any unfinished fit, whether that ran apart or in one process."""
+        """Return the first round. It resumes any unfinished fit, whether run apart or as a
+        whole."""
         for checkpoint in self.whole, *self.parts:
             checkpoint.claim()
         if self.whole.progress() and not any(part.progress() for part in self.parts):
@@ -53,27 +54,27 @@ class Rounds:
         Sampling([chain], plan, runtime, self.parts[number]).run(task.look)
 
     def judge(self) -> Round | None:
-        """The next round, or None once the chains are ready to be merged."""
-        task, most = self._current()
+        """Return the next round, or None once the chains are ready to be merged."""
+        task, cap = self._current()
         if task.start < task.goal:
             return task
         chains = [self._restored(number) for number in range(len(self.parts))]
         # A fit of a set length is diagnosed only once, when it is merged.
-        if task.goal < most:
+        if task.goal < cap:
             groups = range(len(self.prepared.datasets))
             diagnoses = [diagnose(chains, self.plan, group) for group in groups]
             if look := next_look(diagnoses, self.plan, task.goal):
-                return Round(task.goal, min(look, most), look)
+                return Round(task.goal, min(look, cap), look)
         self.whole.claim()
         self.whole.save(chains, task.look)
         return None
 
     def _current(self) -> tuple[Round, int]:
-        """The round that the furthest chain is in, and the cap, which no chain is past."""
+        """Return the round that the furthest chain is in, and the cap, which no chain is past."""
         fresh = self.plan.draws or self.plan.first_look, -self.plan.burn_in
         looks, draws = zip(*(part.progress() or fresh for part in self.parts), strict=True)
-        most = max(self.plan.draws or self.plan.max_draws or self.plan.first_look, *draws)
-        return Round(min(draws), min(max(looks), most), max(looks)), most
+        cap = max(self.plan.draws or self.plan.max_draws or self.plan.first_look, *draws)
+        return Round(min(draws), min(max(looks), cap), max(looks)), cap
 
     def _restored(self, number: int) -> Chain:
         chain = self.prepared.new_chain(number)

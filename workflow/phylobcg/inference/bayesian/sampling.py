@@ -9,16 +9,21 @@ from concurrent.futures import ThreadPoolExecutor
 from phylobcg.estimates.posterior import Diagnostics
 from phylobcg.inference.bayesian.agreement import SETTLED_APART
 from phylobcg.inference.bayesian.checkpoint import Checkpoint
-from phylobcg.inference.bayesian.diagnostics import diagnose, growth
+from phylobcg.inference.bayesian.diagnostics import diagnose, growth, has_problem
 from phylobcg.inference.bayesian.plan import Plan
 from phylobcg.model.chain import Chain
+from phylobcg.notes import Note
 from phylobcg.settings import Progress, Runtime, duration, usable_cores
 
 _LEG_SECONDS = 0.5
+"""The length of a leg, and so the longest wait for progress or for Ctrl-C to take effect."""
 _TURNS = 16
-"""That a chain takes in a leg."""
+"""The turns that a chain takes in a leg. A core then idles for at most one of them at its end."""
 _LONG_SECONDS = 20
-_UNJUDGED = Diagnostics({}, {}, None, None, ["the chains were not diagnosed"])
+"""A fit that may take this long announces its expected time. The value is a judgement."""
+_UNJUDGED = Diagnostics(
+    {}, {}, None, None, [Note("not_diagnosed", "the chains were not diagnosed")]
+)
 
 
 def _take_turns(waiting: deque[Chain], turn: int, stop: int) -> None:
@@ -34,9 +39,9 @@ def _take_turns(waiting: deque[Chain], turn: int, stop: int) -> None:
 
 
 def next_look(diagnoses: Sequence[Diagnostics], plan: Plan, draws: int) -> int | None:
-    """When chains that were judged at so many draws are judged again. None if they are done."""
-    factors = [growth(found) for found in diagnoses if not found.converged]
-    apart = any(SETTLED_APART in found.problems for found in diagnoses)
+    """Return the draws at which chains that were judged at `draws` are next judged, or None."""
+    factors = [growth(diagnosis) for diagnosis in diagnoses if not diagnosis.converged]
+    apart = any(has_problem(diagnosis, SETTLED_APART) for diagnosis in diagnoses)
     if not factors or (apart and plan.gives_up_early):
         return None
     return math.ceil(max(factors) * draws)
@@ -53,7 +58,7 @@ class Sampling:
         self, chains: Sequence[Chain], plan: Plan, runtime: Runtime, checkpoint: Checkpoint | None
     ) -> None:
         self.chains, self.plan, self.runtime, self.checkpoint = chains, plan, runtime, checkpoint
-        self.most = plan.draws or plan.max_draws or plan.first_look
+        self.cap = plan.draws or plan.max_draws or plan.first_look
         self._look = plan.draws or plan.first_look
         self._leg = 1
         self._timed_sweeps, self._timed_seconds = 0, 0.0
@@ -61,20 +66,20 @@ class Sampling:
 
     @property
     def goal(self) -> int:
-        return min(self._look, self.most)
+        return min(self._look, self.cap)
 
     def run(self, look: int = 0) -> list[Diagnostics]:
-        """Returns the last diagnosis of each group. The first comes no earlier than `look`."""
+        """Return the last diagnosis of each group. The first comes no earlier than `look` draws."""
         self._resume()
         if self.checkpoint:
             self.checkpoint.schedule(self.chains)
         self._look = max(self._look, look)
         cores = self.runtime.cores or usable_cores()
         threads = min(cores, len(self.chains))
-        with ThreadPoolExecutor(cores) as spare, ThreadPoolExecutor(threads) as pool:
+        with ThreadPoolExecutor(cores) as extra_pool, ThreadPoolExecutor(threads) as pool:
             if cores > threads:
                 for chain in self.chains:
-                    chain.use_extra_cores(spare.map, math.ceil(cores / threads))
+                    chain.use_extra_cores(extra_pool.map, math.ceil(cores / threads))
             try:
                 diagnoses = self._sample(pool)
             except (KeyboardInterrupt, SystemExit):
@@ -97,7 +102,7 @@ class Sampling:
                 return [_UNJUDGED for _ in groups]
             diagnoses = [diagnose(self.chains, self.plan, group) for group in groups]
             look = next_look(diagnoses, self.plan, self.goal)
-            if self.goal == self.most or look is None:
+            if self.goal == self.cap or look is None:
                 return diagnoses
             self._look = look
 
@@ -121,18 +126,18 @@ class Sampling:
         return sweeps * max(self._timed_seconds, 1e-6) / self._timed_sweeps
 
     def _forecast(self) -> str | None:
-        """The expected time, once, as soon as the pace is known and if the fit is a long one."""
+        """Return the expected time, once, as soon as the pace is known and if the fit is long."""
         if self._forecast_given or self._timed_seconds < _LEG_SECONDS:
             return None
         self._forecast_given = True
-        least, most = (self._seconds_for(n - self._reached()) for n in (self.goal, self.most))
-        if most < _LONG_SECONDS:
+        shortest, longest = (self._seconds_for(n - self._reached()) for n in (self.goal, self.cap))
+        if longest < _LONG_SECONDS:
             return None
-        if self.goal == self.most:
-            return f"Expected time: about {duration(most)}."
+        if self.goal == self.cap:
+            return f"Expected time: about {duration(longest)}."
         return (
-            f"Expected time: at least {duration(max(least, 1))}, and at most {duration(most)} if "
-            f"the chains need all {self.most:,} draws to converge."
+            f"Expected time: at least {duration(max(shortest, 1))}, and at most "
+            f"{duration(longest)} if the chains need all {self.cap:,} draws to converge."
         )
 
     def _done(self) -> int:
@@ -141,12 +146,12 @@ class Sampling:
     def _report(self, message: str | None) -> None:
         if self.runtime.progress:
             planned = len(self.chains) * (self.plan.burn_in + self.goal)
-            left = most = None
+            left = longest = None
             if self._timed_sweeps:
                 left = self._seconds_for(self.goal - self._reached())
-                if self.goal < self.most:
-                    most = self._seconds_for(self.most - self._reached())
-            self.runtime.progress(Progress(self._done(), planned, left, message, most))
+                if self.goal < self.cap:
+                    longest = self._seconds_for(self.cap - self._reached())
+            self.runtime.progress(Progress(self._done(), planned, left, message, longest))
 
     def _save(self) -> None:
         if self.checkpoint:
@@ -173,7 +178,7 @@ class Sampling:
         self._look, message = look, f"Resuming from {path}, after {self._done():,} sweeps."
         if aside:
             message += f" Another fit's checkpoint is kept as {aside}, which you may delete."
-        if (furthest := max(chain.draws for chain in self.chains)) > self.most:
+        if (furthest := max(chain.draws for chain in self.chains)) > self.cap:
             message += f" That is past the cap, so the chains end at {furthest:,} draws each."
-            self.most = furthest
+            self.cap = furthest
         self._report(message)
