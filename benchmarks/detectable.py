@@ -12,9 +12,9 @@ import numpy as np
 
 import phylobcg
 from benchmarks.cohorts import cohort
-from phylobcg.analysis.evidence import detectable_edge
 from phylobcg.data.filters.taxon_filter import TaxonFilter
 from phylobcg.data.subsets import filtered, with_samples
+from phylobcg.render.advice import detectable_edge
 from phylobcg.simulate.reads import draw_reads
 
 SETS, PLANTED, TAXA = 10, 4, 50

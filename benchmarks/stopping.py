@@ -22,7 +22,7 @@ def standardised(short, long):
     """The differences in standard errors, of the pairs above ½ in the long fit or its top ten."""
     truth = to_pairs(long.probability)
     likely = truth >= min(0.5, np.sort(truth)[-10])
-    errors = to_pairs(np.hypot(short.posterior.monte_carlo_error, long.posterior.monte_carlo_error))
+    errors = np.hypot(short.estimates.monte_carlo_error, long.estimates.monte_carlo_error)
     return (np.abs(to_pairs(short.probability) - truth) / np.maximum(errors, LEAST_ERROR))[likely]
 
 

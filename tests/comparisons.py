@@ -5,8 +5,15 @@ from dataclasses import replace
 import numpy as np
 
 from phylobcg.arrays import from_pairs
+from phylobcg.estimates.estimates import JointEstimates
 from phylobcg.network.comparison import Comparison
-from tests.networks import make_network, with_dataset, with_posterior, with_strengths
+from tests.networks import (
+    make_network,
+    with_dataset,
+    with_estimates,
+    with_posterior,
+    with_strengths,
+)
 
 # For the first pairs: the probability of a difference, then each group's edge and its value.
 PLANTED = [
@@ -24,10 +31,11 @@ def make_comparison(levels=("case", "control"), *, differs=True, size=12, **keyw
     options = {"group": "status", "min_prevalence": 0.2}
     base = make_network(size, options=options, one_group_lineages={"Rare": "Bacteria"}, **keywords)
 
+    def by_pair(values):
+        return np.pad(values, (0, len(base.estimates.pairs) - len(values)))
+
     def matrix(values):
-        pairs = np.zeros(size * (size - 1) // 2)
-        pairs[: len(values)] = values
-        return from_pairs(pairs, size)
+        return from_pairs(by_pair(values), size)
 
     chances, *groups = zip(*PLANTED, strict=True)
     first, second = (
@@ -39,14 +47,20 @@ def make_comparison(levels=("case", "control"), *, differs=True, size=12, **keyw
         )
         for edges in groups
     )
-    difference = second.partial_correlation - first.partial_correlation
+    difference = second.estimates.partial_correlation - first.estimates.partial_correlation
+    one_sign = first.estimates.partial_correlation * second.estimates.partial_correlation > 0
+    consensus = np.minimum(first.estimates.probability, second.estimates.probability) * one_sign
     return Comparison(
         column="status",
         levels=levels,
         networks=(first, second),
-        probability=matrix(chances) * (1 if differs else 0.5),
-        lower=difference - 0.1,
-        upper=difference + 0.1,
+        estimates=JointEstimates(
+            base.estimates.pairs,
+            by_pair(chances) * (1 if differs else 0.5),
+            consensus,
+            lower=difference - 0.1,
+            upper=difference + 0.1,
+        ),
         differing_share=0.25,
         share_interval=(0.12, 0.41),
         detectable=0.35,
@@ -109,11 +123,10 @@ def make_groups(count=3, *, size=12, levels=None, unseen=True):
             values=abundance,
             unseen=tuple(base.taxa[taxon] for taxon in rare),
         )
-        changed = with_posterior(
-            changed,
-            partial_correlation_draws=draws,
-            lower=from_pairs(own - 0.1 * np.abs(own), size),
-            upper=from_pairs(own + 0.1 * np.abs(own), size),
+        changed = with_estimates(
+            with_posterior(changed, partial_correlation_draws=draws),
+            lower=own - 0.1 * np.abs(own),
+            upper=own + 0.1 * np.abs(own),
         )
         return with_strengths(
             replace(
@@ -128,13 +141,9 @@ def make_groups(count=3, *, size=12, levels=None, unseen=True):
         column="site",
         levels=levels,
         networks=tuple(map(network, range(count))),
-        probability=from_pairs(probability, size),
-        lower=None,
-        upper=None,
+        estimates=JointEstimates(base.estimates.pairs, probability, consensus, departure=departure),
         differing_share=0.25,
         share_interval=(0.12, 0.41),
         detectable=0.35,
         one_group_taxa={"Rare": (*[0.05] * (count - 1), 0.6)},
-        consensus_probability=from_pairs(consensus, size),
-        departure=np.array([from_pairs(own, size) for own in departure]),
     )

@@ -85,9 +85,6 @@ def make_network(
             0.01,
             list(problems),
         ),
-        lower=from_pairs(correlation - 0.04, size),
-        upper=from_pairs(correlation + 0.04, size),
-        monte_carlo_error=from_pairs(np.full(len(rows), 0.004), size),
         positions=directions + rng.normal(0, 0.3, (size, 2)) if method != "dist" else None,
         traces={
             "edge_count": rng.poisson(30, (2, 100)).astype(float),
@@ -96,7 +93,16 @@ def make_network(
         trace_step=2,
         partial_correlation_draws=noise,
     )
-    return Network(dataset, Settings(method), *matrices, posterior=posterior)
+    network = Network(dataset, Settings(method), *matrices, posterior=posterior)
+    errors = np.full(len(rows), 0.004)
+    return with_estimates(
+        network, lower=correlation - 0.04, upper=correlation + 0.04, monte_carlo_error=errors
+    )
+
+
+def with_estimates(result, **changes):
+    """Change the values by pair of a network or a comparison."""
+    return replace(result, estimates=replace(result.estimates, **changes))
 
 
 def with_posterior(network, **changes):

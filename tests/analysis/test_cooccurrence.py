@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
+from phylobcg.analysis.catalogue import DataAnalyses
 from phylobcg.analysis.cooccurrence import cooccurrence
 from phylobcg.arrays import to_pairs
 from phylobcg.data.dataset import Part
@@ -199,7 +200,7 @@ def test_degenerate_data_give_numbers_and_no_pairs(scale, subjects):
 def test_the_table_lists_every_pair_best_first():
     dataset, _ = simulate_tables(0, samples=100, sizes=(20, 15))
     layer, taxa = cooccurrence(dataset), len(dataset.taxa)
-    rows = cooccurrence_table(dataset, layer, 0.2)
+    rows = cooccurrence_table(DataAnalyses(0.2, dataset))
     assert " ".join(rows) == "source target selected correlation p_value q_value"
     assert len(rows) == taxa * (taxa - 1) / 2
     assert rows.q_value.is_monotonic_increasing

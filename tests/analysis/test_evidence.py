@@ -5,7 +5,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from phylobcg.analysis.evidence import detectable_edge, kept_information
+from phylobcg.analysis.power import kept_information
+from phylobcg.render.advice import detectable_edge
 from tests.networks import make_network, with_dataset
 
 

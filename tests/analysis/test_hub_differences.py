@@ -1,12 +1,12 @@
 """Whose strength differs, on draws that are made by hand."""
 
 import json
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 import pytest
 
-from phylobcg.analysis.between_groups.hub_differences import hub_differences
 from tests.comparisons import make_comparison, make_groups, make_weak_hub
 from tests.networks import with_posterior
 
@@ -30,27 +30,29 @@ def test_faint_losses_add_up_to_a_weaker_hub(tmp_path):
 
 def test_a_taxon_without_evidence_keeps_its_prior():
     """Of 12 taxa, one is expected to be weaker and one rewired. The last six have no edge."""
-    assert hub_differences(make_groups().networks).probability[6:] == pytest.approx(1 / 14)
+    assert make_groups().analyses.hub_differences.probability[6:] == pytest.approx(1 / 14)
 
 
 def test_edges_that_seldom_differ_speak_against_it():
-    assert hub_differences(make_weak_hub(0.02).networks).probability.max() < 1 / 42
+    assert make_weak_hub(0.02).analyses.hub_differences.probability.max() < 1 / 42
 
 
 def test_a_group_whose_edges_are_all_shrunk_alike_is_no_weaker():
-    *others, last = make_weak_hub(0.0).networks
+    comparison = make_weak_hub(0.0)
+    *others, last = comparison.networks
     draws = 0.8 * last.posterior.partial_correlation_draws
-    found = hub_differences([*others, with_posterior(last, partial_correlation_draws=draws)])
+    networks = (*others, with_posterior(last, partial_correlation_draws=draws))
+    found = replace(comparison, networks=networks).analyses.hub_differences
     assert found.strength[2] == pytest.approx(found.strength[0], rel=0.03)
 
 
 def test_other_partners_are_no_other_strength():
-    assert hub_differences(make_weak_hub(1.0, gained=True).networks).probability[0] < 0.1
+    assert make_weak_hub(1.0, gained=True).analyses.hub_differences.probability[0] < 0.1
 
 
 @pytest.mark.parametrize("rare", [[0], range(2, 10)], ids=["the hub", "its partners"])
 def test_a_taxons_absence_weakens_no_hub(rare):
-    found = hub_differences(make_weak_hub(1.0, rare=rare).networks)
+    found = make_weak_hub(1.0, rare=rare).analyses.hub_differences
     assert found.probability.max() < 0.05
     assert np.flatnonzero(np.isnan(found.strength[2])).tolist() == list(rare)
     assert np.nanmax(found.strength[:, 0]) - np.nanmin(found.strength[:, 0]) < 0.01

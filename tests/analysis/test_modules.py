@@ -4,6 +4,7 @@ import networkx as nx
 import numpy as np
 import pytest
 
+from phylobcg.analysis.catalogue import DataAnalyses
 from phylobcg.analysis.cooccurrence import cooccurrence
 from phylobcg.analysis.graph.louvain import louvain
 from phylobcg.analysis.modules import best_overlaps, find_modules
@@ -56,7 +57,10 @@ def test_modules_are_numbered_by_size_and_led_by_their_closest_taxa():
     assert np.corrcoef(found.scores.T, shared.T)[[0, 1], [3, 2]].min() > 0.85
     assert np.allclose([found.scores.mean(axis=0), found.scores.std(axis=0)], [[0], [1]])
 
-    rows, scores = module_table(dataset, found), module_score_table(dataset, found)
+    rows, scores = (
+        module_table(DataAnalyses(0.05, dataset)),
+        module_score_table(DataAnalyses(0.05, dataset)),
+    )
     assert rows[["module", "size"]].values.tolist() == [[1, 5], [2, 3]]
     assert rows.leading_taxa[0].startswith("t05 | ")
     assert list(scores) == ["sample", "module_1", "module_2"]
@@ -84,7 +88,7 @@ def test_a_faint_module_is_less_stable_and_copied_samples_add_nothing():
 def test_lineages_are_of_the_lowest_rank_that_covers_a_module():
     lineages = [f"Bacteria; {family}; G{k}" for k, family in enumerate("AAABBC")] + [""]
     dataset = replace(table(planted([0.9] * 7, [0] * 7)[0]), lineages=tuple(lineages))
-    assert module_table(dataset, modules_of(dataset)).lineages.tolist() == ["A (3) | B (2)"]
+    assert module_table(DataAnalyses(0.05, dataset)).lineages.tolist() == ["A (3) | B (2)"]
 
 
 def test_a_score_uses_the_taxa_that_are_known():
@@ -99,9 +103,9 @@ def test_independent_taxa_give_no_modules(samples):
     fits = [(each, find_modules(each, cooccurrence(each), resamples=0)) for each in sets]
     without = [(dataset, found) for dataset, found in fits if not found.membership.any()]
     assert len(sets) - len(without) <= most_by_chance(len(sets), 0.05)
-    dataset, found = without[0]
-    assert module_table(dataset, found).empty
-    assert list(module_score_table(dataset, found)) == ["sample"]
+    dataset, _ = without[0]
+    assert module_table(DataAnalyses(0.05, dataset)).empty
+    assert list(module_score_table(DataAnalyses(0.05, dataset))) == ["sample"]
 
 
 def test_overlaps_ignore_the_taxa_without_a_module():

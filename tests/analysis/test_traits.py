@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
+from phylobcg.analysis.catalogue import DataAnalyses
 from phylobcg.analysis.cooccurrence import cooccurrence
 from phylobcg.analysis.modules import find_modules
 from phylobcg.analysis.regression import regress
@@ -117,7 +118,7 @@ def test_each_column_without_a_test_has_its_reason():
         rare=[1, 2, 3] + [""] * 37,
         twice=["a"] * 4 + ["b"] * 4 + [""] * 32,
     )
-    modules, traits = analysed(dataset)
+    _, traits = analysed(dataset)
     assert {each.column for each in traits.associations} == {"weight", "lipid"}
     assert traits.adjusted_for == ("site", "city", "reads")
     assert traits.passed_over == {
@@ -129,7 +130,7 @@ def test_each_column_without_a_test_has_its_reason():
         "rare": "known for fewer than 8 samples",
         "twice": "names the subjects",
     }
-    rows = module_association_table(modules, traits)
+    rows = module_association_table(DataAnalyses(0.05, dataset))
     assert list(rows)[:5] == ["module", "column", "effect", "p_value", "q_value"]
     assert len(rows) == 2 * 12
     assert rows.p_value.isna().equals(rows.note != "")
@@ -151,7 +152,7 @@ def test_a_column_is_tested_given_the_covariates():
 def test_without_modules_or_metadata_there_is_nothing_to_test():
     noise = np.random.default_rng(0).normal(size=(30, 2))  # Too few taxa for a module.
     for dataset in table(noise, age=range(30)), table(two_guilds(noise[:, 0])):
-        assert module_association_table(*analysed(dataset)).empty
+        assert module_association_table(DataAnalyses(0.05, dataset)).empty
 
 
 def test_identifiers_are_not_named_beside_the_groups_that_they_were_given_out_by():

@@ -9,7 +9,6 @@ def test_no_level_selects_a_pair_without_an_estimate():
     comparison = make_comparison(size=6)
     first, second = comparison.networks
     second = replace(second, dataset=replace(second.dataset, unseen=second.taxa[-1:]))
-    comparison = replace(comparison, consensus_probability=first.probability * second.probability)
     lenient = replace(comparison, networks=(first, second)).at_fdr(0.999)
     for selected in lenient.networks[1].selected, lenient.selected, lenient.consensus_selected:
         assert selected.any()

@@ -21,6 +21,7 @@ from tests.release.checks import (
     read_json,
     stored,
 )
+from tests.release.layout import as_released
 
 KINDS = {"dataset": Dataset, "network": Network, "comparison": Comparison}
 # What is worked out on writing, and so may be corrected: whole tables, and places in summary.json.
@@ -79,11 +80,16 @@ def again(tmp_path_factory):
 
 @pytest.mark.parametrize("path", stored("*.npz"))
 def test_opening_and_saving_loses_nothing(path, tmp_path):
-    opened(path).save(tmp_path / "again.npz")
-    with np.load(path) as old, np.load(tmp_path / "again.npz") as new:
-        for array in set(old.files) - {"__header__"}:
-            assert_array_equal(new[array], old[array], err_msg=array)
-    assert_holds(header_of(tmp_path / "again.npz")["content"], header_of(path)["content"])
+    """Every value of the released file is found where a user would look for it."""
+    result = opened(path)
+    result.save(
+        tmp_path / "again.npz", **({} if isinstance(result, Dataset) else {"analyses": False})
+    )
+    header, arrays = as_released(opened(tmp_path / "again.npz"))
+    with np.load(path) as old:
+        for name in set(old.files) - {"__header__"}:
+            assert_array_equal(arrays[name], old[name], err_msg=name)
+    assert_holds(json.loads(json.dumps(header)), header_of(path)["content"])
 
 
 @pytest.mark.parametrize("release", RELEASES.values(), ids=RELEASES)

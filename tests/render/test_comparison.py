@@ -8,10 +8,18 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from phylobcg.arrays import to_pairs
 from phylobcg.errors import InputError
 from phylobcg.render.catalogue import certain_names
 from tests.comparisons import PLANTED_STATES, make_comparison
-from tests.networks import make_network, with_dispute, with_factors, with_posterior, with_strengths
+from tests.networks import (
+    make_network,
+    with_dispute,
+    with_estimates,
+    with_factors,
+    with_posterior,
+    with_strengths,
+)
 
 STATES = [state.format("case", "control") for state in PLANTED_STATES]
 ODD_LEVELS = ('=1+1\t"../up"', "<b>Stage {0}</b> & co\x07")
@@ -171,7 +179,7 @@ def test_a_page_that_omits_pairs_keeps_every_edge(show, monkeypatch):
     comparison = make_comparison()
     probability = comparison.probability.copy()
     probability[6:, 6:] = 0.1  # ahead of the shared edge
-    page = show(replace(comparison, probability=probability))
+    page = show(with_estimates(comparison, probability=to_pairs(probability)))
     assert len(page.column(1)) == 7
     assert lines_in_each_group(page) == [4, 3]
 
@@ -222,7 +230,9 @@ def test_the_test_by_subjects_has_its_own_column_and_decides_with_the_slider(sho
     comparison = make_comparison()
     q_values = np.ones_like(comparison.probability)
     q_values[0, 1:4] = q_values[1:4, 0] = 0.8, 0.2, 0.001
-    comparison = replace(comparison, subject_q_value=q_values, subject_inflation=2.0)
+    comparison = replace(
+        with_estimates(comparison, subject_q_value=to_pairs(q_values)), subject_inflation=2.0
+    )
     page = show(comparison)
     assert page.column(9)[:4] == ["0.970", "0.980", "0.990", "0.400"]
     assert page.column(10)[:3] == ["0.001", "0.200", "0.800"]

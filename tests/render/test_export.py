@@ -43,7 +43,9 @@ def test_edges_hold_every_pair_best_first(tmp_path):
     for edge in edges.itertuples():
         pair = network.taxa.index(edge.source), network.taxa.index(edge.target)
         assert edge.partial_correlation == pytest.approx(network.partial_correlation[pair], 1e-5)
-        assert edge.lower == pytest.approx(network.posterior.lower[pair], 1e-5)
+        assert edge.lower == pytest.approx(
+            network.estimates.pairs.to_matrix(network.estimates.lower)[pair], 1e-5
+        )
 
 
 def test_nodes_and_graphml_agree_with_the_edges(tmp_path):

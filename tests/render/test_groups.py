@@ -8,7 +8,7 @@ import pytest
 
 from phylobcg import Comparison
 from phylobcg.analysis.between_groups.whole_network import PairTest, WholeNetwork
-from phylobcg.render.group_tables import verdict
+from phylobcg.render.verdicts import verdict
 from tests.comparisons import make_comparison
 
 

@@ -1,7 +1,6 @@
 """The files of more than two groups, and the consensus of any number."""
 
 import json
-from dataclasses import replace
 
 import networkx as nx
 import numpy as np
@@ -12,7 +11,7 @@ from phylobcg import Comparison
 from phylobcg.errors import InputError
 from phylobcg.render.catalogue import MOST_GROUPS, certain_names, comparison_names
 from tests.comparisons import make_comparison, make_groups
-from tests.networks import make_network, with_posterior
+from tests.networks import make_network
 
 VALUES = [f"partial_correlation_site {number}" for number in (1, 2, 3)]
 FIRST = ["source", "target", "selected", "probability", "expected_fdr"]
@@ -90,23 +89,6 @@ def test_the_consensus_is_selected_at_the_fdr(three):
     pd.testing.assert_frame_equal(make_groups().consensus(), table, check_dtype=False)
     seen = make_groups(unseen=False)
     assert [seen.at_fdr(x).consensus()["selected"].sum() for x in (0.005, 0.012, 0.05)] == [0, 1, 2]
-
-
-def test_a_consensus_that_was_not_stored_comes_from_the_joint_draws(tmp_path):
-    """Each group has the second edge in half of the draws, but never in the same ones."""
-    comparison = make_comparison()
-    draws = np.zeros((2, 2, 4, 66), dtype=np.float32)
-    draws[..., 4], draws[0, 0, 0, 4] = 0.3, -0.1
-    draws[0, 0, :, 3], draws[1, 1, :, 3] = 0.1, 0.1
-    draws[0, ..., 2], draws[1, ..., 2] = 0.2, -0.5
-    draws[..., 0] = 0.01
-    networks = (
-        with_posterior(network, partial_correlation_draws=own)
-        for network, own in zip(comparison.networks, draws, strict=True)
-    )
-    replace(comparison, networks=tuple(networks)).save(tmp_path / "stored.npz")
-    found = Comparison.open(tmp_path / "stored.npz").consensus_confidence
-    assert found[0, 1:6].tolist() == [0.1, 0, 0, 0, 7 / 8]
 
 
 def test_three_groups_open_as_they_were_saved(tmp_path):

@@ -6,7 +6,7 @@ import math
 import numpy as np
 import pytest
 
-from phylobcg.render.memory import memory_sentence, summarise_time
+from phylobcg.render.memory import memory_sentence
 from tests.networks import make_network, with_posterior, with_times
 
 
@@ -34,16 +34,16 @@ def test_the_summary_has_the_memory_in_the_users_units(tmp_path):
     ],
 )
 def test_the_memory_in_words(design, has, lacks):
-    sentence = memory_sentence([with_times(make_network(), **design)])
+    sentence = memory_sentence(with_times(make_network(), **design).analyses.timing)
     assert [part for part in has if part not in sentence] == [] and lacks not in sentence
 
 
 def test_no_memory_is_claimed_where_none_was_learned():
-    assert summarise_time([make_network()]) is None
+    assert make_network().analyses.timing is None
     baseline, once = with_times(make_network(method="spring")), with_times(make_network(), step=0)
     for network in make_network(), baseline, once:
-        assert memory_sentence([network]) is None
-    assert summarise_time([baseline])["typical_gap"] == 2
+        assert memory_sentence(network.analyses.timing) is None
+    assert baseline.analyses.timing.typical_gap == 2
 
 
 def with_chains_apart(network, name):
@@ -60,7 +60,7 @@ def test_a_memory_on_which_the_chains_disagree_is_quoted_nowhere(tmp_path, name,
     network = with_chains_apart(with_times(make_network(), memory=memory), name)
     network.write(tmp_path)
     page = (tmp_path / "report.html").read_text().partition('<script id="data"')[0]
-    for text in page, memory_sentence([network]):
+    for text in page, memory_sentence(network.analyses.timing):
         claims = ["halves in", "half-life of", "next to no", "negligible", "correlate by"]
         assert [claim for claim in claims if claim in text] == [] and "--strict" in text
     assert (
@@ -69,5 +69,7 @@ def test_a_memory_on_which_the_chains_disagree_is_quoted_nowhere(tmp_path, name,
 
 
 def test_an_unsettled_variance_of_subjects_takes_only_the_correlations_with_it():
-    sentence = memory_sentence([with_chains_apart(with_times(make_network()), "subject_variance")])
+    sentence = memory_sentence(
+        with_chains_apart(with_times(make_network()), "subject_variance").analyses.timing
+    )
     assert "halves in about 3.5" in sentence and "correlat" not in sentence

@@ -7,7 +7,7 @@ import pytest
 
 from phylobcg.arrays import from_pairs
 from phylobcg.render.report import layers
-from tests.networks import AWKWARD_NAMES, in_two_tables, make_network, with_dataset
+from tests.networks import AWKWARD_NAMES, in_two_tables, make_network, with_dataset, with_estimates
 
 
 @pytest.mark.parametrize("size", [50, 300])
@@ -221,7 +221,7 @@ def test_selection_by_sign_ranks_the_table_and_moves_the_slider(show):
     assert "or have the wrong sign" in page.one("#finding").text
     assert page.column(6) == [f"{chance:.3f}" for chance in edges["sign_probability"][:20]]
     page.one("#fdr").send_keys(Keys.RIGHT * 5)
-    by_presence = replace(network, sign_probability=None).at_fdr(0.1).selected.sum() // 2
+    by_presence = with_estimates(network, sign_probability=None).at_fdr(0.1).selected.sum() // 2
     assert page.edges_drawn() == network.at_fdr(0.1).selected.sum() // 2 < by_presence
 
 

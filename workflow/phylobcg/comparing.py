@@ -1,4 +1,4 @@
-"""From a `Dataset` with groups of samples to a `Comparison`."""
+"""`compare`: from a `Dataset` with groups of samples to a `Comparison`."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import replace
@@ -7,19 +7,22 @@ from typing import Any
 
 from threadpoolctl import threadpool_limits
 
-from phylobcg.analysis.evidence import detectable_change
+from phylobcg.analysis.power import detectable_change
 from phylobcg.data.dataset import Dataset
 from phylobcg.data.design.adoption import with_design
 from phylobcg.data.groups import FIT_ALL, Groups, split
 from phylobcg.errors import InputError
 from phylobcg.flags import documented, values_for
 from phylobcg.network.comparison import Comparison
+from phylobcg.notes import Note, warning
 from phylobcg.settings import Progress, Runtime, Settings
 from phylobcg.support.lock import locked
 
 _HOPEFUL_SHARE, _USUAL_DENSITY = 0.2, 0.05
-"""Of the edges that differ, and of the pairs that have an edge. Neither moves the answer much."""
+"""Before a fit, this share of the edges is taken to differ, and this share of the pairs to have an
+edge. Neither moves the detectable change much."""
 _STRONG_EDGE = 0.5
+"""A partial correlation above this is rare in real networks."""
 
 
 @documented(Settings, Runtime)
@@ -50,8 +53,9 @@ def compare(
         dataset: From `load`, `combine` or `stack`, with metadata.
         group: The column of the metadata. By default, the one given to `load`, or the cohort.
         checkpoint: A file in which the chains keep their state, and from which they resume.
-        progress: Called now and then with the `Progress` of the chains. Its first message says so
-            if the groups are too small to show which edges differ.
+        progress: Called now and then with the `Progress` of the chains, and then of the analyses.
+            Its first message says so if the groups are too small to show which edges differ.
+            Without it, each analysis waits until a table or a file needs it.
     """
     settings = Settings(**values_for(Settings, locals()))
     column = group or dataset.provenance.options.get("group")
@@ -64,34 +68,38 @@ def compare(
 
         groups = groups_with_references(groups, settings, reference)
     with locked(runtime.checkpoint):
-        return compare_with(groups, settings, runtime)
+        comparison = compare_with(groups, settings, runtime)
+    if progress:
+        comparison.analyse(progress)
+    return comparison
 
 
 def compare_with(groups: Groups, settings: Settings, runtime: Runtime) -> Comparison:
-    """Under the design that the samples show, and with one thread, as in `fitting.fit_with`."""
+    """Fit the groups under the design that the samples show, with one thread as `fit_with` has."""
     from phylobcg.inference.bayesian import comparing
 
     groups = replace(groups, datasets=with_design(groups.datasets, runtime.progress))
-    if runtime.progress and (warning := too_small(groups)):
-        runtime.progress(Progress(0, 1, None, warning))
+    if runtime.progress and (note := too_small(groups)):
+        runtime.progress(Progress(0, 1, None, note))
     with threadpool_limits(1):
         return comparing.compare(groups, settings, runtime)
 
 
 def detectable_beforehand(groups: Groups) -> float:
-    """`Comparison.detectable` without a fit, for networks that differ a good deal."""
+    """Estimate `Comparison.detectable` without a fit, for networks that differ a good deal."""
     return detectable_change(groups.datasets, _HOPEFUL_SHARE, _USUAL_DENSITY)
 
 
-def too_small(groups: Groups) -> str | None:
-    """The warning, if no change of a likely size could be selected."""
+def too_small(groups: Groups) -> Note | None:
+    """Return a warning if no change of a likely size could be selected."""
     if (least := detectable_beforehand(groups)) <= _STRONG_EDGE:
         return None
     merge = "merge levels, " * (len(groups.levels) > 2)
-    return (
-        "Warning: these groups are too small to show which edges differ. An edge that one lacks "
+    return warning(
+        "groups_too_small",
+        "these groups are too small to show which edges differ. An edge that one lacks "
         f"would need a partial correlation of about {least:.2f}, which is rare. "
         "The test of whether the networks differ at all, and the edges that all groups share, "
         f"need fewer samples: read those. Or {merge}add samples (single differences take "
-        f"hundreds a group), or {FIT_ALL}."
+        f"hundreds a group), or {FIT_ALL}.",
     )

@@ -1,4 +1,4 @@
-"""From a `Dataset` to a `Network`, by any method."""
+"""`fit`: from a `Dataset` to a `Network`, by any method."""
 
 from collections.abc import Callable, Mapping
 from pathlib import Path
@@ -52,9 +52,10 @@ def fit(
     that diverges.
 
     Parameters:
-        dataset: From `load`, `combine` or `stack`.
+        dataset: What `load`, `combine` or `stack` returned.
         checkpoint: A file in which the chains keep their state, and from which they resume.
-        progress: Called now and then with the `Progress` of the chains.
+        progress: Called now and then with the `Progress` of the chains, and then of the analyses.
+            Without it, each analysis waits until a table or a file needs it.
     """
     settings = Settings(**values_for(Settings, locals()))
     runtime = Runtime(cores, None if checkpoint is None else Path(checkpoint), progress)
@@ -63,7 +64,10 @@ def fit(
 
         dataset = with_references(dataset, settings, reference)
     with locked(runtime.checkpoint):
-        return fit_with(dataset, settings, runtime)
+        network = fit_with(dataset, settings, runtime)
+    if progress:
+        network.analyse(progress)
+    return network
 
 
 def fit_with(dataset: Dataset, settings: Settings, runtime: Runtime) -> Network:

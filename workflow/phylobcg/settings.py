@@ -186,8 +186,12 @@ class Progress:
     """Something to tell the user once, such as the expected time or a resumed checkpoint."""
     seconds_at_most: float | None = None
     """The wall time until the cap, if `planned` is only the next look at convergence."""
+    analysis: str | None = None
+    """Once the sweeps are done, which analysis is running."""
 
     def __str__(self) -> str:
+        if self.analysis:
+            return self.analysis
         if self.seconds_left is None:
             return f"{self.done:,} of {self.planned:,} sweeps"
         left = duration(max(self.seconds_left, 1))

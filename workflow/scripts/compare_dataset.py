@@ -18,5 +18,6 @@ with job(snakemake):
 
         groups = groups_with_references(groups, settings, list(snakemake.input.references))
     comparison = compare_with(groups, settings, runtime)
-    comparison.save(snakemake.output.fit)
+    # The next job runs the analyses, so that an edit to one refits nothing.
+    comparison.save(snakemake.output.fit, analyses=False)
     release_checkpoints(folder, comparison.networks)

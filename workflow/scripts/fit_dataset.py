@@ -15,5 +15,6 @@ with job(snakemake):
 
         dataset = with_references(dataset, settings, list(snakemake.input.references))
     network = fit_with(dataset, settings, runtime)
-    network.save(snakemake.output.fit)
+    # The next job runs the analyses, so that an edit to one refits nothing.
+    network.save(snakemake.output.fit, analyses=False)
     release_checkpoints(folder, [network])

@@ -1,10 +1,11 @@
 from pathlib import Path
 
 from phylobcg.network.comparison import Comparison
-from phylobcg.pipeline.job import job, warn
+from phylobcg.pipeline.job import job, progress_logger, warn
 
 with job(snakemake):
     comparison = Comparison.open(snakemake.input.fit).at_fdr(snakemake.params.fdr)
+    comparison.analyse(progress_logger())
     comparison.write(Path(snakemake.output.page).parent)
     comparison.save(snakemake.output.comparison)
     if not comparison.converged:

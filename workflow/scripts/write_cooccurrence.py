@@ -1,5 +1,6 @@
 from pathlib import Path
 
+from phylobcg.analysis.catalogue import DataAnalyses
 from phylobcg.data.dataset import Dataset
 from phylobcg.data.design.adoption import design_notes, with_design
 from phylobcg.pipeline.job import job
@@ -8,4 +9,4 @@ from phylobcg.render.export import write_cooccurrence
 with job(snakemake):
     (dataset,) = with_design([Dataset.open(snakemake.input.data)])
     print(*design_notes(dataset), sep="\n")
-    write_cooccurrence(dataset, snakemake.params.fdr, Path(snakemake.output.table))
+    write_cooccurrence(DataAnalyses(snakemake.params.fdr, dataset), Path(snakemake.output.table))

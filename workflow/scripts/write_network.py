@@ -1,11 +1,12 @@
 from pathlib import Path
 
 from phylobcg.network.result import Network
-from phylobcg.pipeline.job import job, warn
+from phylobcg.pipeline.job import job, progress_logger, warn
 
 with job(snakemake):
     folder = Path(snakemake.output.edges).parent
     network = Network.open(snakemake.input.fit).at_fdr(snakemake.params.settings["fdr"])
+    network.analyse(progress_logger())
     network.write(folder)
     network.save(snakemake.output.network)
     if network.converged is False:

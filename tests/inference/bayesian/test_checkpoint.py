@@ -50,7 +50,7 @@ def test_a_fit_resumes_exactly_from_burn_in_sampling_and_a_later_round(dataset, 
         assert reports[0].done >= after
         assert_array_equal(resumed.probability, whole.probability)
         assert_array_equal(resumed.partial_correlation, whole.partial_correlation)
-        assert_array_equal(resumed.posterior.upper, whole.posterior.upper)
+        assert_array_equal(resumed.estimates.upper, whole.estimates.upper)
         assert resumed.posterior.diagnostics == whole.posterior.diagnostics
 
 

@@ -8,7 +8,7 @@ from numpy.testing import assert_allclose
 from scipy import stats
 
 import phylobcg
-from phylobcg.analysis.evidence import kept_information
+from phylobcg.analysis.power import kept_information
 from phylobcg.arrays import to_pairs
 from phylobcg.simulate.grouped_reads import simulate_groups
 

@@ -6,7 +6,6 @@ import numpy as np
 import pytest
 from scipy.stats import sem
 
-from phylobcg.analysis.dispute import summarise_dispute
 from phylobcg.arrays import from_pairs
 from phylobcg.data.dataset import Dataset
 from phylobcg.inference.bayesian.diagnostics import diagnose
@@ -14,6 +13,7 @@ from phylobcg.inference.bayesian.estimates import edge_probabilities
 from phylobcg.inference.bayesian.merging import merge
 from phylobcg.inference.bayesian.preparation import Prepared
 from phylobcg.network.result import Network
+from phylobcg.render.dispute import summarise_dispute
 from phylobcg.settings import Settings
 from tests.networks import make_network, with_dispute, with_posterior
 

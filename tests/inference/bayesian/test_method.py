@@ -27,7 +27,7 @@ def small():
 def test_the_seed_decides_the_result_and_the_cores_do_not(small):
     one, two = (phylobcg.fit(small, chains=3, max_draws=300, cores=cores) for cores in (1, 2))
     assert_array_equal(one.probability, two.probability)
-    assert_array_equal(one.posterior.lower, two.posterior.lower)
+    assert_array_equal(one.estimates.lower, two.estimates.lower)
     other = phylobcg.fit(small, chains=3, max_draws=300, seed=1)
     assert (other.probability != one.probability).any()
 
@@ -177,7 +177,9 @@ def test_block_and_collapsed_agree(method):
         phylobcg.fit(dataset, method, sampler=sampler, seed=seed, cores=1, **settings)
         for seed, sampler in enumerate(["block", "collapsed"])
     )
-    error = np.hypot(block.posterior.monte_carlo_error, collapsed.posterior.monte_carlo_error)
+    error = block.estimates.pairs.to_matrix(
+        np.hypot(block.estimates.monte_carlo_error, collapsed.estimates.monte_carlo_error)
+    )
     assert error.max() < 0.03
     assert_allclose(
         to_pairs(block.probability - collapsed.probability) / to_pairs(error), 0, 0, 4.5

@@ -13,6 +13,7 @@ from phylobcg.inference.bayesian.checkpoint import Checkpoint
 from phylobcg.inference.bayesian.diagnostics import diagnose
 from phylobcg.inference.bayesian.merging import merge
 from phylobcg.inference.bayesian.preparation import Prepared
+from phylobcg.results.archive import pack_fit
 from phylobcg.settings import Settings
 from phylobcg.simulate.kinds import simulate
 
@@ -49,10 +50,10 @@ def test_chains_that_ran_apart_merge_into_the_same_fit(method, tmp_path):
             chain.advance(40)
         (merged,) = merge(prepared, chains, [diagnose(chains, prepared.plan)])
     whole = phylobcg.fit(dataset, method, **SHORT)
-    arrays = {name: array for name, array in whole.to_parts()[1].items() if array is not None}
+    arrays = {name: array for name, array in pack_fit(whole, False)[1].items() if array is not None}
     for name, array in arrays.items():
         # A process that has just compiled a kernel can round it otherwise than one that loads it.
-        assert_allclose(merged.to_parts()[1][name], array, rtol=1e-6, atol=1e-9, err_msg=name)
+        assert_allclose(pack_fit(merged, False)[1][name], array, rtol=1e-6, atol=1e-9, err_msg=name)
     assert merged.posterior.diagnostics.rhat == pytest.approx(whole.posterior.diagnostics.rhat)
 
 

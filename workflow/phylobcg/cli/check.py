@@ -13,11 +13,14 @@ from phylobcg.data.dataset import Dataset, Provenance
 from phylobcg.data.design.adoption import design_notes, with_design
 from phylobcg.data.groups import Groups, split
 from phylobcg.data.loading import check
+from phylobcg.notes import warning
 from phylobcg.settings import Settings, default_cap, duration, usable_cores
 from phylobcg.support.wording import counted, printable
 
 _EXAMPLES = 10
+"""So many dropped names are shown, which keeps the output on one screen."""
 _LONG_SECONDS = 600
+"""A run of over ten minutes is long enough that the user should hear of a way to shorten it."""
 
 
 def check_files(table: Path, input_options: dict[str, Any], *, as_json: bool) -> None:
@@ -51,21 +54,21 @@ def check_files(table: Path, input_options: dict[str, Any], *, as_json: bool) ->
             print(_in_words(estimate, "comparison" if groups else "fit"))
         tell_notes([*(group_notes(groups) if groups else provenance.notes), *design])
     if result.problem:
-        tell(f"Warning: these data cannot be fitted. {result.problem}")
+        tell(warning("cannot_be_fitted", f"these data cannot be fitted. {result.problem}"))
     elif not fittable:
-        tell("Warning: one column cannot be fitted alone. Give it as --with-table.")
+        tell(warning("one_column", "one column cannot be fitted alone. Give it as --with-table."))
     elif groups:
         # Only here, since a check without groups need not wait for the sampler's imports.
         from phylobcg.comparing import too_small
 
-        if warning := too_small(groups):
-            tell(warning)
+        if note := too_small(groups):
+            tell(note)
 
 
 def _with_design(
     dataset: Dataset, groups: Groups | None
 ) -> tuple[Dataset, Groups | None, list[str]]:
-    """As a fit or a comparison would have them, with the notes on that."""
+    """Adopt the design that a fit or a comparison would, and also return the notes on it."""
     designed = with_design(groups.datasets if groups else [dataset])
     return designed[0], groups and replace(groups, datasets=designed), design_notes(designed[0])
 
@@ -73,7 +76,7 @@ def _with_design(
 def _of_groups(dataset: Dataset, groups: Groups) -> dict[str, Any]:
     from phylobcg.comparing import detectable_beforehand
 
-    unseen = (own.unseen for own in groups.datasets)
+    unseen = (group.unseen for group in groups.datasets)
     return {
         "groups": group_sizes(dataset),
         "one_group_taxa": dataset.provenance.one_group_taxa,
@@ -83,7 +86,7 @@ def _of_groups(dataset: Dataset, groups: Groups) -> dict[str, Any]:
 
 
 def _estimate(dataset: Dataset, groups: Groups | None, *, timed: bool) -> dict[str, Any]:
-    """Of a default run here, with the `max_taxa` that a long one would need for ten minutes."""
+    """Estimate a default run here, and the `max_taxa` that brings a long one to ten minutes."""
     (samples, taxa), cores = dataset.values.shape, usable_cores()
     count = len(groups.levels) if groups else 1
     seconds = cost.default_seconds(samples, taxa, cores, groups=count, timed=timed)
@@ -131,7 +134,7 @@ def _read_lines(provenance: Provenance) -> Iterator[str]:
 
 
 def _dropped_lines(provenance: Provenance) -> Iterator[str]:
-    """How many taxa and samples were dropped, with the first few of each."""
+    """Say how many taxa and samples were dropped, with the first few of each."""
     for reasons, nouns in (
         (provenance.dropped_taxa, ("taxon", "taxa")),
         (provenance.dropped_samples, ("sample", "samples")),

@@ -24,11 +24,10 @@ from phylobcg.network.comparison import Comparison
 from phylobcg.render.advice import convergence_advice
 from phylobcg.render.catalogue import files
 from phylobcg.render.contents import by_group
-from phylobcg.render.differing_share import why_withheld
 from phylobcg.render.folder import check_folder
-from phylobcg.render.group_tables import verdict
 from phylobcg.render.memory import memory_sentence
 from phylobcg.render.summary import fit_notes
+from phylobcg.render.verdicts import verdict, why_share_is_withheld
 from phylobcg.settings import Runtime, Settings
 from phylobcg.support.wording import counted, printable
 
@@ -53,6 +52,7 @@ def compare_files(
 
         with watched(runtime, checkpoint) as runtime:
             comparison = compare_with(groups, settings, runtime)
+            comparison.analyse(runtime.progress)
         comparison.write(out)
         way_on = release_checkpoint(checkpoint, comparison.networks)
     _announce(comparison, out, way_on)
@@ -61,7 +61,7 @@ def compare_files(
 def _announce(comparison: Comparison, out: Path, way_on: str | None) -> None:
     levels, networks = comparison.levels, comparison.networks
     tell_notes(by_group(levels, [fit_notes(network) for network in networks]))
-    problems = [each.posterior.diagnostics.problems for each in networks if each.posterior]
+    problems = [fit.posterior.diagnostics.problems for fit in networks if fit.posterior]
     tell_convergence(by_group(levels, problems), convergence_advice(networks[0]), way_on)
 
     tell_weights(networks[0])
@@ -70,37 +70,36 @@ def _announce(comparison: Comparison, out: Path, way_on: str | None) -> None:
 
 
 def _findings(comparison: Comparison) -> Iterator[str]:
-    """From the networks as wholes to their single edges."""
+    """Yield a line for each finding, from the networks as wholes to their single edges."""
     test, fdr = comparison.whole_network(), f"at an FDR of {comparison.settings.fdr:g}"
     yield " ".join(verdict(test))
 
-    found = int(comparison.selected.sum()) // 2
-    is_open = not found and test.p_value > LEVEL
-    yield f"{counted(found, 'difference')} selected {fdr}" + (
+    differences = comparison.selection.count
+    is_open = not differences and test.p_value > LEVEL
+    yield f"{counted(differences, 'difference')} selected {fdr}" + (
         ", which does not show that the networks are the same." if is_open else "."
     )
-    if found and len(comparison.levels) > 2:
+    if differences and len(comparison.levels) > 2:
         yield _who_departs(comparison)
     yield (
         f"These samples could show a change of about {comparison.detectable:.2f} or more in a "
         "partial correlation."
     )
-    if not why_withheld(comparison):
+    if not why_share_is_withheld(comparison):
         least, most = comparison.share_interval
         yield (
             f"An estimated {comparison.differing_share:.0%} of the edges differ (95% interval: "
             f"{least:.0%} to {most:.0%})."
         )
 
-    shared, groups = int(comparison.consensus_selected.sum()) // 2, len(comparison.levels)
+    shared, groups = comparison.consensus_selection.count, len(comparison.levels)
     everywhere = f"all {groups} groups" if groups > 2 else "both groups"
     yield f"{counted(shared, 'edge holds', 'edges hold')} with one sign in {everywhere}, {fdr}."
-    if memory := memory_sentence(comparison.networks):
+    if memory := memory_sentence(comparison.analyses.timing):
         yield memory
 
 
 def _who_departs(comparison: Comparison) -> str:
-    counts = (comparison.departs & comparison.selected).sum(axis=(1, 2)) // 2
-    ranked = sorted(zip(comparison.levels, counts, strict=True), key=lambda each: -each[1])
+    ranked = sorted(comparison.departure_counts.items(), key=lambda item: -item[1])
     named = ", ".join(f"{shown(level)} in {count:,}" for level, count in ranked if count)
     return f"The groups that stand apart: {named}."

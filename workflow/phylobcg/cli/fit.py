@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from phylobcg.analysis.evidence import detectable_edge, edge_count, has_few_edges
+from phylobcg.analysis.catalogue import DataAnalyses
 from phylobcg.cli.notes import taxa_by_table, tell_notes, tell_weights
 from phylobcg.cli.running import (
     CHECKPOINT,
@@ -16,7 +16,6 @@ from phylobcg.cli.running import (
     watched,
 )
 from phylobcg.cli.terminal import tell
-from phylobcg.data.dataset import Dataset
 from phylobcg.data.design.adoption import design_notes, with_design
 from phylobcg.data.loading import load
 from phylobcg.errors import InputError
@@ -25,8 +24,13 @@ from phylobcg.flags import flags_of
 from phylobcg.inference.references.attaching import with_references
 from phylobcg.methods import find_method
 from phylobcg.network.result import Network
-from phylobcg.render.advice import convergence_advice, evidence_advice, what_could_show
-from phylobcg.render.associations import cooccurrence_of, modules_of
+from phylobcg.render.advice import (
+    convergence_advice,
+    detectable_edge,
+    evidence_advice,
+    has_few_edges,
+    what_could_show,
+)
 from phylobcg.render.catalogue import EARLY_BESIDE_A_RESULT, files
 from phylobcg.render.export import write_cooccurrence
 from phylobcg.render.folder import check_folder, early_file
@@ -56,23 +60,27 @@ def fit_files(
         if unused := _unused_flags(settings, has_chains):
             tell(f"Note: {settings.method} does not use {', '.join(unused)}.")
 
+        early = DataAnalyses(settings.fdr, dataset)
         with (
-            _cooccurrence_first(dataset, settings.fdr, out),
+            _cooccurrence_first(early, out),
             watched(runtime, checkpoint) as runtime,
         ):
             network = fit_with(dataset, settings, runtime)
+            network.analyses.take_over(early)
+            network.analyse(runtime.progress)
         network.write(out)
         way_on = release_checkpoint(checkpoint, [network]) if has_chains else None
     _announce(network, out, way_on)
 
 
 @contextmanager
-def _cooccurrence_first(dataset: Dataset, fdr: float, out: Path) -> Iterator[None]:
-    """It holds whatever becomes of the chains, so only a fit that is refused takes it back."""
+def _cooccurrence_first(analyses: DataAnalyses, out: Path) -> Iterator[None]:
+    """Write co-occurrence before the chains start. Only a fit that is refused takes it back."""
     path = out / early_file(out).name
     was_there = path.exists()
-    pairs = counted(write_cooccurrence(dataset, fdr, path), "pair co-occurs", "pairs co-occur")
-    tell(f"{pairs} at an FDR of {fdr:g}. That needs no fit, so you can read {path} now.")
+    pairs = counted(write_cooccurrence(analyses, path), "pair co-occurs", "pairs co-occur")
+    level = f"at an FDR of {analyses.fdr:g}"
+    tell(f"{pairs} {level}. That needs no fit, so you can read {path} now.")
     try:
         yield
     except InputError:
@@ -82,7 +90,7 @@ def _cooccurrence_first(dataset: Dataset, fdr: float, out: Path) -> Iterator[Non
 
 
 def _unused_flags(settings: Settings, has_chains: bool) -> list[str]:
-    """The flags that were given although they belong to the other family of methods."""
+    """List the flags that were given although they belong to the other family of methods."""
     return sorted(
         flag.name
         for key, flag in flags_of(Settings).items()
@@ -101,17 +109,17 @@ def _announce(network: Network, out: Path, way_on: str | None) -> None:
     tell_weights(network)
     fdr = network.settings.fdr
     rule = f"at an FDR of {fdr:g}"
-    if network.graph is not None:
+    if network.estimates.graph is not None:
         rule = f"by {network.method}, which gives no FDR"
-    pairs = int(cooccurrence_of(network.dataset).selected(fdr).sum()) // 2
-    modules = len(modules_of(network.dataset).modules)
+    pairs = int(network.analyses.cooccurrence.selected(fdr).sum()) // 2
+    modules = len(network.analyses.modules.modules)
     grouped = f" with {counted(modules, 'module')}" if modules else ""
     if has_few_edges(network):
         _tell_of_little_evidence(network)
-    if memory := memory_sentence([network]):
+    if memory := memory_sentence(network.analyses.timing):
         print(memory)
     print(
-        f"{counted(edge_count(network), 'edge')} selected {rule}, and "
+        f"{counted(network.selection.count, 'edge')} selected {rule}, and "
         f"{counted(pairs, 'co-occurring pair')}{grouped}. Open {out / 'report.html'}"
     )
 

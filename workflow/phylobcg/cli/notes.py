@@ -7,17 +7,18 @@ from phylobcg.cli.terminal import tell
 from phylobcg.data.dataset import Dataset
 from phylobcg.data.groups import Groups, spoken
 from phylobcg.network.result import Network
+from phylobcg.notes import as_notes
 from phylobcg.render.contents import by_group
 from phylobcg.support.order import in_order
 
 
 def tell_notes(notes: Iterable[str]) -> None:
-    for note in notes:
-        tell(note if note.startswith("Warning: ") else f"Note: {note}")
+    for note in as_notes(notes):
+        tell(note if note.is_warning else f"Note: {note}")
 
 
 def group_notes(groups: Groups) -> list[str]:
-    return by_group(groups.levels, [each.provenance.notes for each in groups.datasets])
+    return by_group(groups.levels, [group.provenance.notes for group in groups.datasets])
 
 
 def tell_weights(network: Network) -> None:
@@ -36,19 +37,19 @@ def tell_weights(network: Network) -> None:
 
 
 def taxa_by_table(dataset: Dataset) -> str:
-    """Such as " (66 of bacteria, 48 of fungi)". Nothing for a single table."""
+    """Return a phrase such as " (66 of bacteria, 48 of fungi)", or nothing for a single table."""
     sizes = ", ".join(f"{part.stop - part.start:,} of {part.name}" for part in dataset.combined)
     return sizes and f" ({sizes})"
 
 
 def group_sizes(dataset: Dataset) -> dict[str, int]:
-    """Of data that were loaded with a group."""
+    """Count the samples of each group, in data that were loaded with a group."""
     sizes = Counter(dataset.metadata[dataset.provenance.options["group"]])
     return {level: sizes[level] for level in in_order(sizes)}
 
 
 def named_groups(dataset: Dataset) -> str:
-    """Such as "cancer (120 samples) and normal (172 samples)". A number follows its column."""
+    """Return a phrase such as "cancer (120 samples) and normal (172 samples)"."""
     sizes, column = group_sizes(dataset), dataset.provenance.options["group"]
     *first, last = (f"{spoken(column, level)} ({size:,} samples)" for level, size in sizes.items())
     return f"{', '.join(first)} and {last}"

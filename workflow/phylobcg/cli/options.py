@@ -27,20 +27,20 @@ def with_flags(
     """Give a command these declarations' flags, in place of its `**flags`."""
 
     def extend(command: Any) -> Any:
-        *own, _ = inspect.signature(command).parameters.values()
+        *fixed, _ = inspect.signature(command).parameters.values()
         flags = [flag for key, flag in flags_of(*declarations).items() if key not in without]
         # Each method's own flags stand together, after those that all methods have.
-        flags.sort(key=lambda flag: (-len(_users(flag)), _users(flag)))
-        parameters = own + [_parameter(flag, flag.key in required) for flag in flags]
+        flags.sort(key=lambda flag: (-len(_methods_with(flag)), _methods_with(flag)))
+        parameters = fixed + [_parameter(flag, flag.key in required) for flag in flags]
         command.__signature__ = inspect.Signature(parameters)
-        command.__annotations__ = {each.name: each.annotation for each in parameters}
+        command.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
         return command
 
     return extend
 
 
 def given(declaration: type, words: Mapping[str, Any]) -> dict[str, Any]:
-    """Those of the declaration's flags that have a value on the command line."""
+    """Return those of the declaration's flags that have a value on the command line."""
     values = {}
     for key, flag in flags_of(declaration).items():
         if (value := words.get(key)) not in (None, []):
@@ -48,8 +48,10 @@ def given(declaration: type, words: Mapping[str, Any]) -> dict[str, Any]:
     return values
 
 
-def _users(flag: Flag) -> list[str]:
-    return [name for name, own in METHODS.items() if not flag.needs or getattr(own, flag.needs)]
+def _methods_with(flag: Flag) -> list[str]:
+    return [
+        name for name, method in METHODS.items() if not flag.needs or getattr(method, flag.needs)
+    ]
 
 
 def _parameter(flag: Flag, is_required: bool) -> inspect.Parameter:
@@ -59,7 +61,7 @@ def _parameter(flag: Flag, is_required: bool) -> inspect.Parameter:
         word, default = list[word], None
     if word is bool and default is None:
         name += "/--no-" + name.removeprefix("--")
-    scope = "Bayesian" if flag.needs == "has_chains" else ", ".join(_users(flag))
+    scope = "Bayesian" if flag.needs == "has_chains" else ", ".join(_methods_with(flag))
     help = f"({scope}) {flag.help}" if flag.needs else flag.help
     option = typer.Option(name, metavar=kind.metavar, help=help)
     return inspect.Parameter(

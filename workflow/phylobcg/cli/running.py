@@ -11,6 +11,7 @@ from typing import Any
 from phylobcg.cli.terminal import progress_display, tell
 from phylobcg.errors import DivergenceError
 from phylobcg.network.result import Network
+from phylobcg.notes import warning
 from phylobcg.pipeline.checkpoints import was_cut_short
 from phylobcg.render.folder import CHECKPOINT as CHECKPOINT
 from phylobcg.render.folder import locked_folder, remove_scratch
@@ -18,7 +19,7 @@ from phylobcg.settings import Runtime, Settings
 
 
 def input_files(table: Path, input_options: dict[str, Any], settings: Settings) -> list[Path]:
-    """A reference's folder is known by its summary."""
+    """List the files that no output may replace. A reference's folder is known by its summary."""
     given = [value for value in input_options.values() if isinstance(value, Path)]
     references = [Path(name) for name in settings.reference]
     return [table, *given, *references, *(path / "summary.json" for path in references)]
@@ -26,7 +27,7 @@ def input_files(table: Path, input_options: dict[str, Any], settings: Settings) 
 
 @contextmanager
 def watched(runtime: Runtime, checkpoint: Path) -> Iterator[Runtime]:
-    """`runtime` with this checkpoint, and its progress on the terminal."""
+    """Yield `runtime` with this checkpoint, and its progress on the terminal."""
     remove_scratch(checkpoint)
     with progress_display() as progress:
         yield replace(runtime, checkpoint=checkpoint, progress=progress)
@@ -65,12 +66,12 @@ def _alone_in_folder(checkpoint: Path) -> Iterator[None]:
     with locked_folder(out) as has_locks:
         if not has_locks:
             tell(f"Note: {out} is on a file system without locks. Start no second run into it.")
-        found = _last_written(checkpoint)
+        at_start = _last_written(checkpoint)
         try:
             yield
         except DivergenceError:
             # Resuming would only diverge again. One that this run did not write may be another's.
-            if _last_written(checkpoint) != found:
+            if _last_written(checkpoint) != at_start:
                 checkpoint.unlink(missing_ok=True)
             raise
 
@@ -83,7 +84,7 @@ def _last_written(path: Path) -> int | None:
 
 
 def release_checkpoint(checkpoint: Path, networks: Sequence[Network]) -> str | None:
-    """Delete it, unless the cap ended chains that had not converged. Then say how to go on."""
+    """Delete the checkpoint, unless the cap cut the chains short. Then return how to go on."""
     if not (was_cut_short(networks) and checkpoint.exists()):
         checkpoint.unlink(missing_ok=True)
         return None
@@ -103,7 +104,8 @@ def tell_convergence(problems: Iterable[str], advice: str, way_on: str | None) -
     if not (problems := list(problems)):
         tell("The chains converged.")
         return
-    tell("Warning: the chains have not converged, so another run could select other edges.")
+    text = "the chains have not converged, so another run could select other edges."
+    tell(warning("not_converged", text))
     for problem in problems:
         tell(f"  {problem}")
     tell(advice)

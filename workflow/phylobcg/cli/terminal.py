@@ -9,6 +9,9 @@ from contextlib import contextmanager
 from phylobcg.settings import Progress
 from phylobcg.support.wording import printable
 
+_FIRST_PAUSE, _LONGEST_PAUSE = 5.0, 600.0
+"""Seconds between lines in a log: a short run prints none, and a day's run about 150."""
+
 
 def tell(text: str) -> None:
     print(printable(text), file=sys.stderr, flush=True)
@@ -16,7 +19,7 @@ def tell(text: str) -> None:
 
 @contextmanager
 def progress_display() -> Iterator[Callable[[Progress], None]]:
-    """A function for `Runtime.progress` that any thread may call: a bar, or lines for a log."""
+    """Yield a `Runtime.progress` that any thread may call. It shows a bar, or lines for a log."""
     if not sys.stderr.isatty():
         yield ProgressLog()
         return
@@ -40,11 +43,11 @@ def progress_display() -> Iterator[Callable[[Progress], None]]:
 
 
 class ProgressLog:
-    """Prints ever more rarely, from every 5 seconds to every 10 minutes, to keep a log short."""
+    """Prints progress ever more rarely, to keep a log short."""
 
     def __init__(self, clock: Callable[[], float] = time.monotonic) -> None:
         self._clock = clock
-        self._pause = 5.0
+        self._pause, self._is_analysing = _FIRST_PAUSE, False
         self._due = clock() + self._pause
         self._lock = threading.Lock()
 
@@ -52,7 +55,11 @@ class ProgressLog:
         with self._lock:
             if progress.message:
                 tell(progress.message)
+            if progress.analysis and not self._is_analysing:
+                # The pauses of long chains would hide the analyses altogether.
+                self._is_analysing, self._pause = True, _FIRST_PAUSE
+                self._due = self._clock() + self._pause
             if progress.done and self._clock() >= self._due:
                 tell(str(progress))
-                self._pause = min(1.5 * self._pause, 600)
+                self._pause = min(1.5 * self._pause, _LONGEST_PAUSE)
                 self._due = self._clock() + self._pause

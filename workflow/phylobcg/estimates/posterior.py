@@ -1,4 +1,4 @@
-"""What a Bayesian fit knows beyond its point estimates."""
+"""What a method with chains knows beyond its estimates: draws, factors and diagnostics."""
 
 from dataclasses import dataclass, field
 
@@ -9,14 +9,14 @@ from phylobcg.arrays import Floats
 
 @dataclass(frozen=True)
 class Diagnostics:
-    """Whether the chains can be trusted. A figure that cannot be computed is None."""
+    """Whether the chains can be trusted. A figure that was not or cannot be computed is None."""
 
     rhat: dict[str, float | None]
-    """Rank-normalised split R-hat of each scalar parameter and of the edge count."""
+    """The rank-normalised split R-hat of each scalar parameter and of the edge count."""
     ess: dict[str, float | None]
-    """Their bulk effective sample sizes."""
+    """The bulk effective sample size of each."""
     edge_error: float | None
-    """Root-mean-square Monte Carlo error of the edge probabilities."""
+    """The root-mean-square Monte Carlo error of the edge probabilities."""
     chain_disagreement: float | None
     """The largest root-mean-square difference between two chains' edge probabilities."""
     problems: list[str]
@@ -26,10 +26,9 @@ class Diagnostics:
     criteria: str = "strict"
     """With "network", `likely_error` counts. With "strict", R-hat, ESS and `edge_error` do."""
     likely_error: float | None = None
-    """The mean Monte Carlo error of the pairs that might be selected. None before version 0.2,
-    whose "network" criteria went by `overlap`."""
+    """The mean Monte Carlo error of the pairs that might be selected."""
     allowed_error: float | None = None
-    """The most that it may be."""
+    """The largest `likely_error` that counts as converged."""
 
     @property
     def converged(self) -> bool:
@@ -40,49 +39,42 @@ class Diagnostics:
 class Factors:
     """What moves many taxa at once: each relative table's scale, and then the hidden factors.
 
-    The hidden ones are aligned across draws and chains, and the largest comes first.
+    The hidden factors are aligned across draws and chains, and the largest comes first.
     """
 
     scales: int
-    """How many of the factors are scales."""
+    """How many of the K factors are scales."""
     loadings: Floats = field(repr=False)
     """p x K: by how many standard deviations a taxon's score moves for one of the factor."""
     scores: Floats = field(repr=False)
-    """n x K, each sample's posterior mean, in standard deviations of the factor."""
+    """n x K: each sample's posterior mean, in standard deviations of the factor."""
     variance_share: Floats
-    """K: the share of the variance of all taxa's scores that each explains."""
+    """The share of the variance of all taxa's scores that each factor explains."""
 
 
 @dataclass(frozen=True, eq=False)
 class Posterior:
-    """Uncertainty and thinned draws. Pairs are in the order of `arrays.to_pairs`."""
+    """The chains' thinned draws and their diagnostics. Pairs are those of the fit's `Estimates`."""
 
     chains: int
     burn_in: int
     draws: int
-    """Sweeps of each chain after burn-in."""
+    """The number of sweeps of each chain after burn-in."""
     diagnostics: Diagnostics
-    lower: Floats = field(repr=False)
-    """p x p, the lower end of each partial correlation's 95% credible interval."""
-    upper: Floats = field(repr=False)
-    monte_carlo_error: Floats = field(repr=False)
-    """p x p, the standard error of each edge probability."""
     positions: Floats | None = field(repr=False)
-    """p x L, the mean of the aligned latent positions, for the methods that have them."""
+    """p x L: the mean of the aligned latent positions, for the methods that have them."""
     traces: dict[str, Floats] = field(repr=False)
-    """chains x kept: each scalar parameter and `edge_count`, every `trace_step` sweeps."""
+    """chains x kept draws: each scalar parameter and `edge_count`, every `trace_step` sweeps."""
     trace_step: int
     partial_correlation_draws: NDArray = field(repr=False)
-    """chains x kept x pairs in single precision, thinned further than the traces."""
+    """chains x kept draws x pairs, in single precision, and thinned further than the traces."""
     factors: Factors | None = field(default=None, repr=False)
-    """None for a model without any."""
     strength_draws: NDArray | None = field(default=None, repr=False)
-    """draws x p: each taxon's sum of absolute partial correlations. None in format 1."""
+    """draws x p: each taxon's sum of absolute partial correlations."""
     chain_range: NDArray | None = field(default=None, repr=False)
-    """2 x pairs: the lowest and the highest edge probability of any one chain. None for a single
-    chain, and if stored without it."""
+    """2 x pairs: the lowest and the highest edge probability of any one chain, if several ran."""
 
     @property
     def sweeps(self) -> int:
-        """Of all chains, with burn-in."""
+        """The number of sweeps of all chains together, with burn-in."""
         return self.chains * (self.burn_in + self.draws)

@@ -1,249 +1,140 @@
-"""What every method returns."""
+"""`Network`, which every method returns: a `Fit` with its tables, its files and its storage."""
 
-from dataclasses import asdict, dataclass, field, replace
-from functools import cached_property
+from collections.abc import Iterable
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
-import numpy as np
-
-from phylobcg.arrays import Booleans, Floats, from_pairs, to_pairs
+from phylobcg.arrays import Booleans, Floats
 from phylobcg.data.dataset import Dataset
-from phylobcg.estimates.posterior import Diagnostics, Factors, Posterior
-from phylobcg.estimates.reference_weights import WeighedReference
-from phylobcg.estimates.selection import select_edges
+from phylobcg.estimates.estimates import Estimates, Pairs
+from phylobcg.estimates.posterior import Posterior
+from phylobcg.notes import as_notes
+from phylobcg.results.archive import pack_fit, unpack_fit
+from phylobcg.results.fit import Fit
 from phylobcg.settings import Settings
 from phylobcg.support.storage import read_archive, write_archive
 
 if TYPE_CHECKING:
     import pandas as pd
 
-_ARRAYS = ("probability", "partial_correlation", "graph", "sign_probability")
-_POSTERIOR_COUNTS = ("chains", "burn_in", "draws", "trace_step")
-_POSTERIOR_ARRAYS = (
-    "lower",
-    "upper",
-    "monte_carlo_error",
-    "positions",
-    "partial_correlation_draws",
-    "strength_draws",
-    "chain_range",
-)
-_FACTOR_ARRAYS = ("loadings", "scores", "variance_share")
 
+class Network(Fit):
+    """A fitted network. Its matrices are p x p, symmetric, and zero on the diagonal.
 
-@dataclass(frozen=True, eq=False)
-class Network:
-    """A fitted network. Matrices are p x p, symmetric, and zero on the diagonal.
+    It holds its estimates by pair, and makes each matrix when that is first asked for. A method
+    gives either the matrices or `estimates`.
 
     Parameters:
         dataset: What was fitted.
         settings: How it was fitted, as given.
-        probability: Posterior probability of each edge. For a baseline, its StARS frequency.
-        partial_correlation: From the posterior mean of Ω. For a baseline, the larger lasso
-            coefficient.
-        graph: The edges of a method that chooses its own. None: select by `settings.fdr`.
-        posterior: Intervals, diagnostics and thinned draws. None for a method without chains.
-        sampling_seconds: CPU time, without compiling.
-        details: The method's own findings and resolved defaults, as JSON values.
-        notes: What the user should know about this fit.
-        sign_probability: Of an edge with the sign of `partial_correlation`. None for a method
-            without it, and for a fit that was stored before version 0.2.
+        probability: The probability of each edge, or another score from 0 to 1.
+        partial_correlation: The strength and sign of each edge.
+        graph: The edges, if the method chooses them. Otherwise they are selected by `settings.fdr`.
+        posterior: The thinned draws and the diagnostics, if the method has chains.
+        sampling_seconds: The CPU time, without compiling.
+        details: The method's findings and resolved defaults, as JSON values.
+        notes: What the user should know about this fit. Each becomes a string with a `code` and a
+            `severity`.
+        sign_probability: The probability of an edge with the sign of `partial_correlation`.
+        estimates: All of those values by pair, with any intervals. A matrix that is also given
+            takes the place of its values there.
     """
 
-    dataset: Dataset = field(repr=False)
-    settings: Settings
-    probability: Floats = field(repr=False)
-    partial_correlation: Floats = field(repr=False)
-    graph: Booleans | None = field(default=None, repr=False)
-    posterior: Posterior | None = field(default=None, repr=False)
-    sampling_seconds: float = 0.0
-    details: dict[str, Any] = field(default_factory=dict, repr=False)
-    notes: list[str] = field(default_factory=list, repr=False)
-    sign_probability: Floats | None = field(default=None, repr=False)
-
-    @property
-    def taxa(self) -> tuple[str, ...]:
-        return self.dataset.taxa
-
-    @property
-    def method(self) -> str:
-        return self.settings.method
-
-    @property
-    def converged(self) -> bool | None:
-        """None for a method without chains."""
-        return None if self.posterior is None else self.posterior.diagnostics.converged
-
-    @property
-    def select(self) -> str:
-        """What the FDR is of: "sign" where that is known and not declined, or else "presence"."""
-        return "presence" if self.sign_probability is None else self.settings.select or "sign"
-
-    @property
-    def confidence(self) -> Floats:
-        """The probabilities by which edges are selected."""
-        signed = self.sign_probability
-        return signed if signed is not None and self.select == "sign" else self.probability
-
-    @property
-    def references(self) -> tuple[WeighedReference, ...]:
-        """Each reference that the fit used, with the weight that it earned."""
-        traces = self.posterior.traces if self.posterior else {}
-        return tuple(
-            WeighedReference.of(reference, traces[key])
-            for number, reference in enumerate(self.dataset.references, start=1)
-            if (key := f"reference_weight_{number}") in traces
+    def __init__(
+        self,
+        dataset: Dataset,
+        settings: Settings,
+        probability: Floats | None = None,
+        partial_correlation: Floats | None = None,
+        graph: Booleans | None = None,
+        posterior: Posterior | None = None,
+        sampling_seconds: float = 0.0,
+        details: dict[str, Any] | None = None,
+        notes: Iterable[str] = (),
+        sign_probability: Floats | None = None,
+        *,
+        estimates: Estimates | None = None,
+    ) -> None:
+        matrices = {
+            "probability": probability,
+            "partial_correlation": partial_correlation,
+            "graph": graph,
+            "sign_probability": sign_probability,
+        }
+        pairs = estimates.pairs if estimates else Pairs.every(len(dataset.taxa))
+        by_pair: dict[str, Any] = {
+            name: pairs.from_matrix(matrix)
+            for name, matrix in matrices.items()
+            if matrix is not None
+        }
+        estimates = replace(estimates, **by_pair) if estimates else Estimates(pairs, **by_pair)
+        super().__init__(
+            dataset,
+            settings,
+            estimates,
+            posterior,
+            sampling_seconds,
+            details or {},
+            as_notes(notes),
         )
 
-    @property
-    def seen(self) -> Booleans:
-        """For each taxon, whether it can have edges. In one of many groups, a rare one cannot."""
-        unseen = set(self.dataset.unseen)
-        return np.array([taxon not in unseen for taxon in self.taxa])
-
-    @property
-    def estimated(self) -> Booleans:
-        """The pairs of `seen` taxa. The others have zeros in the matrices, and gaps in tables."""
-        return np.outer(self.seen, self.seen)
-
-    @cached_property
-    def selected(self) -> Booleans:
-        """The reported edges."""
-        if self.graph is not None:
-            return self.graph
-        chosen = select_edges(to_pairs(self.confidence), self.settings.fdr)
-        return from_pairs(chosen, len(self.taxa)) & self.estimated
-
-    @property
-    def cutoff(self) -> float | None:
-        """The smallest `confidence` among edges that were selected by FDR."""
-        if self.graph is not None or not self.selected.any():
-            return None
-        return float(self.confidence[self.selected].min())
-
-    def at_fdr(self, fdr: float) -> Self:
-        """The same fit with its edges selected at another level.
-
-        Parameters:
-            fdr: The false discovery rate, between 0 and 1.
-        """
-        return replace(self, settings=replace(self.settings, fdr=fdr))
-
     def edges(self) -> "pd.DataFrame":
-        """Every pair, best first, as in edges.tsv."""
-        from phylobcg.render.network_tables import edge_table
-
-        return edge_table(self)
+        """Return every pair, best first, as in edges.tsv."""
+        return self._table("edges.tsv")
 
     def cooccurrence(self) -> "pd.DataFrame":
-        """Every pair's test of co-occurrence, best first, as in cooccurrence.tsv."""
-        from phylobcg.render.associations import ranked_cooccurrence
-
-        return ranked_cooccurrence(self).astype({"source": str, "target": str})
+        """Return every pair's test of co-occurrence, best first, as in cooccurrence.tsv."""
+        return self._table("cooccurrence.tsv")
 
     def nodes(self) -> "pd.DataFrame":
-        """Every taxon, as in nodes.tsv."""
-        from phylobcg.render.network_tables import node_table
-
-        return node_table(self)
+        """Return every taxon, as in nodes.tsv."""
+        return self._table("nodes.tsv")
 
     def modules(self) -> "pd.DataFrame":
-        """The modules of co-occurring taxa, as in modules.tsv. `nodes` has their members."""
-        from phylobcg.render.associations import module_table
-
-        return module_table(self)
+        """Return the modules of co-occurring taxa, as in modules.tsv. `nodes` has their members."""
+        return self._table("modules.tsv")
 
     def module_scores(self) -> "pd.DataFrame":
-        """Every sample's score on each module, as in module_scores.tsv."""
-        from phylobcg.render.associations import module_scores
-
-        return module_scores(self)
+        """Return every sample's score on each module, as in module_scores.tsv."""
+        return self._table("module_scores.tsv")
 
     def module_associations(self) -> "pd.DataFrame":
-        """Each module against each column of the metadata, as in module_associations.tsv."""
-        from phylobcg.render.associations import module_associations
+        """Return each module's test against each column, as in module_associations.tsv."""
+        return self._table("module_associations.tsv")
 
-        return module_associations(self)
+    def _table(self, name: str) -> "pd.DataFrame":
+        from phylobcg.render.contents import Contents
+
+        return Contents(self).frame(name)
 
     def write(self, folder: str | Path) -> None:
         """Write the tables, the GraphML file, the summary, the draws and the report.
 
         Parameters:
-            folder: New or existing. Only earlier outputs in it are replaced.
+            folder: A new or existing folder. Only earlier outputs in it are replaced.
         """
         from phylobcg.render.export import write_outputs
 
+        self.analyse()
         write_outputs(self, Path(folder))
 
-    def save(self, path: str | Path) -> None:
+    def save(self, path: str | Path, *, analyses: bool = True) -> None:
         """Store the whole fit in one file, for `open`.
 
         Parameters:
             path: By convention it ends in .npz.
+            analyses: If False, they are neither run nor stored, and run once the fit is reopened.
         """
-        write_archive(path, "network", *self.to_parts())
+        if analyses:
+            self.analyse()
+        write_archive(path, "network", *pack_fit(self, analyses))
 
     @classmethod
     def open(cls, path: str | Path) -> Self:
-        """The fit that this or an earlier version stored.
+        """Return the fit that this or an earlier version stored.
 
         Parameters:
             path: The file that `save` wrote.
         """
-        return cls.from_parts(*read_archive(path, "network"))
-
-    def to_parts(self) -> tuple[dict, dict]:
-        """A JSON header and named arrays, from which `from_parts` rebuilds the fit."""
-        dataset, arrays = self.dataset.to_parts()
-        arrays |= {name: getattr(self, name) for name in _ARRAYS}
-        header: dict[str, Any] = {
-            "dataset": dataset,
-            "settings": asdict(self.settings),
-            "sampling_seconds": self.sampling_seconds,
-            "details": self.details,
-            "notes": self.notes,
-        }
-        if posterior := self.posterior:
-            header["posterior"] = {name: getattr(posterior, name) for name in _POSTERIOR_COUNTS}
-            header["diagnostics"] = asdict(posterior.diagnostics)
-            header["traces"] = list(posterior.traces)
-            arrays |= {name: getattr(posterior, name) for name in _POSTERIOR_ARRAYS}
-            arrays |= {f"trace_{name}": trace for name, trace in posterior.traces.items()}
-            if factors := posterior.factors:
-                header["scales"] = factors.scales
-                arrays |= {f"factor_{name}": getattr(factors, name) for name in _FACTOR_ARRAYS}
-        return header, arrays
-
-    @classmethod
-    def from_parts(cls, header: dict, arrays: dict) -> Self:
-        """The inverse of `to_parts`.
-
-        Parameters:
-            header: Its JSON values.
-            arrays: Its arrays, by name.
-        """
-        posterior = None
-        if "posterior" in header:
-            parts: dict[str, Any] = {name: arrays.get(name) for name in _POSTERIOR_ARRAYS}
-            if "scales" in header:
-                found = {name: arrays[f"factor_{name}"] for name in _FACTOR_ARRAYS}
-                parts["factors"] = Factors(header["scales"], **found)
-            posterior = Posterior(
-                diagnostics=Diagnostics(**header["diagnostics"]),
-                traces={name: arrays[f"trace_{name}"] for name in header["traces"]},
-                **header["posterior"],
-                **parts,
-            )
-        return cls(
-            dataset=Dataset.from_parts(header["dataset"], arrays),
-            settings=Settings(**header["settings"]),
-            probability=arrays["probability"],
-            partial_correlation=arrays["partial_correlation"],
-            graph=arrays.get("graph"),
-            posterior=posterior,
-            sampling_seconds=header["sampling_seconds"],
-            details=header["details"],
-            notes=header["notes"],
-            sign_probability=arrays.get("sign_probability"),
-        )
+        return unpack_fit(cls, *read_archive(path, "network"))

@@ -15,11 +15,11 @@ class Of(Enum):
     """What a file applies to, and so what its function is given."""
 
     FIT = auto()
-    """The `Network` of a fit. A comparison has no such file."""
+    """The `Fit`. A comparison has no such file."""
     COMPARISON = auto()
-    """The `Comparison`. A fit has no such file."""
+    """The `JointFit` of a comparison. A fit has no such file."""
     NETWORK = auto()
-    """Each `Network`. Those of a comparison get a file each, with their number in its name."""
+    """Each `Fit`. Those of a comparison get a file each, with their number in its name."""
     RESULT = auto()
     """The `Contents` of either, through which it can read the other files."""
 
@@ -30,13 +30,15 @@ class Output:
     """Its ending chooses the writer."""
     of: Of
     maker: str
-    """As "module.function", within this package."""
+    """The function that makes its content, as "module.function" within this package."""
     signature: str
-    """A pattern for the file's first bytes, by which it is known as ours. Of a table, the heading.
+    """A pattern for the file's first bytes, such as a heading, by which it is known as ours.
     It must still match what earlier releases wrote."""
     about: str
     """What the report says that it holds."""
     needs_chains: bool = False
+    of_data: bool = False
+    """It needs no fit, so its function is given the network's analyses alone."""
     optional: bool = False
     """Its function may find nothing to write, and return None."""
 
@@ -62,9 +64,10 @@ _TOPOLOGY = " ".join(
 _COOCCURRENCE = Output(
     "cooccurrence.tsv",
     Of.NETWORK,
-    "associations.ranked_cooccurrence",
+    "module_tables.cooccurrence_table",
     _heading("source target selected correlation p_value q_value", r"\n"),
     "Every pair with its test of co-occurrence, best first",
+    of_data=True,
 )
 
 # They are renamed into place from the last to the first, so summary.json marks a whole set.
@@ -79,7 +82,7 @@ OUTPUTS = (
     Output(
         "edges.tsv",
         Of.NETWORK,
-        "network_tables.ranked_pairs",
+        "network_tables.edge_table",
         _heading(
             "source target selected probability partial_correlation lower upper monte_carlo_error "
             "expected_fdr",
@@ -101,23 +104,26 @@ OUTPUTS = (
     Output(
         "modules.tsv",
         Of.NETWORK,
-        "associations.module_table",
+        "module_tables.module_table",
         _heading("module size stability leading_taxa lineages", r"\n"),
         "The modules of co-occurring taxa",
+        of_data=True,
     ),
     Output(
         "module_scores.tsv",
         Of.NETWORK,
-        "associations.module_scores",
+        "module_tables.module_score_table",
         _heading("sample", r"(\tmodule_\d+)*\n"),
         "Every sample's score on each module",
+        of_data=True,
     ),
     Output(
         "module_associations.tsv",
         Of.FIT,
-        "associations.module_associations",
+        "module_tables.module_association_table",
         _heading("module column effect p_value q_value highest lowest note", r"(\tcorrelation)?\n"),
         "Each module's test against each column of the metadata",
+        of_data=True,
     ),
     Output(
         "sample_factors.tsv",
@@ -131,21 +137,21 @@ OUTPUTS = (
     Output(
         "differences.tsv",
         Of.COMPARISON,
-        "difference_tables.ranked_differences",
+        "difference_tables.difference_table",
         _heading("source target selected probability expected_fdr", r'\t"?partial_corr'),
         "Every pair with its evidence of a difference, best first",
     ),
     Output(
         "consensus.tsv",
         Of.COMPARISON,
-        "consensus.ranked_consensus",
+        "difference_tables.consensus_table",
         _heading("source target selected probability expected_fdr sign", r'\t"?partial_corr'),
         "Every pair with its evidence of an edge with one sign in all groups, best first",
     ),
     Output(
         "hub_differences.tsv",
         Of.COMPARISON,
-        "hub_differences.ranked_hubs",
+        "group_tables.hub_table",
         _heading("taxon selected probability expected_fdr stronger_in weaker_in", r'\t"?strength_'),
         "Every taxon with its evidence of being a weaker hub in some group, best first",
     ),
@@ -159,7 +165,7 @@ OUTPUTS = (
     Output(
         "one_group_taxa.tsv",
         Of.COMPARISON,
-        "difference_tables.one_group_table",
+        "group_tables.one_group_table",
         _heading("taxon lineage common_in", r'\t"?prevalence_'),
         "The taxa that are common in too few groups to be compared",
     ),
@@ -200,7 +206,7 @@ class File:
 
     @property
     def name(self) -> str:
-        """With the group's number: a level can be any text, and two can differ by case alone."""
+        """It has the group's number, since a level can be any text, and two can differ by case."""
         name = self.output.name
         return name if self.group is None else name.replace(".", f"_{self.group + 1}.")
 
@@ -211,13 +217,13 @@ class File:
 
 
 EARLY = File(_COOCCURRENCE)
-"""Needs no chains, so the command writes it before they start."""
+"""This file needs no chains, so the command writes it before they start."""
 EARLY_BESIDE_A_RESULT = File(replace(_COOCCURRENCE, name="cooccurrence_of_unfinished_fit.tsv"))
-"""The same, in a folder that still holds an earlier result, of which it must not seem a part."""
+"""Its name in a folder that still holds an earlier result, of which it must not seem a part."""
 
 
 def files(groups: int = 0, *, chains: bool = True) -> Iterator[File]:
-    """All that a comparison of so many groups may write. With none, all that a fit may."""
+    """List all that a comparison of so many groups may write, or with none, all that a fit may."""
     for output in OUTPUTS:
         if output.needs_chains and not chains:
             continue
@@ -228,12 +234,12 @@ def files(groups: int = 0, *, chains: bool = True) -> Iterator[File]:
 
 
 def certain_names(groups: int = 0, *, chains: bool = True) -> list[str]:
-    """Of those `files` that are always written."""
+    """Name those of the `files` that are always written."""
     return [file.name for file in files(groups, chains=chains) if not file.output.optional]
 
 
 def comparison_names() -> list[str]:
-    """Of the files that every comparison writes, for a rule that cannot know its groups.
+    """Name the files that every comparison writes, for a rule that cannot know its groups.
 
     Those of any further groups are written, and later replaced or removed, along with these.
     """

@@ -2,41 +2,47 @@
 
 from collections.abc import Sequence
 from importlib import import_module
-from typing import Any
+from typing import Any, TypeVar, cast
 
-from phylobcg.network.comparison import Comparison
-from phylobcg.network.result import Network
+import pandas as pd
+
+from phylobcg.notes import Note
 from phylobcg.render.catalogue import OUTPUTS, File, Of, files
+from phylobcg.results.fit import Fit
+from phylobcg.results.joint_fit import JointFit
 
+Sentence = TypeVar("Sentence", bound=str)
 _BY_NAME = {output.name: output for output in OUTPUTS}
 
 
 class Contents:
     """Makes each file's content once, when it is first asked for."""
 
-    def __init__(self, result: Network | Comparison) -> None:
-        self.comparison = result if isinstance(result, Comparison) else None
-        self.networks = result.networks if isinstance(result, Comparison) else (result,)
+    def __init__(self, result: Fit | JointFit) -> None:
+        self.comparison = result if isinstance(result, JointFit) else None
+        self.networks: tuple[Fit, ...] = (
+            result.networks if isinstance(result, JointFit) else (result,)
+        )
         self.levels = self.comparison.levels if self.comparison else ()
         self._made: dict[tuple[str, int], Any] = {}
 
     @property
-    def first(self) -> Network:
-        """For what all the networks share: taxa, tree, settings and chains."""
+    def first(self) -> Fit:
+        """The first network, for what all of them share: taxa, tree, settings and chains."""
         return self.networks[0]
 
     @property
     def files(self) -> list[File]:
-        """Those that this result writes."""
+        """The files that this result writes."""
         possible = files(len(self.levels), chains=self.first.posterior is not None)
         return [file for file in possible if not file.output.optional or self.of(file) is not None]
 
     def __getitem__(self, name: str) -> Any:
-        """By the name in the catalogue. Of a file that each network has, the first's."""
+        """Return a file's content by its name in the catalogue. Of several, return the first's."""
         return self.of(File(_BY_NAME[name]))
 
     def each(self, name: str) -> list[Any]:
-        """Of a file that each network has."""
+        """Return the contents of a file that each network has."""
         return [self.of(File(_BY_NAME[name], group)) for group in range(len(self.networks))]
 
     def of(self, file: File) -> Any:
@@ -44,16 +50,38 @@ class Contents:
         if (output.name, group) not in self._made:
             make = getattr(import_module(output.module), output.maker.rpartition(".")[2])
             given = {Of.RESULT: self, Of.COMPARISON: self.comparison}
-            self._made[output.name, group] = make(given.get(output.of, self.networks[group]))
+            argument: Any = given.get(output.of, self.networks[group])
+            self._made[output.name, group] = make(argument.analyses if output.of_data else argument)
         return self._made[output.name, group]
 
+    def frame(self, name: str) -> pd.DataFrame:
+        """Return a table as users get it in Python, with plain text and the groups' names."""
+        table = self.with_levels(self[name]).reset_index(drop=True)
+        return table.astype(dict.fromkeys(table.select_dtypes("category"), str))
 
-def by_group(levels: Sequence[str], sentences: Sequence[Sequence[str]]) -> list[str]:
-    """What is said of all groups once, and the rest after the name of its group."""
-    common = [each for each in sentences[0] if all(each in own for own in sentences)]
+    def with_levels(self, table: pd.DataFrame) -> pd.DataFrame:
+        """Put the groups' names in a table's headings, in place of their numbers."""
+        return table.rename(
+            columns={
+                f"{measure}_{number}": f"{measure}_{level}"
+                for measure in ("partial_correlation", "prevalence", "strength")
+                for number, level in enumerate(self.levels, start=1)
+            }
+        )
+
+
+def by_group(levels: Sequence[str], sentences: Sequence[Sequence[Sentence]]) -> list[Sentence]:
+    """List once what is said of all groups, and the rest after the name of its group."""
+    common = [text for text in sentences[0] if all(text in of_group for of_group in sentences)]
     return common + [
-        f"In the group {level}: {sentence}"
-        for level, own in zip(levels, sentences, strict=bool(levels))
-        for sentence in own
+        _in_group(level, sentence)
+        for level, of_group in zip(levels, sentences, strict=bool(levels))
+        for sentence in of_group
         if sentence not in common
     ]
+
+
+def _in_group(level: str, sentence: Sentence) -> Sentence:
+    place = f"In the group {level}"
+    located = sentence.about(place) if isinstance(sentence, Note) else f"{place}: {sentence}"
+    return cast(Sentence, located)

@@ -8,21 +8,20 @@ from typing import Any
 
 import pandas as pd
 
-from phylobcg.data.dataset import Dataset
-from phylobcg.network.comparison import Comparison
-from phylobcg.network.result import Network
-from phylobcg.render.associations import cooccurring_pairs
+from phylobcg.analysis.catalogue import DataAnalyses
 from phylobcg.render.catalogue import File, Of
 from phylobcg.render.contents import Contents
-from phylobcg.render.difference_tables import with_levels
 from phylobcg.render.folder import check_folder, locked_folder, replace_files
 from phylobcg.render.graphml import write_graphml
+from phylobcg.render.module_tables import cooccurrence_table
 from phylobcg.render.netcdf import write_posterior
+from phylobcg.results.fit import Fit
+from phylobcg.results.joint_fit import JointFit
 from phylobcg.support.spreadsheet import write_tsv
 from phylobcg.support.storage import atomic_path
 
 
-def write_outputs(result: Network | Comparison, folder: Path) -> None:
+def write_outputs(result: Fit | JointFit, folder: Path) -> None:
     """Write the files of the catalogue: all of them, or none.
 
     Raises `InputError` if one would replace an input or another program's file, and
@@ -36,9 +35,9 @@ def write_outputs(result: Network | Comparison, folder: Path) -> None:
         replace_files(folder, {file: _writer(contents, file) for file in written})
 
 
-def write_cooccurrence(dataset: Dataset, fdr: float, path: Path) -> int:
-    """That table alone, which needs no fit. Returns how many pairs it selects."""
-    table = cooccurring_pairs(dataset, fdr)
+def write_cooccurrence(analyses: DataAnalyses, path: Path) -> int:
+    """Write that table alone, which needs no fit, and return how many pairs it selects."""
+    table = cooccurrence_table(analyses)
     with atomic_path(path) as scratch:
         write_tsv(table, scratch)
     return int(table["selected"].sum())
@@ -50,7 +49,7 @@ def _writer(contents: Contents, file: File) -> Callable[[Path], None]:
         level = pd.Series(contents.levels[file.group], content.index, name="group")
         content = pd.concat([level, content], axis=1)
     elif file.output.of is Of.COMPARISON:
-        content = with_levels(content, contents.levels)
+        content = contents.with_levels(content)
     return partial(_WRITERS[Path(file.name).suffix], content)
 
 

@@ -7,7 +7,6 @@ import networkx as nx
 import numpy as np
 import pandas as pd
 
-from phylobcg.arrays import to_pairs
 from phylobcg.render.contents import Contents
 from phylobcg.render.summary import file_attributes
 from phylobcg.support.wording import printable
@@ -16,7 +15,7 @@ _OF_EACH_GROUP = ["prevalence", "degree", "community", "strength", "hub_probabil
 
 
 def selected_graph(contents: Contents) -> nx.Graph:
-    """Every taxon with its columns, and each selected edge with its columns, sign and weight."""
+    """Return every taxon with its columns, and each selected edge with its sign and weight too."""
     if contents.comparison:
         edges, nodes = _joint_tables(contents)
     else:
@@ -39,13 +38,14 @@ def selected_graph(contents: Contents) -> nx.Graph:
 
 
 def _joint_tables(contents: Contents) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """The pairs that a group has or that differ, with their strongest group's value, and the taxa.
+    """Return the pairs that a group has or that differ, and the taxa.
 
+    A pair has its strongest group's value.
     Keys have the groups' numbers, not their names, so that one style serves every comparison.
     """
     pairs, nodes = contents["differences.tsv"], contents.each("nodes.tsv")
     marks = {
-        f"selected_{number}": to_pairs(network.selected)[pairs.index]
+        f"selected_{number}": network.selection.selected[pairs.index]
         for number, network in enumerate(contents.networks, start=1)
     }
     linked = np.any([pairs["selected"], *marks.values()], axis=0)
@@ -60,8 +60,10 @@ def _joint_tables(contents: Contents) -> tuple[pd.DataFrame, pd.DataFrame]:
         differs=edges["selected"],
         partial_correlation=values[np.arange(len(edges)), np.nanargmax(np.abs(values), axis=1)],
     )
-    own = (table[_OF_EACH_GROUP].add_suffix(f"_{n}") for n, table in enumerate(nodes, start=1))
-    return edges, pd.concat([nodes[0][["taxon", "lineage", "table"]], *own], axis=1)
+    of_groups = (
+        table[_OF_EACH_GROUP].add_suffix(f"_{n}") for n, table in enumerate(nodes, start=1)
+    )
+    return edges, pd.concat([nodes[0][["taxon", "lineage", "table"]], *of_groups], axis=1)
 
 
 def write_graphml(graph: nx.Graph, path: Path) -> None:
@@ -74,7 +76,7 @@ def write_graphml(graph: nx.Graph, path: Path) -> None:
 
 
 def _known(row: dict[Any, Any]) -> dict[str, Any]:
-    """Without its gaps, and with text that XML can hold."""
+    """Return the row without its gaps, and with text that XML can hold."""
     return {
         name: printable(value) if isinstance(value, str) else value
         for name, value in row.items()

@@ -1,94 +1,62 @@
-"""What a comparison's samples show without its chains: the networks as wholes."""
+"""A comparison's groups and taxa as tables. A column that ends in a number is that group's."""
 
-from collections.abc import Callable
-from typing import Any, TypeVar
-from weakref import WeakKeyDictionary, ref
+from collections.abc import Sequence
+from typing import Any
 
+import numpy as np
 import pandas as pd
-from threadpoolctl import threadpool_limits
 
-from phylobcg.analysis.between_groups.group_topology import RANGES, GroupTopology, group_topology
-from phylobcg.analysis.between_groups.whole_network import LEVEL, WholeNetwork, whole_network
-from phylobcg.data.dataset import Dataset
-from phylobcg.data.groups import Groups
-from phylobcg.network.comparison import Comparison
-
-Found = TypeVar("Found")
-_KNOWN: WeakKeyDictionary[Dataset, dict[tuple, Any]] = WeakKeyDictionary()
-_MOST_NAMED = 4
+from phylobcg.analysis.between_groups.group_topology import RANGES
+from phylobcg.data.filters.taxon_filter import groups_needed
+from phylobcg.estimates.selection import Selection
+from phylobcg.results.joint_fit import JointFit
 
 
-def _kept(find: Callable[[Groups, int], Found], comparison: Comparison) -> Found:
-    """For as long as the data sets are: several files need it, and another FDR changes nothing."""
-    datasets, seed = tuple(each.dataset for each in comparison.networks), comparison.settings.seed
-    known = _KNOWN.setdefault(datasets[0], {})
-    if (key := (find, seed, comparison.levels, *map(ref, datasets))) not in known:
-        groups = Groups(comparison.column, comparison.levels, datasets, comparison.one_group_taxa)
-        # As in a fit, the last bits must not depend on the number of cores.
-        with threadpool_limits(1):
-            known[key] = find(groups, seed)
-    return known[key]
-
-
-def whole_network_of(comparison: Comparison) -> WholeNetwork:
-    return _kept(whole_network, comparison)
-
-
-def topology_of(comparison: Comparison) -> GroupTopology:
-    return _kept(group_topology, comparison)
-
-
-def group_table(comparison: Comparison) -> pd.DataFrame:
-    found = topology_of(comparison)
+def group_table(joint: JointFit) -> pd.DataFrame:
+    """List each group's topology, with intervals."""
+    topology = joint.analyses.topology
     columns: dict[str, Any] = {
-        "group": comparison.levels,
-        "samples": [len(each.dataset.samples) for each in comparison.networks],
-        "samples_used": found.samples_used,
+        "group": joint.levels,
+        "samples": [len(fit.dataset.samples) for fit in joint.networks],
+        "samples_used": topology.samples_used,
     }
-    for place, name in enumerate(RANGES):
-        for ending, values in (
-            ("", found.estimate),
-            ("_lower", found.lower),
-            ("_upper", found.upper),
-        ):
-            columns[name + ending] = values[:, place]
+    by_suffix = {"": topology.estimate, "_lower": topology.lower, "_upper": topology.upper}
+    for index, measure in enumerate(RANGES):
+        columns |= {measure + suffix: values[:, index] for suffix, values in by_suffix.items()}
     return pd.DataFrame(columns)
 
 
-def verdict(test: WholeNetwork) -> tuple[str, str]:
-    """A sentence to quote, and what to know beside it."""
-    levels = list(dict.fromkeys(level for pair in test.pairs for level in pair.levels))
-    names = f"{', '.join(levels[:-1])} and {levels[-1]}"
-    names = names if len(levels) <= _MOST_NAMED else f"the {len(levels)} groups"
-    evidence = f"(permutation test, p = {p_text(test.p_value)})"
-    if test.smallest_p_value > LEVEL:
-        return (
-            f"There are too few {test.permuted} to test whether the networks of {names} differ.",
-            f"No data could have given a p-value below {p_text(test.smallest_p_value)}.",
-        )
-    if test.p_value > LEVEL:
-        return (
-            f"No overall difference was detected between the networks of {names} {evidence}.",
-            "More samples might show one.",
-        )
-    remarks = ["Which taxa rise and fall together depends on the group."]
-    if test.p_value <= test.smallest_p_value:
-        remarks.append("The test can give no smaller p-value.")
-    if len(test.pairs) > 1:
-        differing = [
-            f"{' and '.join(pair.levels)} (p = {p_text(pair.adjusted_p_value)})"
-            for pair in test.pairs
-            if pair.adjusted_p_value <= LEVEL
-        ]
-        which = f"these groups differ: {'; '.join(differing)}"
-        if not differing:
-            which = "no two groups can be named as differing"
-        elif len(differing) > _MOST_NAMED:
-            which = f"{len(differing)} of the {len(test.pairs)} pairs of groups differ"
-        remarks.append(f"After Holm's correction, {which}.")
-    return f"The networks of {names} differ overall {evidence}.", " ".join(remarks)
+def hub_table(joint: JointFit) -> pd.DataFrame:
+    """List every taxon by its evidence of being a weaker hub somewhere. The index is its place."""
+    hubs, levels = joint.analyses.hub_differences, np.array(joint.levels, dtype=object)
+    probability = np.nan_to_num(hubs.probability)
+    selection = Selection.at_fdr(joint.settings.fdr, probability, probability > 0)
+    columns = {
+        "taxon": joint.taxa,
+        "selected": selection.selected,
+        "probability": hubs.probability,
+        "expected_fdr": selection.expected_fdr,
+        "stronger_in": np.where(selection.estimated, levels[hubs.stronger], ""),
+        "weaker_in": np.where(selection.estimated, levels[hubs.weaker], ""),
+    }
+    columns |= {f"strength_{number}": row for number, row in enumerate(hubs.strength, start=1)}
+    return pd.DataFrame(columns).take(np.argsort(-probability, kind="stable"))
 
 
-def p_text(value: float) -> str:
-    """With digits enough to show on which side of the level it is."""
-    return f"{value:.2g}" if abs(value - LEVEL) > 0.0005 else f"{value:.4g}"
+def one_group_table(joint: JointFit) -> pd.DataFrame:
+    """List the taxa that are common in too few groups, those with the widest gap first."""
+    provenance, levels = joint.networks[0].dataset.provenance, joint.levels
+    lineages, least = provenance.one_group_lineages, provenance.options.get("min_prevalence", 1)
+
+    def common_in(shares: Sequence[float]) -> str:
+        highest = np.argsort(np.negative(shares), kind="stable")[: groups_needed(len(levels)) - 1]
+        return " | ".join(
+            levels[k] for k in sorted(highest) if k == highest[0] or shares[k] >= least
+        )
+
+    ranked = sorted(joint.one_group_taxa.items(), key=lambda item: -np.ptp(item[1]))
+    rows = [
+        (taxon, lineages.get(taxon, ""), common_in(shares), *shares) for taxon, shares in ranked
+    ]
+    prevalences = (f"prevalence_{number}" for number in range(1, len(levels) + 1))
+    return pd.DataFrame(rows, columns=["taxon", "lineage", "common_in", *prevalences])

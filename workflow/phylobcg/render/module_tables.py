@@ -1,14 +1,12 @@
-"""Co-occurrence and its modules as tables."""
+"""Co-occurrence and its modules as tables. They need no fit, only the analyses of the data."""
 
 import numpy as np
 import pandas as pd
 
-from phylobcg.analysis.cooccurrence import Cooccurrence
+from phylobcg.analysis.catalogue import DataAnalyses
 from phylobcg.analysis.metadata_columns import ADJUSTED_FOR
-from phylobcg.analysis.modules import Modules
-from phylobcg.analysis.traits import Traits
-from phylobcg.arrays import to_pairs
-from phylobcg.data.dataset import Dataset
+from phylobcg.estimates.estimates import Pairs
+from phylobcg.render.pair_columns import name_columns, with_gaps_for_unseen
 
 MODULE_COLUMNS = ("module", "size", "stability", "leading_taxa", "lineages")
 ASSOCIATION_COLUMNS = (
@@ -20,60 +18,62 @@ ASSOCIATION_COLUMNS = (
     "highest",
     "lowest",
     "note",
+    "correlation",
 )
 
 
-def cooccurrence_table(dataset: Dataset, layer: Cooccurrence, fdr: float) -> pd.DataFrame:
-    """Every pair, by rising q-value and p-value, and then by strength.
-
-    `source` and `target` are categories whose codes are the places of the taxa, since a million
-    copies of long names would outweigh all the numbers.
-    """
-    sources, targets = np.triu_indices(len(dataset.taxa), 1)
-    columns = {
-        "source": pd.Categorical.from_codes(sources, dataset.taxa),
-        "target": pd.Categorical.from_codes(targets, dataset.taxa),
-        "selected": to_pairs(layer.selected(fdr)),
-        "correlation": to_pairs(layer.correlation),
-        "p_value": to_pairs(layer.p_value),
-        "q_value": to_pairs(layer.q_value),
+def cooccurrence_table(analyses: DataAnalyses) -> pd.DataFrame:
+    """List every pair, by rising q-value and p-value, and then by strength."""
+    dataset, layer = analyses.dataset, analyses.cooccurrence
+    pairs = Pairs.every(len(dataset.taxa))
+    columns = name_columns(pairs, dataset.taxa) | {
+        "selected": pairs.from_matrix(layer.selected(analyses.fdr)),
+        "correlation": pairs.from_matrix(layer.correlation),
+        "p_value": pairs.from_matrix(layer.p_value),
+        "q_value": pairs.from_matrix(layer.q_value),
     }
     order = np.lexsort((-np.abs(columns["correlation"]), columns["p_value"], columns["q_value"]))
-    return pd.DataFrame({name: values[order] for name, values in columns.items()}, copy=False)
+    table = pd.DataFrame({name: values[order] for name, values in columns.items()}, copy=False)
+    return with_gaps_for_unseen(table, dataset)
 
 
-def module_table(dataset: Dataset, modules: Modules) -> pd.DataFrame:
-    """A row for each module. Lists are joined by " | ", since a name may hold commas."""
+def module_table(analyses: DataAnalyses) -> pd.DataFrame:
+    """List the modules. Names are joined by " | ", since one may hold commas."""
     rows = [
         (
             module.number,
             module.size,
             module.stability,
-            " | ".join(dataset.taxa[place] for place in module.leading),
+            " | ".join(analyses.dataset.taxa[taxon] for taxon in module.leading),
             " | ".join(f"{clade} ({size})" for clade, size in module.lineages),
         )
-        for module in modules.modules
+        for module in analyses.modules.modules
     ]
     return pd.DataFrame(rows, columns=MODULE_COLUMNS)
 
 
-def module_score_table(dataset: Dataset, modules: Modules) -> pd.DataFrame:
-    """A row for each sample, with its score on module_1, module_2, ..."""
-    scores = {f"module_{own.number}": modules.scores[:, own.number - 1] for own in modules.modules}
-    return pd.DataFrame({"sample": dataset.samples} | scores)
+def module_score_table(analyses: DataAnalyses) -> pd.DataFrame:
+    """List every sample with its score on module_1, module_2 and so on."""
+    scores = enumerate(analyses.modules.scores.T, start=1)
+    columns = {f"module_{number}": column for number, column in scores}
+    return pd.DataFrame({"sample": analyses.dataset.samples} | columns)
 
 
-def module_association_table(modules: Modules, traits: Traits) -> pd.DataFrame:
-    """Every test, best first, and then the columns without one, whose `note` says why."""
+def module_association_table(analyses: DataAnalyses) -> pd.DataFrame:
+    """List every test, best first, and then the columns without one, whose `note` says why."""
+    traits, correlations = analyses.traits, analyses.plain_correlations
     rows: list[tuple] = [
-        (t.module, t.column, t.effect, t.p_value, t.q_value, t.highest or "", t.lowest or "", "")
-        for t in traits.associations
+        (
+            *(test.module, test.column, test.effect, test.p_value, test.q_value),
+            *(test.highest or "", test.lowest or "", "", correlations[test.module, test.column]),
+        )
+        for test in traits.associations
     ]
-    notes = dict.fromkeys(traits.adjusted_for, ADJUSTED_FOR)
-    notes |= {name: f"not tested: {reason}" for name, reason in traits.passed_over.items()}
+    reasons = dict.fromkeys(traits.adjusted_for, ADJUSTED_FOR)
+    reasons |= {column: f"not tested: {reason}" for column, reason in traits.passed_over.items()}
     rows += [
-        (module.number, name, np.nan, np.nan, np.nan, "", "", note)
-        for name, note in notes.items()
-        for module in modules.modules
+        (module.number, column, np.nan, np.nan, np.nan, "", "", reason, np.nan)
+        for column, reason in reasons.items()
+        for module in analyses.modules.modules
     ]
     return pd.DataFrame(rows, columns=ASSOCIATION_COLUMNS)

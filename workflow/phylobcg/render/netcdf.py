@@ -10,12 +10,14 @@ import h5py
 import numpy as np
 from numpy.typing import NDArray
 
-from phylobcg.arrays import Booleans, to_pairs
+from phylobcg.arrays import Booleans
+from phylobcg.estimates.estimates import Pairs
 from phylobcg.estimates.posterior import Posterior
 from phylobcg.render.contents import Contents
 from phylobcg.render.summary import file_attributes
 
 _CHUNK_VALUES = 2**18
+"""A chunk of so many single-precision draws is 1 MiB, the default size of HDF5's chunk cache."""
 
 
 class _PatientFile(io.BufferedRandom):
@@ -46,8 +48,9 @@ class _PatientFile(io.BufferedRandom):
 class Draws(NamedTuple):
     posteriors: list[Posterior]
     levels: tuple[str, ...]
-    """One for each posterior of a comparison. A fit has none."""
+    """A comparison has a level for each posterior, and a fit has none."""
     taxa: tuple[str, ...]
+    pairs: Pairs
     attributes: dict[str, Any]
     unknown: list[Booleans]
     """For each posterior, the pairs that it does not estimate."""
@@ -55,18 +58,19 @@ class Draws(NamedTuple):
 
 def posterior_draws(contents: Contents) -> Draws:
     posteriors = [network.posterior for network in contents.networks if network.posterior]
-    unknown = [~to_pairs(network.estimated) for network in contents.networks]
+    unknown = [~network.selection.estimated for network in contents.networks]
     attributes = file_attributes(contents)
-    return Draws(posteriors, contents.levels, contents.first.taxa, attributes, unknown)
+    taxa, pairs = contents.first.taxa, contents.first.estimates.pairs
+    return Draws(posteriors, contents.levels, taxa, pairs, attributes, unknown)
 
 
 def write_posterior(content: Draws, path: Path) -> None:
-    """The scalar traces in the group `posterior`, and the partial correlations in `pairs`.
+    """Write the scalar traces in the group `posterior`, and the partial correlations in `pairs`.
 
     They are thinned differently, and a group has only one `draw` dimension. In a comparison, every
     variable also has the dimension `group`.
     """
-    posteriors, levels, taxa, attributes, unknown = content
+    posteriors, levels, taxa, ends, attributes, unknown = content
     first = posteriors[0]
     leading = ("chain", "draw", "group") if levels else ("chain", "draw")
 
@@ -81,16 +85,16 @@ def write_posterior(content: Draws, path: Path) -> None:
         scalars = _draws_group(file, "posterior", first.traces["edge_count"], levels)
         scalars.attrs.update(attributes, burn_in=first.burn_in, thinning=first.trace_step)
         absent = np.full(first.traces["edge_count"].shape, np.nan)
-        for name in dict.fromkeys(name for each in posteriors for name in each.traces):
-            traces = joined([each.traces.get(name, absent) for each in posteriors])
+        for name in dict.fromkeys(name for group in posteriors for name in group.traces):
+            traces = joined([group.traces.get(name, absent) for group in posteriors])
             scalars.create_variable(name, leading, data=traces)
 
-        draws = joined([each.partial_correlation_draws for each in posteriors])
+        draws = joined([group.partial_correlation_draws for group in posteriors])
         pairs = _draws_group(file, "pairs", draws, levels)
         _add_dimension(pairs, "pair", np.arange(draws.shape[-1], dtype=np.int32))
         _add_dimension(pairs, "taxon", np.array(taxa, dtype=h5py.string_dtype()))
-        for name, places in zip(("source", "target"), np.triu_indices(len(taxa), 1), strict=True):
-            pairs.create_variable(name, ("pair",), data=places.astype(np.int32))
+        pairs.create_variable("source", ("pair",), data=ends.source)
+        pairs.create_variable("target", ("pair",), data=ends.target)
         compression = _compression(draws)
         if levels:
             draws[:, :, np.array(unknown)] = np.nan

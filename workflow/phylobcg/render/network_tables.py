@@ -6,16 +6,12 @@ import numpy as np
 import pandas as pd
 
 from phylobcg.analysis.factor_traits import factor_names
-from phylobcg.analysis.graph import topology
-from phylobcg.analysis.graph.communities import communities
-from phylobcg.analysis.graph.hubs import Strengths, strengths
-from phylobcg.arrays import Floats, to_pairs
+from phylobcg.analysis.graph.hubs import Strengths
+from phylobcg.arrays import Floats
 from phylobcg.data.dataset import Dataset
-from phylobcg.estimates.selection import expected_fdr
-from phylobcg.network.result import Network
-from phylobcg.render.associations import modules_of
 from phylobcg.render.drawing.origins import table_names
-from phylobcg.render.unseen import without_estimates
+from phylobcg.render.pair_columns import name_columns, with_gaps_for_unseen
+from phylobcg.results.fit import Fit
 
 EDGE_COLUMNS = (
     "source",
@@ -30,7 +26,7 @@ EDGE_COLUMNS = (
     "sign_probability",
 )
 NODE_COLUMNS = ("taxon", "lineage", "prevalence", "degree", "community")
-"""Followed by any position_1, ..., table, `HUB_COLUMNS`, any loading_1, ..., and module."""
+"""These are followed by any position_1, ..., table, `HUB_COLUMNS`, any loading_1, ..., module."""
 HUB_COLUMNS = (
     "strength",
     "strength_lower",
@@ -43,75 +39,42 @@ HUB_COLUMNS = (
 )
 
 
-def ranked_pairs(network: Network) -> pd.DataFrame:
-    """Every pair: the selected ones first, then by falling confidence, then by strength.
-
-    `source` and `target` are categories whose codes are the places of the taxa, since a million
-    copies of long names would outweigh all the numbers.
-    """
-    probability, confidence = to_pairs(network.probability), to_pairs(network.confidence)
-    partial_correlation = to_pairs(network.partial_correlation)
-    selected = to_pairs(network.selected)
-    unknown = ~to_pairs(network.estimated)
-    order = np.lexsort((-np.abs(partial_correlation), -confidence, unknown, ~selected))
-    sources, targets = np.triu_indices(len(network.taxa), 1)
-    columns = {
-        "source": pd.Categorical.from_codes(sources, network.taxa),
-        "target": pd.Categorical.from_codes(targets, network.taxa),
-        "selected": selected,
-        "probability": probability,
-        "partial_correlation": partial_correlation,
-    }
-    if posterior := network.posterior:
-        for name in ("lower", "upper", "monte_carlo_error"):
-            columns[name] = to_pairs(getattr(posterior, name))
-    if network.graph is None:
-        columns["expected_fdr"] = expected_fdr(confidence)
-    if network.sign_probability is not None:
-        columns["sign_probability"] = to_pairs(network.sign_probability)
-    table = pd.DataFrame({name: values[order] for name, values in columns.items()}, copy=False)
-    return without_estimates(table.reindex(columns=EDGE_COLUMNS), network.dataset)
-
-
-def edge_table(network: Network) -> pd.DataFrame:
-    """The `ranked_pairs` with their names as plain text."""
-    return ranked_pairs(network).astype({"source": str, "target": str})
-
-
-def node_table(network: Network) -> pd.DataFrame:
-    """Every taxon, in the order of the data set."""
-    dataset, posterior, selected = network.dataset, network.posterior, network.selected
-    community = communities(selected)
-    first = (
-        dataset.taxa,
-        dataset.lineages or "",
-        prevalence(dataset),
-        selected.sum(axis=0),
-        community,
+def edge_table(fit: Fit) -> pd.DataFrame:
+    """List every pair: the selected ones first, then by falling confidence, then by strength."""
+    estimates, selection = fit.estimates, fit.selection
+    strength = np.abs(estimates.partial_correlation)
+    order = np.lexsort(
+        (-strength, -selection.confidence, ~selection.estimated, ~selection.selected)
     )
+    available = name_columns(estimates.pairs, fit.taxa) | vars(estimates) | vars(selection)
+    columns = {name: available[name][order] for name in EDGE_COLUMNS if available[name] is not None}
+    table = pd.DataFrame(columns, copy=False).reindex(columns=EDGE_COLUMNS)
+    return with_gaps_for_unseen(table, fit.dataset)
+
+
+def node_table(fit: Fit) -> pd.DataFrame:
+    """List every taxon, in the order of the data set."""
+    dataset, posterior, measures = fit.dataset, fit.posterior, fit.analyses.measures
+    degree = fit.estimates.pairs.sum_by_taxon(fit.selection.selected).astype(np.int64)
+    first = dataset.taxa, dataset.lineages or "", prevalence(dataset), degree, measures.community
     columns: dict[str, Any] = dict(zip(NODE_COLUMNS, first, strict=True))
     if posterior and posterior.positions is not None:
         columns |= _numbered("position", posterior.positions)
     columns["table"] = table_names(dataset)
-    draws = posterior.strength_draws if posterior else None
-    hubs = (
-        *((np.nan,) * len(Strengths._fields) if draws is None else strengths(draws)),
-        topology.betweenness(selected),
-        *topology.community_roles(selected, community),
-        topology.local_clustering(selected),
-    )
-    columns |= zip(HUB_COLUMNS, hubs, strict=True)
+    strengths = fit.analyses.strengths or (np.nan,) * len(Strengths._fields)
+    centrality = measures.betweenness, measures.zi, measures.pi, measures.local_clustering
+    columns |= zip(HUB_COLUMNS, (*strengths, *centrality), strict=True)
     if posterior and (factors := posterior.factors):
         columns |= _numbered("loading", factors.loadings[:, factors.scales :])
     if dataset.unseen:
         gaps = (name for name in columns if name.startswith(("degree", "loading_", *HUB_COLUMNS)))
-        columns |= {name: np.where(network.seen, columns[name], np.nan) for name in gaps}
-    return pd.DataFrame(columns | {"module": modules_of(dataset).membership})
+        columns |= {name: np.where(fit.seen, columns[name], np.nan) for name in gaps}
+    return pd.DataFrame(columns | {"module": fit.analyses.modules.membership})
 
 
-def sample_table(network: Network) -> pd.DataFrame | None:
-    """Every sample, with its score on each scale and hidden factor. None without any."""
-    dataset, factors = network.dataset, network.posterior and network.posterior.factors
+def sample_table(fit: Fit) -> pd.DataFrame | None:
+    """List every sample with its score on each scale and hidden factor, if the fit has any."""
+    dataset, factors = fit.dataset, fit.posterior and fit.posterior.factors
     if not factors:
         return None
     scores = dict(zip(factor_names(dataset, factors), factors.scores.T, strict=True))
@@ -119,7 +82,7 @@ def sample_table(network: Network) -> pd.DataFrame | None:
 
 
 def prevalence(dataset: Dataset) -> Floats:
-    """The share of the samples that have each taxon. NaN for a continuous measurement."""
+    """Return the share of the samples that have each taxon, or NaN for a continuous measurement."""
     shares = (dataset.abundance > 0).mean(axis=0)
     for part in dataset.tables:
         if part.scale == "continuous":

@@ -12,33 +12,35 @@ import numpy as np
 import pandas as pd
 
 from phylobcg import __version__
-from phylobcg.analysis.dispute import summarise_dispute
-from phylobcg.analysis.evidence import FEWEST_EDGES_TO_DESCRIBE, detectable_edge, has_few_edges
-from phylobcg.analysis.factor_traits import factor_names, metadata_associations
-from phylobcg.analysis.graph.communities import STAND_ALONE, community_algorithm
-from phylobcg.analysis.graph.topology import global_clustering, modularity
+from phylobcg.analysis.catalogue import DataAnalyses
+from phylobcg.analysis.factor_traits import factor_names
+from phylobcg.analysis.graph.communities import STAND_ALONE
+from phylobcg.analysis.modules import STABLE
 from phylobcg.data.checks.sample_digests import sample_digests
 from phylobcg.data.checks.sample_marks import sample_marks
-from phylobcg.network.comparison import Comparison
-from phylobcg.network.result import Network
-from phylobcg.render.advice import evidence_advice
-from phylobcg.render.associations import summarise_associations, summarise_cooccurrence
+from phylobcg.notes import Note, as_notes
+from phylobcg.render.advice import (
+    FEWEST_EDGES_TO_DESCRIBE,
+    detectable_edge,
+    evidence_advice,
+    has_few_edges,
+)
 from phylobcg.render.catalogue import GENERATOR
-from phylobcg.render.consensus import summarise_consensus
 from phylobcg.render.contents import Contents, by_group
-from phylobcg.render.differing_share import summarise_share
-from phylobcg.render.drawing.origins import in_different_tables, relatedness
+from phylobcg.render.dispute import summarise_dispute
+from phylobcg.render.drawing.origins import relatedness, table_names
 from phylobcg.render.drawing.ranks import rank_names
-from phylobcg.render.group_tables import topology_of, whole_network_of
-from phylobcg.render.memory import summarise_time
+from phylobcg.render.verdicts import why_share_is_withheld
+from phylobcg.results.fit import Fit
+from phylobcg.results.joint_fit import JointFit
 from phylobcg.support.wording import printable
 
 FORMAT_VERSION = 1
-"""Of all the files of a fit. It rises when a name or a meaning changes, not for an addition."""
+"""The version of all the files of a fit. It rises when a name or a meaning changes."""
 
 
 def file_attributes(contents: Contents) -> dict[str, Any]:
-    """What a file says about itself, where its format has room."""
+    """Return what a file says about itself, where its format has room."""
     names = {f"group_{number}": level for number, level in enumerate(contents.levels, start=1)}
     if contents.comparison:
         names = {"group": contents.comparison.column} | names
@@ -46,135 +48,204 @@ def file_attributes(contents: Contents) -> dict[str, Any]:
 
 
 def summarise(contents: Contents) -> dict[str, Any]:
-    """As JSON values. A fit has its network's figures at the top, and a comparison in `groups`."""
-    own = list(map(_of_a_network, contents.networks, contents.each("nodes.tsv")))
-    findings = (
-        _of_a_comparison(contents, contents.comparison, own)
-        if contents.comparison
-        else own[0] | _of_a_fit(contents.first)
-    )
-    notes = [[*each.dataset.provenance.notes, *fit_notes(each)] for each in contents.networks]
-    findings["notes"] = by_group(contents.levels, notes)
-    return plain(_identity(contents.first) | findings | _of_the_run(contents.networks))
+    """Return the summary as JSON values. A comparison has its networks' figures in `groups`."""
+    networks = [_network_figures(fit) for fit in contents.networks]
+    if joint := contents.comparison:
+        findings = _comparison_figures(contents, joint, networks)
+    else:
+        findings = networks[0] | _fit_figures(contents.first)
+    of_groups = [
+        as_notes([*fit.dataset.provenance.notes, *fit_notes(fit)]) for fit in contents.networks
+    ]
+    notes = findings["notes"] = by_group(contents.levels, of_groups)
+    findings["note_codes"] = [note.code for note in notes]
+    timing = (joint or contents.first).analyses.timing
+    run = _run_figures(contents.networks, asdict(timing) if timing else None)
+    return plain(_identity(contents.first) | findings | run)
 
 
 def network_summaries(contents: Contents) -> list[dict[str, Any]]:
-    """The part of the summary that has each network's figures."""
+    """Return the part of the summary that has each network's figures."""
     summary = contents["summary.json"]
     return summary.get("groups", [summary])
 
 
-def _identity(network: Network) -> dict[str, Any]:
+def _identity(fit: Fit) -> dict[str, Any]:
     return {
         "generator": GENERATOR,
         "format_version": FORMAT_VERSION,
-        "method": network.method,
-        "generated_data": network.dataset.provenance.generated,
+        "method": fit.method,
+        "generated_data": fit.dataset.provenance.generated,
     }
 
 
-def _of_a_network(network: Network, nodes: pd.DataFrame) -> dict[str, Any]:
-    dataset, posterior = network.dataset, network.posterior
-    selected = np.triu(network.selected, 1)
-    edges = int(selected.sum())
-    negative = int((network.partial_correlation[selected] < 0).sum())
-    by_fdr = network.graph is None
+def _network_figures(fit: Fit) -> dict[str, Any]:
+    dataset, selection, measures = fit.dataset, fit.selection, fit.analyses.measures
+    negative = int((fit.estimates.partial_correlation[selection.selected] < 0).sum())
     return {
-        "edges_selected": edges,
-        "edges_positive": edges - negative,
+        "edges_selected": selection.count,
+        "edges_positive": selection.count - negative,
         "edges_negative": negative,
-        "between_tables": _between_tables(network) if dataset.combined else None,
-        "expected_fdr": 1 - network.confidence[selected].mean() if by_fdr and edges else None,
-        "cutoff": network.cutoff,
-        "converged": network.converged,
-        "diagnostics": posterior and asdict(posterior.diagnostics),
-        "dispute": summarise_dispute(network),
+        "between_tables": _between_tables(fit) if dataset.combined else None,
+        "expected_fdr": selection.expected_fdr_of(selection.selected),
+        "cutoff": selection.cutoff,
+        "converged": fit.converged,
+        "diagnostics": fit.posterior and asdict(fit.posterior.diagnostics),
+        "dispute": summarise_dispute(fit),
         "communities": {
-            "algorithm": community_algorithm(network.selected),
-            "count": nodes["community"].max(),
-            "stand_alone_taxa": (nodes["community"][network.seen] == STAND_ALONE).sum(),
+            "algorithm": measures.community_algorithm,
+            "count": measures.community.max(),
+            "stand_alone_taxa": (measures.community[fit.seen] == STAND_ALONE).sum(),
         },
         "selected_network": {
-            "modularity": modularity(network.selected, nodes["community"].to_numpy()),
-            "clustering": global_clustering(network.selected),
-            "mean_local_clustering": nodes["selected_clustering"].mean(),
-            "enough_edges": edges >= FEWEST_EDGES_TO_DESCRIBE,
+            "modularity": measures.modularity,
+            "clustering": measures.global_clustering,
+            "mean_local_clustering": pd.Series(measures.local_clustering).where(fit.seen).mean(),
+            "enough_edges": selection.count >= FEWEST_EDGES_TO_DESCRIBE,
         },
-        "factors": _factors(network),
+        "factors": _factor_figures(fit),
         "kept": {"samples": len(dataset.samples), "taxa": len(dataset.taxa)},
         "covariates": dataset.covariate_names,
         "subjects": len(set(dataset.subjects)) or None,
     }
 
 
-def _of_a_fit(network: Network) -> dict[str, Any]:
-    evidence = {
-        "few_edges": has_few_edges(network),
-        "detectable_partial_correlation": detectable_edge(network),
-        "advice": evidence_advice(network),
-    }
-    return {"evidence": evidence} | summarise_associations(network)
+def _between_tables(fit: Fit) -> dict[str, Any]:
+    """Edges are selected all together, so the FDR of these alone can be higher than the level."""
+    tables, pairs = pd.factorize(np.array(table_names(fit.dataset)))[0], fit.estimates.pairs
+    edges = fit.selection.selected & (tables[pairs.source] != tables[pairs.target])
+    return {"edges": edges.sum(), "expected_fdr": fit.selection.expected_fdr_of(edges)}
 
 
-def _of_a_comparison(
-    contents: Contents, comparison: Comparison, groups: list[dict[str, Any]]
-) -> dict[str, Any]:
-    pairs, levels = contents["differences.tsv"], comparison.levels
-    hubs = contents["hub_differences.tsv"]
-    memberships = Counter(name for own in comparison.networks for name in set(own.dataset.subjects))
-    chances = pairs.loc[pairs["selected"], "probability"].to_numpy()
-    if "state" in pairs:
-        sizes = pairs["state"].value_counts(sort=False)
-        kinds = {"states": {state: size for state, size in sizes.items() if state}}
-    else:
-        counts = (comparison.departs & comparison.selected).sum(axis=(1, 2)) // 2
-        kinds = {"departures": dict(zip(levels, counts, strict=True))}
-    groups = [
-        {"level": level}
-        | own
-        | {"cooccurrence": summarise_cooccurrence(network), "unseen_taxa": network.dataset.unseen}
-        for level, own, network in zip(levels, groups, comparison.networks, strict=True)
+def _factor_figures(fit: Fit) -> list[dict[str, Any]] | None:
+    factors = fit.posterior.factors if fit.posterior else None
+    if factors is None:
+        return None
+    names = factor_names(fit.dataset, factors)
+    return [
+        {
+            "name": names[index],
+            "hidden": index >= factors.scales,
+            "variance_share": factors.variance_share[index],
+            "metadata": [association._asdict() for association in associations],
+        }
+        for index, associations in enumerate(fit.analyses.factor_traits)
     ]
+
+
+def _fit_figures(fit: Fit) -> dict[str, Any]:
     return {
-        "group": comparison.column,
-        "levels": levels,
-        "whole_network": asdict(whole_network_of(comparison)),
-        "topology_differs": topology_of(comparison).differing,
-        "differences_selected": len(chances),
-        "expected_fdr": pairs["expected_fdr"][pairs["selected"]].max() if len(chances) else None,
-        "cutoff": np.min(chances) if len(chances) else None,
+        "evidence": {
+            "few_edges": has_few_edges(fit),
+            "detectable_partial_correlation": detectable_edge(fit),
+            "advice": evidence_advice(fit),
+        },
+        "cooccurrence": _cooccurrence_figures(fit.analyses),
+        "modules": _module_figures(fit.analyses),
+    }
+
+
+def _cooccurrence_figures(analyses: DataAnalyses) -> dict[str, Any]:
+    layer, fdr = analyses.cooccurrence, analyses.fdr
+    correlations = layer.correlation[np.triu(layer.selected(fdr), 1)]
+    return {
+        "fdr": fdr,
+        "pairs_selected": len(correlations),
+        "pairs_positive": (correlations > 0).sum(),
+        "pairs_negative": (correlations < 0).sum(),
+        "effective_samples": layer.effective_samples,
+        "detectable_correlation": layer.detectable_correlation(fdr),
+    }
+
+
+def _module_figures(analyses: DataAnalyses) -> dict[str, Any]:
+    modules, traits = analyses.modules, analyses.traits
+    return {
+        "count": len(modules.modules),
+        "stable": sum(module.stability >= STABLE for module in modules.modules),
+        "taxa": np.count_nonzero(modules.membership),
+        "tests": len(traits.associations),
+        "associations": [
+            asdict(test) | {"correlation": analyses.plain_correlations[test.module, test.column]}
+            for test in traits.selected(analyses.fdr)
+        ],
+        "adjusted_for": traits.adjusted_for,
+        "not_tested": traits.passed_over,
+    }
+
+
+def _comparison_figures(
+    contents: Contents, joint: JointFit, networks: list[dict[str, Any]]
+) -> dict[str, Any]:
+    pairs, hubs = contents["differences.tsv"], contents["hub_differences.tsv"]
+    if "state" in pairs:
+        counts = pairs["state"].value_counts(sort=False)
+        kinds = {"states": {state: count for state, count in counts.items() if state}}
+    else:
+        kinds = {"departures": joint.departure_counts}
+    groups: list[dict[str, Any]] = [
+        {"level": level}
+        | figures
+        | {"cooccurrence": _cooccurrence_figures(fit.analyses), "unseen_taxa": fit.dataset.unseen}
+        for level, figures, fit in zip(joint.levels, networks, joint.networks, strict=True)
+    ]
+    groups_of_subject = Counter(
+        subject for fit in joint.networks for subject in set(fit.dataset.subjects)
+    )
+    withheld = why_share_is_withheld(joint)
+    return {
+        "group": joint.column,
+        "levels": joint.levels,
+        "whole_network": asdict(joint.analyses.whole_network),
+        "topology_differs": joint.analyses.topology.differing,
+        "differences_selected": joint.selection.count,
+        "expected_fdr": pairs["expected_fdr"][pairs["selected"]].max(),
+        "cutoff": joint.selection.cutoff,
         **kinds,
-        "consensus": summarise_consensus(contents["consensus.tsv"]),
+        "consensus": _consensus_figures(contents["consensus.tsv"]),
         "hubs_differing": hubs.loc[hubs["selected"], "taxon"].tolist(),
-        **summarise_share(comparison),
-        "detectable_change": comparison.detectable,
-        "subject_inflation": comparison.subject_inflation,
-        "converged": comparison.converged,
-        "problems": by_group(levels, [each["diagnostics"]["problems"] for each in groups]),
-        "kept": groups[0]["kept"] | {"samples": sum(each["kept"]["samples"] for each in groups)},
-        "subjects_across_groups": sum(count > 1 for count in memberships.values()),
+        "differing_share": None if withheld else joint.differing_share,
+        "differing_share_interval": None if withheld else joint.share_interval,
+        "differing_share_withheld": withheld,
+        "detectable_change": joint.detectable,
+        "subject_inflation": joint.subject_inflation,
+        "converged": joint.converged,
+        "problems": by_group(joint.levels, [group["diagnostics"]["problems"] for group in groups]),
+        "kept": groups[0]["kept"] | {"samples": sum(group["kept"]["samples"] for group in groups)},
+        "subjects_across_groups": sum(count > 1 for count in groups_of_subject.values()),
         "groups": groups,
         "one_group_taxa": contents["one_group_taxa.tsv"].to_dict("records"),
     }
 
 
-def _of_the_run(networks: Sequence[Network]) -> dict[str, Any]:
-    """What was read, asked and run, which is the same for all groups."""
-    network = networks[0]
-    dataset, posterior = network.dataset, network.posterior
-    provenance = dataset.provenance
+def _consensus_figures(table: pd.DataFrame) -> dict[str, Any]:
+    edges = table[table["selected"]]
     return {
-        "fdr": network.settings.fdr if network.graph is None else None,
-        "select": network.select if network.graph is None else None,
-        "time": summarise_time(networks),
-        "reference": [reference.to_json() for reference in network.references],
-        "sample_digests": sorted(own for each in networks for own in sample_digests(each.dataset)),
-        "sample_marks": sample_marks([network.dataset for network in networks]),
+        "edges_selected": len(edges),
+        "edges_positive": (edges["sign"] == "positive").sum(),
+        "edges_negative": (edges["sign"] == "negative").sum(),
+        "expected_fdr": 1 - edges["probability"].mean() if len(edges) else None,
+        "pairs_estimated": table["probability"].count(),
+    }
+
+
+def _run_figures(fits: Sequence[Fit], time: dict[str, Any] | None) -> dict[str, Any]:
+    """Say what was read, asked and run, which is the same for all groups."""
+    fit = fits[0]
+    dataset, posterior, provenance = fit.dataset, fit.posterior, fit.dataset.provenance
+    datasets, by_fdr = [group.dataset for group in fits], fit.estimates.graph is None
+    return {
+        "fdr": fit.settings.fdr if by_fdr else None,
+        "select": fit.select if by_fdr else None,
+        "time": time,
+        "reference": [reference.to_json() for reference in fit.references],
+        "sample_digests": sorted(digest for group in datasets for digest in sample_digests(group)),
+        "sample_marks": sample_marks(datasets),
         "sweeps": posterior and posterior.sweeps,
         "chains": posterior and posterior.chains,
         "burn_in": posterior and posterior.burn_in,
         "draws": posterior and posterior.draws,
-        "sampling_seconds": network.sampling_seconds,
+        "sampling_seconds": fit.sampling_seconds,
         "read": provenance.read,
         "tree": provenance.tree,
         "abundance": dataset.scale,
@@ -184,8 +255,8 @@ def _of_the_run(networks: Sequence[Network]) -> dict[str, Any]:
             | provenance.tables.get(part.name, {})
             for part, ranks in zip(dataset.tables, rank_names(dataset), strict=True)
         ],
-        "settings": asdict(network.settings),
-        "details": network.details,
+        "settings": asdict(fit.settings),
+        "details": fit.details,
         "versions": {"phylobcg": __version__, "python": platform.python_version()}
         | {name: version(name) for name in ("numpy", "scipy", "numba")},
         "inputs": provenance.inputs,
@@ -196,41 +267,16 @@ def _of_the_run(networks: Sequence[Network]) -> dict[str, Any]:
     }
 
 
-def _between_tables(network: Network) -> dict[str, Any]:
-    """Edges are selected all together, so the FDR of these alone can be higher than the level."""
-    chances = network.confidence[np.triu(network.selected & in_different_tables(network.dataset))]
-    known = network.graph is None and len(chances)
-    return {"edges": len(chances), "expected_fdr": 1 - chances.mean() if known else None}
-
-
-def _factors(network: Network) -> list[dict[str, Any]] | None:
-    factors = network.posterior.factors if network.posterior else None
-    if factors is None:
-        return None
-    names = factor_names(network.dataset, factors)
-    return [
-        {
-            "name": names[place],
-            "hidden": place >= factors.scales,
-            "variance_share": factors.variance_share[place],
-            "metadata": [association._asdict() for association in associations],
-        }
-        for place, associations in enumerate(metadata_associations(network.dataset, factors))
-    ]
-
-
-def fit_notes(network: Network) -> list[str]:
-    """The method's own notes, and those that depend on the selected edges."""
-    notes = list(network.notes)
-    if (algorithm := community_algorithm(network.selected)) != "Girvan-Newman":
-        notes.append(
-            f"Communities are by {algorithm}: this network is too large for Girvan-Newman."
-        )
-    return notes
+def fit_notes(fit: Fit) -> list[Note]:
+    """List the method's notes, and those that depend on the selected edges."""
+    if (algorithm := fit.analyses.measures.community_algorithm) == "Girvan-Newman":
+        return list(fit.notes)
+    text = f"Communities are by {algorithm}: this network is too large for Girvan-Newman."
+    return [*fit.notes, Note("large_network_communities", text)]
 
 
 def plain(value: Any) -> Any:
-    """Without NumPy types, and with None for the NaN and infinity that JSON lacks."""
+    """Return the value without NumPy types, and with None for the NaN and infinity JSON lacks."""
     if isinstance(value, np.ndarray | np.generic):
         value = value.tolist()
     if isinstance(value, dict):

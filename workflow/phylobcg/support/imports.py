@@ -13,9 +13,11 @@ from pathlib import Path
 
 # Names, colours, messages and file handling: an edit to these changes no number.
 _INERT = {"phylobcg", "phylobcg.errors", "phylobcg.methods", "phylobcg.support.storage"}
-# Their functions import writers and readers on behalf of other callers, never for a study's fit.
+# Their functions import analyses, writers and readers for other callers, never for a study's fit.
 _TOP_LEVEL_ONLY = {
-    f"phylobcg.{name}" for name in ("fitting", "comparing", "network.result", "network.comparison")
+    *("phylobcg.fitting", "phylobcg.comparing"),
+    *("phylobcg.network.result", "phylobcg.network.comparison"),
+    *("phylobcg.results.fit", "phylobcg.results.joint_fit"),
 }
 
 

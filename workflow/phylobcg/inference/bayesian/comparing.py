@@ -1,13 +1,13 @@
-"""Groups of samples in, and a `Comparison` out."""
+"""Fit the networks of several groups together, and make their `Comparison`."""
 
 from dataclasses import replace
 
 import numpy as np
 
 from phylobcg.analysis.between_groups.by_subject import by_subject
-from phylobcg.analysis.evidence import detectable_change
-from phylobcg.arrays import from_pairs
+from phylobcg.analysis.power import detectable_change
 from phylobcg.data.groups import Groups
+from phylobcg.estimates.estimates import JointEstimates
 from phylobcg.inference.bayesian.estimates import agreement, difference_batches
 from phylobcg.inference.bayesian.merging import merge
 from phylobcg.inference.bayesian.method import run_chains
@@ -15,10 +15,12 @@ from phylobcg.inference.bayesian.preparation import Prepared
 from phylobcg.inference.bayesian.probabilities import joined, probabilities
 from phylobcg.inference.bayesian.summary import interval
 from phylobcg.network.comparison import Comparison
+from phylobcg.notes import warning
 from phylobcg.settings import Runtime, Settings
 
 _MOST_INFLATION = 1.2
-"""That is put down to chance. Subjects with one network give about 1."""
+"""The largest ratio of an edge's variance over subjects to that of independent samples that is put
+down to chance. Subjects who share one network give about 1."""
 
 
 def compare(groups: Groups, settings: Settings, runtime: Runtime) -> Comparison:
@@ -26,52 +28,51 @@ def compare(groups: Groups, settings: Settings, runtime: Runtime) -> Comparison:
     chains, diagnoses = run_chains(prepared, runtime)
     networks = tuple(merge(prepared, chains, diagnoses))
     posteriors = [network.posterior for network in networks if network.posterior]
-    taxa, lower, upper, departure = len(networks[0].taxa), None, None, None
-    consensus, apart = agreement(chains)
+    consensus, departure = agreement(chains)
+    probability = probabilities(joined(difference_batches(chains)))
+    estimates = JointEstimates(networks[0].estimates.pairs, probability, consensus)
     if len(networks) == 2:
         first, second = (posterior.partial_correlation_draws for posterior in posteriors)
-        lower, upper = (from_pairs(end, taxa) for end in interval(second - first))
+        lower, upper = interval(second - first)
+        estimates = replace(estimates, lower=lower, upper=upper)
     else:
-        departure = np.stack([from_pairs(own, taxa) for own in apart])
+        estimates = replace(estimates, departure=departure)
     shares = posteriors[0].traces["differing_share"]
     least, most = np.quantile(shares, [0.025, 0.975])
-    edges = sum(network.probability for network in networks)
-    density = np.sum(edges) / (len(networks) * taxa * (taxa - 1))
+    density = float(np.mean([network.estimates.probability for network in networks]))
     comparison = Comparison(
         column=groups.column,
         levels=groups.levels,
         networks=networks,
-        probability=from_pairs(probabilities(joined(difference_batches(chains))), taxa),
-        lower=lower,
-        upper=upper,
+        estimates=estimates,
         differing_share=float(shares.mean()),
         share_interval=(float(least), float(most)),
         detectable=detectable_change(groups.datasets, float(shares.mean()), density),
         one_group_taxa=groups.one_group_taxa,
-        consensus_probability=from_pairs(consensus, taxa),
-        departure=departure,
     )
     return _tested_by_subject(comparison)
 
 
 def _tested_by_subject(comparison: Comparison) -> Comparison:
     """Where subjects have networks of their own, a difference must also hold across subjects."""
-    networks = comparison.networks
-    partial = np.mean([network.partial_correlation for network in networks], axis=0)
-    edges = np.mean([network.probability for network in networks], axis=0)
-    found = by_subject([network.dataset for network in networks], partial, edges)
-    if found is None or found.inflation <= _MOST_INFLATION:
+    networks, pairs = comparison.networks, comparison.estimates.pairs
+    partial = np.mean([network.estimates.partial_correlation for network in networks], axis=0)
+    edges = np.mean([network.estimates.probability for network in networks], axis=0)
+    datasets = [network.dataset for network in networks]
+    test = by_subject(datasets, pairs.to_matrix(partial), pairs.to_matrix(edges))
+    if test is None or test.inflation <= _MOST_INFLATION:
         return comparison
-    warning = (
-        f"Warning: subjects differ in how their taxa go together, so an edge varies "
-        f"{found.inflation:.1f} times as much as the number of samples suggests. A difference is "
+    note = warning(
+        "subjects_have_own_networks",
+        f"subjects differ in how their taxa go together, so an edge varies "
+        f"{test.inflation:.1f} times as much as the number of samples suggests. A difference is "
         "therefore selected only if it also passes a test with subjects as the units "
         "(subject_q_value). The probabilities, the detectable change, the intervals and the hubs' "
-        "differences do not allow for this, and overstate what is known."
+        "differences do not allow for this, and overstate what is known.",
     )
     return replace(
         comparison,
-        networks=tuple(replace(network, notes=[*network.notes, warning]) for network in networks),
-        subject_q_value=from_pairs(found.q_value, len(edges)) + np.eye(len(edges)),
-        subject_inflation=found.inflation,
+        networks=tuple(replace(network, notes=[*network.notes, note]) for network in networks),
+        estimates=replace(comparison.estimates, subject_q_value=test.q_value),
+        subject_inflation=test.inflation,
     )

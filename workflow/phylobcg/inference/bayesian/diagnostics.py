@@ -4,7 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from phylobcg.arrays import Floats, from_pairs, to_pairs
+from phylobcg.arrays import Floats
+from phylobcg.estimates.estimates import Pairs
 from phylobcg.estimates.posterior import Diagnostics
 from phylobcg.inference.bayesian.agreement import (
     UNEXPLORED,
@@ -69,8 +70,9 @@ def diagnose(chains: Sequence[Chain], plan: Plan, group: int = 0) -> Diagnostics
 def _signed_shares(chains: Sequence[Chain], group: int) -> Floats:
     """Return each pair's probability of its reported sign, given that it is an edge."""
     partial, probability = partial_correlations(chains, group), edge_probabilities(chains, group)
-    signed = sign_probabilities(chains, from_pairs(probability, len(partial)), partial, group)
-    return to_pairs(signed) / np.maximum(probability, 1e-300)
+    pairs = Pairs.every(len(partial))
+    signed = sign_probabilities(chains, pairs, probability, pairs.from_matrix(partial), group)
+    return signed / np.maximum(probability, 1e-300)
 
 
 def strict_problems(

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from phylobcg.arrays import Floats
+from phylobcg.estimates.estimates import Pairs
 from phylobcg.inference.bayesian.probabilities import Batch, batches_of, joined, probabilities
 from phylobcg.model.chain import Chain
 from phylobcg.model.record import filled
@@ -50,12 +51,13 @@ def partial_correlations(chains: Sequence[Chain], group: int = 0) -> Floats:
 
 
 def sign_probabilities(
-    chains: Sequence[Chain], probability: Floats, partial: Floats, group: int = 0
+    chains: Sequence[Chain], pairs: Pairs, probability: Floats, partial: Floats, group: int = 0
 ) -> Floats:
     """Return the probability of an edge with the sign of `partial`, or else its likelier sign."""
     draws = sum(chain.draws for chain in chains)
-    sums = sum(part for chain in chains if (part := chain.sign_sums(group)) is not None)
+    by_chain = (part for chain in chains if (part := chain.sign_sums(group)) is not None)
+    sums = np.asarray(sum(by_chain))
     # An entry of Ω and its partial correlation have opposite signs.
-    mean_sign = -(sums + np.transpose(sums)) / (2 * draws)
+    mean_sign = -(pairs.from_matrix(sums) + pairs.from_matrix(sums.T)) / (2 * draws)
     along = np.where(partial == 0, np.abs(mean_sign), np.sign(partial) * mean_sign)
     return np.clip((probability + along) / 2, 0, probability)

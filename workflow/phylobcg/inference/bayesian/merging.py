@@ -3,17 +3,19 @@
 from collections.abc import Sequence
 from dataclasses import asdict
 
-from phylobcg.arrays import from_pairs
+from phylobcg.estimates.estimates import Estimates, Pairs
 from phylobcg.estimates.posterior import Diagnostics
 from phylobcg.inference.bayesian.dependence import dependence_notes
 from phylobcg.inference.bayesian.estimates import (
+    edge_batches,
     edge_probabilities,
     partial_correlations,
     sign_probabilities,
 )
 from phylobcg.inference.bayesian.notes import notes_on
 from phylobcg.inference.bayesian.preparation import Prepared
-from phylobcg.inference.bayesian.summary import summarise
+from phylobcg.inference.bayesian.probabilities import cautious_errors, joined, standard_errors
+from phylobcg.inference.bayesian.summary import interval, summarise
 from phylobcg.model.adaptive.chain import AdaptiveChain
 from phylobcg.model.chain import Chain
 from phylobcg.network.result import Network
@@ -22,31 +24,34 @@ from phylobcg.network.result import Network
 def merge(
     prepared: Prepared, chains: Sequence[Chain], diagnoses: Sequence[Diagnostics]
 ) -> list[Network]:
-    """`diagnoses` has each group's."""
-    return [_network(prepared, chains, *numbered) for numbered in enumerate(diagnoses)]
+    """Return each group's network. `diagnoses` has each group's last diagnostics."""
+    pairs = Pairs.every(len(prepared.datasets[0].taxa))
+    return [_network(prepared, chains, pairs, *numbered) for numbered in enumerate(diagnoses)]
 
 
 def _network(
-    prepared: Prepared, chains: Sequence[Chain], group: int, diagnostics: Diagnostics
+    prepared: Prepared, chains: Sequence[Chain], pairs: Pairs, group: int, diagnostics: Diagnostics
 ) -> Network:
     dataset, settings, plan = prepared.datasets[group], prepared.settings, prepared.plan
     constants = asdict(plan.hyperparameters)
     used = {k: v for k, v in constants.items() if k in settings.abilities.hyperparameters}
     density = settings.density if settings.abilities.needs_density else None
     notes = notes_on(dataset, settings)
-    probability = from_pairs(edge_probabilities(chains, group), len(dataset.taxa))
-    partial, signed = partial_correlations(chains, group), None
+    probability, signed = edge_probabilities(chains, group), None
+    partial = pairs.from_matrix(partial_correlations(chains, group))
     if adaptive := [chain for chain in chains if isinstance(chain, AdaptiveChain)]:
         notes += dependence_notes(dataset, adaptive[0], group)
-        signed = sign_probabilities(adaptive, probability, partial, group)
+        signed = sign_probabilities(adaptive, pairs, probability, partial, group)
+    runs = edge_batches(chains, group)
+    errors = cautious_errors(runs) if adaptive else standard_errors(joined(runs))
+    posterior = summarise(chains, diagnostics, group)
+    lower, upper = interval(posterior.partial_correlation_draws)
     return Network(
         dataset=dataset,
         settings=settings,
-        probability=probability,
-        partial_correlation=partial,
-        posterior=summarise(chains, diagnostics, group),
+        estimates=Estimates(pairs, probability, partial, None, signed, lower, upper, errors),
+        posterior=posterior,
         sampling_seconds=sum(chain.seconds for chain in chains),
         details=asdict(plan) | {"hyperparameters": used, "density": density},
         notes=notes,
-        sign_probability=signed,
     )

@@ -5,16 +5,11 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from phylobcg.arrays import Floats, from_pairs
+from phylobcg.arrays import Floats
 from phylobcg.estimates.posterior import Diagnostics, Posterior
 from phylobcg.inference.bayesian.estimates import edge_batches, traces
 from phylobcg.inference.bayesian.factors import mean_factors, mean_positions
-from phylobcg.inference.bayesian.probabilities import (
-    cautious_errors,
-    chain_range,
-    joined,
-    standard_errors,
-)
+from phylobcg.inference.bayesian.probabilities import chain_range
 from phylobcg.model.adaptive.chain import AdaptiveChain
 from phylobcg.model.chain import Chain
 from phylobcg.model.record import filled, spacing
@@ -51,27 +46,21 @@ def summarise(chains: Sequence[Chain], diagnostics: Diagnostics, group: int = 0)
     taxa, positions = len(records[0].precision), None
     adaptive = [chain for chain in chains if isinstance(chain, AdaptiveChain)]
     factors = mean_factors(adaptive, group) if adaptive else None
-    lower, upper = interval(draws)
     if "tree_scale" in first.traced:
         table = adaptive[0].problem.tree.table[:taxa] if adaptive else np.zeros(taxa)
         positions = np.concatenate([filled(record.positions, first.draws) for record in records])
         positions = mean_positions(positions.reshape(len(positions), taxa, -1), table)
     strengths = np.concatenate([filled(record.strengths, first.draws) for record in records])
-    runs = edge_batches(chains, group)
-    errors = cautious_errors(runs) if adaptive else standard_errors(joined(runs))
     return Posterior(
         chains=len(chains),
         burn_in=first.burn_in,
         draws=first.draws,
         diagnostics=diagnostics,
-        lower=from_pairs(lower, taxa),
-        upper=from_pairs(upper, taxa),
-        monte_carlo_error=from_pairs(errors, taxa),
         positions=positions,
         traces=traces(chains, group),
         trace_step=spacing(len(records[0].traces), first.draws),
         partial_correlation_draws=draws,
         factors=factors,
         strength_draws=strengths.astype(np.float32),
-        chain_range=chain_range(runs),
+        chain_range=chain_range(edge_batches(chains, group)),
     )

@@ -8,15 +8,15 @@ import pandas as pd
 from phylobcg.analysis.graph.communities import communities
 from phylobcg.arrays import Booleans, Floats, Integers, to_pairs
 from phylobcg.estimates.selection import expected_fdr
-from phylobcg.network.comparison import Comparison
 from phylobcg.render.contents import Contents
 from phylobcg.render.difference_tables import pair_states, spread
 from phylobcg.render.report import layers
 from phylobcg.render.report.reference_section import listing_references
+from phylobcg.results.joint_fit import JointFit
 
 
 def difference_layer(
-    contents: Contents, comparison: Comparison, linked: Booleans, community: Integers
+    contents: Contents, comparison: JointFit, linked: Booleans, community: Integers
 ) -> dict[str, Any]:
     """Its pairs are ranked as differences, and include all edges of a group or of the consensus.
 
@@ -25,7 +25,7 @@ def difference_layer(
     """
     dataset, fdr = contents.first.dataset, comparison.settings.fdr
     ranked = contents["differences.tsv"]
-    chances = (*(each.confidence for each in contents.networks), comparison.consensus_confidence)
+    chances = (*(each.confidence for each in contents.networks), comparison.consensus_probability)
     rates = np.array([expected_fdr(to_pairs(own))[ranked.index] for own in chances])
     loosest = max(layers.levels_with(fdr)) + layers.SLACK
     drawn = (rates.min(axis=0) <= loosest) | ranked["selected"].to_numpy()
@@ -65,20 +65,20 @@ def _selectable(rates: Floats, loosest: float) -> list[int]:
 
 
 def _with_groups(
-    listed: pd.DataFrame, comparison: Comparison, consensus: pd.DataFrame
+    listed: pd.DataFrame, comparison: JointFit, consensus: pd.DataFrame
 ) -> pd.DataFrame:
     """With each group's interval and the evidence of a consensus."""
     own = consensus.loc[listed.index]
     columns = {"consensus": own["probability"], "consensus_fdr": own["expected_fdr"]}
     for number, network in enumerate(comparison.networks, start=1):
         for end in ("lower", "upper"):
-            columns[f"{end}_{number}"] = to_pairs(getattr(network.posterior, end))[listed.index]
+            columns[f"{end}_{number}"] = getattr(network.estimates, end)[listed.index]
     if "difference" not in listed:
         columns["difference"] = spread(listed.filter(like="partial_correlation_").to_numpy().T)
     return listed.assign(**columns)
 
 
-def _departures(comparison: Comparison, pairs: pd.Index) -> dict[str, list]:
+def _departures(comparison: JointFit, pairs: pd.Index) -> dict[str, list]:
     """Each pair's groups that stand apart, as the bits of a number."""
     if comparison.departure is None:
         return {}

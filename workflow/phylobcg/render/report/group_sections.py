@@ -7,9 +7,9 @@ import numpy as np
 from phylobcg.analysis.between_groups.group_topology import EDGE_LEVEL, SUBSAMPLES
 from phylobcg.analysis.between_groups.whole_network import LEVEL
 from phylobcg.render.contents import Contents
-from phylobcg.render.group_tables import p_text, verdict, whole_network_of
 from phylobcg.render.report.group_layers import group_cooccurrence
 from phylobcg.render.report.numbers import rounded
+from phylobcg.render.verdicts import p_text, verdict
 from phylobcg.support import palette
 
 _CANDIDATE = 0.25
@@ -22,7 +22,7 @@ _GROUP_COLOURS = (palette.DIVERGING[0], palette.DIVERGING[-1], *_MORE_COLOURS, *
 
 def whole_network_data(contents: Contents) -> dict[str, Any]:
     assert contents.comparison
-    test = whole_network_of(contents.comparison)
+    test = contents.comparison.analyses.whole_network
     headline, remark = verdict(test)
     pairs = {pair.levels: pair.adjusted_p_value for pair in test.pairs}
     rows = [

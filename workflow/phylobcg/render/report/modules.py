@@ -3,12 +3,12 @@
 from typing import Any
 
 from phylobcg.analysis import modules as rules
+from phylobcg.analysis.catalogue import DataAnalyses
 from phylobcg.analysis.plain import tested_column
 from phylobcg.analysis.traits import Association
 from phylobcg.data.covariates import LOG_DEPTH
 from phylobcg.data.dataset import Dataset
 from phylobcg.data.design.dependence import units_of
-from phylobcg.render.associations import modules_of, plain_correlations_of, traits_of
 from phylobcg.render.contents import Contents
 from phylobcg.render.report.headlines import by_column
 from phylobcg.render.report.numbers import rounded, significant
@@ -23,16 +23,17 @@ _VISIBLE_GAP = 0.1
 
 def module_data(contents: Contents) -> dict[str, Any]:
     """The columns that go most closely with some module come first."""
-    dataset, fdr = contents.first.dataset, contents.first.settings.fdr
-    found, tests_of = modules_of(dataset), dict[str, list[Association]]()
-    for test in traits_of(dataset).associations:
+    analyses = contents.first.analyses
+    dataset, fdr = analyses.dataset, analyses.fdr
+    found, tests_of = analyses.modules, dict[str, list[Association]]()
+    for test in analyses.traits.associations:
         tests_of.setdefault(test.column, []).append(test)
-    columns = [_column(dataset, tests, fdr) for tests in [*tests_of.values()][:_MOST_COLUMNS]]
+    columns = [_column(analyses, tests) for tests in [*tests_of.values()][:_MOST_COLUMNS]]
     gaps = (
         abs(test["effect"] - test["correlation"]) for column in columns for test in column["tests"]
     )
     return {
-        "ties": by_column((test.column, test.module) for test in traits_of(dataset).selected(fdr)),
+        "ties": by_column((test.column, test.module) for test in analyses.traits.selected(fdr)),
         "allowed_for": _allowed_for(dataset),
         "show_plain": bool(dataset.times) or max(gaps, default=0) > _VISIBLE_GAP,
         "modules": [
@@ -49,7 +50,7 @@ def module_data(contents: Contents) -> dict[str, Any]:
         "columns": columns,
         "resampled": _resampled(dataset),
         "more_columns": len(tests_of) - len(columns),
-        "adjusted_for": traits_of(dataset).adjusted_for,
+        "adjusted_for": analyses.traits.adjusted_for,
         # Without a column to draw them by, the page need not carry the samples.
         "samples": dataset.samples if columns else [],
         "scores": rounded(found.scores.T) if columns else [],
@@ -82,9 +83,9 @@ def _resampled(dataset: Dataset) -> str:
     return "subjects" if dataset.subjects else "samples"
 
 
-def _column(dataset: Dataset, tests: list[Association], fdr: float) -> dict[str, Any]:
+def _column(analyses: DataAnalyses, tests: list[Association]) -> dict[str, Any]:
     """`of` has each sample's quantity, or the place of its group, unless those are too many."""
-    name = tests[0].column
+    dataset, fdr, name = analyses.dataset, analyses.fdr, tests[0].column
     cells, column = dataset.metadata[name], tested_column(dataset, tests[0])
     if column.dtype != "category":
         groups, values = None, significant(column, 6)
@@ -102,7 +103,7 @@ def _column(dataset: Dataset, tests: list[Association], fdr: float) -> dict[str,
             {
                 "module": test.module,
                 "effect": round(test.effect, 2),
-                "correlation": round(plain_correlations_of(dataset)[test.module, name], 2),
+                "correlation": round(analyses.plain_correlations[test.module, name], 2),
                 "q_value": significant([test.q_value], 2)[0],
                 "selected": test.q_value <= fdr,
                 "means": [test.means.get(group) for group in groups] if drawn and groups else None,

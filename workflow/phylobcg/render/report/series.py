@@ -4,12 +4,11 @@ from typing import Any
 
 import numpy as np
 
-from phylobcg.network.result import Network
-from phylobcg.render.associations import modules_of
 from phylobcg.render.contents import Contents
 from phylobcg.render.drawing.labels import taxon_labels
 from phylobcg.render.memory import duration, memory_in_words
 from phylobcg.render.report.numbers import rounded
+from phylobcg.results.fit import Fit
 from phylobcg.support.order import in_order
 
 MOST_MODULES = 12
@@ -29,9 +28,9 @@ def time_data(contents: Contents) -> dict[str, Any]:
     }
 
 
-def _of_a_network(network: Network, subjects: list[str]) -> dict[str, Any]:
+def _of_a_network(network: Fit, subjects: list[str]) -> dict[str, Any]:
     """Its samples in the order of time, each with the place of its subject."""
-    dataset, found = network.dataset, modules_of(network.dataset)
+    dataset, found = network.dataset, network.analyses.modules
     order, labels = np.argsort(dataset.times, kind="stable"), taxon_labels(dataset)
     series = [
         {

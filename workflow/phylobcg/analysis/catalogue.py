@@ -1,0 +1,103 @@
+"""The table of analyses. To add one, write its module and give it a method here.
+
+It then runs after the chains with its progress shown, is stored with the result, and can be read as
+`fit.analyses.NAME` by whatever writes a table or a page. Its result must be plain data: arrays,
+numbers, text, and dataclasses, tuples and dictionaries of those.
+"""
+
+from dataclasses import dataclass
+
+from phylobcg.analysis.between_groups.group_topology import GroupTopology, group_topology
+from phylobcg.analysis.between_groups.hub_differences import HubDifferences, hub_differences
+from phylobcg.analysis.between_groups.whole_network import WholeNetwork, whole_network
+from phylobcg.analysis.cooccurrence import Cooccurrence, cooccurrence
+from phylobcg.analysis.factor_traits import Association, metadata_associations
+from phylobcg.analysis.graph.hubs import Strengths, strengths
+from phylobcg.analysis.modules import Modules, find_modules
+from phylobcg.analysis.network_measures import NetworkMeasures, measure_network
+from phylobcg.analysis.plain import plain_correlations
+from phylobcg.analysis.stage import Analyses, analysis
+from phylobcg.analysis.time_memory import Timing, describe_timing
+from phylobcg.analysis.traits import Traits, relate_traits
+from phylobcg.arrays import Booleans
+from phylobcg.data.dataset import Dataset
+from phylobcg.data.groups import Groups
+from phylobcg.estimates.estimates import Pairs
+from phylobcg.estimates.posterior import Posterior
+
+
+@dataclass(frozen=True, eq=False)
+class DataAnalyses(Analyses):
+    """The analyses that need no fit."""
+
+    dataset: Dataset
+
+    @analysis("co-occurrence")
+    def cooccurrence(self) -> Cooccurrence:
+        return cooccurrence(self.dataset)
+
+    @analysis("modules")
+    def modules(self) -> Modules:
+        return find_modules(self.dataset, self.cooccurrence)
+
+    @analysis("modules against the metadata", for_groups=False)
+    def traits(self) -> Traits:
+        return relate_traits(self.dataset, self.cooccurrence, self.modules)
+
+    @analysis("modules' plain correlations", for_groups=False)
+    def plain_correlations(self) -> dict[tuple[int, str], float]:
+        return plain_correlations(self.dataset, self.modules, self.traits)
+
+
+@dataclass(frozen=True, eq=False)
+class FitAnalyses(DataAnalyses):
+    """The analyses of one network, with those of its data."""
+
+    pairs: Pairs
+    selected: Booleans
+    """Which of the `pairs` are edges."""
+    posterior: Posterior | None
+
+    @analysis("communities and centrality", depends_on_fdr=True)
+    def measures(self) -> NetworkMeasures:
+        return measure_network(self.pairs.to_matrix(self.selected))
+
+    @analysis("hubs")
+    def strengths(self) -> Strengths | None:
+        draws = self.posterior.strength_draws if self.posterior else None
+        return None if draws is None else strengths(draws)
+
+    @analysis("factors against the metadata")
+    def factor_traits(self) -> list[list[Association]]:
+        factors = self.posterior.factors if self.posterior else None
+        return [] if factors is None else metadata_associations(self.dataset, factors)
+
+    @analysis("the samples' memory", for_groups=False)
+    def timing(self) -> Timing | None:
+        return describe_timing([self.dataset], self.posterior)
+
+
+@dataclass(frozen=True, eq=False)
+class ComparisonAnalyses(Analyses):
+    """The analyses of several groups together. Each group's network has its `FitAnalyses` too."""
+
+    groups: Groups
+    seed: int
+    pairs: Pairs
+    posteriors: tuple[Posterior, ...]
+
+    @analysis("the test of whether the networks differ")
+    def whole_network(self) -> WholeNetwork:
+        return whole_network(self.groups, self.seed)
+
+    @analysis("the groups' topology")
+    def topology(self) -> GroupTopology:
+        return group_topology(self.groups, self.seed)
+
+    @analysis("differences in hubs")
+    def hub_differences(self) -> HubDifferences:
+        return hub_differences(self.groups.datasets, self.pairs, self.posteriors)
+
+    @analysis("the samples' memory")
+    def timing(self) -> Timing | None:
+        return describe_timing(self.groups.datasets, self.posteriors[0])

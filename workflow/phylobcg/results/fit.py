@@ -1,0 +1,157 @@
+"""One fitted network. `Network` adds the calls that users make."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, Self
+
+import numpy as np
+
+from phylobcg.arrays import Booleans, Floats
+from phylobcg.data.dataset import Dataset
+from phylobcg.estimates.estimates import Estimates
+from phylobcg.estimates.posterior import Posterior
+from phylobcg.estimates.reference_weights import WeighedReference
+from phylobcg.estimates.selection import Selection
+from phylobcg.notes import Note
+from phylobcg.settings import Progress, Settings
+
+if TYPE_CHECKING:
+    from phylobcg.analysis.catalogue import FitAnalyses
+
+
+@dataclass(frozen=True, eq=False)
+class Fit:
+    dataset: Dataset = field(repr=False)
+    settings: Settings
+    estimates: Estimates = field(repr=False)
+    posterior: Posterior | None = field(default=None, repr=False)
+    sampling_seconds: float = 0.0
+    details: dict[str, Any] = field(default_factory=dict, repr=False)
+    notes: list[Note] = field(default_factory=list, repr=False)
+
+    @property
+    def taxa(self) -> tuple[str, ...]:
+        return self.dataset.taxa
+
+    @property
+    def method(self) -> str:
+        return self.settings.method
+
+    @property
+    def converged(self) -> bool | None:
+        """Whether the chains converged. It is None for a method without chains."""
+        return None if self.posterior is None else self.posterior.diagnostics.converged
+
+    @property
+    def select(self) -> str:
+        """What the FDR is of: "sign" where that is known and not declined, or else "presence"."""
+        is_signed = self.estimates.sign_probability is not None
+        return (self.settings.select or "sign") if is_signed else "presence"
+
+    @property
+    def seen(self) -> Booleans:
+        """For each taxon, whether it can have edges. In one of many groups, a rare one cannot."""
+        unseen = set(self.dataset.unseen)
+        return np.array([taxon not in unseen for taxon in self.taxa])
+
+    @cached_property
+    def selection(self) -> Selection:
+        """The reported edges, by pair."""
+        estimates = self.estimates
+        signed = estimates.sign_probability if self.select == "sign" else None
+        confidence = estimates.probability if signed is None else signed
+        estimated = estimates.pairs.among(self.seen)
+        if estimates.graph is not None:
+            return Selection(estimates.graph, confidence, estimated)
+        return Selection.at_fdr(self.settings.fdr, confidence, estimated)
+
+    @property
+    def references(self) -> tuple[WeighedReference, ...]:
+        """Each reference that the fit used, with the weight that it earned."""
+        traces = self.posterior.traces if self.posterior else {}
+        return tuple(
+            WeighedReference.of(reference, traces[key])
+            for number, reference in enumerate(self.dataset.references, start=1)
+            if (key := f"reference_weight_{number}") in traces
+        )
+
+    @cached_property
+    def analyses(self) -> "FitAnalyses":
+        """Co-occurrence, modules, communities and the rest. Each is computed once, and stored."""
+        # A study's fits need none of these, and must not be redone when one is edited.
+        from phylobcg.analysis.catalogue import FitAnalyses
+
+        pairs, selected = self.estimates.pairs, self.selection.selected
+        return FitAnalyses(self.settings.fdr, self.dataset, pairs, selected, self.posterior)
+
+    def analyse(self, progress: Callable[[Progress], None] | None = None) -> None:
+        """Run the analyses that have yet to run. `write` and `save` do this first.
+
+        Parameters:
+            progress: Called now and then, with the running `analysis` in its `Progress`.
+        """
+        from phylobcg.analysis.stage import run
+
+        steps = [(self.analyses, step) for step in self.analyses.pending()]
+        run(steps, self.analysis_reporter(progress))
+
+    def analysis_reporter(
+        self, progress: Callable[[Progress], None] | None
+    ) -> Callable[[str], None] | None:
+        """Return a function that tells `progress` of a running analysis, with all sweeps done."""
+        sweeps = self.posterior.sweeps if self.posterior else 1
+        return progress and (lambda state: progress(Progress(sweeps, sweeps, None, analysis=state)))
+
+    def at_fdr(self, fdr: float) -> Self:
+        """Return the same fit with its edges selected at another level.
+
+        Parameters:
+            fdr: The false discovery rate, between 0 and 1.
+        """
+        other = replace(self, settings=replace(self.settings, fdr=fdr))
+        other.analyses.take_over(self.analyses)
+        return other
+
+    @cached_property
+    def probability(self) -> Floats:
+        """The posterior probability of each edge. A baseline gives its StARS frequency."""
+        return self._matrix(self.estimates.probability)
+
+    @cached_property
+    def partial_correlation(self) -> Floats:
+        """That of the posterior mean of Ω. A baseline gives the larger lasso coefficient."""
+        return self._matrix(self.estimates.partial_correlation)
+
+    @cached_property
+    def sign_probability(self) -> Floats | None:
+        """The probability of an edge with the sign of `partial_correlation`, if that is known."""
+        return self._matrix(self.estimates.sign_probability)
+
+    @cached_property
+    def graph(self) -> Booleans | None:
+        """The edges, if the method chose them itself."""
+        return self._matrix(self.estimates.graph)
+
+    @cached_property
+    def confidence(self) -> Floats:
+        """The probabilities by which edges are selected."""
+        return self._matrix(self.selection.confidence)
+
+    @cached_property
+    def selected(self) -> Booleans:
+        """The reported edges."""
+        return self._matrix(self.selection.selected)
+
+    @property
+    def estimated(self) -> Booleans:
+        """The pairs of `seen` taxa. The others have zeros in the matrices, and gaps in tables."""
+        return np.outer(self.seen, self.seen)
+
+    @property
+    def cutoff(self) -> float | None:
+        """The smallest `confidence` among edges that were selected by FDR."""
+        return self.selection.cutoff
+
+    def _matrix(self, values: Any) -> Any:
+        return None if values is None else self.estimates.pairs.to_matrix(values)

@@ -1,0 +1,178 @@
+"""The networks of several groups, fitted together. `Comparison` adds the calls that users make."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, Self
+
+import numpy as np
+
+from phylobcg.arrays import Booleans, Floats
+from phylobcg.data.groups import Groups
+from phylobcg.errors import InputError
+from phylobcg.estimates.estimates import JointEstimates
+from phylobcg.estimates.selection import Selection
+from phylobcg.results.fit import Fit
+from phylobcg.settings import Progress, Settings
+
+if TYPE_CHECKING:
+    from phylobcg.analysis.catalogue import ComparisonAnalyses
+
+
+@dataclass(frozen=True, eq=False)
+class JointFit:
+    column: str
+    levels: tuple[str, ...]
+    networks: tuple[Fit, ...] = field(repr=False)
+    estimates: JointEstimates = field(repr=False)
+    differing_share: float
+    share_interval: tuple[float, float]
+    detectable: float
+    one_group_taxa: dict[str, tuple[float, ...]] = field(default_factory=dict, repr=False)
+    subject_inflation: float | None = None
+
+    @property
+    def taxa(self) -> tuple[str, ...]:
+        return self.networks[0].taxa
+
+    @property
+    def settings(self) -> Settings:
+        return self.networks[0].settings
+
+    @property
+    def converged(self) -> bool:
+        return all(network.converged for network in self.networks)
+
+    @cached_property
+    def selection(self) -> Selection:
+        """The pairs that are reported as differing. At least two groups must estimate one."""
+        estimates = self.estimates
+        comparable = np.sum([network.selection.estimated for network in self.networks], axis=0) > 1
+        fdr, q_value = self.settings.fdr, estimates.subject_q_value
+        return Selection.at_fdr(fdr, estimates.probability, comparable, q_value)
+
+    @cached_property
+    def consensus_selection(self) -> Selection:
+        """The edges that are reported to hold with one sign in all groups."""
+        in_all = np.all([network.selection.estimated for network in self.networks], axis=0)
+        return Selection.at_fdr(self.settings.fdr, self.estimates.consensus_probability, in_all)
+
+    @cached_property
+    def departing(self) -> Booleans:
+        """Groups x pairs: the groups that probably stand apart, given that the pair differs.
+
+        Where none probably does, it marks the likeliest. Of two groups, each stands apart.
+        """
+        probability, departure = self.estimates.probability, self.estimates.departure
+        if departure is None:
+            return np.array([probability > 0] * len(self.networks))
+        likeliest = np.arange(len(self.networks))[:, None] == departure.argmax(axis=0)
+        return ((departure > probability / 2) | likeliest) & (departure > 0)
+
+    @property
+    def departure_counts(self) -> dict[str, int]:
+        """For each group, the number of selected differences in which it stands apart."""
+        counts = (self.departing & self.selection.selected).sum(axis=1).tolist()
+        return dict(zip(self.levels, counts, strict=True))
+
+    @cached_property
+    def analyses(self) -> "ComparisonAnalyses":
+        """The tests and measures of the groups together. Each is computed once, and stored."""
+        # A study's fits need none of these, and must not be redone when one is edited.
+        from phylobcg.analysis.catalogue import ComparisonAnalyses
+
+        datasets = tuple(network.dataset for network in self.networks)
+        groups = Groups(self.column, self.levels, datasets, self.one_group_taxa)
+        posteriors = tuple(network.posterior for network in self.networks if network.posterior)
+        fdr, seed = self.settings.fdr, self.settings.seed
+        return ComparisonAnalyses(fdr, groups, seed, self.estimates.pairs, posteriors)
+
+    def analyse(self, progress: Callable[[Progress], None] | None = None) -> None:
+        """Run the analyses that have yet to run, the groups' too. `write` and `save` do this.
+
+        Parameters:
+            progress: Called now and then, with the running `analysis` in its `Progress`.
+        """
+        from phylobcg.analysis.stage import run
+
+        of_groups = [
+            (network.analyses, step)
+            for network in self.networks
+            for step in network.analyses.pending(of_a_group=True)
+        ]
+        joint = [(self.analyses, step) for step in self.analyses.pending()]
+        run([*of_groups, *joint], self.networks[0].analysis_reporter(progress))
+
+    def at_fdr(self, fdr: float) -> Self:
+        """Return the same fit with its edges, differences and consensus selected at another level.
+
+        Parameters:
+            fdr: The false discovery rate, between 0 and 1.
+        """
+        other = replace(self, networks=tuple(network.at_fdr(fdr) for network in self.networks))
+        other.analyses.take_over(self.analyses)
+        return other
+
+    @cached_property
+    def probability(self) -> Floats:
+        """The probability that a pair differs: some groups lack its edge, or have other values."""
+        return self._matrix(self.estimates.probability)
+
+    @cached_property
+    def expected_fdr(self) -> Floats:
+        """The lowest level at which a pair passes by its `probability` and any test by subjects."""
+        return self._matrix(self.selection.expected_fdr, 1)
+
+    @cached_property
+    def selected(self) -> Booleans:
+        """The pairs that are reported as differing."""
+        return self._matrix(self.selection.selected)
+
+    @property
+    def difference(self) -> Floats:
+        """The second group's partial correlations less the first's, if there are two groups."""
+        if len(self.networks) > 2:
+            raise InputError(
+                f"difference: is of two groups, and {self.column!r} has {len(self.networks)}. "
+                "Subtract the partial_correlation of two `networks`, or read `differences()`."
+            )
+        return self.networks[1].partial_correlation - self.networks[0].partial_correlation
+
+    @cached_property
+    def lower(self) -> Floats | None:
+        """The lower end of the 95% credible interval of each `difference`."""
+        return self._matrix(self.estimates.lower)
+
+    @cached_property
+    def upper(self) -> Floats | None:
+        """The upper end of that interval."""
+        return self._matrix(self.estimates.upper)
+
+    @cached_property
+    def subject_q_value(self) -> Floats | None:
+        """The q-value of the test by subjects, if a difference must pass one."""
+        return self._matrix(self.estimates.subject_q_value, 1)
+
+    @cached_property
+    def departure(self) -> Floats | None:
+        """Groups x p x p, for more than two: the probability that this group stands apart."""
+        rows = self.estimates.departure
+        return None if rows is None else np.array([self._matrix(row) for row in rows])
+
+    @cached_property
+    def departs(self) -> Booleans:
+        """Groups x p x p: the matrices of `departing`."""
+        return np.array([self._matrix(row) for row in self.departing])
+
+    @cached_property
+    def consensus_probability(self) -> Floats:
+        """The probability that a pair has an edge with one sign in all groups."""
+        return self._matrix(self.estimates.consensus_probability)
+
+    @cached_property
+    def consensus_selected(self) -> Booleans:
+        """The edges that are reported to hold with one sign in all groups."""
+        return self._matrix(self.consensus_selection.selected)
+
+    def _matrix(self, values: Any, diagonal: float = 0) -> Any:
+        return None if values is None else self.estimates.pairs.to_matrix(values, diagonal)
