@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 
 import phylobcg.cli.fit
+from phylobcg.analysis.cooccurrence import cooccurrence
 from phylobcg.errors import DivergenceError, InputError
 from tests.networks import make_network
 
@@ -68,3 +69,16 @@ def test_the_closing_lines_say_what_few_edges_mean(fit_ending_in):
     assert "could well miss even a partial correlation of 0.75." in errors
     assert "--reference" in errors
     assert "--reference" not in fit_ending_in(make_network(30))[1]
+
+
+def test_it_is_computed_once(fit_ending_in, command, monkeypatch):
+    datasets = []
+
+    def recorded(dataset):
+        datasets.append(dataset)
+        return cooccurrence(dataset)
+
+    monkeypatch.setattr("phylobcg.analysis.catalogue.cooccurrence", recorded)
+    for method in "adaptive", "spiec-easi":
+        assert command(*FIT, "--method", method, "--burn-in", "5", "--draws", "10")[0] == 0
+    assert len(datasets) == 2

@@ -93,7 +93,7 @@ wildcard_constraints:
 
 
 def code(*modules):
-    """These modules of the package and all that they import, so that an edit reruns the rule."""
+    """List these modules and all that they import, so that an edit to one reruns the rule."""
     return list(source_files(*(f"phylobcg.{module}" for module in modules)))
 
 
@@ -122,11 +122,11 @@ def target(name):
 
 def check_names_for_cluster():
     """The executors put a job's wildcards into a shell command that these characters would break."""
-    labels = (label for own in DATASETS.values() for label in own["fits"] | own["comparisons"])
+    labels = (label for entry in DATASETS.values() for label in entry["fits"] | entry["comparisons"])
     for name in (*DATASETS, *labels):
-        if found := set(name) & set('"$`,='):
+        if unsafe := set(name) & set('"$`,='):
             refuse(
-                f"config, datasets: a cluster cannot take the {min(found)} in {name!r}. Rename it."
+                f"config, datasets: a cluster cannot take the {min(unsafe)} in {name!r}. Rename it."
             )
 
 
@@ -187,7 +187,7 @@ def stored_marginals(wildcards):
 
 
 def study_settings(study, *keys):
-    """The seed and these keys of a study, so that a change to its other keys reruns nothing."""
+    """Return the seed and these keys of a study, so that a change to others reruns nothing."""
     return {"seed": config["seed"]} | {key: config[study][key] for key in keys}
 
 
@@ -195,7 +195,7 @@ def study_settings(study, *keys):
 
 
 def fit_settings(wildcards):
-    """Of a study's batch or of a data set. The FDR level is applied later."""
+    """Return the settings of a study's batch or of a data set's fit. The FDR level is applied later."""
     if "dataset" not in wildcards.keys():
         return SCHEDULE.settings[wildcards.study, wildcards.variation]
     entry = DATASETS[wildcards.dataset]
@@ -208,7 +208,7 @@ def method_code(wildcards):
 
 
 def compiled(wildcards):
-    """Not `ancient`: Snakemake then overlooks a fit's other reasons to run while it compiles."""
+    """This is not `ancient`, under which Snakemake would overlook a fit's other reasons to run."""
     return f"results/compiled/{METHODS[fit_settings(wildcards).method].module}"
 
 
@@ -280,7 +280,7 @@ def network_file(dataset, fit):
 
 
 def reference_files(wildcards):
-    """Another data set's stored network, or the path as it was given."""
+    """List each reference as another data set's stored network, or as the path that was given."""
     return [
         network_file(*fit) if (fit := named_fit(name, DATASETS)) else os.path.expanduser(name)
         for name in fit_settings(wildcards).reference
@@ -288,7 +288,7 @@ def reference_files(wildcards):
 
 
 def reference_contents(wildcards):
-    """Of those that are given as paths. Snakemake itself follows what the workflow makes."""
+    """Digest the references that are paths. Snakemake itself follows what the workflow makes."""
     names = [name for name in fit_settings(wildcards).reference if not named_fit(name, DATASETS)]
     return reference_digests(map(os.path.expanduser, names))
 
@@ -312,8 +312,8 @@ def dataset_contents(wildcards):
 
 def load_options(wildcards):
     entry = DATASETS[wildcards.dataset]
-    own = {} if entry["source"] == "files" else {"abundance": "absolute", "taxa_in": "columns"}
-    return own | options_of(entry)
+    of_source = {"abundance": "absolute", "taxa_in": "columns"}
+    return ({} if entry["source"] == "files" else of_source) | options_of(entry)
 
 
 def dataset_category(wildcards):

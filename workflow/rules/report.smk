@@ -9,7 +9,7 @@ report: "../report/index.rst"
 
 
 def figure_files(stem, caption, category, labels):
-    """A figure's three files, of which the report shows the PNG and holds the TSV."""
+    """Declare a figure's three files, of which the report shows the PNG and holds the TSV."""
     png = report(
         f"{stem}.png",
         caption=f"../report/figures/{caption}.rst",
@@ -26,7 +26,7 @@ def figure_files(stem, caption, category, labels):
 
 
 def printed_files(name, title):
-    """Those of `figure_files`, and an SVG."""
+    """Declare the `figure_files`, and an SVG."""
     stem = f"results/figures/{{kind}}/{{dataset}}/{{fit}}/{name}"
     files = figure_files(
         stem, name, dataset_category, lambda wildcards: described(f"{title}, {wildcards.fit}")
@@ -88,14 +88,14 @@ def place_in_paper(dataset, in_paper):
 
 
 def traces_labels(wildcards, input):
-    """Called when the report is written, so the fit's verdict is known."""
+    """This is called when the report is written, so the fit's verdict is known."""
     converged = json.loads(Path(input.summary).read_text(encoding="utf-8"))["converged"]
     verdict = "converged" if converged else "not converged"
     return described(f"Traces, {wildcards.fit}: {verdict}")
 
 
 def data_origin(study):
-    """What a study's figures say about their data."""
+    """Return what a study's figures say about their data."""
     if study != "calibration" and (config["simulation"] or {}).get("scenarios"):
         return "Simulated data, from ready scenarios."
     marginals = "QMP's" if config["marginals"] == "qmp" else "generated"
@@ -103,7 +103,7 @@ def data_origin(study):
 
 
 def compared_fits(wildcards):
-    """The labels of a data set's fits, or of those by the paper's methods."""
+    """List the labels of a data set's fits, or of those by the paper's methods."""
     return [
         label
         for label, fit in DATASETS[wildcards.dataset]["fits"].items()

@@ -18,7 +18,7 @@ def whole_workload(wildcards, data):
 
 
 def has_chain_jobs(wildcards):
-    """As the data set says, or else by its size. The example and QMP are known to be small."""
+    """The data set's entry decides, or else its size. The example and QMP are known to be small."""
     entry, settings = DATASETS[wildcards.dataset], fit_settings(wildcards)
     if not settings.abilities.has_chains:
         return False
@@ -54,7 +54,7 @@ def round_chains(wildcards):
 
 
 def fitting_code(wildcards):
-    """All that the last job depends on, so that no edit leaves it to run the chains alone."""
+    """List all that the last job depends on, so that no edit leaves it to run the chains alone."""
     front = "comparing" if is_compared(wildcards) else "fitting"
     return sorted({*code(front, "pipeline.chain_jobs"), *method_code(wildcards)})
 

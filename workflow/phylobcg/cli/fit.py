@@ -66,7 +66,8 @@ def fit_files(
             watched(runtime, checkpoint) as runtime,
         ):
             network = fit_with(dataset, settings, runtime)
-            network.analyses.take_over(early)
+            if network.dataset is dataset:  # a user's method may return other data
+                network.analyses.take_over(early)
             network.analyse(runtime.progress)
         network.write(out)
         way_on = release_checkpoint(checkpoint, [network]) if has_chains else None

@@ -14,11 +14,11 @@ class WeighedReference(NamedTuple):
     matched_pairs: int
     matched_taxa: int
     listed: Booleans
-    """p x p: the pairs that it reports as associated."""
+    """p x p: the pairs that the reference reports as associated."""
     weight: float
-    """The posterior mean of what a pair that it is sure of gains in the probit of its prior."""
+    """The posterior mean of what a sure pair of the reference gains in the probit of its prior."""
     weight_interval: tuple[float, float]
-    """Its 95% credible interval. If that holds 0, the samples do not bear the reference out."""
+    """The 95% credible interval. If that holds 0, the samples do not bear the reference out."""
     converged: bool
     """Whether the chains agree on the weight. If not, neither it nor its verdict is quoted."""
 

@@ -17,10 +17,11 @@ from phylobcg.support.lock import locked
 from phylobcg.support.storage import explaining_write_errors, flush_to_disk, scratch_path
 
 CHECKPOINT = "phylobcg-checkpoint.npz"
-"""Where a command keeps its chains. The lock on this name is that of the folder."""
+"""The file in which a command keeps its chains. The lock on this name is that of the folder."""
 _LOCKED_FOLDER: ContextVar[str | None] = ContextVar("locked_folder", default=None)
 _EVERY_FILE = tuple(dict.fromkeys([*files(), *files(MOST_GROUPS), EARLY_BESIDE_A_RESULT]))
 _HEAD_BYTES = 16384
+"""So much of a file is searched for its signature. GraphML has its own after the list of keys."""
 
 
 def check_folder(folder: Path, inputs: Iterable[str | Path], written: Iterable[File]) -> None:
@@ -62,7 +63,7 @@ def _check_files(folder: Path, inputs: Iterable[str | Path], written: set[File])
 
 
 def early_file(folder: Path) -> File:
-    """Where what needs no chains can go, without joining the files of an earlier result."""
+    """Return the file for what needs no chains, which must not join those of an earlier result."""
     others = (file for file in _EVERY_FILE if file != EARLY)
     return EARLY_BESIDE_A_RESULT if any(_is_ours(folder, file) for file in others) else EARLY
 

@@ -36,12 +36,12 @@ def atomic_path(path: str | Path) -> Iterator[Path]:
 
 
 def scratch_path(path: Path) -> Path:
-    """A new hidden name beside `path`."""
+    """Return a new hidden name beside `path`."""
     return path.with_name(f".{path.stem}.{uuid.uuid4().hex[:8]}.partial{path.suffix}")
 
 
 def flush_to_disk(path: Path) -> None:
-    """Some file systems report a full disk no sooner than this."""
+    """Flush the file, since some file systems report a full disk no sooner than that."""
     with path.open("rb+") as written:
         os.fsync(written.fileno())
 
@@ -72,7 +72,7 @@ def write_archive(
 ) -> None:
     """Write a JSON header and the arrays that are not None to one .npz file."""
     text = json.dumps({"kind": kind, "format_version": FORMAT_VERSION, "content": dict(header)})
-    members: dict[str, Any] = {name: a for name, a in arrays.items() if a is not None}
+    members: dict[str, Any] = {name: array for name, array in arrays.items() if array is not None}
     members[_HEADER] = np.frombuffer(text.encode(), dtype=np.uint8)
     with atomic_path(path) as scratch, scratch.open("wb") as stream:
         np.savez(stream, **members)
@@ -81,7 +81,7 @@ def write_archive(
 def read_archive(
     path: str | Path, kind: str, prefix: str = ""
 ) -> tuple[dict[str, Any], dict[str, NDArray]]:
-    """The header that `write_archive` stored, and the arrays whose names start with `prefix`."""
+    """Return the header, in the current format, and the arrays whose names start with `prefix`."""
     try:
         with Path(path).open("rb") as stream, np.load(stream, allow_pickle=False) as archive:
             wanted = (name for name in archive.files if name.startswith((prefix, _HEADER)))
@@ -106,5 +106,5 @@ def read_archive(
 
 
 def members_of(prefix: str, arrays: Mapping[str, NDArray]) -> dict[str, NDArray]:
-    """The arrays whose names start with `prefix`, without it."""
+    """Return the arrays whose names start with `prefix`, under their names without it."""
     return {name.removeprefix(prefix): a for name, a in arrays.items() if name.startswith(prefix)}
