@@ -9,6 +9,8 @@ import zipfile
 import numpy as np
 import pandas as pd
 
+from tests.notes import codes, the_note
+
 LINEAGES = {
     "007": "Bacteria; Firmicutes; Clostridia; Clostridiales; Clostridiaceae; Clostridium",
     "1e3": "Bacteria; Firmicutes; Clostridia; Clostridiales; Lachnospiraceae; Clostridium",
@@ -65,6 +67,19 @@ def assert_same(found, expected, *, but=()):
 
 def notes_of(result):
     return "\n".join(result.provenance.notes)
+
+
+def codes_of(result):
+    return codes(result.provenance.notes)
+
+
+def note_of(result, code):
+    return the_note(result.provenance.notes, code)
+
+
+def warnings_of(result):
+    """Return the codes of the warnings."""
+    return codes(note for note in result.provenance.notes if note.is_warning)
 
 
 def workbook(**sheets):

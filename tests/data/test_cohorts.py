@@ -1,3 +1,5 @@
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -6,6 +8,7 @@ import phylobcg
 from phylobcg import Dataset, InputError, stack
 from phylobcg.data.groups import split
 from phylobcg.formats.trees.newick import parse_newick
+from tests.data.study import note_of
 
 GENERA = ["Alistipes", "Blautia", "Dorea", "Prevotella", "Roseburia", "Veillonella"]
 TREE = "((Alistipes:1,Prevotella:1):1,(((Blautia:1,Dorea:1):1,Roseburia:2):1,Veillonella:1):1);"
@@ -27,17 +30,15 @@ def cohort(seed, taxa=GENERA, genera=None, frame=None, **options):
     return phylobcg.load(frame, taxa_in="columns", metadata=metadata, **options)
 
 
-def said(dataset):
-    return "\n".join(dataset.provenance.notes)
-
-
 def test_each_cohort_comes_back_from_the_split_as_it_was_loaded(tmp_path):
     loaded = {"Oslo": cohort(1, covariates=["day"]), "Lima": cohort(2, GENERA[::-1])}
     stack(loaded).save(tmp_path / "stack.npz")
     stacked = Dataset.open(tmp_path / "stack.npz")
     assert stacked.samples[::20] == ("s1 (Oslo)", "s1 (Lima)")
     assert stacked.covariate_names == ("cohort=Lima", "log depth", "day")
-    assert "Warning: 'day' is a covariate only in 'Oslo'" in said(stacked)
+    note = note_of(stacked, "covariate_in_some_cohorts")
+    assert note.is_warning
+    assert re.findall("'(.*?)'", note) == ["day", "Oslo"]
     groups = split(stacked, stacked.provenance.options["group"])
     for level, group in zip(groups.levels, groups.datasets, strict=True):
         assert (group.taxa, group.subjects) == (tuple(GENERA), ())
@@ -56,9 +57,11 @@ def test_a_taxon_that_a_cohort_lacks_is_unseen_there():
     )
     assert stacked.taxa == tuple(GENERA)
     assert stacked.provenance.dropped_taxa["Rothia"] == "is in too few cohorts: only 'a'"
-    assert "c: lacks 1 kept taxon, of which its own filter dropped 1" in said(stacked)
+    lacking = {x.place: x for x in stacked.provenance.notes if x.code == "cohort_lacks_taxa"}
+    assert "dropped 0: 'Alistipes'" in lacking["b"]
+    assert "dropped 1: 'Dorea'" in lacking["c"]
     groups = split(stacked, "cohort")
-    assert [own.unseen for own in groups.datasets] == [(), ("Alistipes",), ("Dorea",)]
+    assert [group.unseen for group in groups.datasets] == [(), ("Alistipes",), ("Dorea",)]
     assert groups.one_group_taxa == {}
 
 
@@ -67,9 +70,10 @@ def test_serial_names_yield_to_lineages():
     stacked = stack({"a": cohort(1, serial, GENERA), "b": cohort(2, serial, GENERA[::-1])})
     assert [lineage.split("; ")[-1] for lineage in stacked.lineages] == GENERA
     np.testing.assert_array_equal(stacked.abundance[20:], table(2).to_numpy()[:, ::-1])
-    assert "Lineage matched 6" in said(stacked)
+    assert "matched 6" in note_of(stacked, "cohort_taxa_matched")
     unchecked = stack({"a": cohort(1, serial), "b": cohort(2, serial)})
-    assert "Warning: b: only a serial name matched" in said(unchecked)
+    note = note_of(unchecked, "cohort_serial_names")
+    assert (note.is_warning, note.place) == (True, "b")
 
 
 def test_a_lineage_matches_only_one_to_one_and_down_to_the_genus():
@@ -91,7 +95,7 @@ def test_a_categorical_covariate_means_the_same_in_all_cohorts():
 def test_subjects_of_one_name_are_apart_unless_they_are_said_to_be_the_same():
     sites = {"gut": cohort(1, subject="person"), "skin": cohort(2, subject="person")}
     assert len(set(stack(sites).subjects)) == 20
-    assert "same_subjects=True" in said(stack(sites))
+    assert "same_subjects" in note_of(stack(sites), "subjects_in_several_cohorts")
     assert len(set(stack(sites, same_subjects=True).subjects)) == 10
     assert len(set(stack(sites | {"skin": cohort(2)}).subjects)) == 30
 
@@ -99,7 +103,7 @@ def test_subjects_of_one_name_are_apart_unless_they_are_said_to_be_the_same():
 def test_each_cohort_without_subjects_is_a_series_of_its_own():
     stacked = stack({"a": cohort(1, time="day"), "b": cohort(2, time="day")})
     assert stacked.times == (0, 7) * 20
-    assert [set(own.subjects) for own in split(stacked, "cohort").datasets] == [{"a"}, {"b"}]
+    assert [set(group.subjects) for group in split(stacked, "cohort").datasets] == [{"a"}, {"b"}]
 
 
 def test_one_cohorts_tree_serves_and_what_it_lacks_is_unrelated():
@@ -125,7 +129,7 @@ def test_several_tables_are_stacked_table_by_table():
 @pytest.mark.parametrize(
     ("other", "keywords", "message"),
     [
-        ({"seed": 1}, {}, "20 samples with the same numbers"),
+        ({"seed": 1}, {}, "'a' and 'b' have 20 samples"),
         ({"taxa": ["Dorea", *"uvwxy"]}, {}, "only 1 of the 6 taxa.*rank='genus'"),
         ({"abundance": "absolute"}, {}, "'a' is relative, but 'b' is absolute"),
         ({"time": "day"}, {}, "none in 'a' and numbers in 'b'"),
@@ -137,6 +141,17 @@ def test_refusals(other, keywords, message):
     cohorts = {"a": cohort(1), "b": cohort(**{"seed": 2} | other)}
     with pytest.raises(InputError, match=message):
         stack(cohorts, **keywords)
+
+
+def test_a_note_gains_the_names_of_its_cohorts_unless_it_names_a_file(write):
+    def from_file(name, seed):
+        path = write(name, table(seed).assign(Unassigned=5).to_csv())
+        return phylobcg.load(path, taxa_in="columns")
+
+    stacked = stack({"a": from_file("a.csv", 1), "b": from_file("b.csv", 2)})
+    assert note_of(stacked, "few_samples").startswith("Warning: a, b: ")
+    of_files = [x for x in stacked.provenance.notes if x.code == "unassigned_left_out"]
+    assert [x.text.startswith(x.place) for x in of_files] == [True, True]
 
 
 def test_cohorts_need_names():

@@ -1,4 +1,5 @@
 import numpy as np
+import pandas as pd
 import pytest
 from scipy.linalg import block_diag
 
@@ -7,7 +8,7 @@ from phylobcg.data.dataset import Part
 from phylobcg.formats.trees.newick import parse_newick
 from phylobcg.formats.trees.phylogeny import tree_correlation
 from tests.data.cohort import ABOUT, BACTERIA, FUNGI, METABOLITES, SAMPLES, changed, loaded
-from tests.data.study import assert_same, notes_of
+from tests.data.study import assert_same, note_of
 
 TREE = "(((b1:1,b2:2):1,b3:1):2,((b4:1,b5:1):3,b6:1):1);"
 FUNGAL_TREE = "((f1:1,f2:1):1,(f3:2,f4:1):3);"
@@ -83,7 +84,7 @@ def test_a_name_in_two_tables_stays_apart(write):
     assert (dataset.taxa[0], dataset.taxa[6]) == ("b1 (16S)", "b1 (ITS)")
     assert {tip.taxon.label for tip in parse_newick(dataset.newick).leaf_nodes()} == {*dataset.taxa}
     assert list(dataset.provenance.inputs) == ["table", "table 2"]
-    assert "In more than one table" in notes_of(dataset)
+    assert "'b1'" in note_of(dataset, "taxa_in_several_tables")
 
 
 def test_one_measurement_is_enough_beside_another_table():
@@ -109,19 +110,24 @@ REFUSED = {
     "share no sample: table 1 has 's1'": lambda: combine(
         loaded(), loaded(FUNGI.add_prefix("x", axis=0))
     ),
-    "names that they have in the first table": lambda: loaded(
+    "^the second table: .*first table: 's1'": lambda: loaded(
         with_table=FUNGI.add_prefix("x", axis=0)
     ),
     "too few samples: 4 remain": lambda: combine(loaded(BACTERIA[:24]), loaded(FUNGI[20:])),
     "table 2, in the shared samples: only 0 .* left empty": lambda: combine(
         loaded(BACTERIA[20:]), loaded(ONLY_EARLY.assign(f5=1), abundance="absolute")
     ),
-    "only 0 of its 3 columns .* left empty. The others are constant": lambda: loaded(
+    "only 0 of its 3 columns .* left empty.*constant": lambda: loaded(
         with_table=METABOLITES * 0 + [1, 5, -2], with_abundance="continuous"
     ),
     "negative.*--with-abundance continuous": lambda: loaded(with_table=METABOLITES),
     "disagree on which samples share a subject": lambda: combine(
         loaded(subject="person"), loaded(FUNGI, subject="day")
+    ),
+    "Pass --with-taxonomy": lambda: loaded(
+        taxonomy=pd.Series("k__Bacteria;g__Blautia", BACTERIA.columns, name="Taxon"),
+        with_table=FUNGI,
+        rank="genus",
     ),
     "Pass --with-table": lambda: loaded(with_tree=parse_newick(FUNGAL_TREE)),
     "--rank: continuous": lambda: continuous(rank="genus"),

@@ -3,7 +3,14 @@ import pytest
 
 from phylobcg.data.loading import load
 from phylobcg.errors import InputError
-from tests.data.study import COUNTS, METADATA, assert_same, delimited, notes_of, rows_of
+from tests.data.study import (
+    COUNTS,
+    METADATA,
+    assert_same,
+    codes_of,
+    delimited,
+    rows_of,
+)
 
 HEADER, *BODY = rows_of(METADATA)
 
@@ -27,18 +34,18 @@ def test_design_holds_depth_numbers_and_levels():
 
 
 @pytest.mark.parametrize(
-    ("table", "options", "note"),
+    ("table", "options", "code"),
     [
-        (COUNTS.assign(rest=99_999 - COUNTS.sum(axis=1)), {}, "the same depth"),
-        (COUNTS**0.5, {}, "does not hold counts"),
-        (COUNTS, {"abundance": "absolute"}, ""),
+        (COUNTS.assign(rest=99_999 - COUNTS.sum(axis=1)), {}, "depth_constant"),
+        (COUNTS**0.5, {}, "depth_unknown"),
+        (COUNTS, {"abundance": "absolute"}, None),
     ],
     ids=["rarefied", "no counts", "absolute"],
 )
-def test_depth_is_left_out_where_it_means_nothing(table, options, note):
+def test_depth_is_left_out_where_it_means_nothing(table, options, code):
     dataset = load(table, taxa_in="columns", **options)
     assert dataset.covariates is None
-    assert note in notes_of(dataset)
+    assert [x for x in codes_of(dataset) if "depth" in x] == ([code] if code else [])
 
 
 RESAVED = {

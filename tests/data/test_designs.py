@@ -5,7 +5,15 @@ import pytest
 from phylobcg import load
 from phylobcg.errors import InputError
 from tests.data.cohort import ABOUT, BACTERIA, FUNGI, SAMPLES, changed, loaded
-from tests.data.study import assert_same, notes_of, rows_of, saved, workbook
+from tests.data.study import (
+    assert_same,
+    codes_of,
+    note_of,
+    rows_of,
+    saved,
+    warnings_of,
+    workbook,
+)
 
 PLOTS = [number // 4 + 1 for number in range(48)]
 ASVS = BACTERIA.set_axis([f"ASV{number}" for number in range(1, 7)], axis=1)
@@ -42,7 +50,7 @@ def test_beside_features_the_rest_of_the_design_is_set_aside_too():
 def test_a_taxon_stays_one_if_the_metadata_have_another_column_of_its_name():
     dataset = loaded(metadata=ABOUT.assign(b1=["high", "low"] * 24), where="b1=high")
     assert "b1" in dataset.taxa
-    assert "read as a taxon, though a flag names" in notes_of(dataset)
+    assert "'b1'" in note_of(dataset, "taxon_named_by_flag")
 
 
 @pytest.mark.parametrize("prefix", ["SV_", "unit"])
@@ -103,7 +111,7 @@ def test_sheets_of_metadata_are_joined_by_id(book, parts):
 
 def test_sheets_that_disagree_are_refused(book):
     file = book(one=ABOUT[["site", "day"]], other=changed(ABOUT, "s3", "site", "skin")[:40])
-    with pytest.raises(InputError, match=r"'s3'.*has site 'skin', but an earlier sheet has 'gut'"):
+    with pytest.raises(InputError, match=r"'s3'.*site 'skin'.*earlier sheet.*'gut'"):
         loaded(metadata=file, where="site=gut", covariates=["age"])
 
 
@@ -136,8 +144,8 @@ def with_reads(table, sample, reads):
 
 def test_a_blank_is_warned_of_unless_it_is_left_out():
     table = with_reads(BACTERIA, "s40", 2)
-    assert "far fewer are in 's40' (2)" in notes_of(loaded(table))
-    assert "far fewer" not in notes_of(loaded(table, where="site=gut")) + notes_of(loaded())
+    assert "'s40' (2)" in note_of(loaded(table), "shallow_samples")
+    assert "shallow_samples" not in codes_of(loaded(table, where="site=gut")) + codes_of(loaded())
 
 
 def test_min_depth_drops_the_shallow_samples_of_each_table_of_reads():
@@ -154,23 +162,23 @@ def test_min_depth_drops_the_shallow_samples_of_each_table_of_reads():
 @pytest.mark.parametrize("options", [{"covariates": ["age"]}, {"where": "age<60"}])
 def test_a_code_for_a_missing_value_is_warned_of(code, options):
     dataset = loaded(metadata=changed(ABOUT, "s5", "age", code), **options)
-    assert f"('s5'), column 'age': {code} is far from the other values" in notes_of(dataset)
+    assert f"('s5'), column 'age': {code} " in note_of(dataset, "missing_value_code")
 
 
 @pytest.mark.parametrize("value", [99, -1])
 def test_a_value_near_the_others_is_no_code(value):
     dataset = loaded(metadata=changed(ABOUT, "s5", "age", value), covariates=["age"])
-    assert "Warning" not in notes_of(dataset)
+    assert warnings_of(dataset) == []
 
 
 REFUSED = {
     "the table is no workbook": {"sheet": "counts"},
-    "Pass the workbook as --with-table": {"sheet": "with-table=fungi"},
+    "--sheet: .*as --with-table": {"sheet": "with-table=fungi"},
     "give one name for the table": {"sheet": ["counts", "fungi"]},
     "'tree' is no file": {"sheet": {"tree": "a"}},
     "holds proportions": {"table": BACTERIA**0.5 / 100, "min_depth": 5},
-    "only a relative table has reads": {"abundance": "absolute", "min_depth": 5},
-    "no sample of the table has 9,000 reads": {"min_depth": 9000},
+    "--min-depth: only a relative": {"abundance": "absolute", "min_depth": 5},
+    "--min-depth: no sample .* 9,000": {"min_depth": 9000},
 }
 
 

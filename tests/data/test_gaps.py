@@ -11,7 +11,7 @@ from phylobcg.inference.bayesian.plan import plan_for
 from phylobcg.inference.bayesian.problems import adaptive_problem
 from phylobcg.settings import Settings
 from tests.data.cohort import ABOUT, BACTERIA, METABOLITES, SAMPLES, changed, loaded
-from tests.data.study import notes_of
+from tests.data.study import note_of
 
 GAPS = np.random.default_rng(3).random(METABOLITES.shape) < 0.2
 GAPS[GAPS.all(axis=1)] = False
@@ -35,7 +35,7 @@ def test_a_gap_is_nan(write, gap, is_turned):
     dataset = load(BACTERIA, metadata=ABOUT, with_table=file, with_abundance="continuous")
     for cells in dataset.abundance, dataset.values:
         np.testing.assert_array_equal(cells[:, 6:], GAPPY)
-    assert f"{GAPS.sum()} missing values" in notes_of(dataset)
+    assert f"{GAPS.sum()} missing values" in note_of(dataset, "gaps_missing")
     assert dataset.provenance.read["total"] == pytest.approx(
         BACTERIA.sum().sum() + GAPPY.sum().sum()
     )
@@ -59,7 +59,7 @@ def test_a_column_that_is_mostly_missing_is_dropped_and_listed():
     assert continuous(emptied("m2", 24)).taxa == ("m1", "m2", "m3")
     dataset = continuous(emptied("m2", 25))
     assert dataset.provenance.dropped_taxa == {"m2": "is missing in 25 of 48 samples"}
-    assert "over half of the samples: 'm2'" in notes_of(dataset)
+    assert "'m2'" in note_of(dataset, "columns_mostly_missing")
 
 
 def test_that_is_judged_in_the_samples_that_are_kept_and_in_each_group():
@@ -127,7 +127,7 @@ def test_to_spring_a_value_below_the_limit_is_a_truncated_one():
 @pytest.mark.parametrize(
     ("method", "message"),
     [
-        ("spring", "spring cannot fit missing values, and 'm1' has some. Use adaptive"),
+        ("spring", "spring .*missing.*'m1'.*adaptive"),
         ("spiec-easi", "is continuous"),
         ("phylobcg", "Use adaptive"),
         ("dist", "Use adaptive"),
@@ -146,6 +146,7 @@ def test_refusals():
 
 
 def test_a_code_for_a_gap_is_warned_of():
-    assert "-999 looks like a code for a missing value in 'm1', 'm2'" in notes_of(
-        continuous(GAPPY.fillna(-999))
-    )
+    note = note_of(continuous(GAPPY.fillna(-999)), "missing_value_code")
+    assert note.is_warning
+    assert "-999 " in note
+    assert "'m1', 'm2'" in note

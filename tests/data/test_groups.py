@@ -8,7 +8,7 @@ from phylobcg import Dataset, InputError
 from phylobcg.data.groups import split
 from phylobcg.formats.trees.newick import parse_newick
 from tests.data.cohort import ABOUT, BACTERIA, METABOLITES, SAMPLES, changed, loaded
-from tests.data.study import assert_same
+from tests.data.study import assert_same, codes_of, note_of
 
 ARMS = ABOUT.assign(arm=["week 10"] * 24 + ["week 2"] * 24)
 LATE = np.arange(48) < 24
@@ -58,7 +58,7 @@ def test_where_picks_checked_levels_and_drop_missing_covers_the_group():
 
 
 REFUSED = {
-    r"16 levels, and a comparison takes up to 12.*Merge levels.*modules": ({}, "person"),
+    r"16 levels.*up to 12.*Merge levels.*modules": ({}, "person"),
     "only the level 'gut'": ({"where": "site=gut"}, "site"),
     "missing": ({"metadata": changed(ARMS, "s3", "arm", None)}, "arm"),
     r"too small to fit.*'a' \(9\)": ({"metadata": ARMS.assign(arm=[*"a" * 9, *"b" * 39])}, "arm"),
@@ -110,30 +110,28 @@ def test_a_taxon_must_pass_in_half_of_the_groups_and_is_unseen_in_the_rest(count
     for dataset in loaded(*in_groups(count), group="plot"), loaded(*in_groups(count)):
         groups = split(dataset, "plot")
         assert groups.levels == tuple(f"plot {number + 1}" for number in range(count))
-        for number, own in enumerate(groups.datasets):
-            assert own.taxa == (*(f"r{n}" for n in range(needed, count + 1)), "x", "y")
-            assert own.unseen == tuple(f"r{n}" for n in range(needed, number + 1))
+        for number, group in enumerate(groups.datasets):
+            assert group.taxa == (*(f"r{n}" for n in range(needed, count + 1)), "x", "y")
+            assert group.unseen == tuple(f"r{n}" for n in range(needed, number + 1))
 
 
 def test_the_rule_is_told_with_what_it_left_out():
-    def said(table, about):
-        return "\n".join(loaded(table, about, group="plot").provenance.notes)
-
-    few = said(*in_groups(3))
-    assert "1 taxon is common in only one of the 3 groups, so no edges can be compared" in few
-    assert "at least 2 of the 3 groups. 1 of the 4 kept is too rare in some group: 'r2' in" in few
-    many = said(*in_groups(12))
-    assert "5 taxa are common in fewer than 6 of the 12 groups" in many
-    assert "6 of the 9 kept are too rare in some group: 1 in 'plot 7'; 2 in" in many
+    few, many = (loaded(*in_groups(count), group="plot") for count in (3, 12))
+    assert re.search("^1 taxon .*only one of the 3 .*'r1'", note_of(few, "one_group_taxa"))
+    assert re.search("2 of the 3 .* 1 of the 4 .*'r2' in", note_of(few, "taxa_unseen_in_groups"))
+    assert re.search("^5 taxa .*fewer than 6 of the 12", note_of(many, "one_group_taxa"))
+    assert re.search("6 of the 9 .*1 in 'plot 7'; 2 in", note_of(many, "taxa_unseen_in_groups"))
     table, about = in_groups(3)
-    assert "2 of the 3 groups. The 3 kept pass in all." in said(table.drop(columns="r2"), about)
-    assert "is kept if" not in said(*in_groups(2))
+    everywhere = loaded(table.drop(columns="r2"), about, group="plot")
+    assert re.search("2 of the 3 .* 3 kept", note_of(everywhere, "group_filter_rule"))
+    two = loaded(*in_groups(2), group="plot")
+    assert not {"group_filter_rule", "taxa_unseen_in_groups"} & {*codes_of(two)}
 
 
 def test_the_flags_that_a_refusal_offers_leave_groups_that_can_be_compared():
     table, about = in_groups(13)
     for rows, cause in (slice(3, None), "has 13 levels"), (slice(3, 48), "too small to fit"):
-        with pytest.raises(InputError, match=f"{cause}.*read the modules against") as refusal:
+        with pytest.raises(InputError, match=f"{cause}.*module_associations.tsv") as refusal:
             loaded(table[rows], about, group="plot")
         (condition,) = re.findall(r"--where '([^']+)'", str(refusal.value))
         kept = loaded(table[rows], about, group="plot", where=[condition])
@@ -154,4 +152,4 @@ def test_the_flags_that_a_refusal_offers_leave_groups_that_can_be_compared():
 def test_a_taxon_that_is_named_by_its_lineage_is_known_in_a_note(lineage, end):
     table, about = in_groups(2)
     dataset = loaded(table.rename(columns={"r1": lineage}), about, group="plot")
-    assert f"compared for '…{end}'." in " ".join(dataset.provenance.notes)
+    assert f"'…{end}'" in note_of(dataset, "one_group_taxa")

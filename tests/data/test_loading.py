@@ -12,7 +12,15 @@ from phylobcg.data.mclr import mclr
 from phylobcg.errors import InputError
 from phylobcg.formats.names import match_names
 from phylobcg.formats.trees.newick import parse_newick
-from tests.data.study import COUNTS, METADATA, NEWICK, RANKS, assert_same, notes_of
+from tests.data.study import (
+    COUNTS,
+    METADATA,
+    NEWICK,
+    RANKS,
+    assert_same,
+    codes_of,
+    note_of,
+)
 
 
 @pytest.mark.parametrize("seed", range(5))
@@ -38,7 +46,7 @@ def test_orientation_is_asked_for_when_nothing_shows_it():
         load(COUNTS)
     dataset = load(COUNTS.T, taxa_in="rows")
     assert dataset.tree_correlation is None
-    assert "neither a tree nor a taxonomy" in notes_of(dataset)
+    assert "no_tree" in codes_of(dataset)
     assert_same(load(COUNTS.T, metadata=METADATA), dataset)
 
 
@@ -48,7 +56,7 @@ def test_taxa_that_are_tagged_with_their_marker_show_the_orientation(name):
     for turned, axis in (table, "columns"), (table.T, "rows"):
         dataset = load(turned)
         assert dataset.taxa == tuple(table.columns)
-        assert f"taken to be in {axis}" in notes_of(dataset)
+        assert f"in {axis}" in note_of(dataset, "orientation_inferred")
 
 
 def test_samples_that_are_named_after_an_isolate_are_not_taken_for_taxa():
@@ -88,8 +96,8 @@ def test_loose_matches_and_missing_taxa_are_reported():
     dataset = load(COUNTS, tree=tree)
     assert dataset.provenance.tree == {"tips": 6, "matched": 5}
     assert dataset.provenance.dropped_taxa == {"1e3": "is not in the tree"}
-    assert "dropped: '1e3'" in notes_of(dataset)
-    assert "such as 'Blautia_a' with 'Blautia a'" in notes_of(dataset)
+    assert "'1e3'" in note_of(dataset, "taxa_not_in_tree")
+    assert "'Blautia_a' with 'Blautia a'" in note_of(dataset, "names_matched_loosely")
 
 
 def test_filters_give_reasons_and_come_after_centre_and_depth():
@@ -105,7 +113,7 @@ def test_filters_give_reasons_and_come_after_centre_and_depth():
     whole = pd.DataFrame(mclr(table), table.index, table.columns).drop("blank")
     np.testing.assert_allclose(dataset.values, whole[list(dataset.taxa)], atol=1e-12)
     np.testing.assert_array_equal(dataset.covariates[:, 0], np.log(table.sum(axis=1)[:-1]))
-    assert "only 12 samples" in notes_of(dataset)
+    assert "12 samples" in note_of(dataset, "few_samples")
 
 
 def test_absolute_data_are_left_as_they_are(tree):

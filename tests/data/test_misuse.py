@@ -1,6 +1,7 @@
 """Tables that are given twice, oddly named, or too poor to fit alone."""
 
 import os
+import re
 import sys
 
 import numpy as np
@@ -11,7 +12,7 @@ from phylobcg import combine, fit, load
 from phylobcg.errors import InputError
 from phylobcg.pipeline.datasets import load_entry
 from tests.data.cohort import ABOUT, BACTERIA, FUNGI, METABOLITES, loaded
-from tests.data.study import notes_of, rows_of, saved, workbook
+from tests.data.study import note_of, rows_of, saved, warnings_of, workbook
 
 PH = METABOLITES[["m1"]].set_axis(["pH"], axis=1) + 7
 SHORT = {"chains": 1, "burn_in": 10, "draws": 20}
@@ -40,12 +41,14 @@ def test_so_is_one_that_is_combined_with_itself():
 @pytest.mark.parametrize("copy", [METABOLITES["m2"], np.exp(METABOLITES["m2"])])
 def test_a_copied_column_is_warned_of(copy):
     dataset = loaded(METABOLITES.assign(m4=copy), abundance="continuous")
-    assert "Warning: 'm4' is a copy of 'm2'" in notes_of(dataset)
+    assert warnings_of(dataset) == ["duplicate_columns"]
+    assert re.search("'m4'.*'m2'", note_of(dataset, "duplicate_columns"))
 
 
 def test_so_is_one_of_another_table_and_no_other():
-    assert "'f5' is a copy of 'b1'" in notes_of(loaded(with_table=FUNGI.assign(f5=BACTERIA["b1"])))
-    assert "Warning" not in notes_of(loaded(with_table=METABOLITES, with_abundance="continuous"))
+    dataset = loaded(with_table=FUNGI.assign(f5=BACTERIA["b1"]))
+    assert re.search("'f5'.*'b1'", note_of(dataset, "duplicate_columns"))
+    assert warnings_of(loaded(with_table=METABOLITES, with_abundance="continuous")) == []
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="other systems allow no such name")
@@ -77,7 +80,7 @@ def test_one_measurement_loads_for_combining_but_is_not_fitted_alone(write, taxa
     alone = load(write("pH.csv", PH.to_csv()), abundance="continuous", taxa_in=taxa_in)
     assert combine(loaded(), alone).taxa == (*BACTERIA, "pH")
     for method in "adaptive", "spring":
-        with pytest.raises(InputError, match="only 'pH', and a network needs at least 2"):
+        with pytest.raises(InputError, match=r"only 'pH'.*at least 2"):
             fit(alone, method)
 
 
@@ -88,7 +91,7 @@ def test_measurements_named_like_metadata_are_read():
 
 def entry(first, more, **options):
     files = {"table": first} | {f"table_{n}": path for n, (path, _) in enumerate(more.values(), 1)}
-    tables = {name: own for name, (_, own) in more.items()}
+    tables = {name: keys for name, (_, keys) in more.items()}
     return load_entry(files, {"taxa_in": "columns", "more_tables": tables, **options})
 
 

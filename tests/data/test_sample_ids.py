@@ -9,7 +9,7 @@ import pytest
 from phylobcg import load
 from phylobcg.errors import InputError
 from tests.data.cohort import ABOUT, BACTERIA, FUNGI, loaded
-from tests.data.study import notes_of, r_frame, rds
+from tests.data.study import codes_of, note_of, r_frame, rds
 
 TUBES = np.random.default_rng(2).permutation(48) + 1
 NUMBERED = BACTERIA.set_axis(TUBES)
@@ -62,7 +62,7 @@ def test_a_sorted_and_filtered_frame_keeps_its_ids(saved, heading, ids, place):
     assert dataset.taxa == tuple(BACTERIA)
     found = dict(zip(dataset.samples, dataset.abundance[:, 0], strict=True))
     assert found == dict(zip(frame[heading].astype(str), frame["b1"], strict=True))
-    assert f"the IDs were taken from {heading!r}" in notes_of(dataset)
+    assert repr(heading) in note_of(dataset, "row_numbers_skipped")
 
 
 @pytest.mark.parametrize("index", [[f"{n}.0" for n in TUBES], [*TUBES[:47], "3.1"]])
@@ -82,7 +82,7 @@ def test_numbers_stay_the_ids_if_only_they_are_in_the_other_files():
     table.insert(0, "barcode", ABOUT.index)
     dataset = loaded(table, ABOUT.set_axis(TUBES).rename_axis("ID"))
     assert sites(dataset) == SITES
-    assert "the numbers in its first column were taken as the IDs" in notes_of(dataset)
+    assert "row_numbers_as_ids" in codes_of(dataset)
 
 
 def test_the_ids_of_a_database_are_no_row_numbers():
@@ -110,9 +110,9 @@ def test_nor_are_they_where_the_ids_are_padded_or_some_are_absent():
 
 def test_a_doubt_about_the_column_of_ids_is_told():
     about = ABOUT.set_axis(TUBES).rename_axis("tube").assign(order=range(1, 49))
-    assert "from 'tube', but 'order' has them too" in notes_of(loaded(NUMBERED, about))
+    assert "'tube', but 'order'" in note_of(loaded(NUMBERED, about), "metadata_rival_ids")
     about = ABOUT.reset_index().set_axis(TUBES)
-    assert "since 'sample-id' does not have them" in notes_of(loaded(NUMBERED, about))
+    assert "'sample-id'" in note_of(loaded(NUMBERED, about), "metadata_matched_by_row_numbers")
 
 
 @pytest.mark.parametrize(
@@ -136,7 +136,8 @@ def test_ids_match_across_padding_and_a_sequencers_ending(in_table, elsewhere, a
     )
     assert sites(dataset) == dict(zip(ours, ABOUT["site"], strict=True))
     assert list(dataset.abundance[:, 6]) == list(FUNGI.set_axis(ours)["f1"][list(dataset.samples)])
-    assert f"only by ignoring {allowance}" in notes_of(dataset)
+    loose = [note for note in dataset.provenance.notes if note.code == "names_matched_loosely"]
+    assert any(allowance in note for note in loose)
 
 
 @pytest.mark.parametrize(

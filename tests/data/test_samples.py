@@ -4,7 +4,7 @@ import pytest
 from phylobcg.data.dataset import Dataset
 from phylobcg.errors import InputError
 from tests.data.cohort import ABOUT, BACTERIA, SAMPLES, changed, loaded
-from tests.data.study import assert_same, notes_of
+from tests.data.study import assert_same, codes_of, note_of, warnings_of
 
 
 def test_subjects_and_metadata_follow_the_samples_and_are_stored(tmp_path):
@@ -14,14 +14,14 @@ def test_subjects_and_metadata_follow_the_samples_and_are_stored(tmp_path):
     assert dataset.subjects == tuple(about["person"])
     assert list(dataset.metadata) == list(ABOUT)
     assert dataset.metadata["age"][:2] == (f"{ABOUT['age'].iloc[0]:g}", "")
-    assert "16 subjects ('Person'), 1 to 5 from each" in notes_of(dataset)
+    assert "16 subjects ('Person'), 1 to 5" in note_of(dataset, "subjects")
     assert dataset.provenance.options["subject"] == "Person"
 
 
 def test_a_subject_for_every_sample_is_valid_and_noted():
     dataset = loaded(metadata=ABOUT.assign(person=SAMPLES[::-1]), subject="person")
     assert len(set(dataset.subjects)) == 48
-    assert "all count as independent" in notes_of(dataset)
+    assert "one_sample_per_subject" in codes_of(dataset)
 
 
 @pytest.mark.parametrize(
@@ -46,7 +46,7 @@ def test_where_is_recorded_and_warns_of_samples_that_it_cannot_test():
     dataset = loaded(metadata=changed(ABOUT, "s2", "site", None).drop("s3"), where="site=gut")
     assert len(dataset.samples) == 16
     assert dataset.provenance.options["where"] == {"site": ["gut"]}
-    assert "no value for --where to test: the samples 's2', 's3'" in notes_of(dataset)
+    assert "'s2', 's3'" in note_of(dataset, "where_value_missing")
 
 
 def test_drop_missing_lists_samples_that_lack_a_needed_value():
@@ -64,7 +64,7 @@ def test_drop_missing_lists_samples_that_lack_a_needed_value():
 def test_metadata_that_no_flag_names_cannot_stop_a_fit():
     dataset = loaded(metadata=ABOUT.iloc[[*range(48), 0]])
     assert dataset.metadata == {}
-    assert "the metadata were left out" in notes_of(dataset)
+    assert "metadata_left_out" in warnings_of(dataset)
     assert loaded(metadata=ABOUT.drop("s1")).metadata["site"][:2] == ("", "gut")
 
 
@@ -82,13 +82,13 @@ REFUSED = {
         "metadata": changed(ABOUT, "s5", "site", "Gut"),
         "where": "site=gut",
     },
-    "would drop every sample. Do without 'age'": {
+    "--drop-missing: .*without 'age'": {
         "metadata": ABOUT.assign(age=None),
         "covariates": ["site", "age"],
         "drop_missing": True,
     },
     "Choose --subject from its columns": {"subject": "mouse"},
-    "--where: the table holds no sample metadata": {"metadata": None, "where": "site=gut"},
+    "--where: the table .*--metadata": {"metadata": None, "where": "site=gut"},
     r"no sample has site 'nose'.*'gut' \(18\), 'skin'": {"where": ["site=gut", "site=nose"]},
     "'NA' counts as missing": {"metadata": ABOUT.assign(site="NA"), "where": "site=NA"},
     "no sample meets all of": {"where": {"site": "gut", "person": "p15"}},

@@ -10,6 +10,8 @@ from phylobcg.data.dataset import ignored_subjects
 from phylobcg.data.groups import split
 from phylobcg.data.loading import load_among
 from tests.data.cohort import ABOUT, BACTERIA, FUNGI, SAMPLES, changed, loaded
+from tests.data.study import note_of
+from tests.notes import the_note
 
 DATES = [date(2019, 12, 30), date(2020, 3, 4), date(2020, 3, 14)]
 
@@ -21,10 +23,6 @@ def days(*moments):
 def timed(cells, **options):
     about = ABOUT.assign(when=list(cells) * (48 // len(cells)))
     return loaded(metadata=about, **{"subject": "person", "time": "when"} | options)
-
-
-def said(dataset):
-    return "\n".join(dataset.provenance.notes)
 
 
 @pytest.mark.parametrize(
@@ -140,10 +138,9 @@ def test_the_note_and_the_record(tmp_path):
     loaded(metadata=about, subject="person", time="WHEN", drop_missing=True).save(tmp_path / "d")
     dataset = Dataset.open(tmp_path / "d")
     assert (dataset.provenance.options["time"], len(dataset.times)) == ("when", 47)
-    assert (
-        "The times ('when') are dates, from 2019-12-30 to 2020-03-14: 16 series of 2 to 3 times, "
-        "typically 65 days apart (10 to 75), with 1 further sample at the same times."
-    ) in dataset.provenance.notes
+    facts = "2019-12-30 to 2020-03-14", "16 series of 2 to 3", "65 days", "(10 to 75)", "1 further"
+    for fact in ("'when'", "dates", *facts):
+        assert fact in note_of(dataset, "times_read")
 
 
 def test_one_subject_is_one_series_and_can_be_split_by_period():
@@ -155,7 +152,7 @@ def test_one_subject_is_one_series_and_can_be_split_by_period():
 
 def test_the_time_can_be_the_group_or_a_covariate():
     groups = split(loaded(subject="person", time="day", group="day"), "day")
-    assert [set(own.times) for own in groups.datasets] == [{0}, {7}, {14}]
+    assert [set(group.times) for group in groups.datasets] == [{0}, {7}, {14}]
     stamps = pd.date_range("2020-03-01", periods=48).strftime("%Y%m%d")
     dataset = timed(stamps, covariates=["when"])
     assert np.diff(dataset.covariates[:, 1]).tolist() == [1] * 47
@@ -190,5 +187,5 @@ def test_a_column_of_dates_in_the_table_is_no_taxon_whatever_the_order_of_the_ro
 
 def test_a_method_that_cannot_allow_for_times_says_so():
     series = loaded(metadata=ABOUT.assign(day=range(48)), time="day")
-    assert "spring ignores the times and" in " ".join(fit(series, "spring", subsamples=2).notes)
-    assert "ignores the subjects and times" in ignored_subjects(timed(DATES), "spring")[0]
+    assert "the times " in the_note(fit(series, "spring", subsamples=2).notes, "dependence_ignored")
+    assert "subjects and times" in ignored_subjects(timed(DATES), "spring")[0]

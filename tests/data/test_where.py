@@ -3,7 +3,7 @@ import pytest
 
 from phylobcg.errors import InputError
 from tests.data.cohort import ABOUT, BACTERIA, SAMPLES, changed, loaded
-from tests.data.study import notes_of
+from tests.data.study import note_of
 
 DATED = ABOUT.assign(taken=pd.date_range("2024-01-01 09:30", periods=48, freq="5D"))
 PLOTS = ABOUT.assign(plot=["1.1", "1.10", "1.2"] * 16)
@@ -31,7 +31,7 @@ def test_other_conditions_are_recorded_apart_from_the_chosen_values():
     dataset = loaded(where=["site=gut", "day>=7", "person!=p15"])
     assert dataset.provenance.options["where"] == {"site": ["gut"]}
     assert dataset.provenance.options["where_also"] == ["day >= 7", "person != p15"]
-    assert "where site is 'gut'; person is not 'p15'; day is at least 7" in notes_of(dataset)
+    assert "site is 'gut'; person is not 'p15'; day is at least 7" in note_of(dataset, "where_kept")
 
 
 @pytest.mark.parametrize(
@@ -77,7 +77,9 @@ def test_two_spellings_of_a_number_are_two_labels():
 def test_they_are_two_groups_too_and_a_covariate_of_them_is_warned_of():
     dataset = loaded(metadata=PLOTS, where=["plot=1.1", "plot=1.10"], group="plot")
     assert dataset.metadata["plot"] == ("1.1", "1.10") * 16
-    assert "in several ways: '1.1', '1.10'" in notes_of(loaded(metadata=PLOTS, covariates="plot"))
+    assert "'1.1', '1.10'" in note_of(
+        loaded(metadata=PLOTS, covariates="plot"), "covariate_number_spellings"
+    )
 
 
 def test_in_a_column_declared_numeric_they_are_one_number(write):

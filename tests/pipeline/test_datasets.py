@@ -7,6 +7,7 @@ import pytest
 import phylobcg
 from phylobcg.pipeline.datasets import load_entry
 from phylobcg.pipeline.sources import files_of, options_of, with_sources
+from tests.notes import the_note
 
 SAMPLES = [f"s{row:02}" for row in range(24)]
 COHORTS = {name: {"table": f"{name}.csv", "metadata": f"{name}.tsv"} for name in ("Oslo", "Lima")}
@@ -54,7 +55,7 @@ def test_each_cohort_has_its_own_further_tables_and_keeps_its_times():
     assert dataset.metadata["city"] == ("Oslo",) * 24 + ("Lima",) * 24
     assert np.array_equal(dataset.abundance[24:, 6:], pd.read_csv("Lima-its.csv", index_col=0))
     assert dataset.times == (0, 7, 30) * 16
-    assert "set `same_subjects: true`" in " ".join(dataset.provenance.notes)
+    assert the_note(dataset.provenance.notes, "subjects_in_several_cohorts").is_warning
 
 
 def test_a_stack_is_grouped_by_any_column():
@@ -67,7 +68,7 @@ def test_a_stack_is_grouped_by_any_column():
         ({"subject": "mouse"}, "^cohorts.Oslo: .* no column 'mouse'. Choose `subject`"),
         ({"group": "city"}, "^`group`: the metadata have no column 'city'"),
         ({"group": "site"}, "missing for the samples .* leave them out with `where`"),
-        ({"cohort_column": "day"}, "^cohorts: .* as with `cohort_column: study`"),
+        ({"cohort_column": "day"}, "^cohorts: .* `cohort_column`"),
         (
             {
                 "same_subjects": True,

@@ -13,13 +13,14 @@ import phylobcg
 from phylobcg import InputError
 from phylobcg.arrays import to_pairs
 from phylobcg.cli.commands import app
-from phylobcg.data.joining.taxon_matching import find_partners
+from phylobcg.data.joining.taxon_matching import match_taxa
 from phylobcg.data.subsets import with_samples
 from phylobcg.inference.references.attaching import with_references
 from phylobcg.settings import Settings
 from phylobcg.simulate.grouped_reads import GROUP_COLUMN, simulate_groups
 from phylobcg.simulate.kinds import simulate
 from phylobcg.simulate.prior_lists import listed_pairs
+from tests.notes import codes, the_note
 
 SHORT = {"chains": 2, "burn_in": 100, "draws": 150}
 TINY = {"chains": 1, "burn_in": 20, "draws": 20}
@@ -74,7 +75,7 @@ def test_every_form_of_a_fit_says_the_same(form, earlier, halves, tmp_path):
     assert network.selected.any()
     assert_array_equal(reference.listed, network.selected)
     assert reference.matched_pairs == len(expected)
-    assert any("outside its fit's folder" in note for note in reference.notes) == (form == "copy")
+    assert ("reference_outside_folder" in codes(reference.notes)) == (form == "copy")
 
 
 @pytest.mark.parametrize("disguise", ["none", "renamed", "proportions", "fewer", "more"])
@@ -125,7 +126,7 @@ def test_a_list_is_read_with_its_scores_in_either_direction(study, tmp_path):
     assert reference.matched_pairs == 2
     assert (reference.scores[0, 1], reference.scores[2, 0], reference.scores[1, 2]) == (1, 0.25, 0)
     assert reference.listed.sum() == 4
-    assert "The data lack 'Other'." in reference.notes[0]
+    assert "lack 'Other'" in the_note(reference.notes, "reference_matched")
 
 
 @pytest.mark.parametrize(
@@ -183,7 +184,7 @@ BACILLOTA = "Bacteria; Bacillota; Clostridia; Lachnospirales; Lachnospiraceae; "
 )
 def test_taxa_match_by_name_and_then_by_lineage(ours, theirs, places):
     sides = [list(part) for side in (ours, theirs) for part in (side, side.values())]
-    assert find_partners(*sides).places == places
+    assert match_taxa(*sides).places == places
 
 
 def test_the_command_reports_the_weights_and_a_stored_fit_keeps_them(earlier, halves, tmp_path):
@@ -195,13 +196,13 @@ def test_the_command_reports_the_weights_and_a_stored_fit_keeps_them(earlier, ha
     ended = CliRunner().invoke(app, list(map(str, [*words, tmp_path / "out"])))
     assert "matches 1 pair," in ended.stderr
     reported = json.loads((tmp_path / "out/summary.json").read_text())["reference"]
-    assert [own["matched_pairs"] for own in reported] == [len(earlier[0].edges()), 1]
+    assert [entry["matched_pairs"] for entry in reported] == [len(earlier[0].edges()), 1]
 
     table = phylobcg.load(tmp_path / "table.csv", taxa_in="columns")
     network = phylobcg.fit(table, reference=[earlier[1], pairs], burn_in=20, draws=20)
     network.save(tmp_path / "fit.npz")
     stored = phylobcg.Network.open(tmp_path / "fit.npz")
-    assert [own.weight for own in stored.references] == [own["weight"] for own in reported]
+    assert [x.weight for x in stored.references] == [entry["weight"] for entry in reported]
     assert not phylobcg.fit(stored.dataset, **TINY).references
 
     ended = CliRunner().invoke(app, list(map(str, [*words, earlier[1]])))

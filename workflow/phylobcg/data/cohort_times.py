@@ -35,8 +35,8 @@ def to_common_unit(cohorts: Mapping[str, Dataset], notes: list[Note]) -> dict[st
             continue
         if not {unit, common} <= _UNITS.keys():
             raise InputError(
-                f"stack: {shown(first)} counts its times by {shown(common)}, but {shown(name)} by "
-                f"{shown(unit)}. Load all cohorts with a column of times in one unit."
+                f"cohorts: {shown(first)} counts its times by {shown(common)}, but {shown(name)} "
+                f"by {shown(unit)}. Load all cohorts with a column of times in one unit."
             )
         factors[name] = _UNITS[unit][1] / _UNITS[common][1]
         text = f"its times were turned from {unit}s into {common}s, as in {first}."
@@ -44,7 +44,7 @@ def to_common_unit(cohorts: Mapping[str, Dataset], notes: list[Note]) -> dict[st
     for name in (name for name in cohorts if name not in units):
         if len(set(units.values())) > 1:
             raise InputError(
-                f"stack: the times of {shown(name)} have no unit, and the other cohorts use "
+                f"cohorts: the times of {shown(name)} have no unit, and the other cohorts use "
                 f"several. Write the unit in its cells, as in '{common} 7'."
             )
         text = f"its times name no unit, and are counted by {shown(common)} too."

@@ -1,4 +1,4 @@
-"""A data set as groups of samples, whose networks can be compared."""
+"""Splitting a data set into groups of samples, whose networks can be compared."""
 
 from collections import Counter
 from collections.abc import Collection, Mapping, Sequence
@@ -19,32 +19,38 @@ from phylobcg.errors import InputError
 from phylobcg.formats.cells.numerals import is_number
 from phylobcg.formats.metadata import where_flags
 from phylobcg.formats.names import listed, match_names, shown
+from phylobcg.notes import Note
 from phylobcg.support.order import in_order
 from phylobcg.support.wording import counted
 
 MAX_GROUPS = 12
-_MOST_NAMED = 10
+"""The most groups of a comparison. A judgement that allows for the months of a year."""
+_MAX_NAMED_TAXA = 10
+"""A note counts the taxa, and does not name them, beyond as many as other notes list."""
 FIT_ALL = (
     "fit all samples with `phylobcg fit`, and read the modules against the groups in "
     "module_associations.tsv"
 )
+"""The remedy that a refusal offers for groups that cannot be compared."""
 
 
 @dataclass(frozen=True, eq=False)
 class Groups:
+    """A data set that is split by a column of its metadata."""
+
     column: str
     levels: tuple[str, ...]
-    """In natural order."""
+    """The groups' names, in natural order."""
     datasets: tuple[Dataset, ...]
-    """With the same taxa and tree. Each has the covariates that vary within it."""
+    """One for each level, with the same taxa and tree, and the covariates that vary within it."""
     one_group_taxa: dict[str, tuple[float, ...]]
     """The taxa that were left out as common in too few groups, with their prevalence in each."""
-    notes: tuple[str, ...] = ()
-    """What the split shows. Each group's provenance has them too."""
+    notes: tuple[Note, ...] = ()
+    """The notes on the split. Each group's provenance has them too."""
 
 
 def split(dataset: Dataset, column: str, *, min_prevalence: float | None = None) -> Groups:
-    """The groups that a column of the metadata names.
+    """Return the groups that a column of the metadata names.
 
     A taxon must pass `min_prevalence` in half of them, and in at least two. By default, that is
     the one that the data were loaded with. Where a kept taxon does not pass, it is `unseen`.
@@ -57,9 +63,10 @@ def split(dataset: Dataset, column: str, *, min_prevalence: float | None = None)
             + (remedy if dataset.metadata else "Pass --metadata.")
         )
     groups = dataset.metadata[heading]
-    levels = checked_levels(heading, groups, dataset.samples)
-    members = {level: np.array([own == level for own in groups]) for level in levels}
     options = dataset.provenance.options
+    _refuse_missing_groups(heading, groups, dataset.samples, is_stacked="cohort" in options)
+    levels = checked_levels(heading, groups)
+    members = {level: np.array([group == level for group in groups]) for level in levels}
     if "cohort" in options:
         dataset = _without_implied_cohorts(dataset, members.values())
     _refuse_repeating_covariate(dataset, members.values(), heading)
@@ -74,53 +81,68 @@ def split(dataset: Dataset, column: str, *, min_prevalence: float | None = None)
     rule = TaxonFilter(min_prevalence, groups=groups)
     dataset = filtered(dataset, rule, f"--group {shown(heading)}")
     unseen = unseen_taxa(dataset, rule)
-    notes = (*_of_unseen(unseen, len(dataset.taxa)), *_of_shared(dataset.subjects, groups, heading))
-    known = dataset.provenance.notes
-    provenance = replace(dataset.provenance, notes=known + [n for n in notes if n not in known])
-    datasets = tuple(
-        _group(replace(dataset, provenance=provenance, unseen=unseen[level]), own, heading, level)
-        for level, own in members.items()
+    notes = (
+        *_unseen_taxa_notes(unseen, len(dataset.taxa)),
+        *_shared_subjects_notes(dataset.subjects, groups, heading),
     )
-    found = dataset.provenance.one_group_taxa
-    lopsided = {name: tuple(found[name][level] for level in levels) for name in in_order(found)}
-    return Groups(heading, levels, datasets, lopsided, notes)
+    known = dataset.provenance.notes
+    new_notes = [note for note in notes if note not in known]
+    provenance = replace(dataset.provenance, notes=known + new_notes)
+    datasets = tuple(
+        _group(replace(dataset, provenance=provenance, unseen=unseen[level]), rows, heading, level)
+        for level, rows in members.items()
+    )
+    prevalence = dataset.provenance.one_group_taxa
+    one_group_taxa = {
+        taxon: tuple(prevalence[taxon][level] for level in levels) for taxon in in_order(prevalence)
+    }
+    return Groups(heading, levels, datasets, one_group_taxa, notes)
 
 
-def checked_levels(column: str, groups: Sequence[str], samples: Sequence[str]) -> tuple[str, ...]:
-    """The levels, if there are 2 to `MAX_GROUPS` and each has samples enough."""
-    if gaps := [sample for sample, level in zip(samples, groups, strict=True) if not level]:
+def _refuse_missing_groups(
+    column: str, groups: Sequence[str], samples: Sequence[str], *, is_stacked: bool
+) -> None:
+    if missing := [sample for sample, level in zip(samples, groups, strict=True) if not level]:
+        remedy = f"load the data with group={column!r} and drop_missing=True"
         raise InputError(
-            f"--group: {shown(column)} is missing for the samples {listed(gaps)}. Fill it in, or "
-            f"load the data with group={column!r} and drop_missing=True."
+            f"--group: {shown(column)} is missing for the samples {listed(missing)}. Fill it in, "
+            f"or {'leave them out with `where`' if is_stacked else remedy}."
         )
+
+
+def checked_levels(column: str, groups: Sequence[str]) -> tuple[str, ...]:
+    """Return the levels in order. There must be 2 to `MAX_GROUPS`, each with enough samples."""
     sizes = Counter(groups)
-    levels, found = in_order(sizes), levels_and_sizes(groups)
+    levels, summary = in_order(sizes), levels_and_sizes(groups)
     if len(levels) < 2:
         raise InputError(
-            f"--group: {shown(column)} has only the level {found}, and a comparison needs two. "
+            f"--group: {shown(column)} has only the level {summary}, and a comparison needs two. "
             "Name another column, or widen --where."
         )
     large = [level for level in levels if sizes[level] >= MIN_SAMPLES]
     if len(levels) > MAX_GROUPS:
         largest = in_order(sorted(large, key=lambda level: -sizes[level])[:MAX_GROUPS])
-        keep = f"Keep the {len(largest)} largest with {_keeping(column, largest, levels)}, or merge"
+        flags = _flags_to_keep(column, largest, levels)
+        keep = f"Keep the {len(largest)} largest with {flags}, or merge"
         raise InputError(
             f"--group: {shown(column)} has {len(levels):,} levels, and a comparison takes up to "
-            f"{MAX_GROUPS}: {found}. {keep if len(largest) > 1 else 'Merge'} levels in a new "
+            f"{MAX_GROUPS}: {summary}. {keep if len(largest) > 1 else 'Merge'} levels in a new "
             f"column. Or {FIT_ALL}."
         )
     if small := len(levels) - len(large):
-        leave = f"Leave {'it' if small == 1 else 'them'} out with {_keeping(column, large, levels)}"
+        flags = _flags_to_keep(column, large, levels)
+        leave = f"Leave {'it' if small == 1 else 'them'} out with {flags}"
         raise InputError(
             f"--group: {'a group is' if small == 1 else f'{small} groups are'} too small to fit. "
-            f"{shown(column)} has {found}, and each needs at least {MIN_SAMPLES} samples. "
+            f"{shown(column)} has {summary}, and each needs at least {MIN_SAMPLES} samples. "
             f"{leave if len(large) > 1 else 'Add samples'}, or {FIT_ALL}."
         )
     return tuple(levels)
 
 
-def _keeping(column: str, kept: Sequence[str], levels: Sequence[str]) -> str:
-    """Only != narrows an earlier --where on the column, but it can take very many flags."""
+def _flags_to_keep(column: str, kept: Sequence[str], levels: Sequence[str]) -> str:
+    """Return the --where flags that keep these levels."""
+    # Only != narrows an earlier --where on the column, but it can take very many flags.
     if len(others := [level for level in levels if level not in kept]) > MAX_GROUPS:
         return where_flags(column, "=", kept)
     return where_flags(column, "!=", others)
@@ -137,8 +159,8 @@ def _group(dataset: Dataset, members: Booleans, column: str, level: str) -> Data
     return group
 
 
-def _of_unseen(unseen: Mapping[str, Sequence[str]], taxa: int) -> list[str]:
-    """The rule for three groups or more, and where it leaves a kept taxon out."""
+def _unseen_taxa_notes(unseen: Mapping[str, Sequence[str]], taxa: int) -> list[Note]:
+    """State the filter's rule for three groups or more, and where a kept taxon is too rare."""
     if len(unseen) == 2:
         return []
     rule = (
@@ -146,35 +168,39 @@ def _of_unseen(unseen: Mapping[str, Sequence[str]], taxa: int) -> list[str]:
         f"{len(unseen)} groups."
     )
     if not (rare := set[str]().union(*unseen.values())):
-        return [f"{rule} The {taxa:,} kept pass in all."]
-    are_few = sum(map(len, unseen.values())) <= _MOST_NAMED
+        return [Note("group_filter_rule", f"{rule} The {taxa:,} kept pass in all.")]
+    are_few = sum(map(len, unseen.values())) <= _MAX_NAMED_TAXA
     where = "; ".join(
-        f"{listed(own, _MOST_NAMED) if are_few else f'{len(own):,}'} in {shown(level)}"
-        for level, own in unseen.items()
-        if own
+        f"{listed(names, _MAX_NAMED_TAXA) if are_few else f'{len(names):,}'} in {shown(level)}"
+        for level, names in unseen.items()
+        if names
     )
-    return [
+    text = (
         f"{rule} {len(rare):,} of the {taxa:,} kept {'is' if len(rare) == 1 else 'are'} too rare "
         f"in some group: {where}. Such a taxon has no edges there and none in the consensus, and "
         "is compared among the other groups only."
-    ]
+    )
+    return [Note("taxa_unseen_in_groups", text)]
 
 
-def _of_shared(subjects: Sequence[str], groups: Sequence[str], column: str) -> list[str]:
+def _shared_subjects_notes(
+    subjects: Sequence[str], groups: Sequence[str], column: str
+) -> list[Note]:
     if not subjects:
         return []
     memberships = Counter(subject for subject, _ in set(zip(subjects, groups, strict=True)))
     if not (shared := sum(count > 1 for count in memberships.values())):
         return []
-    return [
+    text = (
         f"{shared:,} of the {counted(len(memberships), 'subject')} "
         f"{'has' if shared == 1 else 'have'} samples in more than one group of {shown(column)}, "
         "which the comparison allows for."
-    ]
+    )
+    return [Note("subjects_in_several_groups", text)]
 
 
 def _without_implied_cohorts(dataset: Dataset, groups: Collection[Booleans]) -> Dataset:
-    """`stack` adjusts for the cohort, which is needless where each group's own mean does."""
+    """Drop the cohort covariates from `stack` that the groups' own means make redundant."""
     columns = {
         name: values
         for name, values in named_covariates(dataset).items()
@@ -190,8 +216,8 @@ def _refuse_repeating_covariate(
     varies: dict[str, bool] = {}
     for name, values in named_covariates(dataset).items():
         owner = owner_of(name, dataset.metadata)
-        is_level = all(is_constant(values[members]) for members in groups)
-        varies[owner] = varies.get(owner, False) or not is_level
+        is_fixed = all(is_constant(values[members]) for members in groups)
+        varies[owner] = varies.get(owner, False) or not is_fixed
     for owner, does_vary in varies.items():
         # Groups that were rarefied to different depths are no fault of the user's.
         if not does_vary and not owner.startswith(LOG_DEPTH):
@@ -202,5 +228,5 @@ def _refuse_repeating_covariate(
 
 
 def spoken(column: str | None, level: str) -> str:
-    """A group's name in a sentence, where a bare number would read as a count."""
+    """Return a group's name for a sentence, where a bare number would read as a count."""
     return f"{column} {level}" if is_number(level) else level

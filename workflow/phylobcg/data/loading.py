@@ -1,21 +1,19 @@
-"""`load` and `check`: which of a user's files are read, and how."""
+"""`load` and `check`: reading a user's files into a `Dataset`."""
 
-import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from os import PathLike
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 from phylobcg.data.dataset import Dataset, Provenance
-from phylobcg.data.load_steps.assembly import CheckResult, prepare
+from phylobcg.data.load_steps.assembly import CheckResult, assemble
 from phylobcg.data.load_steps.input_files import Request
-from phylobcg.data.load_steps.matched_table import Matched, read_and_match
+from phylobcg.data.load_steps.matched_table import MatchedTable, read_and_match
 from phylobcg.data.options import Options
 from phylobcg.errors import InputError
 from phylobcg.flags import documented
 from phylobcg.formats.cells.sheets import cells_of
 from phylobcg.formats.cells.source import NOT_UTF8
-from phylobcg.formats.names import listed
 
 if TYPE_CHECKING:
     import dendropy
@@ -68,26 +66,26 @@ def load(
 
 
 def check(table: TableLike, **keywords: Any) -> CheckResult:
-    """As `load`, but a table that is too small or too large to fit is described, not refused."""
+    """Read as `load` does, but describe a table that is too small or too large to fit."""
     options = Options(**keywords)
     return _check(_first_request(table, options), options)
 
 
 def load_among(earlier: Sequence[Dataset], table: TableLike, **keywords: Any) -> Dataset:
-    """One of several tables that are to be combined, read as a second table is after the first."""
+    """Load one of several tables that are to be combined, with the earlier ones as a guide."""
     options = Options(**keywords)
     request = _first_request(table, options)
     if earlier:
         first, asked = earlier[0], earlier[0].provenance.options
-        files = (each for dataset in earlier for each in dataset.provenance.inputs.items())
+        files = (item for dataset in earlier for item in dataset.provenance.inputs.items())
         covariates = (name.partition("=")[0] for name in first.covariate_names)
         named = [*map(asked.get, ("subject", "time", "group")), *asked.get("where", ())]
         request = replace(
             request,
             design=[*request.design, *filter(None, named), *covariates],
-            samples={*first.samples, *first.provenance.dropped_samples},
-            described={*first.metadata}.union(*first.metadata.values()),
-            taken=[file for role, file in files if role.startswith("table")],
+            earlier_samples={*first.samples, *first.provenance.dropped_samples},
+            earlier_metadata={*first.metadata}.union(*first.metadata.values()),
+            earlier_files=[file for role, file in files if role.startswith("table")],
         )
     return _dataset_of(_check(request, options, is_whole=False))
 
@@ -106,22 +104,19 @@ def _check(request: Request, options: Options, *, is_whole: bool = True) -> Chec
         tables = [_read(request, first)]
         if options.with_table is not None:
             tables.append(_read_second(options, tables[0], second))
-        return prepare([(table, table.scale) for table in tables], options, is_whole)
+        return assemble(tables, options, is_whole)
     except InputError as error:
         # A wrong guess at an encoding shows as names that fail to match.
-        if guesses := [note for note in first.notes + second.notes if NOT_UTF8 in note]:
+        if guesses := [note for note in first.notes + second.notes if note.code == NOT_UTF8]:
             raise InputError(" ".join([str(error), *guesses])) from error
         raise
 
 
-def _read(request: Request, provenance: Provenance) -> Matched:
+def _read(request: Request, provenance: Provenance) -> MatchedTable:
     if request.scale == "continuous":
         request = replace(request, rank=None)
     provenance.options.update(rank=request.rank, taxa_in=request.taxa_in)
-    try:
-        return read_and_match(request, provenance)
-    except InputError as error:
-        raise InputError(_with_other_scale(str(error))) from error
+    return read_and_match(request, provenance)
 
 
 def _first_request(table: TableLike, options: Options) -> Request:
@@ -141,9 +136,9 @@ def _first_request(table: TableLike, options: Options) -> Request:
     )
 
 
-def _read_second(options: Options, first: Matched, provenance: Provenance) -> Matched:
-    """The first table's samples show which way round it is."""
-    samples, sheets = first.table.rows, options.sheet
+def _read_second(options: Options, first: MatchedTable, provenance: Provenance) -> MatchedTable:
+    """Read the table of --with-table, which the first table's samples help to orient."""
+    sheets = options.sheet
     request = replace(
         _first_request(options.with_table, options),
         tree=options.with_tree,
@@ -152,25 +147,9 @@ def _read_second(options: Options, first: Matched, provenance: Provenance) -> Ma
         sheets={r: sheets[f"with_{r}"] for r in ("table", "taxonomy") if f"with_{r}" in sheets},
         metadata=None,
         taxa_in=None,
-        samples=samples,
-        described=cells_of(first.metadata or first.embedded),
-        taken=[file for role, file in first.provenance.inputs.items() if role == "table"],
+        earlier_samples=first.table.rows,
+        is_second=True,
+        earlier_metadata=cells_of(first.metadata or first.embedded),
+        earlier_files=[file for role, file in first.provenance.inputs.items() if role == "table"],
     )
-    try:
-        return _read(request, provenance)
-    except InputError as error:
-        raise InputError(_about_second(str(error), samples)) from error
-
-
-def _with_other_scale(message: str) -> str:
-    if "is negative" in message and "continuous" not in message:
-        return f"{message} For metabolites, traits or log-ratios, pass --abundance continuous."
-    return message
-
-
-def _about_second(message: str, samples: Sequence[str]) -> str:
-    """A reader's advice, in the flags that the second table has."""
-    remedy = f"Give its samples the names that they have in the first table: {listed(samples, 2)}."
-    message = re.sub(r"Pass --taxa-in [^.]*\.", lambda _: remedy, message)
-    message = re.sub(r"^the table\b", "the second table", message)
-    return re.sub(r"--(tree|taxonomy|abundance)\b", r"--with-\1", message)
+    return _read(request, provenance)

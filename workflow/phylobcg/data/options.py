@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
-from phylobcg.data.where_conditions import read_conditions, record_of
+from phylobcg.data.where_conditions import read_conditions, record_conditions
 from phylobcg.errors import InputError
 from phylobcg.flags import (
     FILE,
@@ -36,10 +36,10 @@ TABLE_KEYS = (
     "min_depth",
     "gaps",
 )
-"""The options that each of the workflow's `more_tables` has for itself."""
+"""The options that each of the workflow's `more_tables` can set for itself."""
 
 NONE = "none"
-"""As --subject or --time, it keeps a fit from adopting one."""
+"""The value of --subject or --time that keeps a fit from adopting a subject or a time."""
 
 _SCALE = one_of("KIND", "relative", "absolute", "continuous")
 _PREVALENCE = number(
@@ -64,7 +64,7 @@ _SECOND_TABLE = replace(FILE, gather=once("For more tables, use phylobcg.combine
 
 @dataclass
 class Options:
-    """One field for each input flag."""
+    """The input flags, one field for each."""
 
     tree: Any = flag(None, FILE, "A phylogeny: Newick, Nexus or QIIME 2.")
     taxonomy: Any = flag(None, FILE, "Lineages, also used in place of a tree.")
@@ -79,13 +79,13 @@ class Options:
     )
     metadata: Any = flag(None, FILE, "A table with a row for each sample.")
     covariates: Any = flag((), _NAMES, "Metadata columns to adjust for.")
-    """Becomes a list of names."""
+    """It is normalised to a list of names."""
     where: Any = flag(
         None,
         _CONDITIONS,
         'Keep these samples; also by !=, <, <=, > or >=. Repeat = on a column for "or".',
     )
-    """Becomes a list of `Condition`."""
+    """It is normalised to a list of `Condition`."""
     subject: str | None = flag(
         None,
         column("Name the mouse, say: a wider unit, such as its cage, is found by itself."),
@@ -114,7 +114,7 @@ class Options:
     sheet: Any = flag(
         None, _SHEETS, "The table's sheet in a workbook, or another file's, as in metadata=design."
     )
-    """Becomes a title for each file that has one."""
+    """It is normalised to a mapping from a file's role to its sheet's title."""
     min_depth: int | None = flag(None, whole(1), "Drop and list samples with fewer reads.")
     gaps: str = flag(
         "missing",
@@ -125,7 +125,7 @@ class Options:
     def __post_init__(self) -> None:
         check_values(self)
         self.sheet = sheet_titles(self.sheet)
-        self._refuse_idle_options()
+        self._refuse_unused_options()
         given = self.covariates
         names = given.split(",") if isinstance(given, str) else map(str, given or ())
         self.covariates = [name.strip() for name in names if name.strip()]
@@ -135,37 +135,37 @@ class Options:
         self.name_for_overruled(None)
 
     def name_for_overruled(self, name: str | None) -> None:
-        """The column for each flag that was given as none, if one really has that name."""
+        """Set each flag that was given as none to `name`, a column that is really called so."""
         for key in self.overruled:
             setattr(self, key, name)
         if name:
             self.overruled = []
 
     def needed_columns(self) -> list[tuple[str, str]]:
-        """The name and flag of each column in which every sample needs a value."""
+        """Return the name and flag of each column in which every sample needs a value."""
         named = [(self.subject, "--subject"), (self.time, "--time"), (self.group, "--group")]
         named += [(name, "--covariates") for name in self.covariates]
-        return [(name, by) for name, by in named if name is not None]
+        return [(name, flag_name) for name, flag_name in named if name is not None]
 
     def named_columns(self) -> list[tuple[str, str]]:
-        """The name and flag of each column of the metadata that is used."""
-        return [*((own.column, "--where") for own in self.where), *self.needed_columns()]
+        """Return the name and flag of each column of the metadata that is used."""
+        return [(condition.column, "--where") for condition in self.where] + self.needed_columns()
 
     def to_record(self) -> dict[str, Any]:
-        """For the provenance."""
+        """Return the options as `Provenance.options` stores them."""
         record = {
             "rank": self.rank,
             "min_prevalence": float(self.min_prevalence),
             "max_taxa": self.max_taxa,
             "taxa_in": self.taxa_in,
         }
-        record |= record_of(self.where)
+        record |= record_conditions(self.where)
         if self.gaps != "missing":
             record["gaps"] = self.gaps
-        about_samples = ("subject", "time", "group", "drop_missing", "min_depth", "overruled")
-        return record | {name: value for name in about_samples if (value := getattr(self, name))}
+        if_given = ("subject", "time", "group", "drop_missing", "min_depth", "overruled")
+        return record | {name: value for name in if_given if (value := getattr(self, name))}
 
-    def _refuse_idle_options(self) -> None:
+    def _refuse_unused_options(self) -> None:
         scales = {self.abundance}
         if self.with_table is not None:
             scales.add(self.with_abundance)
@@ -190,7 +190,7 @@ class Options:
 
 
 def sheet_titles(given: Any) -> dict[str, str]:
-    """From "counts", "metadata=design", a list of such, or {"table": "counts"}."""
+    """Parse "counts", "metadata=design", a list of such, or {"table": "counts"}."""
     if given is None or isinstance(given, Mapping):
         pairs = [(str(role), str(title)) for role, title in (given or {}).items()]
     else:

@@ -27,9 +27,11 @@ URL = (
 SHA256 = "691bc78d903a8d134d199cf48d653e7be2259c4572b377f95bddeada90ced511"
 
 _RETRY_PAUSES = (1.0, 3.0)
+"""The seconds before each further attempt. They are short, so that being offline shows soon."""
 _TIMEOUT_SECONDS = 20
-# The file has 0.3 MB, so whatever is cut off here would fail the checksum anyway.
+"""How long a silent server is waited for. A judgement."""
 _MAX_BYTES = 2**24
+"""The file has 0.3 MB, so whatever is cut off at this size would fail the checksum anyway."""
 
 
 def download(source: str | Path, destination: str | Path) -> None:
@@ -44,10 +46,10 @@ def download(source: str | Path, destination: str | Path) -> None:
     except (OSError, ValueError, http.client.HTTPException) as error:
         cause = error.reason if type(error) is urllib.error.URLError else error
         raise InputError(f"{source}: the QMP data cannot be fetched ({cause}). {remedy}") from error
-    found = hashlib.sha256(content).hexdigest()
-    if found != SHA256:
+    checksum = hashlib.sha256(content).hexdigest()
+    if checksum != SHA256:
         raise InputError(
-            f"{source}: is not the published QMP file. Its SHA-256 checksum is {found}, "
+            f"{source}: is not the published QMP file. Its SHA-256 checksum is {checksum}, "
             f"not {SHA256}. {remedy}"
         )
     with atomic_path(destination) as scratch:
@@ -55,7 +57,7 @@ def download(source: str | Path, destination: str | Path) -> None:
 
 
 def read_qmp(path: str | Path) -> "tuple[pd.DataFrame, dendropy.Tree]":
-    """The samples x genera table, in the file's order, and the tree of the genera."""
+    """Return the samples x genera table, in the file's order, and the tree of the genera."""
     import pandas as pd
 
     objects = read_r_objects(read_source(path, "table"))

@@ -1,4 +1,4 @@
-"""What others have found of the pairs of a data set's taxa."""
+"""Outside evidence on the pairs of a data set's taxa, from an earlier fit or a list of pairs."""
 
 from dataclasses import dataclass, field
 from typing import Self
@@ -11,17 +11,17 @@ from phylobcg.notes import Note, as_notes
 
 @dataclass(frozen=True, eq=False)
 class Reference:
-    """Matrices are p x p, in the order of the data set's taxa."""
+    """A reference that is matched to a data set. Matrices are p x p, in the order of its taxa."""
 
     name: str
     scores: NDArray = field(repr=False)
-    """From 0 to 1, how sure it is of an edge. NaN for a pair that it says nothing of."""
+    """How sure the reference is of an edge, from 0 to 1, or NaN if it says nothing of the pair."""
     listed: Booleans = field(repr=False)
-    """The pairs that it reports as associated."""
+    """The pairs that the reference reports as associated."""
     matched_pairs: int = 0
-    """How many of the data set's pairs it has a row for."""
+    """How many of the data set's pairs the reference has a row for."""
     matched_taxa: int = 0
-    notes: list[str] = field(default_factory=list, repr=False)
+    notes: list[Note] = field(default_factory=list, repr=False)
 
     def to_parts(self) -> tuple[dict, dict]:
         header = vars(self) | {"notes": [note.to_json() for note in as_notes(self.notes)]}
@@ -29,4 +29,5 @@ class Reference:
 
     @classmethod
     def from_parts(cls, header: dict, arrays: dict) -> Self:
-        return cls(**header | arrays | {"notes": [Note(**note) for note in header["notes"]]})
+        keywords: dict = header | arrays | {"notes": [Note(**note) for note in header["notes"]]}
+        return cls(**keywords)

@@ -1,4 +1,4 @@
-"""The conditions of --where, as they are written and recorded. Snakemake imports them."""
+"""Parsing and recording the conditions of --where. Snakemake imports this without NumPy."""
 
 import re
 from collections.abc import Collection, Iterable, Mapping, Sequence
@@ -9,27 +9,29 @@ from phylobcg.formats.names import tidy
 
 
 class Condition(NamedTuple):
+    """One test of a column of the metadata, such as day >= 7."""
+
     column: str
     operator: str
     value: str
     literal: str = ""
-    """The column's name, should the operator's first character be the last of that name."""
+    """The column's name if the operator's first character belongs to it, as in pass!=yes."""
 
-    def among(self, headings: Collection[str]) -> "Condition":
-        """With a column called pass!, pass!=yes chooses its value yes."""
+    def resolved(self, headings: Collection[str]) -> "Condition":
+        """Return the condition as a test of equality if `literal` is one of these headings."""
         is_literal = self.literal and self.literal in headings
         return Condition(self.literal, "=", self.value) if is_literal else self
 
 
 def read_conditions(where: Any) -> list[Condition]:
-    """From "site=gut", a list of such, or {"site": "gut", "day": [0, 7], "age>=": 18}."""
+    """Parse "site=gut", a list of such, or {"site": "gut", "day": [0, 7], "age>=": 18}."""
     if not isinstance(where, Mapping):
-        return [_of_text(str(text)) for text in _each(where)]
-    return [_of_pair(str(key), str(value)) for key, own in where.items() for value in _each(own)]
+        return [_parse_text(str(text)) for text in _as_list(where)]
+    return [_parse_pair(str(key), str(value)) for key in where for value in _as_list(where[key])]
 
 
-def record_of(conditions: Sequence[Condition]) -> dict[str, Any]:
-    """`where` has the values that were chosen of each column, and `where_also` the rest as text."""
+def record_conditions(conditions: Sequence[Condition]) -> dict[str, Any]:
+    """Return `where`, with the chosen values of each column, and `where_also`, with the rest."""
     record: dict[str, Any] = {}
     for column, operator, value, _ in conditions:
         if operator == "=":
@@ -39,17 +41,17 @@ def record_of(conditions: Sequence[Condition]) -> dict[str, Any]:
     return record
 
 
-def _of_text(text: str) -> Condition:
-    """The first = ends the operator, so that a name or a value may hold < and >."""
+def _parse_text(text: str) -> Condition:
+    """Parse one condition. The first = ends the operator, so names and values may hold < and >."""
     if "=" not in text and (parts := re.fullmatch(r"(.*?[<>])(.*)", text)):
-        return _of_pair(parts[1], parts[2])._replace(literal="")
+        return _parse_pair(parts[1], parts[2])._replace(literal="")
     name, _, value = text.partition("=")
     if name.endswith(("!", "<", ">")):
-        return _of_pair(f"{name}=", value)._replace(literal=tidy(name))
+        return _parse_pair(f"{name}=", value)._replace(literal=tidy(name))
     return _checked(Condition(tidy(name), "=", tidy(value)))
 
 
-def _of_pair(key: str, value: str) -> Condition:
+def _parse_pair(key: str, value: str) -> Condition:
     if parts := re.fullmatch(r"(.*?) *(!=|[<>]=?)", key := tidy(key)):
         return _checked(Condition(parts[1], parts[2], tidy(value), key))
     return _checked(Condition(key, "=", tidy(value)))
@@ -64,7 +66,7 @@ def _checked(condition: Condition) -> Condition:
     return condition
 
 
-def _each(values: Any) -> list[Any]:
-    """One value or several, as a list. None at all becomes an empty value, which is refused."""
+def _as_list(values: Any) -> list[Any]:
+    """Return one value or several as a list. An empty list becomes a value that is refused."""
     is_several = isinstance(values, Iterable) and not isinstance(values, str)
     return (list(values) or [""]) if is_several else [values]

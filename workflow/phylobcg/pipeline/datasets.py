@@ -15,15 +15,6 @@ from phylobcg.errors import InputError
 from phylobcg.flags import flags_of
 from phylobcg.pipeline.sources import cohort_prefix
 
-_SAME = "stack with same_subjects=True", "set `same_subjects: true`"
-_OF_PYTHON = {
-    r"^stack:": "cohorts:",
-    r"column='study'": "`cohort_column: study`",
-    r"Load it with subject=\.": "Give it a `subject`.",
-    r"load the data with group=.* and drop_missing=True": "leave them out with `where`",
-}
-"""Remedies that name a keyword of Python's, and what they are here."""
-
 
 def load_entry(files: Mapping[str, str], options: Mapping[str, Any]) -> Dataset:
     """Load the entry whose `files` and `options` come from `files_of` and `options_of`."""
@@ -45,17 +36,10 @@ def _stack(files: Mapping[str, str], options: Mapping[str, Any]) -> Dataset:
         except InputError as error:
             raise InputError(f"cohorts.{name}: {error}") from error
     column, same = options.get("cohort_column", "cohort"), options.get("same_subjects", False)
-    try:
-        dataset = stack(cohorts, column=column, same_subjects=same)
-        if "group" in options:
-            # Now, so that groups which cannot be compared are refused before a job is submitted.
-            dataset.provenance.options["group"] = split(dataset, options["group"]).column
-    except InputError as error:
-        message = str(error)
-        for pattern, words in _OF_PYTHON.items():
-            message = re.sub(pattern, words, message)
-        raise InputError(message) from error
-    dataset.provenance.notes[:] = [note.replace(*_SAME) for note in dataset.provenance.notes]
+    dataset = stack(cohorts, column=column, same_subjects=same)
+    if "group" in options:
+        # Now, so that groups which cannot be compared are refused before a job is submitted.
+        dataset.provenance.options["group"] = split(dataset, options["group"]).column
     return dataset
 
 

@@ -1,4 +1,4 @@
-"""Recognising a sample by its name and its leading taxa, which outlast rarefying."""
+"""Recognising a sample by its name and its dominant taxa, which rarefying leaves as they are."""
 
 import hashlib
 from collections.abc import Collection, Sequence
@@ -8,25 +8,26 @@ from scipy.special import bdtrc
 
 from phylobcg.data.dataset import Dataset
 
-_LEADING = 2
-"""So many of a sample's most abundant taxa mark it. More would change with its depth."""
-_NEIGHBOURS = 12
-"""Two studies may number their samples alike, by site or by month. Each sample is therefore also
-given the names of so many next ones, which shows how often marks agree for that reason."""
+_DOMINANT_TAXA = 2
+"""How many of a sample's most abundant taxa mark it. More would change with its depth."""
+_MAX_SHIFT = 12
+"""Two studies may number their samples alike, by site or by month. Shifting the names by up to this
+many samples, a year of months, shows how often marks agree for that reason alone."""
 _LEVEL = 1e-4
+"""The level of the binomial test. It is strict, by judgement, as a finding can refuse a fit."""
 
 
 def sample_marks(datasets: Sequence[Dataset]) -> list[str]:
-    """A short hash of each sample's name together with its leading taxa in the first table."""
-    return sorted(map(_mark, *_names_and_leaders(datasets)))
+    """Return a short hash of each sample's name with its dominant taxa in the first table."""
+    return sorted(map(_mark, *_names_and_dominant_taxa(datasets)))
 
 
 def marked_samples(datasets: Sequence[Dataset], marks: Collection[str]) -> int:
-    """How many more samples have one of these marks than would by chance. 0 if that may be none."""
-    (names, leaders), known = _names_and_leaders(datasets), set(marks)
+    """Return the excess of samples with one of these marks over chance, if it is significant."""
+    (names, dominant), known = _names_and_dominant_taxa(datasets), set(marks)
     matches, *by_chance = (
-        sum(mark in known for mark in map(_mark, names[shift:] + names[:shift], leaders))
-        for shift in range(min(_NEIGHBOURS + 1, len(names)))
+        sum(mark in known for mark in map(_mark, names[shift:] + names[:shift], dominant))
+        for shift in range(min(_MAX_SHIFT + 1, len(names)))
     )
     expected = max(by_chance, default=0) + 1
     is_beyond_chance = (
@@ -35,13 +36,13 @@ def marked_samples(datasets: Sequence[Dataset], marks: Collection[str]) -> int:
     return matches - expected if is_beyond_chance else 0
 
 
-def _names_and_leaders(datasets: Sequence[Dataset]) -> tuple[list[str], list[str]]:
+def _names_and_dominant_taxa(datasets: Sequence[Dataset]) -> tuple[list[str], list[str]]:
     table, taxa = datasets[0].tables[0], np.array(datasets[0].taxa)
     amounts = np.vstack([dataset.abundance[:, table.start : table.stop] for dataset in datasets])
-    leading = np.argsort(-amounts, axis=1, kind="stable")[:, :_LEADING]
+    columns = np.argsort(-amounts, axis=1, kind="stable")[:, :_DOMINANT_TAXA]
     names = [sample for dataset in datasets for sample in dataset.samples]
-    return names, ["\t".join(sorted(row)) for row in taxa[leading].tolist()]
+    return names, ["\t".join(sorted(row)) for row in taxa[columns].tolist()]
 
 
-def _mark(name: str, leaders: str) -> str:
-    return hashlib.sha256(f"{name}\t{leaders}".encode(errors="replace")).hexdigest()[:10]
+def _mark(name: str, dominant: str) -> str:
+    return hashlib.sha256(f"{name}\t{dominant}".encode(errors="replace")).hexdigest()[:10]

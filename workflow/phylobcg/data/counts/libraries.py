@@ -1,7 +1,7 @@
-"""Sequencing libraries that were pasted into one table, such as 16S above ITS.
+"""Finding sequencing libraries that were pasted into one table, such as 16S above ITS.
 
-Each has a depth of its own. Under one scale, all taxa of a library would seem to co-occur. The
-taxa's names or domains suggest the libraries, and the numbers must bear them out.
+Each library has its own depth, so on one scale all its taxa would seem to co-occur. The taxa's
+names or domains suggest the libraries, and the numbers must confirm them.
 """
 
 import re
@@ -15,95 +15,104 @@ from phylobcg.arrays import Floats
 from phylobcg.formats.names import listed
 from phylobcg.formats.tables.table import Table
 from phylobcg.formats.taxonomy.taxon_names import is_feature
+from phylobcg.notes import Note
 from phylobcg.support.order import in_order
 
-_SERIES = re.compile(r"((?!.*reference).*(?:otu|sv).*?)[ _.:-]*\d+", re.IGNORECASE)
-"""As ASV_1, fOTU12 and ASV_ITS_3. Open-reference picking gives one library several series."""
-_STEM = re.compile(r"([^\W\d]\D*?)[ _.:-]*\d+")
-"""Of any other serial name, such as b_1 beside f_1. Those could be bins of one library."""
+_AMPLICON_NAME = re.compile(r"((?!.*reference).*(?:otu|sv).*?)[ _.:-]*\d+", re.IGNORECASE)
+"""Matches ASV_1, fOTU12 or ASV_ITS_3, but not the names of open-reference picking, which gives one
+library several prefixes."""
+_SERIAL_NAME = re.compile(r"([^\W\d]\D*?)[ _.:-]*\d+")
+"""Matches any other numbered name, such as b_1 beside f_1. Those could be bins of one library."""
 _MARKER = re.compile(r"(?<![a-z\d])(16S|18S|23S|28S|ITS[12]?|COI)(?![a-z\d])", re.IGNORECASE)
 _DOMAINS = {
     "prokaryotes": ("bacteria", "archaea"),
     "eukaryotes": ("eukaryota", "eukarya", "fungi", "metazoa", "animalia", "viridiplantae"),
     "viruses": ("viruses",),
 }
-_MOST_LIBRARIES = 12
-_FEWEST_SAMPLES = 10
-_TELLING_TAXA = 60
-"""So many of a library's most prevalent taxa show its scale."""
-_LEAST_SHARE = 0.01
-"""Of a typical sample's reads. Less is what strays into any library."""
-_LEAST_SHOTGUN_SHARE = 0.05
-"""The same, among other than amplicons: a shotgun library seldom has more of a second domain."""
-_STEADY = 0.05
-"""The interquartile range over the median, of totals that were fixed before a filter."""
-_CLEAR = 3.1
-"""Standard errors, for a one-sided level of 1 in 1,000."""
-_MODERATE = 0.3
-"""A correlation that is large enough to matter, however many the samples."""
+_MAX_LIBRARIES = 12
+"""More prefixes than this are taken for names of clades, not of libraries. A judgement."""
+_MIN_SAMPLES = 10
+"""The fewest samples in which libraries are looked for, which is the fewest that a fit takes."""
+_SCALE_TAXA = 60
+"""How many of a library's most prevalent taxa estimate its scale. A judgement: rarer taxa add
+time, and mostly zeros."""
+_MIN_AMPLICON_SHARE = 0.01
+"""The least share of the median sample's reads that a library of amplicons holds. Less is judged
+to be off-target reads, which any library has."""
+_MIN_SHOTGUN_SHARE = 0.05
+"""The same share for other taxa. It is higher, since a shotgun library can hold that much of a
+second domain."""
+_MAX_TOTAL_SPREAD = 0.05
+"""The largest interquartile range, over the median, of totals that count as fixed. A judgement
+that allows for a filter after rarefying."""
+CRITICAL_Z = 3.1
+"""The standard errors that a finding must exceed, for a one-sided level of 1 in 1,000."""
+_MODERATE_CORRELATION = 0.3
+"""The conventional size of a moderate correlation. With many samples, less can be significant."""
 
 Libraries = dict[str, list[str]]
-"""The taxa of each, under its name."""
+"""The taxa of each library, under its name."""
 
 
 def find_libraries(
-    table: Table, lineages: Mapping[str, Sequence[str]], name: str, notes: list[str]
+    table: Table, lineages: Mapping[str, Sequence[str]], name: str, notes: list[Note]
 ) -> Libraries:
-    """Empty for a table of one library."""
-    if len(table.rows) < _FEWEST_SAMPLES:
+    """Return the table's libraries, or nothing if it holds only one."""
+    if len(table.rows) < _MIN_SAMPLES:
         return {}
-    series = {taxon: _series(taxon) for taxon in table.columns}
-    domains = {taxon: domain_of(lineages.get(taxon, ())) for taxon in table.columns}
-    features = sum(bool(series[t]) or (is_feature(t) and "__" not in t) for t in table.columns)
-    stems = {
-        taxon: found[1] if (found := _STEM.fullmatch(taxon)) else "" for taxon in table.columns
-    }
-    has_features = features > len(table.columns) / 2
-    for labels, are_amplicons in (series, True), (domains, has_features), (stems, False):
-        if libraries := _borne_out(table, labels, are_amplicons):
-            notes.append(
-                f"{name}: {listed(libraries, _MOST_LIBRARIES)} each have a depth of their own, as "
-                "libraries that were sequenced apart do. So each has its own scale and depth, as a "
-                "table given by --with-table has."
+    taxa = table.columns
+    prefixes = {taxon: _amplicon_prefix(taxon) for taxon in taxa}
+    domains = {taxon: domain_of(lineages.get(taxon, ())) for taxon in taxa}
+    stems = {taxon: match[1] if (match := _SERIAL_NAME.fullmatch(taxon)) else "" for taxon in taxa}
+    features = sum(bool(prefixes[t]) or (is_feature(t) and "__" not in t) for t in taxa)
+    has_features = features > len(taxa) / 2
+    for labels, are_amplicons in (prefixes, True), (domains, has_features), (stems, False):
+        if libraries := _confirmed_libraries(table, labels, are_amplicons):
+            text = (
+                f"{listed(libraries, _MAX_LIBRARIES)} each have a depth of their own, as libraries "
+                "that were sequenced apart do. So each has its own scale and depth, as a table "
+                "given by --with-table has."
             )
+            notes.append(Note("several_libraries", text).about(name))
             return libraries
     return {}
 
 
-def _series(taxon: str) -> str:
-    if found := _SERIES.fullmatch(taxon):
-        return found[1]
+def _amplicon_prefix(taxon: str) -> str:
+    """Return the part of an amplicon's name that may name its library, or an empty string."""
+    if match := _AMPLICON_NAME.fullmatch(taxon):
+        return match[1]
     # A strain's number can look like a marker, but it does not come first or last.
-    ends = (found for found in _MARKER.finditer(taxon) if {0, len(taxon)} & {*found.span()})
-    return next((found[1].upper() for found in ends), "")
+    at_ends = (match for match in _MARKER.finditer(taxon) if {0, len(taxon)} & {*match.span()})
+    return next((match[1].upper() for match in at_ends), "")
 
 
 def domain_of(lineage: Sequence[str]) -> str:
-    """Prokaryotes, eukaryotes or viruses, which no one pair of primers covers. Else empty."""
+    """Return "prokaryotes", "eukaryotes", "viruses" or "". No pair of primers covers two."""
     tops = {clade.casefold() for clade in lineage[:2]}
     return next((domain for domain, names in _DOMAINS.items() if tops.intersection(names)), "")
 
 
-def _borne_out(table: Table, labels: Mapping[str, str], are_amplicons: bool) -> Libraries:
-    """Labels whose taxa share a scale are one library. The largest takes all that are left."""
+def _confirmed_libraries(table: Table, labels: Mapping[str, str], are_amplicons: bool) -> Libraries:
+    """Merge the labels whose taxa share a scale, and give the largest library all other taxa."""
     sizes = Counter(filter(None, labels.values()))
-    if not 1 < len(sizes) <= _MOST_LIBRARIES:
+    if not 1 < len(sizes) <= _MAX_LIBRARIES:
         return {}
     depths = table.row_totals().clip(1e-300)
-    least = _LEAST_SHARE if are_amplicons else _LEAST_SHOTGUN_SHARE
+    min_share = _MIN_AMPLICON_SHARE if are_amplicons else _MIN_SHOTGUN_SHARE
     parts = {}
     for label in in_order(sizes):
         part = table.only([taxon for taxon in table.columns if labels[taxon] == label])
         shares = part.row_totals() / depths
         # Runs that were numbered apart have their own samples, and are empty in all others.
-        if sizes[label] > 1 and np.median(shares) >= least and np.quantile(shares, 0.2) > 0:
+        if sizes[label] > 1 and np.median(shares) >= min_share and np.quantile(shares, 0.2) > 0:
             parts[label] = part
-    joined = {label: {label} for label in parts}
+    merged = {label: {label} for label in parts}
     for one, other in combinations(parts, 2):
-        if not _are_apart(parts[one], parts[other], are_amplicons):
-            both = joined[one] | joined[other]
-            joined |= dict.fromkeys(both, both)
-    library_of = {label: " and ".join(in_order(joined[label])) for label in parts}
+        if not _have_separate_scales(parts[one], parts[other], are_amplicons):
+            both = merged[one] | merged[other]
+            merged |= dict.fromkeys(both, both)
+    library_of = {label: " and ".join(in_order(merged[label])) for label in parts}
     if len(set(library_of.values())) < 2:
         return {}
     largest = library_of[max(parts, key=sizes.__getitem__)]
@@ -113,64 +122,69 @@ def _borne_out(table: Table, labels: Mapping[str, str], are_amplicons: bool) -> 
     return libraries
 
 
-def _are_apart(one: Table, other: Table, are_amplicons: bool) -> bool:
-    """Whether each was brought to a total of its own, or has a scale of its own.
+def _have_separate_scales(one: Table, other: Table, are_amplicons: bool) -> bool:
+    """Return whether each part was brought to a fixed total, or varies by a factor of its own.
 
-    A scale shows in that the ratio of the two is the same in either half of their taxa. A domain
-    of a shotgun library can have one too, but its reads also follow the library's depth.
+    Such a factor shows in a split-half correlation: the ratio of the parts is the same in either
+    half of their taxa. A domain of a shotgun library can have one too, but its reads also follow
+    the library's depth.
     """
     if _has_fixed_total(one) and _has_fixed_total(other):
         return True
-    halves = np.array([_halves(one), _halves(other)])
+    halves = np.array([_half_sums(one), _half_sums(other)])
     is_known = (halves > 0).all(axis=(0, 1))
-    if (samples := int(is_known.sum())) < _FEWEST_SAMPLES:
+    if (samples := int(is_known.sum())) < _MIN_SAMPLES:
         return False
-    halves, clear = halves[:, :, is_known], _CLEAR / np.sqrt(samples - 1)
-    agreement = _rank_correlation(*(halves[0] / halves[1]))
+    halves, critical = halves[:, :, is_known], CRITICAL_Z / np.sqrt(samples - 1)
+    split_half = _rank_correlation(*(halves[0] / halves[1]))
     if are_amplicons:
-        return bool(agreement > clear)
+        return bool(split_half > critical)
     totals = one.row_totals()[is_known], other.row_totals()[is_known]
-    return bool(agreement > max(clear, _MODERATE)) and _have_unrelated_depths(*totals)
+    is_clear = split_half > max(critical, _MODERATE_CORRELATION)
+    return bool(is_clear) and _have_independent_depths(*totals)
 
 
-def _have_unrelated_depths(one: Floats, other: Floats) -> bool:
-    """Two libraries' totals are independent. In one library, the ratio and the sum are instead."""
-    coupling, ratios = abs(_rank_correlation(one, other)), np.log(one / other)
-    against_one_library = max(
+def _have_independent_depths(one: Floats, other: Floats) -> bool:
+    """Return whether two totals are closer to independent than their ratio and their sum are.
+
+    The first holds for two libraries, and the second for two domains of one library.
+    """
+    between_totals, log_ratios = abs(_rank_correlation(one, other)), np.log(one / other)
+    ratio_with_sum = max(
         abs(_rank_correlation(values, one + other))
-        for values in (ratios, np.abs(ratios - np.median(ratios)))
+        for values in (log_ratios, np.abs(log_ratios - np.median(log_ratios)))
     )
     by_chance = 2 / np.sqrt(len(one))
-    return bool(coupling < min(max(against_one_library, by_chance), _MODERATE))
+    return bool(between_totals < min(max(ratio_with_sum, by_chance), _MODERATE_CORRELATION))
 
 
 def _has_fixed_total(table: Table) -> bool:
-    """Its total hardly varies, and far less than that of independent taxa would."""
-    lower, usual, upper = np.quantile(table.row_totals(), [0.25, 0.5, 0.75])
-    quartiles = np.quantile(_telling(table), [0.25, 0.75], axis=0)
-    of_independent_taxa = np.linalg.norm(quartiles[1] - quartiles[0])
-    return bool(upper - lower < min(_STEADY * usual, of_independent_taxa / 2))
+    """Return whether the total hardly varies, and far less than that of independent taxa would."""
+    lower, median, upper = np.quantile(table.row_totals(), [0.25, 0.5, 0.75])
+    quartiles = np.quantile(_most_prevalent(table), [0.25, 0.75], axis=0)
+    spread_if_independent = np.linalg.norm(quartiles[1] - quartiles[0])
+    return bool(upper - lower < min(_MAX_TOTAL_SPREAD * median, spread_if_independent / 2))
 
 
-def _halves(table: Table) -> Floats:
-    """2 x samples: the sum of every other taxon, each over its mean so that none dominates."""
-    amounts = _telling(table)
+def _half_sums(table: Table) -> Floats:
+    """Return 2 x samples sums of alternate taxa, each over its mean so that none dominates."""
+    amounts = _most_prevalent(table)
     relative = amounts / amounts.mean(axis=0).clip(1e-300)
     return np.array([relative[:, start::2].sum(axis=1) for start in (0, 1)])
 
 
-def _telling(table: Table) -> Floats:
+def _most_prevalent(table: Table) -> Floats:
     prevalence = np.bincount(table.column_of, minlength=len(table.columns))
-    order = np.lexsort((-table.column_totals(), -prevalence))[:_TELLING_TAXA]
+    order = np.lexsort((-table.column_totals(), -prevalence))[:_SCALE_TAXA]
     return table.dense(table.amounts, table.rows, [table.columns[column] for column in order])
 
 
 def _rank_correlation(one: Floats, other: Floats) -> float:
+    """Return Spearman's correlation. Importing SciPy would take longer than reading most tables."""
     ranks = np.array([_mid_ranks(one), _mid_ranks(other)]) - len(one) / 2
     return float(ranks[0] @ ranks[1] / max(np.linalg.norm(ranks, axis=1).prod(), 1e-300))
 
 
 def _mid_ranks(values: Floats) -> Floats:
-    """Without SciPy, whose import would take longer than reading most tables."""
     ordered = np.sort(values)
     return (ordered.searchsorted(values, "left") + ordered.searchsorted(values, "right")) / 2

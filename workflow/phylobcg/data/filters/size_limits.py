@@ -1,22 +1,29 @@
 """Whether a data set has too few samples, or too few or too many taxa, to be fitted."""
 
 from phylobcg.data.dataset import Scale
+from phylobcg.notes import Note, warning
 
 MIN_SAMPLES = 10
+"""The fewest samples of a data set or a group. A judgement: fewer say next to nothing of a pair."""
 FEW_SAMPLES = 30
+"""Fewer samples get a warning. This is the conventional limit of a small sample."""
 MIN_TAXA = 2
+"""A network needs one pair."""
 MAX_TAXA = 2_000
+"""The most taxa of a fit, whose time and memory grow at least with their square. A judgement."""
 
 
-def warn_of_few_samples(samples: int, notes: list[str]) -> None:
+def warn_of_few_samples(samples: int, notes: list[Note]) -> None:
     if MIN_SAMPLES <= samples < FEW_SAMPLES:
-        notes.append(
-            f"Warning: with only {samples} samples (fewer than {FEW_SAMPLES}), expect few "
-            "edges, and results that lean on the prior."
+        text = (
+            f"with only {samples} samples (fewer than {FEW_SAMPLES}), expect few edges, and "
+            "results that lean on the prior."
         )
+        notes.append(warning("few_samples", text))
 
 
 def too_few_samples(name: str, samples: int, dropped: int) -> str | None:
+    """Return the refusal if the samples are too few."""
     if samples >= MIN_SAMPLES:
         return None
     remedy = "Add samples, or check --taxa-in if it has more."
@@ -31,7 +38,7 @@ def too_few_samples(name: str, samples: int, dropped: int) -> str | None:
 def too_few_taxa(
     name: str, taxa: int, read: int, scale: Scale, *, alone: bool = True
 ) -> str | None:
-    """Beside another table, one measurement is enough."""
+    """Return the refusal if too few taxa are kept. Beside another table, one is enough."""
     if taxa >= (MIN_TAXA if alone else 1):
         return None
     need = f"a network needs at least {MIN_TAXA}" if alone else "so the table is left empty"
@@ -50,6 +57,7 @@ def too_few_taxa(
 
 
 def too_many_taxa(name: str, taxa: int) -> str | None:
+    """Return the refusal if the taxa are too many."""
     if taxa <= MAX_TAXA:
         return None
     return (

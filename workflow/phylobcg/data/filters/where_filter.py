@@ -1,4 +1,4 @@
-"""The samples that meet the conditions of --where."""
+"""Testing the samples against the conditions of --where."""
 
 import math
 import operator
@@ -16,28 +16,30 @@ from phylobcg.formats.dates import Date, as_text
 from phylobcg.formats.metadata import Column, Metadata
 from phylobcg.formats.names import listed, match_names, shown
 from phylobcg.formats.time_columns import read_dates
+from phylobcg.notes import Note, warning
 from phylobcg.support.order import in_order
 
-_ORDERS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
+_INEQUALITIES = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
 _WORDS = {"=": "", "!=": "not ", "<": "below ", "<=": "at most ", ">": "above ", ">=": "at least "}
 
 
-def failing(
-    metadata: Metadata, samples: Sequence[str], conditions: Sequence[Condition], notes: list[str]
+def excluded_samples(
+    metadata: Metadata, samples: Sequence[str], conditions: Sequence[Condition], notes: list[Note]
 ) -> dict[str, str]:
-    """Why each sample that does not pass is dropped."""
+    """Return each sample that fails a condition, with the reason."""
     tests: dict[tuple[str, str], list[str]] = {}
-    # Orders come last, so that != can first take the words out of a column of numbers.
-    for own in sorted(conditions, key=lambda own: own.operator in _ORDERS):
+    # Inequalities come last, so that != can first take the words out of a column of numbers.
+    for condition in sorted(conditions, key=lambda condition: condition.operator in _INEQUALITIES):
         # Two spellings of one column's name still mean "or".
-        name = metadata.column(own.column, "--where", ()).name
-        tests.setdefault((name, own.operator), []).append(own.value)
+        name = metadata.column(condition.column, "--where", ()).name
+        tests.setdefault((name, condition.operator), []).append(condition.value)
     reasons: dict[str, str] = {}
     unknown: set[str] = set()
     for (name, sign), values in tests.items():
-        tested = [s for s in samples if s not in reasons] if sign in _ORDERS else samples
+        tested = [s for s in samples if s not in reasons] if sign in _INEQUALITIES else samples
         column = metadata.column(name, "--where", tested)
-        chosen = (_in_range if sign in _ORDERS else _chosen)(column, sign, values, notes)
+        choose = _levels_in_range if sign in _INEQUALITIES else _levels_by_name
+        chosen = choose(column, sign, values, notes)
         for sample, value in column.values.items():
             if not value:
                 unknown.add(sample)
@@ -47,28 +49,32 @@ def failing(
     rule = "; ".join(_in_words(*test, values) for test, values in tests.items())
     if not (kept := len(samples) - len(reasons) - len(unknown)):
         raise InputError(f"--where: no sample meets all of: {rule}. Leave out a condition.")
-    notes.append(f"Kept {kept:,} of {len(samples):,} samples, where {rule}.")
+    notes.append(Note("where_kept", f"Kept {kept:,} of {len(samples):,} samples, where {rule}."))
     if unknown:
-        notes.append(
-            f"Warning: dropped because the metadata have no value for --where to test: the "
-            f"samples {listed(in_order(unknown), 10)}."
+        text = (
+            "dropped because the metadata have no value for --where to test: the samples "
+            f"{listed(in_order(unknown), 10)}."
         )
+        notes.append(warning("where_value_missing", text))
     return reasons | dict.fromkeys(unknown, "has no value for --where to test")
 
 
 def levels_and_sizes(values: Sequence[str]) -> str:
-    """Such as "'gut' (40), 'skin' (12)"."""
+    """Return the first levels with their numbers of samples, as in 'gut' (40), 'skin' (12)."""
     sizes = Counter(value for value in values if value)
     first = [f"{shown(level)} ({sizes[level]:,})" for level in in_order(sizes)[:20]]
     return (", ".join(first) or "none") + (f" and {len(sizes) - 20:,} more" * (len(sizes) > 20))
 
 
 def _in_words(name: str, sign: str, values: Sequence[str]) -> str:
-    each = (_WORDS[sign] + (value if sign in _ORDERS else shown(value)) for value in values)
-    return f"{name} is {(' or ' if sign == '=' else ' and ').join(each)}"
+    terms = (_WORDS[sign] + (value if sign in _INEQUALITIES else shown(value)) for value in values)
+    return f"{name} is {(' or ' if sign == '=' else ' and ').join(terms)}"
 
 
-def _chosen(column: Column, sign: str, values: Sequence[str], notes: list[str]) -> set[str]:
+def _levels_by_name(
+    column: Column, sign: str, values: Sequence[str], notes: list[Note]
+) -> set[str]:
+    """Return the column's levels that pass = or != with these values."""
     meant: set[str] = set()
     for value in values:
         levels = _levels_meant(value, column, notes)
@@ -80,8 +86,8 @@ def _chosen(column: Column, sign: str, values: Sequence[str], notes: list[str]) 
     return meant if sign == "=" else set(column.values.values()) - meant
 
 
-def _levels_meant(value: str, column: Column, notes: list[str]) -> list[str]:
-    """In a column of numbers, 7 also means 7.0, unless both are there as two labels."""
+def _levels_meant(value: str, column: Column, notes: list[Note]) -> list[str]:
+    """Return the levels that a value names. 7 also names 7.0, unless both are there as labels."""
     levels = set(column.values.values()) - {""}
     if not (is_number(value) and column.is_numeric() and all(map(is_number, levels))):
         return list(match_names([value], levels).partners.values())
@@ -93,7 +99,8 @@ def _levels_meant(value: str, column: Column, notes: list[str]) -> list[str]:
     cause = f"{column.name} has one number spelt as {listed(meant)}, which may be different labels"
     if value not in meant:
         raise InputError(f"--where: {cause}. Name each that you mean, as it is spelt.")
-    notes.append(f"Warning: {cause}, so {shown(value)} means only that spelling in --where.")
+    text = f"{cause}, so {shown(value)} means only that spelling in --where."
+    notes.append(warning("where_number_spellings", text))
     return [value]
 
 
@@ -109,30 +116,33 @@ def _no_such_level(value: str, column: Column) -> InputError:
     )
 
 
-def _in_range(column: Column, sign: str, limits: Sequence[str], notes: list[str]) -> set[str]:
+def _levels_in_range(
+    column: Column, sign: str, limits: Sequence[str], notes: list[Note]
+) -> set[str]:
+    """Return the column's levels that pass the inequality with every limit, as numbers or dates."""
     levels = [level for level in dict.fromkeys(column.values.values()) if level]
-    read: Any = _date if all(len(limit) == 10 and _date(limit) for limit in limits) else _number
-    if faulty := [limit for limit in limits if read(limit) is None]:
+    parse: Any = _date if all(len(limit) == 10 and _date(limit) for limit in limits) else _number
+    if faulty := [limit for limit in limits if parse(limit) is None]:
         raise InputError(
             f"--where: {sign} cannot compare with {shown(faulty[0])}. Give a number such as 7.5, "
             "or a date such as 2024-03-31."
         )
-    odd = [level for level in levels if not (_date if read is _date else is_number)(level)]
-    days = read_dates(column) if odd and read is _date else None
-    if odd and not days:
-        odd.sort(key=lambda level: bool(Date(level).days))
-        kind = "date such as 2024-03-31" if read is _date else "number"
+    unreadable = [level for level in levels if not (_date if parse is _date else is_number)(level)]
+    days = read_dates(column) if unreadable and parse is _date else None
+    if unreadable and not days:
+        worst = min(unreadable, key=lambda level: bool(Date(level).days))
+        kind = "date such as 2024-03-31" if parse is _date else "number"
         raise InputError(
-            f"{column.place(odd[0])}: {shown(odd[0])} is not a {kind}, so {sign} cannot test it. "
-            f"Correct it, or leave it out with --where {f'{column.name}!={odd[0]}'!r}."
+            f"{column.place(worst)}: {shown(worst)} is not a {kind}, so {sign} cannot test it. "
+            f"Correct it, or leave it out with --where {f'{column.name}!={worst}'!r}."
         )
-    if read is _date:
-        places: dict[str, Any] = {x: _date(as_text(days[x]) if days else x) for x in levels}
+    if parse is _date:
+        values: dict[str, Any] = {x: _date(as_text(days[x]) if days else x) for x in levels}
     else:
-        places = column.numbers()
+        values = column.numbers()
         warn_of_codes(column, notes)
-    holds = _ORDERS[sign]
-    return {level for level in levels if all(holds(places[level], read(x)) for x in limits)}
+    holds = _INEQUALITIES[sign]
+    return {level for level in levels if all(holds(values[level], parse(x)) for x in limits)}
 
 
 def _number(text: str) -> float | None:
@@ -144,7 +154,7 @@ def _number(text: str) -> float | None:
 
 
 def _date(text: str) -> date | None:
-    """The day, whatever time follows it. Other orders than ISO's could be read in two ways."""
+    """Return the day of an ISO date, whatever time follows it. Other orders are ambiguous."""
     try:
         is_day = text[4:8:3] == "--" and text[10:11] in ("", " ", "T")
         return date.fromisoformat(text[:10]) if is_day else None

@@ -1,4 +1,4 @@
-"""Several tables of the same samples as one data set."""
+"""`combine`: joining several tables of the same samples into one data set."""
 
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
@@ -17,10 +17,11 @@ from phylobcg.data.filters.sample_filter import refuse_one_subject
 from phylobcg.data.filters.taxon_filter import TaxonFilter
 from phylobcg.data.joining.table_merging import (
     merge_provenance,
-    names_apart,
     shared_samples,
     table_names,
+    unique_names,
 )
+from phylobcg.data.joining.taxon_matching import lineages_of
 from phylobcg.data.subsets import filtered, tree_of, with_samples
 from phylobcg.errors import InputError
 from phylobcg.formats.trees.newick import write_newick
@@ -29,10 +30,11 @@ from phylobcg.support.wording import printable
 
 Values = TypeVar("Values")
 _SCALES: tuple[Scale, ...] = ("relative", "absolute", "continuous")
+"""A joined data set takes the first of these scales that any of its tables has."""
 
 
 def combine(*datasets: Dataset, names: Sequence[str] | None = None) -> Dataset:
-    """One data set of the samples that all of these share, with their taxa side by side.
+    """Return one data set of the samples that all of these share, with their taxa side by side.
 
     The tables are called after their files, unless `names` has one for each. A table that loses
     samples is filtered again as it was loaded. Raises `InputError` if too little remains.
@@ -52,13 +54,13 @@ def combine(*datasets: Dataset, names: Sequence[str] | None = None) -> Dataset:
         return datasets[0]
 
     common = Provenance()
-    partners = shared_samples([dataset.samples for dataset in datasets], names, common)
-    label, samples = " with ".join(names), tuple(partners[0])
+    sample_ids = shared_samples([dataset.samples for dataset in datasets], names, common)
+    label, samples = " with ".join(names), tuple(sample_ids[0])
     if problem := size_limits.too_few_samples(label, len(samples), len(common.dropped_samples)):
         raise InputError(problem)
     if len(samples) < min(len(dataset.samples) for dataset in datasets):
         size_limits.warn_of_few_samples(len(samples), common.notes)
-    parts = [_on_shared(*each) for each in zip(datasets, partners, names, strict=True)]
+    parts = [_in_shared_samples(*table) for table in zip(datasets, sample_ids, names, strict=True)]
     combined = join(parts, names, common)
     if problem := size_limits.too_many_taxa(label, len(combined.taxa)):
         raise InputError(problem)
@@ -66,18 +68,20 @@ def combine(*datasets: Dataset, names: Sequence[str] | None = None) -> Dataset:
 
 
 def join(datasets: Sequence[Dataset], names: Sequence[str], common: Provenance) -> Dataset:
-    """Of data sets with the same samples. `common` is what was done to all of them."""
+    """Put data sets of the same samples side by side. `common` is what was done to all of them."""
     check_tables_differ(datasets, names, common.notes)
-    new_names = names_apart([dataset.taxa for dataset in datasets], names)
+    new_names = unique_names([dataset.taxa for dataset in datasets], names)
     provenance = merge_provenance([d.provenance for d in datasets], names, new_names, common)
     parts, samples = _parts(datasets, names), datasets[0].samples
-    covariates = _merged([named_covariates(d) for d in datasets], names, _same_numbers, LOG_DEPTH)
+    covariates = _merge_columns(
+        [named_covariates(d) for d in datasets], names, _same_numbers, LOG_DEPTH
+    )
     covariates = of_full_rank(covariates, len(samples), provenance.notes)
-    lineages = [line for d in datasets for line in d.lineages or [""] * len(d.taxa)]
+    lineages = [lineage for dataset in datasets for lineage in lineages_of(dataset)]
     times, time_unit = _times(datasets, names)
     dataset = Dataset(
         samples,
-        tuple(name for own in new_names for name in own.values()),
+        tuple(name for taxa in new_names for name in taxa.values()),
         abundance=np.hstack([dataset.abundance for dataset in datasets]),
         values=np.hstack([dataset.values for dataset in datasets]),
         scale=min((part.scale for part in parts), key=_SCALES.index),
@@ -88,7 +92,7 @@ def join(datasets: Sequence[Dataset], names: Sequence[str], common: Provenance) 
         covariate_names=tuple(covariates),
         provenance=provenance,
         subjects=_subjects(datasets, names),
-        metadata=_merged([dataset.metadata for dataset in datasets], names, _same_text),
+        metadata=_merge_columns([dataset.metadata for dataset in datasets], names, _same_text),
         combined=parts,
         times=times,
         time_unit=time_unit,
@@ -99,44 +103,47 @@ def join(datasets: Sequence[Dataset], names: Sequence[str], common: Provenance) 
     return dataset
 
 
-def _on_shared(dataset: Dataset, partners: Mapping[str, str], name: str) -> Dataset:
+def _in_shared_samples(dataset: Dataset, sample_ids: Mapping[str, str], name: str) -> Dataset:
+    """Return the shared samples under their common IDs, with the taxa that pass among them."""
     row_of = {sample: row for row, sample in enumerate(dataset.samples)}
-    part = with_samples(dataset, [row_of[sample] for sample in partners.values()])
-    if len(partners) < len(dataset.samples):
+    part = with_samples(dataset, [row_of[sample] for sample in sample_ids.values()])
+    if len(sample_ids) < len(dataset.samples):
         rule = TaxonFilter(dataset.provenance.options.get("min_prevalence", 0))
         part = filtered(part, rule, f"{name}, in the shared samples", alone=False)
-    return replace(part, samples=tuple(partners))
+    return replace(part, samples=tuple(sample_ids))
 
 
 def _parts(datasets: Sequence[Dataset], names: Sequence[str]) -> tuple[Part, ...]:
     parts: list[Part] = []
     for dataset, name in zip(datasets, names, strict=True):
         start = parts[-1].stop if parts else 0
-        own = dataset.combined or [replace(dataset.tables[0], name=name)]
-        parts += [replace(p, start=start + p.start, stop=start + p.stop) for p in own]
+        for part in dataset.combined or [replace(dataset.tables[0], name=name)]:
+            parts.append(replace(part, start=start + part.start, stop=start + part.stop))
     name, count = Counter(part.name for part in parts).most_common(1)[0]
     if count > 1:
         raise InputError(f"combine: two tables are called {name!r}. Give other names.")
     return tuple(parts)
 
 
-def _merged(
+def _merge_columns(
     tables: Sequence[Mapping[str, Values]],
     names: Sequence[str],
     reconcile: Callable[[Values, Values], Values | None],
     always_apart: str = "",
 ) -> dict[str, Values]:
-    """Each column once or, where the tables disagree on it, once for each under its name."""
+    """Return each column once or, where the tables disagree on it, once for each under its name."""
     merged: dict[str, Values] = {}
     for heading in dict.fromkeys(heading for table in tables for heading in table):
-        own = {
-            n: table[heading] for n, table in zip(names, tables, strict=True) if heading in table
+        versions = {
+            name: table[heading]
+            for name, table in zip(names, tables, strict=True)
+            if heading in table
         }
-        agreed: Values | None = None if heading == always_apart else next(iter(own.values()))
-        for values in own.values():
+        agreed: Values | None = None if heading == always_apart else next(iter(versions.values()))
+        for values in versions.values():
             agreed = None if agreed is None else reconcile(agreed, values)
         if agreed is None:
-            merged |= {f"{heading} ({name})": values for name, values in own.items()}
+            merged |= {f"{heading} ({name})": values for name, values in versions.items()}
         else:
             merged[heading] = agreed
     return merged
@@ -147,6 +154,7 @@ def _same_numbers(first: Floats, second: Floats) -> Floats | None:
 
 
 def _same_text(first: tuple[str, ...], second: tuple[str, ...]) -> tuple[str, ...] | None:
+    """Return one column that fills the empty cells of either, or None if they disagree."""
     pairs = list(zip(first, second, strict=True))
     return None if any(a and b and a != b for a, b in pairs) else tuple(a or b for a, b in pairs)
 
@@ -166,7 +174,7 @@ def _subjects(datasets: Sequence[Dataset], names: Sequence[str]) -> tuple[str, .
 
 
 def _times(datasets: Sequence[Dataset], names: Sequence[str]) -> tuple[tuple[float, ...], str]:
-    """With their unit."""
+    """Return the times and their unit, on which the tables must agree."""
     timed = {(d.times, d.time_unit): n for n, d in zip(names, datasets, strict=True) if d.times}
     if len(timed) > 1:
         first, other, *_ = timed.values()
@@ -178,7 +186,7 @@ def _times(datasets: Sequence[Dataset], names: Sequence[str]) -> tuple[tuple[flo
 
 
 def _block_diagonal(datasets: Sequence[Dataset]) -> Floats | None:
-    """Taxa of different tables are unrelated, as are those of a table without a tree."""
+    """Return the joint tree correlation, in which taxa of different tables are unrelated."""
     if all(dataset.tree_correlation is None for dataset in datasets):
         return None
     correlation, start = np.eye(sum(len(dataset.taxa) for dataset in datasets)), 0
@@ -190,7 +198,7 @@ def _block_diagonal(datasets: Sequence[Dataset]) -> Floats | None:
 
 
 def _joined_tree(datasets: Sequence[Dataset], new_names: Sequence[dict[str, str]]) -> str | None:
-    """The trees at one height on one root, from which a table without a tree fans out."""
+    """Join the trees at one root and scale them to one height. A table without one is a star."""
     if all(dataset.newick is None for dataset in datasets):
         return None
     parents, lengths, labels = [-1], [0.0], [""]

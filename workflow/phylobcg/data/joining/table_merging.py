@@ -1,4 +1,4 @@
-"""Telling several tables apart: their names, their samples, their taxa and their provenance."""
+"""Reconciling several tables: their names, their samples, their taxa and their provenance."""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -8,21 +8,24 @@ from pathlib import PurePath
 from phylobcg.data.dataset import Provenance
 from phylobcg.errors import InputError
 from phylobcg.formats.names import listed, match_samples
+from phylobcg.notes import Note, as_notes
 from phylobcg.support.order import in_order
 from phylobcg.support.wording import counted, printable
 
-_WARNING = "Warning: "
-
 
 def table_names(provenances: Sequence[Provenance]) -> list[str]:
-    """After the files; else their sheets or, as for 16S/table.qza and ITS/table.qza, folders."""
-    files = [{} if own.tables else own.inputs.get("table", {}) for own in provenances]
+    """Name the tables after their files, sheets or folders, whichever first tells them apart.
+
+    The folders serve for 16S/table.qza and ITS/table.qza. The last resort is a number.
+    """
+    files = [{} if source.tables else source.inputs.get("table", {}) for source in provenances]
     paths = [PurePath(file.get("path", "")) for file in files]
-    taken = {name for own in provenances for name in own.tables}
+    taken = {name for source in provenances for name in source.tables}
     free = (name for number in count(1) if (name := f"table {number}") not in taken)
-    numbered = [" + ".join(own.tables) or next(free) for own in provenances]
-    stems, folders = [p.name.partition(".")[0] for p in paths], [p.parent.name for p in paths]
+    numbered = [" + ".join(source.tables) or next(free) for source in provenances]
+    stems = [path.name.partition(".")[0] for path in paths]
     sheets = [file.get("sheet", stem) for file, stem in zip(files, stems, strict=True)]
+    folders = [path.parent.name for path in paths]
     for words in stems, sheets, folders:
         # A file's name need not be UTF-8, but the outputs are.
         names = [printable(word) or other for word, other in zip(words, numbered, strict=True)]
@@ -34,48 +37,52 @@ def table_names(provenances: Sequence[Provenance]) -> list[str]:
 def shared_samples(
     samples: Sequence[Sequence[str]], names: Sequence[str], common: Provenance
 ) -> list[dict[str, str]]:
-    """For each table, its own spelling of each shared sample, by the first table's."""
-    matches = [match_samples(samples[0], own) for own in samples]
-    shared = [sample for sample in samples[0] if all(sample in own.partners for own in matches)]
+    """Return, for each table, its IDs of the samples that all share, under the first table's IDs.
+
+    The other samples are recorded as dropped in `common`.
+    """
+    matches = [match_samples(samples[0], ids) for ids in samples]
+    shared = [sample for sample in samples[0] if all(sample in match.partners for match in matches)]
     if not shared:
-        sides = (f"{name} has {listed(own, 2)}" for name, own in zip(names, samples, strict=True))
+        sides = (f"{name} has {listed(ids, 2)}" for name, ids in zip(names, samples, strict=True))
         raise InputError(
             f"The tables share no sample: {'; '.join(sides)}. Give each sample the same name in "
             "all of them."
         )
-    lacking: dict[str, list[str]] = {}
     held = []
-    for name, own, found in zip(names, samples, matches, strict=True):
-        common.notes.extend(found.notes(name))
-        spelling = {theirs: ours for ours, theirs in found.partners.items()}
-        held.append({spelling.get(sample, sample) for sample in own})
-    everyone = set[str]().union(*held)
+    for name, ids, match in zip(names, samples, matches, strict=True):
+        common.notes.extend(match.notes(name))
+        first_id = {theirs: ours for ours, theirs in match.partners.items()}
+        held.append({first_id.get(sample, sample) for sample in ids})
+    all_samples = set[str]().union(*held)
+    lacking_tables: dict[str, list[str]] = {}
     for name, present in zip(names, held, strict=True):
-        absent = in_order(everyone - present)
+        absent = in_order(all_samples - present)
         for sample in absent:
-            lacking.setdefault(sample, []).append(name)
+            lacking_tables.setdefault(sample, []).append(name)
         if absent:
-            common.notes.append(
+            text = (
                 f"Dropped {counted(len(absent), 'sample')} for which {name} has no data: "
                 f"{listed(absent, 10)}."
             )
-    for sample in in_order(lacking):
-        common.dropped_samples[sample] = f"has no data in {' or '.join(lacking[sample])}"
-    return [{sample: own.partners[sample] for sample in shared} for own in matches]
+            common.notes.append(Note("samples_not_shared", text))
+    for sample in in_order(lacking_tables):
+        common.dropped_samples[sample] = f"has no data in {' or '.join(lacking_tables[sample])}"
+    return [{sample: match.partners[sample] for sample in shared} for match in matches]
 
 
-def names_apart(taxa: Sequence[Sequence[str]], names: Sequence[str]) -> list[dict[str, str]]:
-    """For each table, what its taxa are called among all: a shared name gains the table's."""
-    uses = Counter(taxon for own in taxa for taxon in own)
+def unique_names(members: Sequence[Sequence[str]], tables: Sequence[str]) -> list[dict[str, str]]:
+    """Return, for each table, its members' new names. A shared name gains the table's name."""
+    uses = Counter(name for names in members for name in names)
     taken, renamed = set(uses), list[dict[str, str]]()
-    for own, name in zip(taxa, names, strict=True):
+    for names, table in zip(members, tables, strict=True):
         renamed.append({})
-        for taxon in own:
-            new = taxon
-            while uses[taxon] > 1 and new in taken:
-                new += f" ({name})"
-            taken.add(new)
-            renamed[-1][taxon] = new
+        for name in names:
+            new_name = name
+            while uses[name] > 1 and new_name in taken:
+                new_name += f" ({table})"
+            taken.add(new_name)
+            renamed[-1][name] = new_name
     return renamed
 
 
@@ -85,57 +92,58 @@ def merge_provenance(
     new_names: Sequence[dict[str, str]],
     common: Provenance,
 ) -> Provenance:
-    """`new_names` are those of the kept taxa, and `common` is what was done to all the tables."""
-    merged = Provenance(generated=any(own.generated for own in provenances))
-    everyone = [
-        [*kept, *own.dropped_taxa] for kept, own in zip(new_names, provenances, strict=True)
+    """Return one provenance for several tables of the same samples.
+
+    `new_names` are those of each table's kept taxa, and `common` is what was done to all tables.
+    """
+    merged = Provenance(generated=any(source.generated for source in provenances))
+    all_taxa = [
+        [*kept, *source.dropped_taxa] for kept, source in zip(new_names, provenances, strict=True)
     ]
-    labels = names_apart(everyone, names)
-    for own, name, label in zip(provenances, names, labels, strict=True):
-        add_inputs(merged, own, len(merged.tables) + 1)
-        facts = {"options": own.options, "read": own.read, "tree": own.tree}
-        merged.tables.update(own.tables or {name: facts})
-        merged.options.update({k: v for k, v in own.options.items() if k not in merged.options})
-        merged.dropped_taxa.update({label[t]: why for t, why in own.dropped_taxa.items()})
-        merged.one_group_taxa.update({label[t]: found for t, found in own.one_group_taxa.items()})
-        merged.one_group_lineages.update({label[t]: x for t, x in own.one_group_lineages.items()})
-        for key, tips in own.tree.items():
+    for source, name, label in zip(provenances, names, unique_names(all_taxa, names), strict=True):
+        add_inputs(merged, source, len(merged.tables) + 1)
+        facts = {"options": source.options, "read": source.read, "tree": source.tree}
+        merged.tables.update(source.tables or {name: facts})
+        for key, value in source.options.items():
+            merged.options.setdefault(key, value)
+        for field in "dropped_taxa", "one_group_taxa", "one_group_lineages":
+            entries = getattr(source, field).items()
+            getattr(merged, field).update((label[taxon], entry) for taxon, entry in entries)
+        for key, tips in source.tree.items():
             merged.tree[key] = merged.tree.get(key, 0) + tips
     merged.dropped_samples.update(common.dropped_samples)
     # A table's own reason says more than that the others miss the sample there.
-    for own, name in zip(provenances, names, strict=True):
-        merged.dropped_samples.update({s: f"{name}: {r}" for s, r in own.dropped_samples.items()})
-    if all(reads := [own.read for own in provenances]):
+    for source, name in zip(provenances, names, strict=True):
+        for sample, reason in source.dropped_samples.items():
+            merged.dropped_samples[sample] = f"{name}: {reason}"
+    if all(reads := [source.read for source in provenances]):
         merged.read["samples"] = max(read["samples"] for read in reads)
         merged.read.update({key: sum(read[key] for read in reads) for key in ("taxa", "total")})
 
     merged.notes.extend(attributed_notes(provenances, names) + common.notes)
-    if clashes := {old: None for own in new_names for old, new in own.items() if old != new}:
-        merged.notes.append(
-            f"In more than one table, and so followed by the table's name: {listed(clashes)}."
-        )
+    if clashes := {old: None for taxa in new_names for old, new in taxa.items() if old != new}:
+        text = f"In more than one table, and so followed by the table's name: {listed(clashes)}."
+        merged.notes.append(Note("taxa_in_several_tables", text))
     return merged
 
 
-def add_inputs(merged: Provenance, own: Provenance, number: int) -> None:
-    """The second table's files are "table 2", "tree 2" and so on."""
-    for key, file in own.inputs.items():
-        role, _, position = key.partition(" ")
-        place = number + int(position or 1) - 1
+def add_inputs(merged: Provenance, source: Provenance, number: int) -> None:
+    """Add the files of the table with this number, under roles such as "table 2" and "tree 2"."""
+    for key, file in source.inputs.items():
+        role, _, offset = key.partition(" ")
+        position = number + int(offset or 1) - 1
         if role != "metadata" or file not in merged.inputs.values():
-            merged.inputs[role if place == 1 else f"{role} {place}"] = file
+            merged.inputs[role if position == 1 else f"{role} {position}"] = file
 
 
-def attributed_notes(provenances: Sequence[Provenance], names: Sequence[str]) -> list[str]:
-    """Each note once, after the tables that it is about, unless it names their file."""
-    about: dict[str, list[str]] = {}
-    for own, name in zip(provenances, names, strict=True):
-        for note in own.notes:
-            is_clear = own.tables or any(file["path"] in note for file in own.inputs.values())
-            about.setdefault(note, []).extend([] if is_clear else [name])
-    notes = []
-    for note, tables in about.items():
-        text = note.removeprefix(_WARNING)
-        opening = _WARNING * (text != note) + (f"{', '.join(tables)}: " if tables else "")
-        notes.append(opening + text)
-    return notes
+def attributed_notes(provenances: Sequence[Provenance], names: Sequence[str]) -> list[Note]:
+    """Return each note once, after the names of its tables, unless it names one of their files."""
+    tables_of: dict[Note, list[str]] = {}
+    for source, name in zip(provenances, names, strict=True):
+        paths = [file["path"] for file in source.inputs.values()]
+        for note in as_notes(source.notes):
+            tables = tables_of.setdefault(note, [])
+            # A place may be a part of a file, such as its sheet or its tree.
+            if not source.tables and not any(path in note.place for path in paths):
+                tables.append(name)
+    return [note.about(", ".join(tables)) if tables else note for note, tables in tables_of.items()]

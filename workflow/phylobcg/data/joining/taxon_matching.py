@@ -1,4 +1,4 @@
-"""Which of another study's taxa each of ours is: by name, and then by lineage or species name."""
+"""Matching our taxa to those of another study: by name, and then by lineage or species name."""
 
 import re
 from collections import Counter
@@ -6,6 +6,7 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from phylobcg.data.counts.libraries import domain_of
+from phylobcg.data.dataset import Dataset
 from phylobcg.formats.headings import RANKS
 from phylobcg.formats.names import keyword, match_names
 from phylobcg.formats.taxonomy.lineages import parse_lineage
@@ -15,29 +16,33 @@ _SERIAL = re.compile(
     r"[ _.-]?\d+",
     re.IGNORECASE,
 )
-"""Known to be serial even without a lineage to show it."""
+"""Matches names such as OTU_1, which are known to be serial even without a lineage to show it."""
 _PLACEHOLDER = re.compile(
     r"(?![a-z]{4,}( |$))|((sub)?(group|clade|cluster)|family|lineage|incertae|unknown|marine)\b"
 )
-"""The start of a name that is no Latin one, such as UCG-004. Other parents can have it too."""
+"""Matches the start of a name that is not Latin, such as UCG-004, which other parents can have."""
 _GENUS = RANKS.index("genus")
 Clades = tuple[str, ...]
+"""A lineage whose names are in one spelling."""
 
 
-class Partners(NamedTuple):
+class TaxonMatches(NamedTuple):
+    """How our taxa match theirs. Taxa are given by their indices, and the lists hold ours."""
+
     places: dict[int, int]
-    """For each of our taxa that has one, the place of theirs. Ours may share one."""
+    """Their taxon for each of ours that has a match. Several of ours may share one."""
     by_lineage: list[int]
+    """The taxa that matched by lineage or species name, and not by their own name."""
     unchecked: list[int]
-    """Matched by a serial name such as OTU_1, which no lineage bears out."""
+    """The taxa that matched by a serial name such as OTU_1, which no lineage confirms."""
     contradicted: list[int]
-    """Not matched by name, since the lineages differ."""
+    """The taxa whose name the other study uses for another lineage."""
     ambiguous: list[int]
-    """Not matched, since they have several taxa of their lineage."""
+    """The taxa that stay unmatched because the other study has several of their lineage."""
 
 
 class _Study:
-    """The taxa of one side, and what their lineages say together."""
+    """The taxa of one side, and what their lineages show together."""
 
     def __init__(self, names: Sequence[str], lineages: Sequence[str]) -> None:
         self.clades = [_clades(*taxon) for taxon in zip(names, lineages, strict=True)]
@@ -48,66 +53,76 @@ class _Study:
                 self.parents.setdefault(clades[level - 1], set()).add(_parent(clades[:level]))
                 if name.startswith("["):
                     self.bracketed.add(clades[:level])
-        forms = Counter(map(_without_numbers, names))
+        # Names that differ only in their numbers are serial, whatever their stem.
+        stems = Counter(map(_without_numbers, names))
         self.is_serial = [
             bool(_SERIAL.fullmatch(name))
-            or (forms[_without_numbers(name)] > 1 and not _is_called_after(name, clades))
+            or (stems[_without_numbers(name)] > 1 and not _is_called_after(name, clades))
             for name, clades in zip(names, self.clades, strict=True)
         ]
-        """Names that differ only in their numbers are serial, whatever their stem."""
 
 
-def find_partners(
-    ours: Sequence[str], our_lineages: Sequence[str], theirs: Sequence[str], lineages: Sequence[str]
-) -> Partners:
-    here, there = _Study(ours, our_lineages), _Study(theirs, lineages)
-    found, place_of = Partners({}, [], [], [], []), {name: k for k, name in enumerate(theirs)}
-    named = match_names(ours, theirs).partners
+def lineages_of(dataset: Dataset) -> Sequence[str]:
+    """Return a lineage for each taxon, which is empty where there is no taxonomy."""
+    return dataset.lineages or [""] * len(dataset.taxa)
+
+
+def match_taxa(
+    ours: Sequence[str],
+    our_lineages: Sequence[str],
+    theirs: Sequence[str],
+    their_lineages: Sequence[str],
+) -> TaxonMatches:
+    """Match by name unless the lineages contradict it, and match the remaining taxa by lineage."""
+    our_study, their_study = _Study(ours, our_lineages), _Study(theirs, their_lineages)
+    matches, place_of = TaxonMatches({}, [], [], [], []), {name: k for k, name in enumerate(theirs)}
+    by_name = match_names(ours, theirs).partners
     agreeing, clashing, homonyms = list[int](), list[int](), list[int]()
     for j, name in enumerate(ours):
-        if name not in named:
+        if name not in by_name:
             continue
-        k = found.places[j] = place_of[named[name]]
-        one, other = here.clades[j], there.clades[k]
-        if not (our_lineages[j] and lineages[k] and one and other):
-            found.unchecked.extend([j] * bool(_SERIAL.fullmatch(name)))
-        elif here.is_serial[j] or there.is_serial[k]:
+        k = matches.places[j] = place_of[by_name[name]]
+        one, other = our_study.clades[j], their_study.clades[k]
+        if not (our_lineages[j] and their_lineages[k] and one and other):
+            if _SERIAL.fullmatch(name):
+                matches.unchecked.append(j)
+        elif our_study.is_serial[j] or their_study.is_serial[k]:
             # Every study numbers its own OTUs, clusters and bins from 1.
             (agreeing if _are_nested(one, other) else clashing).append(j)
-        elif _is_called_after(name, one) and _are_homonyms(one, here, other, there):
+        elif _is_called_after(name, one) and _are_homonyms(one, our_study, other, their_study):
             homonyms.append(j)
     # Where many serial names are other taxa, the rest agree by chance.
     if len(clashing) > len(agreeing) / 4:
-        series = {_without_numbers(ours[j]) for j in clashing}
-        clashing = [j for j in found.places if _without_numbers(ours[j]) in series]
+        stems = {_without_numbers(ours[j]) for j in clashing}
+        clashing = [j for j in matches.places if _without_numbers(ours[j]) in stems]
     for j in sorted({*clashing, *homonyms}):
-        del found.places[j]
-        found.contradicted.append(j)
-    found.unchecked[:] = [j for j in found.unchecked if j in found.places]
-    _match_lineages(here, there, found)
-    return found
+        del matches.places[j]
+        matches.contradicted.append(j)
+    matches.unchecked[:] = [j for j in matches.unchecked if j in matches.places]
+    _match_lineages(our_study, their_study, matches)
+    return matches
 
 
-def same_taxa(
-    ours: Sequence[str], our_lineages: Sequence[str], theirs: Sequence[str], lineages: Sequence[str]
-) -> Partners:
-    """As `find_partners`, but one to one, for columns that are to become one.
+def match_one_to_one(ours: Dataset, theirs: Dataset) -> TaxonMatches:
+    """Match the taxa of two data sets strictly enough for their columns to become one.
 
     A species is not its genus, and two OTUs are not alike for being the only ones of a family.
     """
-    found = find_partners(ours, our_lineages, theirs, lineages)
-    takers = Counter(found.places.values())
-    for j in list(found.by_lineage):
-        k = found.places[j]
-        one, other = _stands_for(ours[j], our_lineages[j]), _stands_for(theirs[k], lineages[k])
-        if takers[k] > 1 or not one or one != other:
-            del found.places[j]
-            found.by_lineage.remove(j)
-    return found
+    our_lineages, their_lineages = lineages_of(ours), lineages_of(theirs)
+    matches = match_taxa(ours.taxa, our_lineages, theirs.taxa, their_lineages)
+    uses = Counter(matches.places.values())
+    for j in list(matches.by_lineage):
+        k = matches.places[j]
+        clade = _represented_clade(ours.taxa[j], our_lineages[j])
+        their_clade = _represented_clade(theirs.taxa[k], their_lineages[k])
+        if uses[k] > 1 or not clade or clade != their_clade:
+            del matches.places[j]
+            matches.by_lineage.remove(j)
+    return matches
 
 
-def _stands_for(name: str, lineage: str) -> str:
-    """Its lowest clade, if that is a genus or less, or what the taxon is called after."""
+def _represented_clade(name: str, lineage: str) -> str:
+    """Return the taxon's lowest clade if that is a genus or lower, or gives the taxon its name."""
     clades = _clades(name, lineage)
     return clades[-1] if _is_called_after(name, clades) or len(clades) > _GENUS else ""
 
@@ -120,8 +135,8 @@ def _without_numbers(name: str) -> str:
     return re.sub(r"\d+", "0", name)
 
 
-def _are_homonyms(one: Clades, here: _Study, other: Clades, there: _Study) -> bool:
-    """Whether two lineages end in one name, and are different taxa all the same.
+def _are_homonyms(one: Clades, study: _Study, other: Clades, other_study: _Study) -> bool:
+    """Return whether two lineages end in one name, and are different taxa all the same.
 
     Another parent alone does not show it, since databases rename families and move genera.
     """
@@ -135,10 +150,10 @@ def _are_homonyms(one: Clades, here: _Study, other: Clades, there: _Study) -> bo
     return (
         _PLACEHOLDER.match(name) is not None
         # Brackets say that it does not belong to the genus of that name.
-        or (one in here.bracketed) != (other in there.bracketed)
-        or any(len(study.parents.get(name, set()) - {""}) > 1 for study in (here, there))
+        or (one in study.bracketed) != (other in other_study.bracketed)
+        or any(len(side.parents.get(name, set()) - {""}) > 1 for side in (study, other_study))
         # Neither parent is the other's new name.
-        or (parent in there.parents and other_parent in here.parents)
+        or (parent in other_study.parents and other_parent in study.parents)
     )
 
 
@@ -146,35 +161,39 @@ def _parent(clades: Clades) -> str:
     return next(filter(None, reversed(clades[:-1])), "")
 
 
-def _match_lineages(here: _Study, there: _Study, found: Partners) -> None:
-    """The whole lineage; its lowest name; and for a species, their taxon of its genus."""
-    taken, ambiguous = set(found.places.values()), set()
-    keys: list[tuple[int | None, Callable[[Clades], Clades]]] = [
+def _match_lineages(ours: _Study, theirs: _Study, matches: TaxonMatches) -> None:
+    """Add matches by the whole lineage, then by its lowest name, then of a species by its genus."""
+    taken, ambiguous = set(matches.places.values()), set()
+    passes: list[tuple[int | None, Callable[[Clades], Clades]]] = [
         (None, tuple),
         (None, _lowest),
         (_GENUS + 1, _lowest),
     ]
-    for ranks, key in keys:
-        offers: dict[Clades, list[int]] = {}
-        for k, clades in enumerate(there.clades):
-            offers.setdefault(key(clades), []).append(k)
-        for j, lineage in enumerate(here.clades):
+    for ranks, key in passes:
+        by_key: dict[Clades, list[int]] = {}
+        for k, clades in enumerate(theirs.clades):
+            by_key.setdefault(key(clades), []).append(k)
+        for j, lineage in enumerate(ours.clades):
             clades = lineage[:ranks]
-            if j in found.places or j in ambiguous or len(clades) < (ranks or 1) or not clades[-1]:
+            is_settled = j in matches.places or j in ambiguous
+            if is_settled or len(clades) < (ranks or 1) or not clades[-1]:
                 continue
-            offered = offers.get(key(clades), [])
-            match [k for k in offered if not _are_homonyms(clades, here, there.clades[k], there)]:
-                # An OTU that both have by name is not also the rest of its genus.
-                case [k] if k not in taken:
-                    found.places[j] = k
-                    found.by_lineage.append(j)
-                case [_, _, *_]:
-                    ambiguous.add(j)
-    found.ambiguous.extend(sorted(ambiguous))
+            candidates = [
+                k
+                for k in by_key.get(key(clades), [])
+                if not _are_homonyms(clades, ours, theirs.clades[k], theirs)
+            ]
+            if len(candidates) > 1:
+                ambiguous.add(j)
+            # An OTU that both have by name is not also the rest of its genus.
+            elif candidates and candidates[0] not in taken:
+                matches.places[j] = candidates[0]
+                matches.by_lineage.append(j)
+    matches.ambiguous.extend(sorted(ambiguous))
 
 
 def _clades(name: str, lineage: str) -> Clades:
-    """The names of its ranks in one spelling, with a species in full. Its own may be one."""
+    """Return the lineage, or else the name, in one spelling and with a species in full."""
     text = lineage or ("" if _SERIAL.fullmatch(name) else name)
     names = [" ".join(re.split(r"[\s_]+", re.sub(r"[][]", "", x))) for x in parse_lineage(text)]
     if len(names) > _GENUS + 1 and names[_GENUS + 1][:1].islower():
@@ -187,5 +206,5 @@ def _lowest(clades: Clades) -> Clades:
 
 
 def _are_nested(one: Clades, other: Clades) -> bool:
-    """Databases rename the upper ranks, so only the lowest names count."""
+    """Return whether either lineage holds the other's lowest name. Upper ranks get renamed."""
     return one[-1] in other or other[-1] in one

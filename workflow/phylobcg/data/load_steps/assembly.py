@@ -1,4 +1,4 @@
-"""From tables that have been read to a `Dataset`: its samples, then its taxa, then its design."""
+"""Assembling a `Dataset` from matched tables: its samples, then its taxa, then its design."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -6,38 +6,34 @@ from typing import Any
 
 from phylobcg.data.checks.table_warnings import warn_of_shallow_samples
 from phylobcg.data.covariates import as_matrix, checked_columns, encode
-from phylobcg.data.dataset import Dataset, Provenance, Scale, named_covariates
+from phylobcg.data.dataset import Dataset, Provenance, named_covariates
 from phylobcg.data.design.declared_times import with_times
 from phylobcg.data.filters import size_limits
 from phylobcg.data.filters.sample_filter import (
-    describe_subjects,
-    labels,
+    read_subjects,
     refuse_one_subject,
     select_samples,
+    subjects_note,
 )
 from phylobcg.data.filters.taxon_filter import TaxonFilter
 from phylobcg.data.groups import checked_levels, split
 from phylobcg.data.joining.combine_tables import join
 from phylobcg.data.joining.table_merging import (
     merge_provenance,
-    names_apart,
     shared_samples,
     table_names,
+    unique_names,
 )
-from phylobcg.data.load_steps.filtered_table import (
-    Filtered,
-    deep_samples,
-    filled_samples,
-    has_reads,
-)
-from phylobcg.data.load_steps.matched_table import Matched
+from phylobcg.data.load_steps.filtered_table import FilteredTable
+from phylobcg.data.load_steps.matched_table import MatchedTable
 from phylobcg.data.load_steps.metadata_sheets import find_metadata
+from phylobcg.data.load_steps.usable_samples import has_reads, usable_samples
 from phylobcg.data.options import NONE, Options
-from phylobcg.data.where_conditions import record_of
-from phylobcg.errors import InputError
+from phylobcg.data.where_conditions import record_conditions
 from phylobcg.formats.cells.sheets import Sheet, cells_of
 from phylobcg.formats.metadata import Metadata
 from phylobcg.formats.time_columns import read_times
+from phylobcg.notes import Note, warning
 
 
 @dataclass(frozen=True)
@@ -50,7 +46,7 @@ class CheckResult:
     problem: str | None
     """Why the data cannot be fitted, if they cannot."""
     dataset: Dataset | None = None
-    """Unless there is a problem."""
+    """The data set, unless there is a problem."""
 
     def to_json(self) -> dict[str, Any]:
         facts = {
@@ -62,21 +58,21 @@ class CheckResult:
         return facts | ({"tables": self.provenance.tables} if self.provenance.tables else {})
 
 
-def prepare(tables: list[tuple[Matched, Scale]], options: Options, is_whole: bool) -> CheckResult:
-    """Data that are not whole will be joined by other tables."""
-    first, alone = tables[0][0], len(tables) == 1
-    provenances = [matched.provenance for matched, _ in tables]
+def assemble(tables: Sequence[MatchedTable], options: Options, is_whole: bool) -> CheckResult:
+    """Return the data set of these tables. `is_whole` says that no other table will join them."""
+    first, alone = tables[0], len(tables) == 1
+    provenances = [matched.provenance for matched in tables]
     names, common = table_names(provenances), first.provenance if alone else Provenance()
 
-    filled = _usable_samples(tables, options.min_depth, is_whole)
-    partners = [{s: s for s in filled[0]}] if alone else shared_samples(filled, names, common)
-    samples = tuple(partners[0])
-    embedded = [sheet for matched, _ in tables for sheet in matched.embedded]
-    _settle_conditions(options, [*first.metadata, *embedded], provenances)
+    usable = usable_samples(tables, options.min_depth, is_whole)
+    sample_ids = [{s: s for s in usable[0]}] if alone else shared_samples(usable, names, common)
+    samples = tuple(sample_ids[0])
+    embedded = [sheet for matched in tables for sheet in matched.embedded]
+    _resolve_conditions(options, [*first.metadata, *embedded], provenances)
     metadata = find_metadata(first.metadata, embedded, first.name, samples, options, common.notes)
     groups: Sequence[str] = ()
     if metadata:
-        _settle_none(options, metadata, provenances, common.notes)
+        _resolve_none(options, metadata, provenances, common.notes)
         samples = select_samples(metadata, samples, options, common)
         if options.group is not None and samples:
             groups = _groups(metadata, options.group, samples, provenances)
@@ -84,97 +80,83 @@ def prepare(tables: list[tuple[Matched, Scale]], options: Options, is_whole: boo
 
     rule = TaxonFilter(options.min_prevalence, options.max_taxa, groups)
     parts = [
-        Filtered.of(matched, scale, {own[sample]: sample for sample in samples}, rule)
-        for (matched, scale), own in zip(tables, partners, strict=True)
+        FilteredTable.of(matched, {ids[sample]: sample for sample in samples}, rule)
+        for matched, ids in zip(tables, sample_ids, strict=True)
     ]
     for part in parts:
-        if samples and options.min_depth is None and has_reads(part.matched, part.scale):
+        if samples and options.min_depth is None and has_reads(part.matched):
             warn_of_shallow_samples(part.cells, part.matched.provenance.notes)
     if problem := _size_problem(parts, len(samples), len(common.dropped_samples), is_whole):
-        new_names = names_apart([part.taxa for part in parts], names)
+        new_names = unique_names([part.taxa for part in parts], names)
         provenance = common if alone else merge_provenance(provenances, names, new_names, common)
-        taxa = tuple(name for own in new_names for name in own.values())
+        taxa = tuple(name for renamed in new_names for name in renamed.values())
         return CheckResult(provenance, samples, taxa, problem)
 
     datasets = [part.dataset() for part in parts]
     dataset = datasets[0] if alone else join(datasets, names, common)
     if metadata:
-        dataset = _described(dataset, metadata, options)
+        dataset = _with_metadata(dataset, metadata, options)
     if groups:
-        # For its refusals and notes.
+        # Splitting now brings its refusals and notes before any fit.
         dataset.provenance.notes.extend(split(dataset, dataset.provenance.options["group"]).notes)
     return CheckResult(dataset.provenance, samples, dataset.taxa, None, dataset)
 
 
-def _usable_samples(
-    tables: list[tuple[Matched, Scale]], min_depth: int | None, is_whole: bool
-) -> list[tuple[str, ...]]:
-    """Of each table, those that are neither empty nor too shallow."""
-    filled = [filled_samples(*table) for table in tables]
-    if min_depth is None:
-        return filled
-    sequenced = [number for number, table in enumerate(tables) if has_reads(*table)]
-    if is_whole and not sequenced:
-        raise InputError(
-            f"--min-depth: {tables[0][0].name} holds proportions, which have lost their depth. "
-            "Give counts, or leave it out."
-        )
-    for number in sequenced:
-        filled[number] = deep_samples(tables[number][0], filled[number], min_depth)
-    return filled
-
-
-def _settle_conditions(
+def _resolve_conditions(
     options: Options, sheets: Sequence[Sheet], provenances: Sequence[Provenance]
 ) -> None:
-    """What seemed an operator may be the end of a column's name."""
+    """Correct the conditions in which what seemed an operator ends a column's name."""
     if any(condition.literal for condition in options.where):
         cells = cells_of(sheets)
-        options.where = [condition.among(cells) for condition in options.where]
+        options.where = [condition.resolved(cells) for condition in options.where]
         for provenance in provenances:
             provenance.options.pop("where_also")
-            provenance.options.update(record_of(options.where))
+            provenance.options.update(record_conditions(options.where))
 
 
-def _settle_none(
-    options: Options, metadata: Metadata, provenances: Sequence[Provenance], notes: list[str]
+def _resolve_none(
+    options: Options, metadata: Metadata, provenances: Sequence[Provenance], notes: list[Note]
 ) -> None:
-    """What seemed to overrule a subject or a time may be the name of a column."""
+    """Take --subject none or --time none for a column, if the metadata have one of that name."""
     flags = options.overruled
     if flags and (heading := next(filter(None, (s.heading(NONE) for s in metadata.sheets)), None)):
         options.name_for_overruled(heading)
         for provenance in provenances:
             provenance.options.pop("overruled")
             provenance.options.update(dict.fromkeys(flags, heading))
-        notes.append(
-            f"Warning: the metadata have a column {heading!r}, so --{flags[0]} {NONE} names that. "
-            "If you mean that the samples are independent, rename the column."
+        text = (
+            f"the metadata have a column {heading!r}, so --{flags[0]} {NONE} names that. If you "
+            "mean that the samples are independent, rename the column."
         )
+        notes.append(warning("column_called_none", text))
 
 
 def _groups(
     metadata: Metadata, name: str, samples: Sequence[str], provenances: list[Provenance]
 ) -> tuple[str, ...]:
-    """Each sample's group, as `Dataset.metadata` will have it."""
+    """Return each sample's group, as `Dataset.metadata` will have it."""
     column = metadata.column(name, "--group", samples)
     column.refuse_misspelt_levels()
     groups = column.as_text()
-    checked_levels(column.name, groups, samples)
+    checked_levels(column.name, groups)
     for provenance in provenances:
         provenance.options["group"] = column.name
     return groups
 
 
-def _size_problem(parts: list[Filtered], samples: int, dropped: int, is_whole: bool) -> str | None:
+def _size_problem(
+    parts: list[FilteredTable], samples: int, dropped: int, is_whole: bool
+) -> str | None:
+    """Return the first refusal for too few samples, or for too few or too many taxa."""
     name = " with ".join(part.matched.name for part in parts)
     # A lone measurement, such as pH, is loaded in order to be combined.
-    is_single = parts[0].scale == "continuous" and len(parts[0].cells.columns) == 1
+    is_single = parts[0].matched.scale == "continuous" and len(parts[0].cells.columns) == 1
     alone = is_whole and len(parts) == 1 and not is_single
     problems = [
         size_limits.too_few_samples(name, samples, dropped),
         *(
             size_limits.too_few_taxa(
-                p.matched.name, len(p.taxa), len(p.cells.columns), p.scale, alone=alone
+                p.matched.name, len(p.taxa), len(p.cells.columns), p.matched.scale, alone=alone
             )
             for p in parts
         ),
@@ -183,8 +165,8 @@ def _size_problem(parts: list[Filtered], samples: int, dropped: int, is_whole: b
     return next(filter(None, problems), None)
 
 
-def _described(dataset: Dataset, metadata: Metadata, options: Options) -> Dataset:
-    """With its metadata, and the covariates, subjects and times that are named in them."""
+def _with_metadata(dataset: Dataset, metadata: Metadata, options: Options) -> Dataset:
+    """Add the metadata, and the covariates, subjects and times that the options name in them."""
     samples, notes = dataset.samples, dataset.provenance.notes
     named = (metadata.column(name, "--covariates", samples) for name in options.covariates)
     columns = {column.name: column for column in named}
@@ -197,10 +179,10 @@ def _described(dataset: Dataset, metadata: Metadata, options: Options) -> Datase
     matrix = checked_columns(covariates, len(samples))
     subjects: tuple[str, ...] = ()
     if options.subject is not None:
-        subjects = labels(metadata, options.subject, "--subject", samples)
+        subjects = read_subjects(metadata, options.subject, samples)
         if not clock:
             refuse_one_subject(subjects)
-        notes.append(describe_subjects(subjects, options.subject))
+        notes.append(subjects_note(subjects, options.subject))
     dataset = replace(
         dataset,
         covariates=as_matrix(matrix),

@@ -1,22 +1,22 @@
-"""Gaps under `--gaps below-limit`: which are below the limit, and which were never measured."""
+"""Under `--gaps below-limit`, telling values below the limit from samples never measured."""
 
 from dataclasses import replace
 
 import numpy as np
 
+from phylobcg.arrays import Booleans
 from phylobcg.formats.tables.table import Table
 
 
 def with_gaps_below_limit(table: Table) -> Table:
-    """Its gaps as −∞, but for those of the samples that were never measured, which stay NaN.
+    """Return the table with its gaps as −∞, except in samples that were never measured.
 
-    Those have nothing but blanks: no number, and no ND. A measured sample can be below every
-    limit too, but then samples with a single value above its limit are at least as common.
+    Those stay NaN. They have nothing but blanks: no number, and no ND. A measured sample can be
+    below every limit too, but then samples with a single detected value are at least as common.
     """
     width, amounts = len(table.columns), table.amounts
-    blanks = np.bincount(table.row_of, np.isnan(amounts), len(table.rows))
     detected = width - np.bincount(table.row_of, ~np.isfinite(amounts), len(table.rows))
-    is_blank, singles = blanks == width, (detected == 1).sum()
+    is_blank, singles = _is_blank(table), (detected == 1).sum()
     # Of two columns that go together, both are below their limits more often than one is.
     is_beyond_chance = is_blank.sum() > singles if width > 2 else not singles
     is_unmeasured = is_blank & (is_beyond_chance or np.isneginf(amounts).any())
@@ -25,5 +25,9 @@ def with_gaps_below_limit(table: Table) -> Table:
 
 
 def blank_samples(table: Table) -> list[str]:
-    blanks = np.bincount(table.row_of, np.isnan(table.amounts), len(table.rows))
-    return [table.rows[row] for row in np.flatnonzero(blanks == len(table.columns)).tolist()]
+    """Return the samples whose cells are all missing."""
+    return [table.rows[row] for row in np.flatnonzero(_is_blank(table)).tolist()]
+
+
+def _is_blank(table: Table) -> Booleans:
+    return np.bincount(table.row_of, np.isnan(table.amounts), len(table.rows)) == len(table.columns)

@@ -1,4 +1,4 @@
-"""Each argument of `load`, read by the reader that its content calls for."""
+"""Opening each argument of `load`, and reading it with the reader that its content calls for."""
 
 import gc
 import os
@@ -21,6 +21,7 @@ from phylobcg.formats.taxonomy.taxonomy_sheets import names_ranks, read_taxonomy
 from phylobcg.formats.tools import table_of_sheet
 from phylobcg.formats.trees.newick import read_tree_text
 from phylobcg.formats.trees.phylogeny import Phylogeny
+from phylobcg.notes import Note
 
 Result = TypeVar("Result")
 
@@ -35,65 +36,80 @@ class Request:
     scale: Scale
     rank: str | None
     sheets: Mapping[str, str]
-    """For the table, the taxonomy or the metadata, the title of its sheet."""
+    """The title of the sheet to read, for the table, the taxonomy or the metadata."""
     design: Sequence[str]
     """The columns that flags such as --subject name."""
     below_limit: bool
     metadata: Any = None
     taxa_in: Axis | None = None
-    samples: Collection[str] = ()
-    """Those of an earlier table, which help to orient this one."""
-    described: Collection[str] = ()
+    earlier_samples: Collection[str] = ()
+    """The samples of an earlier table, which help to orient this one."""
+    earlier_metadata: Collection[str] = ()
     """The cells of that table's metadata."""
-    taken: Sequence[Mapping[str, str]] = ()
+    earlier_files: Sequence[Mapping[str, str]] = ()
     """The files of the earlier tables, as `Provenance.inputs` has them."""
+    is_second: bool = False
+    """Whether the table was given as --with-table."""
+
+    def flag(self, name: str) -> str:
+        """Return the flag that sets this table's tree, taxonomy or abundance."""
+        return f"--with-{name}" if self.is_second else f"--{name}"
 
 
 def name_of(argument: Any, role: str) -> str:
+    """Return what messages call an input: its path, or its role if it is an object."""
     return str(argument) if _is_path(argument) else f"the {role}"
 
 
-def open_table(table: Any, provenance: Provenance) -> Source | Sheet:
-    if _is_path(table):
-        return _open(table, "table", provenance)
+def open_table(request: Request, provenance: Provenance) -> Source | Sheet:
+    if _is_path(request.table):
+        return _open(request.table, "table", provenance)
     with _without_garbage_collection():
-        return _sheet_of_frame(table, "table")
+        return _sheet_of_frame(request.table, "second table" if request.is_second else "table")
 
 
 def read_table(opened: Source | Sheet, request: Request, reading: Reading) -> TableFile:
     title = request.sheets.get("table")
-    _refuse_idle_title(opened, title)
+    _refuse_unused_title(opened, title)
     with _without_garbage_collection():
         if isinstance(opened, Sheet):
             file = table_of_sheet(opened, reading)
         elif opened.is_workbook:
             sheets = sheets_of(opened, "table", reading.notes)
-            taken = {own.get("sheet") for own in request.taken if own["sha256"] == opened.sha256}
-            sheet = (
-                titled(sheets, title, opened.name) if title else _fullest(sheets, taken, reading)
-            )
+            taken = {
+                earlier.get("sheet")
+                for earlier in request.earlier_files
+                if earlier["sha256"] == opened.sha256
+            }
+            if title:
+                sheet = titled(sheets, title, opened.name)
+            else:
+                sheet = _sheet_with_most_numbers(sheets, taken, reading.notes)
             file = replace(table_of_sheet(sheet, reading), sheet=sheet.title * (len(sheets) > 1))
         else:
             file = read_table_file(opened, reading)
     if not reading.continuous:
-        file.table.refuse_all_but_abundances(file.name)
+        file.table.refuse_all_but_abundances(file.name, reading.scale_flag)
     return file
 
 
-def _fullest(sheets: list[Sheet], taken: Collection[str | None], reading: Reading) -> Sheet:
-    """The sheet with the most numbers, of those that no earlier table has taken."""
+def _sheet_with_most_numbers(
+    sheets: list[Sheet], taken: Collection[str | None], notes: list[Note]
+) -> Sheet:
+    """Choose the table's sheet, from those whose titles no earlier table has `taken`."""
     if len(sheets) == 1:
         return sheets[0]
     free = [sheet for sheet in sheets if sheet.title not in taken] or sheets
     sheet = max(free, key=lambda s: sum(is_number(cell) for row in s.rows for cell in row))
-    reading.notes.append(
+    text = (
         f"{sheet.name} was read: of {len(sheets)} sheets it has the most numbers"
         f"{', but for those of earlier tables' if taken else ''}. --sheet chooses another."
     )
+    notes.append(Note("table_sheet_chosen", text).naming(sheet.name))
     return sheet
 
 
-def _refuse_idle_title(opened: Source | Sheet, title: str | None) -> None:
+def _refuse_unused_title(opened: Source | Sheet, title: str | None) -> None:
     if title and not (isinstance(opened, Source) and opened.is_workbook):
         raise InputError(
             f"--sheet: {opened.name} is no workbook, so it has no sheets. Leave it out."
@@ -105,10 +121,10 @@ def read_tree(tree: Any, provenance: Provenance) -> Phylogeny:
         if not hasattr(tree, "preorder_node_iter"):
             raise InputError(f"tree: is a {type(tree).__name__}. Give a path or a DendroPy tree.")
         return Phylogeny.from_dendropy(tree)
-    source = _open(tree, "tree", provenance)
+    source, notes = _open(tree, "tree", provenance), provenance.notes
     if source.is_r:
-        return read_r_tree(source, provenance.notes)
-    phylogeny = read_tree_text(source.text(provenance.notes), source.name, provenance.notes)
+        return read_r_tree(source, notes)
+    phylogeny = read_tree_text(source.text(notes), source.name, notes)
     declared = {"Phylogeny[Rooted]": True, "Phylogeny[Unrooted]": False}
     return replace(phylogeny, rooted=declared.get(source.artifact_type, phylogeny.rooted))
 
@@ -128,19 +144,23 @@ def read_taxonomy_file(request: Request, provenance: Provenance) -> Taxonomy:
 
 
 def annotation_sheets(request: Request, role: str, provenance: Provenance) -> list[Sheet]:
+    """Return the sheets that may hold the "taxonomy" or the "metadata", as `role` says."""
     argument, title = getattr(request, role), request.sheets.get(role)
     if not _is_path(argument):
-        _refuse_idle_title(sheet := _sheet_of_frame(argument, role), title)
+        _refuse_unused_title(sheet := _sheet_of_frame(argument, role), title)
         return [sheet]
-    _refuse_idle_title(source := _open(argument, role, provenance), title)
+    _refuse_unused_title(source := _open(argument, role, provenance), title)
     sheets = sheets_of(source, role, provenance.notes)
     return [titled(sheets, title, source.name)] if title else sheets
 
 
 def from_first_usable(
-    sheets: list[Sheet], read: Callable[[Sheet], Result], notes: list[str]
+    sheets: list[Sheet], read: Callable[[Sheet], Result], notes: list[Note]
 ) -> Result:
-    """One workbook often holds the table, the taxonomy and the metadata."""
+    """Return what `read` makes of the first sheet that it does not refuse.
+
+    One workbook often holds the table, the taxonomy and the metadata.
+    """
     errors = []
     for sheet in sheets:
         try:
@@ -149,14 +169,18 @@ def from_first_usable(
             errors.append(str(error))
         else:
             if len(sheets) > 1:
-                notes.append(f"{sheet.name} was read, of {len(sheets)} sheets.")
+                notes.append(sheet_chosen_note(sheet, len(sheets)))
             return result
     raise InputError("\n".join(errors))
 
 
+def sheet_chosen_note(sheet: Sheet, sheets: int) -> Note:
+    return Note("sheet_chosen", f"{sheet.name} was read, of {sheets} sheets.").naming(sheet.name)
+
+
 @contextmanager
 def _without_garbage_collection() -> Iterator[None]:
-    """A table can be millions of rows, none of them garbage, and each pass would visit them all."""
+    """Pause the collector, whose every pass would visit a table's millions of rows in vain."""
     was_collecting = gc.isenabled()
     gc.disable()
     try:

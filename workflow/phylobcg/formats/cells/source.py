@@ -20,7 +20,8 @@ MAX_BYTES = 2**30
 """The limit on a file as stored, and again as unpacked, since all of it is held in memory."""
 MAX_LAYERS = 3
 """The limit on nested archives and compressions. A zipped, gzipped .qza has three."""
-NOT_UTF8 = "is not UTF-8"
+NOT_UTF8 = "not_utf8"
+"""The code of the note on a file whose encoding was guessed."""
 
 
 def _open_zstd(stream: io.BytesIO) -> Any:
@@ -135,7 +136,7 @@ class Source:
         line = error.object.count(b"\n", 0, error.start) + 1
         notes.append(
             Note(
-                "not_utf8",
+                NOT_UTF8,
                 f"line {line} is not UTF-8, so its letters were read as Western "
                 "European. If names look wrong, save the file as UTF-8.",
             ).about(self.name)

@@ -107,7 +107,8 @@ def read_amounts(
         if value < 0 and not reading.continuous:
             raise InputError(
                 f"{place(text)}: {text} is negative. Give counts or proportions, not transformed "
-                "values."
+                f"values. For metabolites, traits or log-ratios, pass {reading.scale_flag} "
+                "continuous."
             )
     return values
 

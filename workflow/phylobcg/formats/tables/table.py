@@ -95,7 +95,7 @@ class Table:
         row, column = self.rows[self.row_of[cell]], self.columns[self.column_of[cell]]
         return f"row {shown(row)}, column {shown(column)}"
 
-    def refuse_all_but_abundances(self, name: str) -> None:
+    def refuse_all_but_abundances(self, name: str, scale_flag: str) -> None:
         for cell in np.flatnonzero(np.isnan(self.amounts))[:1]:
             raise InputError(
                 f"{name}, {self.place(cell)}: the value is missing. Give a number in every cell, "
@@ -104,7 +104,8 @@ class Table:
         for cell in np.flatnonzero(self.amounts < 0)[:1]:
             raise InputError(
                 f"{name}, {self.place(cell)}: {self.amounts[cell]:g} is negative. Give counts or "
-                "proportions that are not transformed."
+                "proportions that are not transformed. For metabolites, traits or log-ratios, "
+                f"pass {scale_flag} continuous."
             )
 
     def transposed(self) -> Self:
@@ -174,6 +175,8 @@ class Reading:
     """The columns that flags such as --subject name."""
     described: Collection[str] = ()
     """Every cell of the metadata, if those are given apart and a flag names a column."""
+    scale_flag: str = "--abundance"
+    """The flag that would declare this table continuous."""
 
 
 @dataclass(frozen=True)

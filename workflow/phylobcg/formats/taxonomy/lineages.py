@@ -22,7 +22,6 @@ NO_TAXONOMY = "NO_TAXONOMY"
 """sylph's lineage for a genome that is in none of its taxonomies."""
 BETWEEN = -1
 """The level of a clade at none of the main ranks, such as a subclass."""
-HOW_TO_GIVE_RANKS = "give --taxonomy with a column for each rank, or with prefixes such as g__"
 
 _LETTERS = "kpcofgst"
 _LEVEL_OF_PREFIX = {"d": 0, "sk": 0} | {letter: level for level, letter in enumerate(_LETTERS)}
@@ -70,7 +69,7 @@ class Taxonomy:
         paths = {new: self.paths.get(old, ()) for new, old in old_names.items()}
         return replace(self, lineages=lineages, paths=paths)
 
-    def level(self, rank: str) -> int:
+    def level(self, rank: str, taxonomy_flag: str) -> int:
         """Return the level of the rank that the user named with --rank."""
         depth = max(map(len, self.lineages.values()), default=0)
         known = list(self.ranks[:depth])
@@ -83,7 +82,8 @@ class Taxonomy:
             example = lineage_text(max(self.lineages.values(), key=len))
             raise InputError(
                 f"--rank: nothing in {self.name} shows which name is the {rank} in a lineage such "
-                f"as {example!r}. {choice}, or {HOW_TO_GIVE_RANKS}."
+                f"as {example!r}. {choice}, or give {taxonomy_flag} with a column for each rank, "
+                "or with prefixes such as g__."
             )
         raise InputError(f"--rank: {self.name} has no rank {rank!r}. {choice}.")
 

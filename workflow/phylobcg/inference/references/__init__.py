@@ -1,1 +1,1 @@
-"""What others have found, from a fit or a list of pairs to a `Reference` for these taxa."""
+"""Reading an earlier fit or a list of pairs as a `Reference` for a data set's taxa."""

@@ -1,4 +1,4 @@
-"""From the `reference` of a fit to the `Dataset.references` that its method is given."""
+"""Turning the `reference` of a fit into the `Dataset.references` that its method is given."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -8,13 +8,14 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from phylobcg.arrays import to_pairs
-from phylobcg.data.checks.sample_digests import sample_digests
+from phylobcg.data.checks.sample_digests import MAX_SHARED_SAMPLES, sample_digests
 from phylobcg.data.checks.sample_marks import marked_samples
 from phylobcg.data.dataset import Dataset
 from phylobcg.data.groups import Groups
-from phylobcg.data.joining.taxon_matching import Partners, find_partners
+from phylobcg.data.joining.taxon_matching import TaxonMatches, lineages_of, match_taxa
 from phylobcg.data.reference import Reference
 from phylobcg.errors import InputError
 from phylobcg.formats.cells.sheets import Sheet
@@ -22,28 +23,27 @@ from phylobcg.formats.cells.source import read_source
 from phylobcg.formats.names import listed, shown
 from phylobcg.formats.table_files import sheets_of
 from phylobcg.inference.references.earlier_fits import (
-    is_of_a_fit,
-    of_network,
-    read_fit,
-    with_its_fit,
+    is_fit_output,
+    read_fit_output,
+    read_network,
+    with_origin,
 )
 from phylobcg.inference.references.overlap import shares_samples
-from phylobcg.inference.references.pair_lists import read_list
-from phylobcg.inference.references.raw_reference import Findings
+from phylobcg.inference.references.pair_lists import read_pair_list
+from phylobcg.inference.references.raw_reference import RawReference
 from phylobcg.network.result import Network
+from phylobcg.notes import Note, warning
 from phylobcg.settings import Settings, as_list
 from phylobcg.support.wording import counted
 
-_MOST_SHARED = 0.1
-"""The share of the samples that a reference may have seen, with a warning."""
-
 
 def with_references(dataset: Dataset, settings: Settings, sources: Any = None) -> Dataset:
-    """With the references that `settings` name, or else with these `sources` for them."""
+    """Return the data set with its `matched_references`."""
     return replace(dataset, references=matched_references([dataset], settings, sources))
 
 
 def groups_with_references(groups: Groups, settings: Settings, sources: Any = None) -> Groups:
+    """Return the groups, each with the same `matched_references`."""
     references = matched_references(groups.datasets, settings, sources)
     datasets = tuple(replace(dataset, references=references) for dataset in groups.datasets)
     return replace(groups, datasets=datasets)
@@ -52,26 +52,31 @@ def groups_with_references(groups: Groups, settings: Settings, sources: Any = No
 def matched_references(
     datasets: Sequence[Dataset], settings: Settings, sources: Any
 ) -> tuple[Reference, ...]:
+    """Read the references that `settings` name, and match them to the data sets' common taxa.
+
+    `sources` may give the paths or objects that those names stand for. A reference that was made
+    from the same samples is refused.
+    """
     if settings.reference and not settings.abilities.references:
         raise InputError(
             f"--reference: {settings.method} cannot use one. Leave it out, or choose the method "
             "adaptive."
         )
     references: list[Reference] = []
-    sources = as_list(sources) or settings.reference
+    sources, dataset = as_list(sources) or settings.reference, datasets[0]
     for name, source in zip(settings.reference, sources, strict=True):
-        findings = replace(_read(source, name), name=name)
-        warnings = _check_samples(findings, datasets)
-        found = _partners(findings, datasets[0])
-        reference = _match(findings, datasets[0], found)
-        if findings.estimates and shares_samples(findings.estimates, found.places, datasets):
+        raw = replace(_read_reference(source, name), name=name)
+        sample_notes = _check_shared_samples(raw, datasets)
+        matches = match_taxa(dataset.taxa, lineages_of(dataset), raw.taxa, raw.lineages)
+        reference = _to_reference(raw, dataset, matches)
+        if raw.strengths and shares_samples(raw.strengths, matches.places, datasets):
             raise InputError(
                 f"--reference: {name} agrees with these samples more closely than other samples "
                 "could, so it was made from them, if only after rarefying or other processing. "
                 "They would count twice and bear out their own false edges. Give a reference of "
                 "other samples."
             )
-        reference.notes.extend(warnings)
+        reference.notes.extend(sample_notes)
         for earlier in references:
             if np.array_equal(earlier.scores, reference.scores, equal_nan=True):
                 raise InputError(
@@ -81,140 +86,146 @@ def matched_references(
     return tuple(references)
 
 
-def _read(source: Any, name: str) -> Findings:
+def _read_reference(source: Any, name: str) -> RawReference:
     if isinstance(source, Network):
-        return of_network(source, name)
+        return read_network(source, name)
     if isinstance(source, pd.DataFrame):
-        return read_list(Sheet.of_frame(source, name))
+        return read_pair_list(Sheet.of_frame(source, name))
     if not isinstance(source, str | PathLike) or not str(source):
         raise InputError(
             f"--reference: {source!r} cannot be used. Give a path, a Network, or a DataFrame with "
             "the columns source and target."
         )
     if (path := Path(source)).suffix == ".npz":
-        return of_network(Network.open(path), name)
-    if is_of_a_fit(path):
-        return read_fit(path)
-    notes: list[str] = []
+        return read_network(Network.open(path), name)
+    if is_fit_output(path):
+        return read_fit_output(path)
+    notes: list[Note] = []
     sheet, *others = sheets_of(read_source(path, "reference"), "reference", notes)
     if others:
-        notes.append(f"{name}: has several sheets. The first was used.")
-    findings = with_its_fit(read_list(sheet), path)
-    return replace(findings, notes=notes + findings.notes)
+        text = "has several sheets. The first was used."
+        notes.append(Note("reference_first_sheet", text).about(name))
+    raw = with_origin(read_pair_list(sheet), path)
+    return replace(raw, notes=notes + raw.notes)
 
 
-def _check_samples(findings: Findings, datasets: Sequence[Dataset]) -> list[str]:
-    """Samples are the same if their numbers or marks are, or if both fits read one file."""
-    if (origin := findings.origin) is None:
-        return [
-            f"{findings.name}: lies outside its fit's folder, so only its numbers were compared "
-            "with these samples. If it shares some of them, those count twice."
-        ] * findings.is_complete
+def _check_shared_samples(raw: RawReference, datasets: Sequence[Dataset]) -> list[Note]:
+    """Refuse a reference whose fit had many of these samples, and warn of a few.
+
+    Samples are the same if their digests or marks are, or if both fits kept them from one file.
+    """
+    if (origin := raw.origin) is None:
+        text = (
+            "lies outside its fit's folder, so only its numbers were compared with these samples. "
+            "If it shares some of them, those count twice."
+        )
+        return [Note("reference_outside_folder", text).about(raw.name)] if raw.is_complete else []
     samples = [sample for dataset in datasets for sample in dataset.samples]
-    seen = set(origin.get("sample_digests", ()))
-    shared = sum(digest in seen for dataset in datasets for digest in sample_digests(dataset))
+    digests = set(origin.get("sample_digests", ()))
+    shared = sum(digest in digests for dataset in datasets for digest in sample_digests(dataset))
     shared = max(shared, marked_samples(datasets, origin.get("sample_marks", ())))
-    if _tables(origin.get("inputs", {})) & _tables(datasets[0].provenance.inputs):
-        left_out = origin.get("dropped_samples", {})
-        shared = max(shared, sum(sample not in left_out for sample in samples))
-    about = f"{findings.name} was fitted on {shared:,} of these {len(samples):,} samples"
-    if shared > _MOST_SHARED * len(samples):
+    if _table_files(origin.get("inputs", {})) & _table_files(datasets[0].provenance.inputs):
+        dropped = origin.get("dropped_samples", {})
+        shared = max(shared, sum(sample not in dropped for sample in samples))
+    overlap = f"{raw.name} was fitted on {shared:,} of these {len(samples):,} samples"
+    if shared > MAX_SHARED_SAMPLES * len(samples):
         raise InputError(
-            f"--reference: {about}, which would count twice and bear out their own false edges. "
+            f"--reference: {overlap}, which would count twice and bear out their own false edges. "
             "Give a fit of other samples, or leave those out with --where."
         )
     if "sample_digests" not in origin:
-        return [
-            f"{findings.name} was written by version 0.1, so only its table's file was compared "
-            "with this one. Be sure that it is of other samples."
-        ]
-    return [f"Warning: {about}, which therefore count twice."] if shared else []
+        text = (
+            f"{raw.name} was written by version 0.1, so only its table's file was compared with "
+            "this one. Be sure that it is of other samples."
+        )
+        return [Note("reference_without_digests", text)]
+    if shared:
+        return [warning("reference_shares_samples", f"{overlap}, which therefore count twice.")]
+    return []
 
 
-def _tables(inputs: dict[str, dict[str, str]]) -> set[tuple[str, str | None]]:
+def _table_files(inputs: dict[str, dict[str, str]]) -> set[tuple[str, str | None]]:
+    """Return the checksum and the sheet of each table among a provenance's inputs."""
     files = (file for role, file in inputs.items() if role.startswith("table"))
     return {(file["sha256"], file.get("sheet")) for file in files if file.get("sha256")}
 
 
-def _partners(findings: Findings, dataset: Dataset) -> Partners:
-    lineages = dataset.lineages or [""] * len(dataset.taxa)
-    return find_partners(dataset.taxa, lineages, findings.taxa, findings.lineages)
-
-
-def _match(findings: Findings, dataset: Dataset, found: Partners) -> Reference:
-    taxa, size = dataset.taxa, len(findings.taxa)
-    # The last row and column stand for a taxon that it lacks.
-    places = np.array([found.places.get(j, size) for j in range(len(taxa))])
-    used, places = np.unique(np.append(places, size), return_inverse=True)
-    place_of = np.full(size + 1, -1)
+def _to_reference(raw: RawReference, dataset: Dataset, matches: TaxonMatches) -> Reference:
+    """Arrange the reference's pairs as matrices over the data set's taxa."""
+    # The index after the reference's last taxon stands for every taxon that it lacks.
+    lacking = len(raw.taxa)
+    places = np.array([matches.places.get(j, lacking) for j in range(len(dataset.taxa))])
+    used, places = np.unique(np.append(places, lacking), return_inverse=True)
+    place_of = np.full(lacking + 1, -1)
     place_of[used] = np.arange(len(used))
-    ends = place_of[findings.sources], place_of[findings.targets]
-    rows = (ends[0] >= 0) & (ends[1] >= 0)
+    sources, targets = place_of[raw.sources], place_of[raw.targets]
+    rows = (sources >= 0) & (targets >= 0)
 
-    def spread(values: np.ndarray, absent: float) -> np.ndarray:
-        """A pair that it has twice, as in both directions, takes the larger value."""
-        own = np.full((len(used), len(used)), absent, dtype=np.float32)
-        np.maximum.at(own, (ends[0][rows], ends[1][rows]), values[rows])
-        matrix = np.maximum(own, own.T)[np.ix_(places[:-1], places[:-1])]
+    def to_matrix(values: NDArray, absent: float) -> NDArray:
+        """A pair that the reference has twice, as in both directions, takes the larger value."""
+        directed = np.full((len(used), len(used)), absent, dtype=np.float32)
+        np.maximum.at(directed, (sources[rows], targets[rows]), values[rows])
+        matrix = np.maximum(directed, directed.T)[np.ix_(places[:-1], places[:-1])]
         np.fill_diagonal(matrix, absent)
         return matrix
 
-    scores = spread(findings.scores, -1)
-    matched = to_pairs(scores) >= 0
-    if not matched.any():
-        raise InputError(_no_match(findings, dataset, found))
-    scores[scores < 0] = np.nan if findings.is_complete else 0
+    scores = to_matrix(raw.scores, -1)
+    if not (pairs := int((to_pairs(scores) >= 0).sum())):
+        raise _no_pairs_error(raw, dataset, matches)
+    scores[scores < 0] = np.nan if raw.is_complete else 0
     if np.nanmin(to_pairs(scores)) == np.nanmax(to_pairs(scores)):
         raise InputError(
-            f"--reference: {findings.name} says the same of every pair of these taxa, so there is "
+            f"--reference: {raw.name} says the same of every pair of these taxa, so there is "
             "nothing to learn from it. List only the pairs that were found, or give them scores."
         )
-    counts = int(matched.sum()), len(found.places)
-    notes = [*_notes(findings, dataset, found, counts[0]), *findings.notes]
-    return Reference(findings.name, scores, spread(findings.listed, 0) > 0, *counts, notes)
+    notes = [note.about(raw.name) for note in _matching_notes(raw, dataset, matches, pairs)]
+    is_listed = to_matrix(raw.listed, 0) > 0
+    return Reference(raw.name, scores, is_listed, pairs, len(matches.places), notes + raw.notes)
 
 
-def _no_match(findings: Findings, dataset: Dataset, found: Partners) -> str:
-    cause = f"It has {listed(findings.taxa, 2)}, and the data have {listed(dataset.taxa, 2)}."
-    if found.contradicted:
+def _no_pairs_error(raw: RawReference, dataset: Dataset, matches: TaxonMatches) -> InputError:
+    cause = f"It has {listed(raw.taxa, 2)}, and the data have {listed(dataset.taxa, 2)}."
+    if matches.contradicted:
         cause = "Its taxa have the same names, but other lineages."
-    elif len(found.places) > 1:
-        cause = f"It has {len(found.places):,} of the taxa, but no two of them together."
-    return (
-        f"--reference: none of the pairs of {findings.name} is a pair of these taxa. {cause} Bring "
+    elif len(matches.places) > 1:
+        cause = f"It has {len(matches.places):,} of the taxa, but no two of them together."
+    return InputError(
+        f"--reference: none of the pairs of {raw.name} is a pair of these taxa. {cause} Bring "
         "both to one rank, as with --taxonomy and --rank genus, or rename one side."
     )
 
 
-def _unmatched(findings: Findings, found: Partners) -> list[str]:
-    taken = set(found.places.values())
-    return [name for place, name in enumerate(findings.taxa) if place not in taken]
+def _matching_notes(
+    raw: RawReference, dataset: Dataset, matches: TaxonMatches, pairs: int
+) -> list[Note]:
+    def some(taxa: list[int]) -> str:
+        return f"{counted(len(taxa), 'taxon', 'taxa')}, such as {shown(dataset.taxa[taxa[0]])}"
 
-
-def _notes(findings: Findings, dataset: Dataset, found: Partners, pairs: int) -> list[str]:
-    def some(places: list[int]) -> str:
-        return f"{counted(len(places), 'taxon', 'taxa')}, such as {shown(dataset.taxa[places[0]])}"
-
-    name, taxa = findings.name, len(dataset.taxa)
-    notes = [
-        f"{name}: matches {counted(pairs, 'pair')}, among {len(found.places):,} of the {taxa:,} "
-        "taxa."
-    ]
-    if found.by_lineage:
-        partner = shown(findings.taxa[found.places[found.by_lineage[0]]])
-        notes[0] += f" Lineage or species name matched {some(found.by_lineage)} with {partner}."
-    if not findings.is_complete and (unknown := _unmatched(findings, found)):
-        notes[0] += f" The data lack {listed(unknown)}."
-    if found.contradicted:
-        notes.append(f"{name}: the name of {some(found.contradicted)}, stands for another lineage.")
-    if found.ambiguous:
-        notes.append(
-            f"{name}: has several taxa of the lineage of {some(found.ambiguous)}, which stay "
-            "unmatched. Fit both at one --rank to use them."
+    text = (
+        f"matches {counted(pairs, 'pair')}, among {len(matches.places):,} of the "
+        f"{len(dataset.taxa):,} taxa."
+    )
+    if matches.by_lineage:
+        partner = shown(raw.taxa[matches.places[matches.by_lineage[0]]])
+        text += f" Lineage or species name matched {some(matches.by_lineage)} with {partner}."
+    taken = set(matches.places.values())
+    unmatched = [name for place, name in enumerate(raw.taxa) if place not in taken]
+    if unmatched and not raw.is_complete:
+        text += f" The data lack {listed(unmatched)}."
+    notes = [Note("reference_matched", text)]
+    if matches.contradicted:
+        text = f"the name of {some(matches.contradicted)}, stands for another lineage."
+        notes.append(Note("reference_names_contradicted", text))
+    if matches.ambiguous:
+        text = (
+            f"has several taxa of the lineage of {some(matches.ambiguous)}, which stay unmatched. "
+            "Fit both at one --rank to use them."
         )
-    if found.unchecked:
-        notes.append(
-            f"Warning: {name}: only a serial name matched {some(found.unchecked)}. That is right "
-            "only if both were numbered together."
+        notes.append(Note("reference_lineages_ambiguous", text))
+    if matches.unchecked:
+        text = (
+            f"only a serial name matched {some(matches.unchecked)}. That is right only if both "
+            "were numbered together."
         )
+        notes.append(warning("reference_serial_names", text))
     return notes

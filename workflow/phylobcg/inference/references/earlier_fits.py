@@ -1,4 +1,4 @@
-"""An earlier fit as a reference: its folder, or the `Network` itself."""
+"""Reading an earlier fit as a reference: its folder, or the `Network` itself."""
 
 import re
 from dataclasses import replace
@@ -9,24 +9,27 @@ import numpy as np
 from phylobcg.arrays import to_pairs
 from phylobcg.data.checks.sample_digests import sample_digests
 from phylobcg.data.checks.sample_marks import sample_marks
+from phylobcg.data.dataset import Dataset
 from phylobcg.data.design.adjustment import adjust
 from phylobcg.data.design.unseen import keep_taxa, seen_by_all
+from phylobcg.data.joining.taxon_matching import lineages_of
 from phylobcg.errors import InputError
 from phylobcg.formats.result_folder import ResultFolder
-from phylobcg.inference.references.raw_reference import Findings, PairStrengths
+from phylobcg.inference.references.raw_reference import PairStrengths, RawReference
 from phylobcg.network.result import Network
 
-_EDGES = re.compile(r"edges(_\d+)?\.tsv")
-_PAIRS = re.compile(r"cooccurrence(_\d+)?\.tsv")
+_EDGES_FILE = re.compile(r"edges(_\d+)?\.tsv")
+_COOCCURRENCE_FILE = re.compile(r"cooccurrence(_\d+)?\.tsv")
 
 
-def is_of_a_fit(path: Path) -> bool:
-    """A folder, or an edges.tsv that still lies in its own."""
-    in_folder = _EDGES.fullmatch(path.name) and path.with_name("summary.json").exists()
+def is_fit_output(path: Path) -> bool:
+    """Return whether the path is a folder, or an edges.tsv that still lies in its fit's folder."""
+    in_folder = _EDGES_FILE.fullmatch(path.name) and path.with_name("summary.json").exists()
     return path.is_dir() or bool(in_folder)
 
 
-def read_fit(path: Path) -> Findings:
+def read_fit_output(path: Path) -> RawReference:
+    """Read the edges of a fit's folder, or the edges file of one group in it."""
     place, edges = (path, "edges.tsv") if path.is_dir() else (path.parent, path.name)
     folder = ResultFolder.open(place)
     if folder.levels and path.is_dir():
@@ -38,18 +41,26 @@ def read_fit(path: Path) -> Findings:
     taxa = nodes["taxon"].tolist()
     column = "sign_probability" if folder.summary.get("select") == "sign" else "probability"
     pairs = folder.pairs(edges, taxa, [column], level=(column, 1.0))
-    chosen = folder.pairs(edges, taxa, [])
+    selected = folder.pairs(edges, taxa, [])
     listed = np.zeros((len(taxa), len(taxa)), dtype=bool)
-    listed[chosen["source"], chosen["target"]] = True
+    listed[selected["source"], selected["target"]] = True
     ends = pairs["source"].to_numpy(), pairs["target"].to_numpy()
     scores, lineages = pairs[column].to_numpy(), nodes["lineage"].tolist()
-    about = *ends, scores, listed[ends], True, folder.summary
-    estimates = _correlations(folder, edges.replace("edges", "cooccurrence"), taxa)
-    return Findings(str(path), taxa, lineages, *about, estimates)
+    return RawReference(
+        str(path),
+        taxa,
+        lineages,
+        *ends,
+        scores,
+        listed[ends],
+        is_complete=True,
+        origin=folder.summary,
+        strengths=_correlations(folder, edges.replace("edges", "cooccurrence"), taxa),
+    )
 
 
 def _correlations(folder: ResultFolder, name: str, taxa: list[str]) -> PairStrengths | None:
-    """None of a folder from before there was co-occurrence."""
+    """Return the pairs' correlations, or None if the folder has no such file."""
     if not (folder.path / name).exists():
         return None
     pairs = folder.pairs(name, taxa, ["correlation"], level=("q_value", 1.0), gaps=True)
@@ -58,18 +69,18 @@ def _correlations(folder: ResultFolder, name: str, taxa: list[str]) -> PairStren
     )
 
 
-def with_its_fit(findings: Findings, path: Path) -> Findings:
-    """A cooccurrence.tsv that lies in its fit's folder is of that fit's samples and lineages."""
-    if not _PAIRS.fullmatch(path.name) or not path.with_name("summary.json").exists():
-        return findings
+def with_origin(raw: RawReference, path: Path) -> RawReference:
+    """Add the fit's samples and lineages to a cooccurrence.tsv that lies in the fit's folder."""
+    if not _COOCCURRENCE_FILE.fullmatch(path.name) or not path.with_name("summary.json").exists():
+        return raw
     folder = ResultFolder.open(path.parent)
     nodes = folder.nodes("nodes_1.tsv" if folder.levels else "nodes.tsv")
     known = dict(zip(nodes["taxon"], nodes["lineage"], strict=True))
-    lineages = [known.get(taxon, "") for taxon in findings.taxa]
-    return replace(findings, lineages=lineages, origin=folder.summary)
+    lineages = [known.get(taxon, "") for taxon in raw.taxa]
+    return replace(raw, lineages=lineages, origin=folder.summary)
 
 
-def of_network(network: Network, name: str) -> Findings:
+def read_network(network: Network, name: str) -> RawReference:
     dataset, (sources, targets) = network.dataset, np.triu_indices(len(network.taxa), 1)
     origin = {
         "sample_digests": sample_digests(dataset),
@@ -77,13 +88,23 @@ def of_network(network: Network, name: str) -> Findings:
         "inputs": dataset.provenance.inputs,
         "dropped_samples": dataset.provenance.dropped_samples,
     }
-    taxa, lineages = list(dataset.taxa), list(dataset.lineages or [""] * len(dataset.taxa))
-    seen = seen_by_all([dataset])
-    white, ends = (
-        np.nan_to_num(adjust(keep_taxa(dataset, seen)).whitened),
-        np.triu_indices(seen.sum(), 1),
+    return RawReference(
+        name,
+        list(dataset.taxa),
+        list(lineages_of(dataset)),
+        sources,
+        targets,
+        scores=to_pairs(network.confidence),
+        listed=to_pairs(network.selected),
+        is_complete=True,
+        origin=origin,
+        strengths=_adjusted_correlations(dataset),
     )
-    first, second = (np.flatnonzero(seen)[end] for end in ends)
-    estimates = PairStrengths(first, second, (white.T @ white)[ends] / len(white))
-    scores, listed = to_pairs(network.confidence), to_pairs(network.selected)
-    return Findings(name, taxa, lineages, sources, targets, scores, listed, True, origin, estimates)
+
+
+def _adjusted_correlations(dataset: Dataset) -> PairStrengths:
+    seen = seen_by_all([dataset])
+    scores = np.nan_to_num(adjust(keep_taxa(dataset, seen)).whitened)
+    pairs = np.triu_indices(seen.sum(), 1)
+    sources, targets = (np.flatnonzero(seen)[end] for end in pairs)
+    return PairStrengths(sources, targets, (scores.T @ scores)[pairs] / len(scores))

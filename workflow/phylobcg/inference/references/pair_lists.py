@@ -1,4 +1,4 @@
-"""A list of pairs as a reference: source, target and an optional score."""
+"""Reading a list of pairs as a reference: source, target and an optional score."""
 
 import math
 import re
@@ -10,17 +10,20 @@ from phylobcg.arrays import Floats
 from phylobcg.errors import InputError
 from phylobcg.formats.cells.sheets import Sheet, fitted
 from phylobcg.formats.names import keyword, listed, plain_spelling, shown
-from phylobcg.inference.references.raw_reference import Findings, PairStrengths
+from phylobcg.inference.references.raw_reference import PairStrengths, RawReference
+from phylobcg.notes import Note
 from phylobcg.support.spreadsheet import as_given
 
-_SCORES = ("score", "signprobability", "probability")
+_SCORE_COLUMNS = ("score", "signprobability", "probability")
 """The first of these that has values is the score. The last two are those of an edges.tsv."""
-_SIGNED = ("correlation", "partialcorrelation", "score", "rho", "r", "cor", "weight")
-"""The first of these that has values shows whose sampling errors the list has."""
+_STRENGTH_COLUMNS = ("correlation", "partialcorrelation", "score", "rho", "r", "cor", "weight")
+"""The first of these that has values gives the `PairStrengths`."""
 _TRUTH = {"true": True, "false": False}
+_HEADER_ROWS = 50
+"""How many rows are searched for the header. A judgement that allows for a long preamble."""
 
 
-def read_list(sheet: Sheet) -> Findings:
+def read_pair_list(sheet: Sheet) -> RawReference:
     top, columns = _find_header(sheet)
     width = len(sheet.header(top))
     body = [row for row in range(top + 1, len(sheet.rows)) if not _is_comment(sheet.rows[row])]
@@ -33,29 +36,41 @@ def read_list(sheet: Sheet) -> Findings:
         if not all(pair):
             raise InputError(f"{sheet.place(row)}: lacks a source or a target. Name both taxa.")
 
-    key = next((key for key in _SCORES if any(cells.get(key, ()))), None)
+    key = next((key for key in _SCORE_COLUMNS if any(cells.get(key, ()))), None)
     scores = np.ones(len(body))
     if key:
-        scores = np.abs([_number(sheet, *each) for each in zip(body, cells[key], strict=True)])
+        scores = np.abs([_score(sheet, *cell) for cell in zip(body, cells[key], strict=True)])
         scores /= scores.max() or 1
-    chosen = scores > 0
+    is_listed = scores > 0
     if "selected" in cells:
-        chosen = np.array([_truth(sheet, *x) for x in zip(body, cells["selected"], strict=True)])
-        scores = scores if key else chosen.astype(float)
+        flags = zip(body, cells["selected"], strict=True)
+        is_listed = np.array([_is_selected(sheet, row, cell) for row, cell in flags])
+        scores = scores if key else is_listed.astype(float)
 
-    usual = {plain_spelling(name): name for name in sorted({*ends[0], *ends[1]}, reverse=True)}
     if "selected" not in cells:  # A list that was typed may spell one taxon in several ways.
+        usual = {plain_spelling(name): name for name in sorted({*ends[0], *ends[1]}, reverse=True)}
         ends = [[usual[plain_spelling(name)] for name in names] for names in ends]
     taxa, places = np.unique(np.array(ends, dtype=object), return_inverse=True)
     sources, targets = places.reshape(2, -1)
     is_complete = "selected" in cells and len(body) == len(taxa) * (len(taxa) - 1) // 2
-    signed = next((_numbers(cells[key]) for key in _SIGNED if any(cells.get(key, ()))), None)
-    estimates = None if signed is None else PairStrengths(sources, targets, signed)
+    signed = next((key for key in _STRENGTH_COLUMNS if any(cells.get(key, ()))), None)
+    strengths = PairStrengths(sources, targets, _numbers(cells[signed])) if signed else None
     notes = []
     if not (key or "selected" in cells) and width > 2:
-        notes.append(f"{sheet.name}: has no column `score`, so all of its pairs count alike.")
-    about = sources, targets, scores, chosen, is_complete
-    return Findings(sheet.name, taxa.tolist(), [""] * len(taxa), *about, None, estimates, notes)
+        text = "has no column `score`, so all of its pairs count alike."
+        notes.append(Note("reference_without_scores", text).about(sheet.name))
+    return RawReference(
+        sheet.name,
+        taxa.tolist(),
+        [""] * len(taxa),
+        sources,
+        targets,
+        scores,
+        is_listed,
+        is_complete,
+        strengths=strengths,
+        notes=notes,
+    )
 
 
 def _is_comment(row: list[str]) -> bool:
@@ -63,8 +78,8 @@ def _is_comment(row: list[str]) -> bool:
 
 
 def _find_header(sheet: Sheet) -> tuple[int, dict[str, int]]:
-    """Its row, and the place of each heading that is used."""
-    for row in range(min(len(sheet.rows), 50)):
+    """Return the header's row, and the column of each heading that is used."""
+    for row in range(min(len(sheet.rows), _HEADER_ROWS)):
         keys = list(map(keyword, sheet.header(row)))
         if "source" not in keys or "target" not in keys:
             continue
@@ -73,10 +88,10 @@ def _find_header(sheet: Sheet) -> tuple[int, dict[str, int]]:
                 f"--reference: {sheet.name} is about several groups, and holds no one network. "
                 "Name the edges of a group, such as edges_1.tsv."
             )
-        used = [key for key in ("source", "target", "selected", *_SCORES) if key in keys]
+        used = [key for key in ("source", "target", "selected", *_SCORE_COLUMNS) if key in keys]
         if twice := [key for key in used if keys.count(key) > 1]:
             raise InputError(f"{sheet.place(row)}: has {twice[0]} twice. Keep one such column.")
-        return row, {key: keys.index(key) for key in (*used, *_SIGNED) if key in keys}
+        return row, {key: keys.index(key) for key in (*used, *_STRENGTH_COLUMNS) if key in keys}
     raise InputError(
         f"{sheet.name}: has no headings `source` and `target`; it begins with "
         f"{listed(sheet.rows[0])}. Put those above the two columns of taxa, and `score` above any "
@@ -84,7 +99,7 @@ def _find_header(sheet: Sheet) -> tuple[int, dict[str, int]]:
     )
 
 
-def _number(sheet: Sheet, row: int, cell: str) -> float:
+def _score(sheet: Sheet, row: int, cell: str) -> float:
     if re.fullmatch(r"[+-]?[1-9]\d{0,2},\d{3}", cell):
         raise InputError(
             f"{sheet.place(row)}: the score {shown(cell)} could be {cell.replace(',', '.')} or "
@@ -103,12 +118,12 @@ def _number(sheet: Sheet, row: int, cell: str) -> float:
 
 
 def _numbers(cells: list[str]) -> Floats:
-    """NaN for a cell that is none: these columns only serve a check."""
+    """Return the cells as numbers, with NaN for any other text: they only serve a check."""
     plain = pd.Series(cells).str.replace(",", ".").str.replace("\N{MINUS SIGN}", "-")
     return pd.to_numeric(plain, errors="coerce").to_numpy(dtype=float)
 
 
-def _truth(sheet: Sheet, row: int, cell: str) -> bool:
+def _is_selected(sheet: Sheet, row: int, cell: str) -> bool:
     if cell.lower() not in _TRUTH:
         raise InputError(f"{sheet.place(row)}: selected is {shown(cell)}. Give true or false.")
     return _TRUTH[cell.lower()]

@@ -4,16 +4,15 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 from phylobcg import InputError, stack
-from phylobcg.data.joining.taxon_matching import find_partners
-from tests.data.test_cohorts import GENERA, cohort, said, table
+from phylobcg.data.joining.taxon_matching import match_taxa
+from tests.data.study import warnings_of
+from tests.data.test_cohorts import GENERA, cohort, table
 
 ORDER = "Bacteria; Firmicutes; Clostridia; Clostridiales; "
 
 
 def places(ours, theirs):
-    return find_partners(
-        *(list(x) for side in (ours, theirs) for x in (side, side.values()))
-    ).places
+    return match_taxa(*(list(x) for side in (ours, theirs) for x in (side, side.values()))).places
 
 
 @pytest.mark.parametrize("form", ["Cluster_{}", "bin.{}", "vOTU_{}", "{}", "gut_k141_{}_sub"])
@@ -27,7 +26,9 @@ def test_any_series_of_names_yields_to_lineages(form):
 
 def test_a_serial_name_without_lineages_is_warned_of():
     names = [f"bin.{number}" for number in range(1, 7)]
-    assert "only a serial name" in said(stack({"a": cohort(1, names), "b": cohort(2, names)}))
+    assert "cohort_serial_names" in warnings_of(
+        stack({"a": cohort(1, names), "b": cohort(2, names)})
+    )
 
 
 @pytest.mark.parametrize(

@@ -8,7 +8,7 @@ from phylobcg.data.loading import check, load
 from phylobcg.errors import InputError
 from tests.data import pond
 from tests.data.pond import CLADES, COUNTS, GENERA, PATHS, RANKS, SPECIES, read, spelt, stacked, tsv
-from tests.data.study import delimited, notes_of
+from tests.data.study import codes_of, delimited, note_of, warnings_of
 
 PHYLA = COUNTS.groupby([path[1] for path in PATHS]).sum()
 
@@ -62,7 +62,7 @@ def ragged(path):
 )
 def test_a_rank_that_cannot_be_known_is_refused(respell):
     assert len(load(COUNTS, taxonomy=taxonomy_of(respell)).taxa) == 8
-    with pytest.raises(InputError, match=r"which name is the genus.*level1, .*a column for each"):
+    with pytest.raises(InputError, match=r"--rank: .*genus.*level1, .*--taxonomy"):
         load(COUNTS, taxonomy=taxonomy_of(respell), rank="genus")
 
 
@@ -78,7 +78,7 @@ def test_a_few_lineages_out_of_step_are_named():
         np.random.default_rng(0).poisson(9, (12, 12)), list(taxonomy), pond.SAMPLES
     )
     dataset = load(table, taxonomy=pd.Series(taxonomy), rank="genus")
-    assert "the lineages of 't0' have other ranks" in notes_of(dataset)
+    assert "of 't0' have" in note_of(dataset, "lineages_out_of_step")
 
 
 def test_declared_ranks(write):
@@ -127,8 +127,8 @@ def test_two_columns_cut_from_sintax(write):
 
 
 def described(**columns):
-    own = {name: list(map(describe, CLADES)) for name, describe in columns.items()}
-    return stacked(lambda clade: clade[-1]).assign(**own)
+    cells = {name: list(map(describe, CLADES)) for name, describe in columns.items()}
+    return stacked(lambda clade: clade[-1]).assign(**cells)
 
 
 def rank_of(clade):
@@ -160,7 +160,7 @@ STACKS = {
 @pytest.mark.parametrize("kind", STACKS)
 def test_nothing_is_counted_twice(kind, write):
     path = write("table", tsv(STACKS[kind], "name"))
-    assert "stacks several ranks. The 8 species rows" in notes_of(read(path))
+    assert "8 species rows" in note_of(read(path), "stacked_ranks")
     read(path, GENERA, rank="genus")
 
 
@@ -180,12 +180,12 @@ def test_one_large_row_of_reads_classified_no_further_is_kept(write):
 
 def test_a_lone_subtotal_is_left_out(write):
     table = stacked()[[len(clade) == 7 or clade[-1] == "Albella" for clade in CLADES]]
-    assert "the sum of the clades within" in notes_of(read(write("table", tsv(table, "ID"))))
+    assert "subtotals_left_out" in codes_of(read(write("table", tsv(table, "ID"))))
 
 
 def test_a_rank_that_holds_little_is_warned_of():
     table = stacked().drop(map(spelt, PATHS[2:]))
-    assert "They hold only" in notes_of(check(table))
+    assert "rank_holds_little" in warnings_of(check(table))
 
 
 @pytest.mark.parametrize(
@@ -214,5 +214,5 @@ def test_samples_named_like_species_are_not_taken_for_taxa():
         for part in ("ileum", "colon")
         for i in range(3)
     ]
-    with pytest.raises(InputError, match="nothing shows whether taxa are in rows"):
+    with pytest.raises(InputError, match="Pass --taxa-in"):
         load(COUNTS.set_axis(list("abcdefgh")).set_axis(sites, axis=1))
