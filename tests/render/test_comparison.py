@@ -175,7 +175,7 @@ def test_the_page_names_the_group_that_has_not_converged(show):
 
 
 def test_a_page_that_omits_pairs_keeps_every_edge(show, monkeypatch):
-    monkeypatch.setattr("phylobcg.render.report.layers.MOST_PAIRS", 7)
+    monkeypatch.setattr("phylobcg.render.report.pair_lists.MOST_PAIRS", 7)
     comparison = make_comparison()
     probability = comparison.probability.copy()
     probability[6:, 6:] = 0.1  # ahead of the shared edge

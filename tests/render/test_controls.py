@@ -26,9 +26,9 @@ def test_a_typed_name_finds_what_the_legend_does_and_counts_its_edges(show):
     network = of_three_genera()
     page = show(network)
     page.one("#search").send_keys("bacteroides")
-    typed, own = found(page), np.arange(30) % 3 == 0
-    edges = np.triu(network.selected & (own | own[:, None])).sum()
-    assert typed == np.flatnonzero(own).tolist()
+    typed, members = found(page), np.arange(30) % 3 == 0
+    edges = np.triu(network.selected & (members | members[:, None])).sum()
+    assert typed == np.flatnonzero(members).tolist()
     assert page.status.endswith(f"10 taxa found, with {edges} edges")
 
     page.one("#reset").click()

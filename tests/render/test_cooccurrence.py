@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from phylobcg.render.report import layers
+from phylobcg.render.report import pair_lists
 from tests.networks import in_two_tables, make_network, with_dataset, with_guilds
 
 
@@ -52,7 +52,7 @@ def test_the_page_switches_layers_and_calls_no_such_pair_an_edge(show, method):
 
 
 def test_a_page_that_cannot_hold_all_selected_pairs_says_so(show, monkeypatch):
-    monkeypatch.setattr(layers, "MOST_PAIRS", 100)
+    monkeypatch.setattr(pair_lists, "MOST_PAIRS", 100)
     network = with_guilds(make_network(30))
     page, selected = show(network), network.cooccurrence()["selected"].sum()
     page.click("[value=cooccurrence]")

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 from phylobcg.arrays import from_pairs
+from phylobcg.notes import Note, warning
 from tests.networks import (
     AWKWARD_NAMES,
     in_two_tables,
@@ -80,7 +81,9 @@ def test_a_scale_without_hidden_factors(show, most, finding, method):
 def test_metadata_and_notes_stay_text(show):
     markup, network = AWKWARD_NAMES[2], with_factors(make_network(names=AWKWARD_NAMES))
     groups = tuple(markup + diet for diet in network.dataset.metadata["diet"])
-    page = show(replace(with_dataset(network, metadata={markup: groups}), notes=[markup]))
+    page = show(
+        replace(with_dataset(network, metadata={markup: groups}), notes=[Note("markup", markup)])
+    )
     assert not page.all("#bold")
     assert page.one(".fit-note").text == page.one("[data-factor]").text == markup
 
@@ -116,9 +119,14 @@ def test_a_fit_of_the_first_release_keeps_its_methods(show):
 
 
 def test_a_fit_that_was_judged_by_its_network(show, tmp_path):
-    network = make_network(notes=["Read.", "Warning: few samples."])
+    network = make_network(notes=[Note("read", "Read."), warning("few", "few samples.")])
     diagnostics = replace(network.posterior.diagnostics, overlap=0.91, criteria="network")
-    page = show(replace(with_posterior(network, diagnostics=diagnostics), notes=["Dependent."]))
+    page = show(
+        replace(
+            with_posterior(network, diagnostics=diagnostics),
+            notes=[Note("dependent", "Dependent.")],
+        )
+    )
     assert "91%" in page.one("#overlap").text
     assert "R-hat and ESS are only reported" in page.one("#criteria").text
     text = page.one("#methods-text").text

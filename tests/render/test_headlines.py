@@ -5,14 +5,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from phylobcg.render.report.headlines import by_column
+from phylobcg.render.report.headlines import ties_by_column
 from tests.networks import make_network, with_factors, with_guilds, with_posterior
 
 
 def headline(network, folder, name):
     network.write(folder)
-    found = re.search(f'(?s)id="{name}-finding">(.*?)</p>', (folder / "report.html").read_text())
-    return " ".join(re.sub("<.*?>", "", found[1]).split())
+    finding = re.search(f'(?s)id="{name}-finding">(.*?)</p>', (folder / "report.html").read_text())
+    return " ".join(re.sub("<.*?>", "", finding[1]).split())
 
 
 def test_a_column_is_given_the_variance_of_its_own_factor(tmp_path):
@@ -34,7 +34,7 @@ def test_a_column_is_named_with_its_own_modules(tmp_path):
 
 
 def test_columns_share_a_clause_only_if_they_go_with_the_same_ones():
-    assert by_column([("a", 2), ("b", 1), ("c", 1), ("a", 1), ("c", 2)]) == [
+    assert ties_by_column([("a", 2), ("b", 1), ("c", 1), ("a", 1), ("c", 2)]) == [
         {"columns": ["a", "c"], "numbers": [1, 2]},
         {"columns": ["b"], "numbers": [1]},
     ]

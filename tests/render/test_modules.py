@@ -24,9 +24,9 @@ def test_the_files_have_the_planted_guilds_and_what_moves_them(tmp_path):
     for name in ("modules", "module_scores", "module_associations"):
         written = pd.read_table(tmp_path / f"{name}.tsv", keep_default_na=False)
         pd.testing.assert_frame_equal(getattr(network, name)(), written, check_dtype=False)
-    found = json.loads((tmp_path / "summary.json").read_text())["modules"]
-    assert (found["count"], found["taxa"], found["tests"]) == (3, 12, 9)
-    best = {(each["module"], each["column"]) for each in found["associations"][:2]}
+    totals = json.loads((tmp_path / "summary.json").read_text())["modules"]
+    assert (totals["count"], totals["taxa"], totals["tests"]) == (3, 12, 9)
+    best = {(test["module"], test["column"]) for test in totals["associations"][:2]}
     assert best == {(1, "diet"), (2, "age")}
 
 
@@ -71,7 +71,7 @@ def test_a_module_is_picked_out_in_its_layer_and_colour(show):
 @pytest.mark.parametrize("width", [390, 1200])
 def test_a_covariate_is_marked_and_names_stay_text_and_in_view(show, width):
     network, markup = adjusted_for_age(with_guilds(make_network())), AWKWARD_NAMES[2] * 3
-    diet = tuple(markup + own for own in network.dataset.metadata["diet"])
+    diet = tuple(markup + diet for diet in network.dataset.metadata["diet"])
     page = show(with_dataset(network, metadata=network.dataset.metadata | {markup: diet}))
     page.resize(width)
     page.choose("#scores-column", markup)

@@ -6,7 +6,8 @@ import numpy as np
 import pytest
 
 from phylobcg.arrays import from_pairs
-from phylobcg.render.report import layers
+from phylobcg.notes import Note, warning
+from phylobcg.render.report import pair_lists
 from tests.networks import AWKWARD_NAMES, in_two_tables, make_network, with_dataset, with_estimates
 
 
@@ -86,7 +87,7 @@ def test_names_stay_text(show):
         make_network(
             names=AWKWARD_NAMES,
             tree=False,
-            notes=[markup],
+            notes=[Note("markup", markup)],
             dropped_samples={markup: markup},
             inputs={"table": {"path": "<i id=bold>.csv", "sha256": "0"}},
         )
@@ -116,7 +117,7 @@ def test_a_baseline_claims_no_fdr(show):
     assert not page.one("#fdr").is_displayed()
     assert not page.all("#convergence, #verdict, #positions")
     assert page.edges_drawn() == network.selected.sum() // 2
-    assert page.each("#pair-table th")[-2:] == ["Frequency", "Coefficient"]
+    assert page.each("#pair-table th")[-2:] == ["Frequency", "Lasso coefficient"]
     assert "StARS" in page.one("#methods-text").text
     assert "Wang" not in page.one("#methods").text
 
@@ -125,7 +126,7 @@ def test_the_slider_stops_where_the_listed_pairs_end(show, monkeypatch):
     from selenium.webdriver import Keys
 
     network = make_network(30)
-    monkeypatch.setattr(layers, "MOST_PAIRS", int(network.at_fdr(0.2).selected.sum()) // 2)
+    monkeypatch.setattr(pair_lists, "MOST_PAIRS", int(network.at_fdr(0.2).selected.sum()) // 2)
     page = show(network)
     page.one("#fdr").send_keys(Keys.END)
     level = float(page.one("#status").text.split()[-1])
@@ -191,9 +192,9 @@ def test_the_edges_between_tables_alone(show):
     assert page.each("#heatmap-plot text")[:18] == list(network.taxa[17::-1])
 
     page.one("#between").click()
-    own = 1 - network.probability[:18, 18:][network.selected[:18, 18:]].mean()
+    rate = 1 - network.probability[:18, 18:][network.selected[:18, 18:]].mean()
     assert page.status.startswith(
-        f"{between} edges between tables, with an FDR of their own of {own:.2f} ("
+        f"{between} edges between tables, with an FDR of their own of {rate:.2f} ("
     )
     assert page.edges_drawn() == np.count_nonzero(np.triu(page.heat(), 1)) == between
     assert page.one("#pair-table output").text == f"1 to 20 of {18 * 12} pairs"
@@ -229,7 +230,7 @@ def test_a_page_names_no_local_folder(tmp_path):
     path = "/home/someone/secret project/reads.tsv"
     network = make_network(
         inputs={"table": {"path": path, "sha256": "0"}},
-        notes=[f"{path}: read.", f"Warning: {path} is odd."],
+        notes=[Note("read", f"{path}: read."), warning("odd", f"{path} is odd.")],
         dropped_taxa={"x": f"is not in {path}"},
     )
     network.write(tmp_path)

@@ -26,10 +26,10 @@ def test_scores_are_drawn_against_time_by_subject(show):
     assert "halves in about 3.5 units of week" in page.one("#memory-finding").text
     assert "a half-life of 3.5 units of week" in page.one("#methods-text").text
     page.choose("#time-subject", "person 2")
-    own = network.module_scores().assign(time=network.dataset.times)[2::4].sort_values("time")
+    scores = network.module_scores().assign(time=network.dataset.times)[2::4].sort_values("time")
     across, down = points(page, "#time-plots .picked").T
-    assert np.corrcoef(across, own["time"])[0, 1] > 0.9999
-    assert np.corrcoef(down, own["module_1"])[0, 1] < -0.999
+    assert np.corrcoef(across, scores["time"])[0, 1] > 0.9999
+    assert np.corrcoef(down, scores["module_1"])[0, 1] < -0.999
     assert b"Hidden" in page.save("#time [data-format=svg]").read_bytes()
 
 
@@ -53,7 +53,7 @@ def test_a_baseline_claims_no_memory(show):
     assert "half-life" not in page.one("#methods-text").text
 
 
-def test_each_group_has_its_own_course(show):
+def test_each_group_has_its_own_series(show):
     comparison = make_comparison()
     first, second = comparison.networks
     networks = with_times(with_guilds(first), subjects=10), with_times(second, subjects=10)

@@ -1,4 +1,4 @@
-"""From the folder of a result to a figure for print."""
+"""`figure`, which draws the result in a folder for print."""
 
 from dataclasses import dataclass
 from pathlib import Path
@@ -9,6 +9,7 @@ from matplotlib.figure import Figure
 from phylobcg.figure_options import FigureOptions
 from phylobcg.flags import documented, values_for
 from phylobcg.formats.result_folder import ResultFolder
+from phylobcg.notes import Note
 from phylobcg.render.printed.content import read_content
 from phylobcg.render.printed.differences import draw_differences
 from phylobcg.render.printed.figure_file import check_file, write_file
@@ -29,8 +30,8 @@ class Drawing:
     figure: Figure
     table: pd.DataFrame
     """The numbers drawn."""
-    notes: list[str]
-    """For the user, and not for the readers of the figure."""
+    notes: list[Note]
+    """What the user should know, but the figure's readers need not."""
 
 
 @documented(FigureOptions)
@@ -50,7 +51,7 @@ def figure(
     The keywords mirror the flags of `phylobcg figure`.
 
     Parameters:
-        folder: Of a fit or a comparison, from the command line, `write` or the workflow.
+        folder: The folder of a fit or a comparison, from the command line, `write` or the workflow.
         out: A .pdf, .svg or .png file to write. It may replace only an earlier figure.
     """
     options = FigureOptions(**values_for(FigureOptions, locals()))

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from phylobcg.flags import SHARE, Kind, check_values, flag, number, one_of, whole
 
 _WHAT = Kind(str, "WHAT", {"type": "string"}, "a name", lambda value: isinstance(value, str))
+# The limits are judgements: from a narrow column to a panel of a poster.
 _WIDTH = number("millimetres, from 50 to 500", lambda x: 50 <= x <= 500, minimum=50, maximum=500)
 
 

@@ -1,15 +1,8 @@
-from dataclasses import replace
-
 import pytest
 
 from phylobcg.render.drawing.labels import taxon_labels
-from tests.networks import make_network
 
 LINEAGE = "Bacteria; Bacteroides; fragilis"
-
-
-def labels(taxa, lineages=()):
-    return taxon_labels(replace(make_network().dataset, taxa=taxa, lineages=lineages))
 
 
 @pytest.mark.parametrize(
@@ -34,7 +27,7 @@ def labels(taxa, lineages=()):
     ],
 )
 def test_label(name, lineage, label):
-    assert labels((name,), (lineage,)) == [label]
+    assert taxon_labels((name,), (lineage,)) == [label]
 
 
 @pytest.mark.parametrize(
@@ -42,11 +35,11 @@ def test_label(name, lineage, label):
     [("x" * 20, "y" * 20), ("x" * 40, "y" * 40), ("", "y" * 40), ("Lachnospiraceae " * 3, "")],
 )
 def test_shortened_names_keep_what_tells_them_apart(before, after):
-    first, second = labels(tuple(before + middle + after for middle in ("NK4", "UCG")))
+    first, second = taxon_labels(tuple(before + middle + after for middle in ("NK4", "UCG")))
     assert "NK4" in first and "UCG" in second
     assert max(len(first), len(second)) <= 28
 
 
 def test_equal_labels_get_their_numbers():
     names = "k__Bacteria|g__Blautia", "d__Bacteria;g__Blautia"
-    assert labels(names, ("Bacteria; Blautia",) * 2) == ["Blautia #1", "Blautia #2"]
+    assert taxon_labels(names, ("Bacteria; Blautia",) * 2) == ["Blautia #1", "Blautia #2"]

@@ -18,7 +18,8 @@ def generated_folder(path, taxa=60, edges=80, levels=(), seed=0):
     names = np.array([f"Otu{number:06}" for number in range(taxa)], dtype=object)
     guild = rng.integers(max(1, taxa // 10), size=taxa)
     lineages = [
-        f"Bacteria; Phylum {own % 9}; Class; Order; Family; {rng.choice(GENERA)}" for own in guild
+        f"Bacteria; Phylum {number % 9}; Class; Order; Family; {rng.choice(GENERA)}"
+        for number in guild
     ]
     sources, targets = np.triu_indices(taxa, 1)
     rank = rng.exponential(size=len(sources)) / np.where(guild[sources] == guild[targets], taxa, 1)
@@ -32,14 +33,16 @@ def generated_folder(path, taxa=60, edges=80, levels=(), seed=0):
     differences = pairs.assign(selected=differs)
     for place, level in enumerate(levels or [None]):
         ending = f"_{place + 1}.tsv" if levels else ".tsv"
-        own = selected & (~differs | (owner == place))
-        differences[f"partial_correlation_{level}"] = own * values
-        write_tsv(pairs.assign(selected=own, partial_correlation=values), path / f"edges{ending}")
+        in_group = selected & (~differs | (owner == place))
+        differences[f"partial_correlation_{level}"] = in_group * values
+        write_tsv(
+            pairs.assign(selected=in_group, partial_correlation=values), path / f"edges{ending}"
+        )
         if levels:
             write_tsv(
-                pairs.assign(selected=own, correlation=values), path / f"cooccurrence{ending}"
+                pairs.assign(selected=in_group, correlation=values), path / f"cooccurrence{ending}"
             )
-        community = communities(from_pairs(own, taxa))
+        community = communities(from_pairs(in_group, taxa))
         nodes = pd.DataFrame({"taxon": names, "lineage": lineages, "community": community})
         write_tsv(nodes, path / f"nodes{ending}")
     kept = {"kept": {"samples": 40, "taxa": taxa}}

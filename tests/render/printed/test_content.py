@@ -16,6 +16,7 @@ from phylobcg.figure_options import FigureOptions
 from phylobcg.support import palette
 from tests.comparisons import make_comparison, make_groups
 from tests.networks import AWKWARD_NAMES, in_two_tables, make_network, with_dataset
+from tests.notes import codes, the_note
 from tests.render.printed.folders import generated_folder
 
 RELEASED = sorted(Path(__file__).parents[2].glob("release/**/report.html"))
@@ -37,19 +38,19 @@ def test_each_edge_joins_the_taxa_of_its_row_and_has_its_sign(tmp_path):
     network = make_network(12)
     network.write(tmp_path)
     axes = phylobcg.figure(tmp_path).axes[0]
-    lines = next(own for own in axes.collections if isinstance(own, LineCollection))
+    lines = next(part for part in axes.collections if isinstance(part, LineCollection))
     ends = np.unique(np.concatenate(lines.get_segments()), axis=0)
     places = {text.get_text(): text.get_position() for text in axes.texts}
     named = [taxon for taxon in network.taxa if taxon in places]
-    # One to one, since a name may lie nearer to another taxon's mark than to its own.
+    # One to one, since a name may lie nearer to another taxon's mark than to its fitted.
     distances = cdist([places[taxon] for taxon in named], ends, "sqeuclidean")
     matches = zip(*linear_sum_assignment(distances), strict=True)
     taxon_at = {tuple(ends[end]): named[name] for name, end in matches}
-    found = {
+    colours = {
         frozenset(taxon_at[tuple(end)] for end in segment): to_hex(colour).upper()
         for segment, colour in zip(lines.get_segments(), lines.get_color(), strict=True)
     }
-    assert found == {
+    assert colours == {
         frozenset((row.source, row.target)): palette.NEGATIVE
         if row.partial_correlation < 0
         else palette.POSITIVE
@@ -65,14 +66,22 @@ def test_names_come_back_as_they_were_given(tmp_path):
     assert " =1+1 " in f" {words(drawing.figure)} "
 
 
+def test_a_figure_says_when_its_communities_are_not_those_of_the_files(tmp_path):
+    make_network().write(tmp_path)
+    assert drawn(tmp_path, plot="zi-pi").notes == []
+    assert codes(drawn(tmp_path, plot="zi-pi", fdr=0.2).notes) == ["communities_recomputed"]
+
+
 @pytest.mark.parametrize("result", [make_network(30), make_comparison()], ids=["fit", "groups"])
 def test_another_level_draws_what_a_result_at_that_level_does(tmp_path, result):
     result.write(tmp_path / "a")
     result.at_fdr(0.2).write(tmp_path / "b")
-    for name, folder, fdr in ("asked", "a", 0.2), ("written", "b", None), ("own", "a", None):
+    for name, folder, fdr in ("asked", "a", 0.2), ("written", "b", None), ("fitted", "a", None):
         phylobcg.figure(tmp_path / folder, tmp_path / f"{name}.svg", fdr=fdr, colour_by="community")
-    asked, written, own = ((tmp_path / f"{n}.svg").read_text() for n in ("asked", "written", "own"))
-    assert asked == written != own
+    asked, written, fitted = (
+        (tmp_path / f"{n}.svg").read_text() for n in ("asked", "written", "fitted")
+    )
+    assert asked == written != fitted
 
 
 def test_the_zi_pi_plot_has_the_numbers_of_the_table(tmp_path):
@@ -110,7 +119,7 @@ def test_three_groups_have_their_consensus_and_those_that_stand_apart(tmp_path):
     assert text.startswith("Consensus 60 samples, 1 edge") and "too rare in this group" in text
     assert "Taxon_000 Taxon_001 +0.40 × 0 Taxon_000 Taxon_002 −0.30 0 0" in text
     frames = np.array([patch.get_xy() for patch in axes.patches if not patch.get_fill()])
-    columns, rows = (np.unique(own.round(3), return_inverse=True)[1] for own in frames.T)
+    columns, rows = (np.unique(axis.round(3), return_inverse=True)[1] for axis in frames.T)
     assert [*zip(rows, columns, strict=True)] == [(0, 2), (1, 0), (2, 0), (2, 1), (2, 2)]
     assert pairs_of(drawing.table.query("consensus")) == {("Taxon_000", "Taxon_004")}
 
@@ -118,14 +127,20 @@ def test_three_groups_have_their_consensus_and_those_that_stand_apart(tmp_path):
 def test_a_group_that_the_result_lacks_cannot_stand_apart(tmp_path):
     file = generated_folder(tmp_path, 30, 60, ("x", "y", "z")) / "differences.tsv"
     file.write_text(file.read_text().replace("\ty\n", "\tw\n"))
-    with pytest.raises(phylobcg.InputError, match="departs: 'w' names no groups"):
+    with pytest.raises(phylobcg.InputError, match=r"differences\.tsv, departs: 'w'"):
         drawn(tmp_path)
 
 
+@pytest.fixture(scope="module")
+def three_groups(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("groups")
+    make_groups(unseen=False).write(folder)
+    return folder
+
+
 @pytest.mark.parametrize(("fdr", "targets"), [(None, [4, 5]), (0.012, [4]), (0.001, [])])
-def test_the_consensus_alone_is_that_of_its_file(tmp_path, fdr, targets):
-    make_groups(unseen=False).write(tmp_path)
-    drawing = drawn(tmp_path, plot="consensus", fdr=fdr)
+def test_the_consensus_alone_is_that_of_its_file(three_groups, fdr, targets):
+    drawing = drawn(three_groups, plot="consensus", fdr=fdr)
     assert drawing.table["target"].tolist() == [f"Taxon_00{number}" for number in targets]
     assert drawing.table["partial_correlation"].tolist() == pytest.approx(
         [-0.25, 0.2][: len(targets)]
@@ -141,7 +156,9 @@ def test_each_group_has_its_cooccurrence_under_the_pairs_of_all(tmp_path):
     changed.update(listed[0][["correlation"]])
     changed.to_csv(folder / "cooccurrence_1.tsv", sep="\t", index=False)
     drawing = drawn(folder, layer="cooccurrence")
-    assert [pairs_of(own) for _, own in drawing.table.groupby("group")] == [*map(pairs_of, listed)]
+    assert [pairs_of(rows) for _, rows in drawing.table.groupby("group")] == [
+        *map(pairs_of, listed)
+    ]
     shared, text = set.intersection(*map(pairs_of, listed)), words(drawing.figure)
     assert f"Selected in every group 120 samples, {len(shared) - 1} pairs" in text
     assert "Differences" not in text and "a missing one is no difference" in text
@@ -175,7 +192,7 @@ def test_no_edge_is_said_and_not_left_blank(tmp_path):
         "No edge is selected at an FDR of 0.05, among 12 taxa. The chains had not converged. "
         "Generated data."
     )
-    assert "--fdr" in drawing.notes[0]
+    assert "--fdr" in the_note(drawing.notes, "nothing_to_draw")
 
 
 def test_a_baseline_claims_no_partial_correlation_and_no_fdr(tmp_path):

@@ -44,12 +44,16 @@ def faults(figure):
         renderer = FigureCanvasAgg(figure).get_renderer()
         (axes,) = figure.axes
         boxes = [(text, text.get_window_extent(renderer)) for text in axes.texts]
-    marks = [own.get_offsets() for own in axes.collections if isinstance(own, PathCollection)]
+    marks = [
+        collection.get_offsets()
+        for collection in axes.collections
+        if isinstance(collection, PathCollection)
+    ]
     centres = axes.transData.transform(np.concatenate([np.empty((0, 2)), *marks]))
-    found = [("small", text) for text, _ in boxes if text.get_size() < 6]
-    found += [("cut", t) for t, box in boxes if figure.bbox.count_contains(box.corners()) < 4]
-    found += [("on a mark", text) for text, box in boxes if box.count_contains(centres)]
-    return found + [(a, b) for (a, one), (b, two) in combinations(boxes, 2) if one.overlaps(two)]
+    problems = [("small", text) for text, _ in boxes if text.get_size() < 6]
+    problems += [("cut", t) for t, box in boxes if figure.bbox.count_contains(box.corners()) < 4]
+    problems += [("on a mark", text) for text, box in boxes if box.count_contains(centres)]
+    return problems + [(a, b) for (a, one), (b, two) in combinations(boxes, 2) if one.overlaps(two)]
 
 
 @pytest.mark.parametrize("width", [85, 170])
@@ -124,12 +128,12 @@ def test_classes_and_signs_differ_in_grey(tmp_path):
 
     drawn = phylobcg.figure(generated_folder(tmp_path, 120, 150), names=0).axes[0].collections
     shapes = {
-        to_hex(own.get_facecolor()[0]).upper(): own.get_paths()[0].vertices.tobytes()
-        for own in drawn
-        if isinstance(own, PathCollection)
+        to_hex(collection.get_facecolor()[0]).upper(): collection.get_paths()[0].vertices.tobytes()
+        for collection in drawn
+        if isinstance(collection, PathCollection)
     }
     assert len({shapes[colour] for colour in palette.PRINTED}) == len(palette.PRINTED)
-    lines = next(own for own in drawn if isinstance(own, LineCollection))
+    lines = next(collection for collection in drawn if isinstance(collection, LineCollection))
     looks = zip(lines.get_color(), lines.get_linestyle(), strict=True)
     dashed = {(to_hex(colour).upper(), dashes is not None) for colour, (_, dashes) in looks}
     assert dashed == {(palette.POSITIVE, False), (palette.NEGATIVE, True)}

@@ -21,7 +21,10 @@ def words(folder, **options):
 
 def colourings(folder):
     data = re.search('(?s)id="data"[^>]*>(.*?)</script>', (folder / "report.html").read_text())[1]
-    return {way["name"]: set(way["groups"][:-1]) for way in json.loads(data)["colourings"]}
+    return {
+        colouring["name"]: set(colouring["groups"][:-1])
+        for colouring in json.loads(data)["colourings"]
+    }
 
 
 def with_lineages(network, patterns):
@@ -57,11 +60,11 @@ def test_the_ranks_on_record_name_what_no_ending_shows(tmp_path, libraries):
     assert re.search(r"Superphylum A\d", words(tmp_path, colour_by="superphylum"))
 
 
-@pytest.mark.parametrize("plot", ["network", "zi-pi"])
 @pytest.mark.parametrize("kind", ["pairs", "none", "groups"])
-def test_no_co_occurring_pair_is_called_an_edge(tmp_path, kind, plot):
+def test_no_co_occurring_pair_is_called_an_edge(tmp_path, kind):
     makers = {"pairs": lambda: with_guilds(make_network()), "groups": make_comparison}
     makers.get(kind, make_network)().write(tmp_path)
     fdr = {"none": 1e-12, "groups": 0.99}.get(kind)
-    text = words(tmp_path, layer="cooccurrence", plot=plot, fdr=fdr).lower()
-    assert "co-occurring pair" in text and "edge" not in text
+    for plot in "network", "zi-pi":
+        text = words(tmp_path, layer="cooccurrence", plot=plot, fdr=fdr).lower()
+        assert "co-occurring pair" in text and "edge" not in text

@@ -16,13 +16,17 @@ from phylobcg.errors import InputError
 from phylobcg.support.spreadsheet import as_given
 
 _KNOWN_FORMAT = 1
+"""The highest `format_version` of summary.json that this version can read."""
 _ROWS_AT_ONCE = 100_000
-_AGAIN = "Restore the file, or run the fit again."
-_KEYS = {"format_version": int, "method": str, "kept": dict, "settings": dict}
+"""The rows that are read at a time. It is a judgement between memory and the cost of a chunk."""
+_REMEDY = "Restore the file, or run the fit again."
+_REQUIRED_KEYS = {"format_version": int, "method": str, "kept": dict, "settings": dict}
 
 
 @dataclass(frozen=True)
 class ResultFolder:
+    """A result's summary, and its tables, which are read and checked on request."""
+
     path: Path
     summary: dict[str, Any]
 
@@ -34,9 +38,9 @@ class ResultFolder:
         except (FileNotFoundError, NotADirectoryError):
             raise InputError(_no_result(path)) from None
         except OSError as error:
-            raise InputError(f"{file}: cannot be read ({error.strerror}). {_AGAIN}") from error
+            raise InputError(f"{file}: cannot be read ({error.strerror}). {_REMEDY}") from error
         except ValueError as error:
-            raise InputError(f"{file}: is cut short or damaged. {_AGAIN}") from error
+            raise InputError(f"{file}: is cut short or damaged. {_REMEDY}") from error
         if not isinstance(summary, dict) or summary.get("generator") != "phylobcg":
             raise InputError(
                 f"{file}: was not written by phylobcg. Give the --out folder of a fit."
@@ -46,9 +50,9 @@ class ResultFolder:
                 f"{file}: has format version {version}, and this phylobcg reads up to "
                 f"{_KNOWN_FORMAT}. Upgrade phylobcg."
             )
-        for key, kind in _KEYS.items():
+        for key, kind in _REQUIRED_KEYS.items():
             if not isinstance(summary.get(key), kind):
-                raise InputError(f"{file}: has no `{key}`. {_AGAIN}")
+                raise InputError(f"{file}: has no `{key}`. {_REMEDY}")
         return cls(path, summary)
 
     @property
@@ -57,7 +61,7 @@ class ResultFolder:
         return self.summary.get("levels") or []
 
     def nodes(self, name: str) -> pd.DataFrame:
-        """`taxon`, `lineage`, `community`, and `table` and `module` where the file has them."""
+        """Return the columns `taxon`, `lineage` and `community`, and any `table` and `module`."""
         file = self.path / name
         table = pd.concat(_chunks(file, ("taxon", "lineage", "community"), ("table", "module")))
         for column in table:
@@ -70,7 +74,7 @@ class ResultFolder:
                 table[column] = [as_given(cell) for cell in table[column]]
         _refuse(file, table["taxon"], table["taxon"].duplicated(), "is listed twice")
         if len(table) != (count := self.summary["kept"].get("taxa")):
-            raise InputError(f"{file}: has {len(table)} taxa, and summary.json {count}. {_AGAIN}")
+            raise InputError(f"{file}: has {len(table)} taxa, and summary.json {count}. {_REMEDY}")
         return table
 
     def pairs(
@@ -83,12 +87,12 @@ class ResultFolder:
         texts: Sequence[str] = (),
         gaps: bool = False,
     ) -> pd.DataFrame:
-        """The selected pairs: their `values`, and `source` and `target` as places in `taxa`.
+        """Return the selected pairs' `values`, with `source` and `target` as indices into `taxa`.
 
         With `level`, a column and a limit, those at or below the limit count as selected.
         The columns `texts` come as they are. With `gaps`, an empty value is NaN.
         """
-        file, places = self.path / name, {taxon: place for place, taxon in enumerate(taxa)}
+        file, indices = self.path / name, {taxon: index for index, taxon in enumerate(taxa)}
         deciding, kept, listed = level[0] if level else "selected", [], 0
         for rows in _chunks(file, ("source", "target", deciding, *values, *texts)):
             listed += len(rows)
@@ -105,14 +109,13 @@ class ResultFolder:
             kept.append(rows)
         if listed != (count := len(taxa) * (len(taxa) - 1) // 2):
             raise InputError(
-                f"{file}: has {listed:,} pairs, where {len(taxa):,} taxa have {count:,}. {_AGAIN}"
+                f"{file}: has {listed:,} pairs, where {len(taxa):,} taxa have {count:,}. {_REMEDY}"
             )
 
         rows, table = pd.concat(kept), {}
         for end in ("source", "target"):
-            found = np.array([places.get(as_given(cell), -1) for cell in rows[end]], dtype=int)
-            _refuse(file, rows[end], found < 0, "is not among the taxa of this result")
-            table[end] = found
+            table[end] = np.array([indices.get(as_given(cell), -1) for cell in rows[end]], int)
+            _refuse(file, rows[end], table[end] < 0, "is not among the taxa of this result")
         for column in values:
             table[column] = _numbers(rows[column]).to_numpy()
             wrong = ~np.isfinite(table[column]) & ~(gaps & (rows[column] == ""))
@@ -123,12 +126,13 @@ class ResultFolder:
 
 
 def _no_result(path: Path) -> str:
+    """Return the message for a path that has no summary.json."""
     if path.is_file():
         return f"{path}: is a file. Give the folder that holds a fit's summary.json."
     if not path.is_dir():
         return f"{path}: there is no such folder. Give the --out folder of a fit or a comparison."
     # The workflow's results lie three folders down.
-    below = (found for depth in (1, 2, 3) for found in path.glob("*/" * depth + "summary.json"))
+    below = (file for depth in (1, 2, 3) for file in path.glob("*/" * depth + "summary.json"))
     example = min(below, default=None)
     return f"{path}: has no summary.json. Give the folder of one finished fit or comparison" + (
         f", such as {example.parent}." if example else "."
@@ -138,7 +142,7 @@ def _no_result(path: Path) -> str:
 def _chunks(
     file: Path, needed: Sequence[str], optional: Sequence[str] = ()
 ) -> Iterator[pd.DataFrame]:
-    """These columns as text, a part at a time: millions of long names would fill the memory."""
+    """Yield these columns as text, in chunks: millions of long names would fill the memory."""
     try:
         with pd.read_table(
             file,
@@ -150,12 +154,14 @@ def _chunks(
         ) as reader:
             for rows in reader:
                 if lacking := [column for column in needed if column not in rows]:
-                    raise InputError(f"{file}: has no column {lacking[0]!r} between tabs. {_AGAIN}")
+                    raise InputError(
+                        f"{file}: has no column {lacking[0]!r} between tabs. {_REMEDY}"
+                    )
                 yield rows
     except OSError as error:
-        raise InputError(f"{file}: cannot be read ({error.strerror}). {_AGAIN}") from error
+        raise InputError(f"{file}: cannot be read ({error.strerror}). {_REMEDY}") from error
     except (UnicodeError, pd.errors.ParserError, pd.errors.EmptyDataError) as error:
-        raise InputError(f"{file}: is no table of UTF-8 text between tabs. {_AGAIN}") from error
+        raise InputError(f"{file}: is no table of UTF-8 text between tabs. {_REMEDY}") from error
 
 
 def _numbers(cells: pd.Series) -> pd.Series:
@@ -163,6 +169,7 @@ def _numbers(cells: pd.Series) -> pd.Series:
 
 
 def _refuse(file: Path, cells: pd.Series, wrong: Any, cause: str) -> None:
+    """Raise an error that names the first of `cells` that is `wrong`, if any is."""
     if wrong.any():
         row, cell = next(iter(cells[wrong].items()))
-        raise InputError(f"{file}, row {row + 2}, {cells.name}: {cell!r} {cause}. {_AGAIN}")
+        raise InputError(f"{file}, row {row + 2}, {cells.name}: {cell!r} {cause}. {_REMEDY}")

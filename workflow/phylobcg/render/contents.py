@@ -1,6 +1,7 @@
 """A fit or a comparison as its files see it: networks in a sequence, and what is made of them."""
 
 from collections.abc import Sequence
+from functools import cached_property
 from importlib import import_module
 from typing import Any, TypeVar, cast
 
@@ -8,6 +9,7 @@ import pandas as pd
 
 from phylobcg.notes import Note
 from phylobcg.render.catalogue import OUTPUTS, File, Of, files
+from phylobcg.render.drawing.description import Description, describe
 from phylobcg.results.fit import Fit
 from phylobcg.results.joint_fit import JointFit
 
@@ -36,6 +38,11 @@ class Contents:
         """The files that this result writes."""
         possible = files(len(self.levels), chains=self.first.posterior is not None)
         return [file for file in possible if not file.output.optional or self.of(file) is not None]
+
+    @cached_property
+    def description(self) -> Description:
+        """What is drawn of this result."""
+        return describe(_TablesInMemory(self))
 
     def __getitem__(self, name: str) -> Any:
         """Return a file's content by its name in the catalogue. Of several, return the first's."""
@@ -68,6 +75,33 @@ class Contents:
                 for number, level in enumerate(self.levels, start=1)
             }
         )
+
+
+class _TablesInMemory:
+    """Gives a result's tables as `ResultFolder` would read them, once they were written."""
+
+    def __init__(self, contents: Contents) -> None:
+        self._contents, self.summary = contents, contents["summary.json"]
+        self._files = {file.name: file for file in files(len(contents.levels))}
+
+    def nodes(self, name: str) -> pd.DataFrame:
+        return self._contents.of(self._files[name])
+
+    def pairs(
+        self,
+        name: str,
+        taxa: Sequence[str],
+        values: Sequence[str],
+        level: tuple[str, float] | None = None,
+        *,
+        texts: Sequence[str] = (),
+        gaps: bool = False,
+    ) -> pd.DataFrame:
+        assert level is None, "a result in memory is drawn at its own FDR"
+        table = self._contents.of(self._files[name])
+        rows = self._contents.with_levels(table[table["selected"]])
+        ends = {end: rows[end].cat.codes.astype(int) for end in ("source", "target")}
+        return rows[[*values, *texts]].assign(**ends)
 
 
 def by_group(levels: Sequence[str], sentences: Sequence[Sequence[Sentence]]) -> list[Sentence]:

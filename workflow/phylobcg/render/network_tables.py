@@ -9,7 +9,7 @@ from phylobcg.analysis.factor_traits import factor_names
 from phylobcg.analysis.graph.hubs import Strengths
 from phylobcg.arrays import Floats
 from phylobcg.data.dataset import Dataset
-from phylobcg.render.drawing.origins import table_names
+from phylobcg.render.origins import table_names
 from phylobcg.render.pair_columns import name_columns, with_gaps_for_unseen
 from phylobcg.results.fit import Fit
 

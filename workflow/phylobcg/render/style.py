@@ -14,10 +14,10 @@ from phylobcg.support.spreadsheet import write_tsv
 from phylobcg.support.storage import atomic_path
 
 PAGE_WIDTH = 7.2
-"""Inches across both columns of a journal page."""
+"""The usual width of both columns of a journal's page, in inches (183 mm)."""
 METHOD_LABELS = {name: method.label for name, method in METHODS.items()}
 OWN_LABELS = {name: label.removesuffix(" (ours)") for name, label in METHOD_LABELS.items()}
-"""For the figures of a user's data, whose readers would take "ours" to mean the user's."""
+"""The labels for figures of a user's data, whose readers would take "ours" to mean the user's."""
 
 RC: dict[Any, Any] = {
     "font.family": "DejaVu Sans",  # ships with Matplotlib, so every machine draws the same
@@ -58,7 +58,7 @@ def journal_style() -> Iterator[None]:
 
 
 def fixed_figure(width: float, height: float) -> Figure:
-    """A figure of this size in points, whose axes stay where they are put."""
+    """Return a figure of this size in points, whose axes stay where they are put."""
     figure = Figure(figsize=(width / 72, height / 72))
     figure.set_layout_engine("none")
     return figure

@@ -28,8 +28,7 @@ from phylobcg.render.advice import (
 from phylobcg.render.catalogue import GENERATOR
 from phylobcg.render.contents import Contents, by_group
 from phylobcg.render.dispute import summarise_dispute
-from phylobcg.render.drawing.origins import relatedness, table_names
-from phylobcg.render.drawing.ranks import rank_names
+from phylobcg.render.origins import rank_names, relatedness, table_names
 from phylobcg.render.verdicts import why_share_is_withheld
 from phylobcg.results.fit import Fit
 from phylobcg.results.joint_fit import JointFit

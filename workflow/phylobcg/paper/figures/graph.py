@@ -27,6 +27,7 @@ from phylobcg.paper.figures.taxon_marks import (
 )
 from phylobcg.render.drawing.labels import taxon_labels
 from phylobcg.render.drawing.layout import arrange_taxa
+from phylobcg.render.origins import table_names
 from phylobcg.render.style import fixed_figure, journal_style, mark_generated
 from phylobcg.support import palette
 from phylobcg.support.wording import counted
@@ -87,9 +88,11 @@ def networks_figure(networks: Mapping[str, Network]) -> tuple[Figure, pd.DataFra
     first = next(iter(networks.values()))
     if any(network.taxa != first.taxa for network in networks.values()):
         raise InputError("The networks have different taxa. Fit all methods to one data set.")
-    order, _ = arrange_taxa(first.dataset, communities(first.selected))
+    order, _ = arrange_taxa(
+        first.taxa, first.dataset.newick, table_names(first.dataset), communities(first.selected)
+    )
     points = circle_layout(order)
-    labels = taxon_labels(first.dataset) if len(order) <= MOST_NAMES else []
+    labels = taxon_labels(first.taxa, first.dataset.lineages) if len(order) <= MOST_NAMES else []
 
     # The layout is in points, so that every name has its room whatever their number.
     radius = max(100, len(labels) * (NAME_SIZE + 1) / (2 * np.pi)) if labels else 200

@@ -47,7 +47,7 @@ def positions_figure(network: Network) -> tuple[Figure, pd.DataFrame]:
     if len(named) > _MOST_NAMES:
         named = named[: _MOST_NAMES // 2]
         axes.set_title(f"Of {len(points):,} taxa, those with the most edges are named", loc="left")
-    labels = taxon_labels(network.dataset)
+    labels = taxon_labels(network.taxa, network.dataset.lineages)
     _name_points(axes, points, {int(taxon): labels[taxon] for taxon in named})
     if network.dataset.provenance.generated:
         mark_generated(figure)

@@ -19,6 +19,7 @@ from phylobcg.paper.figures.taxon_marks import (
 )
 from phylobcg.render.drawing.labels import taxon_labels
 from phylobcg.render.drawing.layout import Dendrogram, arrange_taxa
+from phylobcg.render.origins import table_names
 from phylobcg.render.style import fixed_figure, journal_style, mark_generated
 from phylobcg.support import palette
 
@@ -56,10 +57,12 @@ def draw_tree(
 def tree_figure(network: Network) -> tuple[Figure, pd.DataFrame]:
     """The tree with each tip's community. Without a tree, the taxa listed by community."""
     community = communities(network.selected)
-    order, tree = arrange_taxa(network.dataset, community)
+    order, tree = arrange_taxa(
+        network.taxa, network.dataset.newick, table_names(network.dataset), community
+    )
     names, community = [network.taxa[taxon] for taxon in order], community[order]
     rows = np.arange(len(names))
-    labels = taxon_labels(network.dataset)
+    labels = taxon_labels(network.taxa, network.dataset.lineages)
     labels = [labels[taxon] for taxon in order] if len(names) <= MOST_NAMES else []
 
     # The layout is in points, so that every name has its room whatever their number.

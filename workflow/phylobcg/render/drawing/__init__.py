@@ -1,1 +1,1 @@
-"""What is drawn of a result, for the page and for print."""
+"""What is drawn of a result, for the page and for print. Begin with `description.py`."""

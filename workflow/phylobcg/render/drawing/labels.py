@@ -5,10 +5,16 @@ from collections import Counter
 from collections.abc import Sequence
 from itertools import zip_longest
 
-from phylobcg.data.dataset import Dataset
-
-_LONGEST = 28
-_LONGEST_RANK = 21
+_LONGEST_LABEL = 28
+"""The most characters in a label. It is a judgement: most genera with an ID fit, and two labels
+still fit in a row of a table."""
+_LONGEST_CLADE = 21
+"""A clade's name keeps this many characters however long the ID after it is. That is enough for
+long names such as Peptostreptococcaceae."""
+_SHORTEST_HEAD = 6
+"""A shortened name keeps this many of its first characters, so that it can still be guessed."""
+_HASH_DIGITS = 6
+"""How much of a hash is shown. Six hexadecimal digits tell 16 million features apart."""
 _HASH = re.compile(r"[0-9a-f]{32,}")
 _SEQUENCE = re.compile(r"[ACGTN]{40,}", re.IGNORECASE)
 _LINEAGE = re.compile(r"[;|].*[;|]|__.*[;|]")
@@ -21,26 +27,20 @@ _ABBREVIATIONS = {
     "incertae[ _]sedis": "inc.sed.",
     "group": "gr.",
 }
-_SHORTEST_HEAD = 6
 
 
-def taxon_labels(dataset: Dataset) -> list[str]:
-    """One for each taxon, all different. "#3" stands for the third taxon of nodes.tsv."""
-    return labels_of(dataset.taxa, dataset.lineages)
-
-
-def labels_of(names: Sequence[str], lineages: Sequence[str] = ()) -> list[str]:
-    """As `taxon_labels`, for taxa outside a data set."""
+def taxon_labels(names: Sequence[str], lineages: Sequence[str] = ()) -> list[str]:
+    """Return a different label for each taxon. "#3" stands for the third taxon of nodes.tsv."""
     parts = [
-        _parts(name, lineage, number)
+        _text_and_tag(name, lineage, number)
         for number, (name, lineage) in enumerate(zip_longest(names, lineages, fillvalue=""), 1)
     ]
-    texts = {text for text, _ in parts}
-    stems = Counter(text[:end] for text in map(_abbreviated, texts) for end in range(len(text) + 1))
+    texts = map(_abbreviated, {text for text, _ in parts})
+    prefixes = Counter(text[:end] for text in texts for end in range(len(text) + 1))
     labels = []
     for text, tag in parts:
-        room = max(_LONGEST - len(tag) - 1, _LONGEST_RANK) if tag else _LONGEST
-        short = text if len(text) <= room else _shortened(_abbreviated(text), room, stems)
+        room = max(_LONGEST_LABEL - len(tag) - 1, _LONGEST_CLADE) if tag else _LONGEST_LABEL
+        short = text if len(text) <= room else _shortened(_abbreviated(text), room, prefixes)
         labels.append(f"{short} {tag}".strip())
     uses = Counter(labels)
     return [
@@ -48,15 +48,15 @@ def labels_of(names: Sequence[str], lineages: Sequence[str] = ()) -> list[str]:
     ]
 
 
-def _parts(name: str, lineage: str, number: int) -> tuple[str, str]:
-    """A text that may be shortened and, for an ID that tells a reader nothing, a tag after it."""
+def _text_and_tag(name: str, lineage: str, number: int) -> tuple[str, str]:
+    """Return a text that may be shortened and, for an ID that says nothing, a tag to follow it."""
     if _LINEAGE.search(name) and lineage:
         return " ".join(_lowest_rank(name, lineage).split()), ""
     if _HASH.fullmatch(name):
-        tag = name[:6]
+        tag = name[:_HASH_DIGITS]
     elif _SEQUENCE.fullmatch(name):
         tag = f"#{number}"
-    elif _SERIAL.fullmatch(name) and len(name) <= _LONGEST:
+    elif _SERIAL.fullmatch(name) and len(name) <= _LONGEST_LABEL:
         tag = name
     else:
         return " ".join(name.split()), ""
@@ -66,7 +66,7 @@ def _parts(name: str, lineage: str, number: int) -> tuple[str, str]:
 
 
 def _lowest_rank(name: str, lineage: str) -> str:
-    """For a name that spells out its whole lineage, of which the last ranks may be empty."""
+    """Return the last clade of a name that spells out a lineage, whose last ranks may be empty."""
     *above, last = lineage.split("; ")
     if last not in re.split("[;|]", name.rstrip("; "))[-1]:
         return f"unclassified {last}"
@@ -79,15 +79,16 @@ def _abbreviated(text: str) -> str:
     return text
 
 
-def _shortened(text: str, most: int, stems: Counter[str]) -> str:
-    """Keeps the places where other names part from this one. `stems` counts their beginnings.
+def _shortened(text: str, most: int, prefixes: Counter[str]) -> str:
+    """Cut `text` to `most` characters, keeping the forks at which other names depart from it.
 
-    The cut is as near as may be to the end of the first word, which relatives share.
+    `prefixes` counts the beginnings of all names. The cut is as near as possible to the end of the
+    first word, which relatives share.
     """
     if len(text) <= most:
         return text
     cut = len(text) - most + 1
-    forks = [at for at in range(len(text)) if stems[text[:at]] > stems[text[: at + 1]]]
+    forks = [at for at in range(len(text)) if prefixes[text[:at]] > prefixes[text[: at + 1]]]
     first_word = len(re.split("[ _]", text)[0])
     usual = min(max(first_word - cut, _SHORTEST_HEAD), most // 2)
 

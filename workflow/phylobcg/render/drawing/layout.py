@@ -1,23 +1,33 @@
-"""Where to draw things, for the figures and the report alike."""
+"""Where taxa are drawn: along a tree, or as a network."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
 from scipy import sparse
 
 from phylobcg.analysis.graph.communities import STAND_ALONE
 from phylobcg.arrays import Booleans, Floats, Integers
-from phylobcg.data.dataset import Dataset
-from phylobcg.render.drawing.origins import table_places
 from phylobcg.render.drawing.springs import relax
 
 if TYPE_CHECKING:
     import dendropy
 
 _GOLDEN_ANGLE = np.pi * (3 - 5**0.5)
+"""In radians. Points that turn by it fill a disc evenly, as the seeds of a sunflower do."""
+
+# The rest are judgements of how a drawing looks. Lengths are in radii of the linked taxa's disc.
+_RING_RADIUS, _RING_GAP = 1.1, 0.022
+"""The radius of the first ring of stand-alone taxa, and the distance to the next."""
 _MOST_IN_A_RING = 300
+"""The number of taxa at which neighbours in a ring are about as far apart as the rings are."""
+_SPRING_BETWEEN_COMMUNITIES = 0.15
+"""The strength of a spring between two communities, where one inside a community has 1."""
+_TOTAL_PULL = 5
+"""The most that the strengths of one taxon's springs add up to."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,7 +36,7 @@ class Dendrogram:
 
     tips: list[str]
     depths: Floats
-    """The x of each tip."""
+    """The x coordinate of each tip."""
     branches: Floats
     """A row for each node but the root: its parent's x and y, then its own."""
     clades: Integers
@@ -59,28 +69,34 @@ def dendrogram(tree: "dendropy.Tree") -> Dendrogram:
     )
 
 
-def arrange_taxa(dataset: Dataset, community: Integers) -> tuple[Integers, Dendrogram | None]:
-    """An order that keeps relatives together: the tree's tips, then by table and community."""
-    order = np.lexsort((community, community == STAND_ALONE, table_places(dataset)))
-    if dataset.newick is None:
+def arrange_taxa(
+    names: Sequence[str], newick: str | None, tables: Sequence[str] | None, community: Integers
+) -> tuple[Integers, Dendrogram | None]:
+    """Return an order that keeps relatives together, and the tree if there is one.
+
+    The tree's tips come first. The other taxa follow by table, and then by community.
+    """
+    table_indices, _ = pd.Series(tables or [""] * len(names)).factorize()
+    order = np.lexsort((community, community == STAND_ALONE, table_indices))
+    if newick is None:
         return order, None
     from phylobcg.formats.trees.newick import parse_newick
 
-    tree = dendrogram(parse_newick(dataset.newick))
-    place = {name: index for index, name in enumerate(dataset.taxa)}
-    tips = np.array([place[name] for name in tree.tips])
+    tree = dendrogram(parse_newick(newick))
+    indices = {name: index for index, name in enumerate(names)}
+    tips = np.array([indices[name] for name in tree.tips])
     return np.concatenate([tips, order[~np.isin(order, tips)]]), tree
 
 
-def spring_layout(selected: Booleans, community: Integers) -> Floats:
-    """p x 2 positions: linked taxa in about the unit disc, and stand-alone ones in rings round it.
+def spring_layout(adjacency: sparse.csr_array | Booleans, community: Integers) -> Floats:
+    """Return p x 2 positions: linked taxa in about the unit disc, and the others in rings round it.
 
     Whole communities are placed first, and their taxa then start from there.
     """
     linked = community != STAND_ALONE
     if not linked.any():
         return _sunflower(np.arange(len(community)), len(community))
-    links = sparse.csr_array(selected[np.ix_(linked, linked)], dtype=float)
+    links = sparse.csr_array(adjacency, dtype=float)[linked][:, linked]
     size, group = int(linked.sum()), community[linked] - 1
     members = sparse.csr_array((np.ones(size), (np.arange(size), group)))
     sizes = np.bincount(group)
@@ -88,7 +104,7 @@ def spring_layout(selected: Booleans, community: Integers) -> Floats:
     between = (members.T @ links @ members).toarray() * (1 - np.eye(len(sizes)))
     pull = between * np.minimum.outer(sizes, sizes) / (between.sum(axis=1).max() or 1) / size
     start = _sunflower(np.arange(len(sizes)), len(sizes))
-    centres = relax(start, sizes / size, sparse.csr_array(2 * pull), 0.2)
+    centres = relax(start, sizes / size, sparse.csr_array(2 * pull), first_step=0.2)
 
     within = np.argsort(np.argsort(group, kind="stable")) - (np.cumsum(sizes) - sizes)[group]
     start = centres[group] + 0.6 * _sunflower(within, size)
@@ -102,22 +118,23 @@ def spring_layout(selected: Booleans, community: Integers) -> Floats:
 
 
 def _springs(links: sparse.csr_array, group: Integers) -> sparse.csr_array:
-    """Weaker between communities, and by degree, so that a dense graph does not become a blob."""
+    """Return the springs' strengths. They fall with degree, or a dense graph would be a blob."""
     first, second = links.nonzero()
-    weight = np.where(group[first] == group[second], 1.0, 0.15)
+    weight = np.where(group[first] == group[second], 1.0, _SPRING_BETWEEN_COMMUNITIES)
     total = np.maximum(np.bincount(first, weight), 1)
-    weight *= 5 / np.maximum(total[first], total[second])
+    weight *= _TOTAL_PULL / np.maximum(total[first], total[second])
     return sparse.csr_array((weight, (first, second)), shape=links.shape)
 
 
-def _sunflower(places: Integers, count: int) -> Floats:
-    """These of `count` points that fill the unit disc evenly, from its centre outwards."""
-    return _polar(np.sqrt((places + 0.5) / count), places * _GOLDEN_ANGLE)
+def _sunflower(indices: Integers, count: int) -> Floats:
+    """Return these of `count` points that fill the unit disc evenly, from its centre outwards."""
+    return _polar(np.sqrt((indices + 0.5) / count), indices * _GOLDEN_ANGLE)
 
 
 def _rings(count: int) -> Floats:
-    places, rings = np.arange(count), max(1, -(-count // _MOST_IN_A_RING))
-    return _polar(1.1 + 0.022 * (places % rings), 2 * np.pi * (places + 0.5) / max(count, 1))
+    indices, rings = np.arange(count), max(1, -(-count // _MOST_IN_A_RING))
+    angles = 2 * np.pi * (indices + 0.5) / max(count, 1)
+    return _polar(_RING_RADIUS + _RING_GAP * (indices % rings), angles)
 
 
 def _polar(radius: NDArray, angle: NDArray) -> Floats:

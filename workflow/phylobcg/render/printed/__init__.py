@@ -1,1 +1,1 @@
-"""The figures of `phylobcg figure`: of one result, at the width of a journal's column."""
+"""The figures of `phylobcg figure`, which draw one result at the size of its print."""

@@ -1,4 +1,4 @@
-"""A figure's file: the same bytes each time, and never in place of another program's file."""
+"""Writing a figure: the same bytes each time, and never in place of another program's file."""
 
 import os
 from pathlib import Path
@@ -10,7 +10,8 @@ from phylobcg.errors import InputError
 from phylobcg.support.storage import atomic_path
 
 _MAKER = "phylobcg figure"
-_DPI = 600  # what journals ask of line art with shades
+_DPI = 600
+"""The resolution of a PNG, in dots per inch. Journals commonly ask it of shaded line art."""
 # For each suffix: its metadata, without a date, and the bytes by which we know a file as ours.
 _FORMATS: dict[str, tuple[dict[str, Any], str]] = {
     ".pdf": ({"Creator": _MAKER, "CreationDate": None}, f"/Creator ({_MAKER})"),
@@ -20,7 +21,7 @@ _FORMATS: dict[str, tuple[dict[str, Any], str]] = {
 
 
 def check_file(path: Path) -> None:
-    """Refuse a name of no known format, and one that anything but an earlier figure has."""
+    """Refuse a suffix of no known format, and a path that holds anything but an earlier figure."""
     if path.suffix.lower() not in _FORMATS:
         raise InputError(f"--out: {path} has no known format. End it in .pdf, .svg or .png.")
     if os.path.lexists(path) and not _is_ours(path):
@@ -31,7 +32,7 @@ def check_file(path: Path) -> None:
 
 
 def write_file(figure: Figure, path: Path) -> None:
-    """Call it inside `print_style`."""
+    """Write `figure` in the format that the suffix names. Call this inside `print_style`."""
     with atomic_path(path) as scratch:
         figure.savefig(scratch, dpi=_DPI, metadata=_FORMATS[path.suffix.lower()][0])
 

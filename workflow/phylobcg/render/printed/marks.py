@@ -7,57 +7,65 @@ import numpy as np
 from matplotlib.collections import LineCollection
 
 from phylobcg.arrays import Booleans, Floats, Integers
-from phylobcg.render.printed.colours import OTHER, Classes
 from phylobcg.render.printed.sheet import INK, Sheet, fitted, text_width
+from phylobcg.render.printed.symbols import OTHER, Symbols
 from phylobcg.support import palette
 
+# These three have an entry for each symbol, with `OTHER` last.
 _COLOURS = (*palette.PRINTED, "#FFFFFF")
 _SHAPES = "os^DvPpo"
-_SCALES = (1, 0.88, 1.1, 0.8, 1.1, 1.15, 1.12, 0.9)  # at which each looks as large as the circle
+_SCALES = (1, 0.88, 1.1, 0.8, 1.1, 1.15, 1.12, 0.9)
+"""The factors at which the shapes symbol equally large, judged by eye."""
 _DASHES = (0, (2.8, 1.3))
-_ROW, _GAP = 10.0, 7.0
+"""The offset, dash and gap of a negative edge, in points. A short edge still shows a gap."""
+_THINNEST_LINE = 0.25
+"""In points. A press can lose thinner lines."""
+_ROW_HEIGHT, _KEY_GAP = 10.0, 7.0
+"""The height of a line of the legend, and the space between its keys, in points, by eye."""
 
 
-def draw_taxa(sheet: Sheet, points: Floats, looks: Integers, radii: Floats) -> None:
-    for look in np.unique(looks)[::-1]:
-        own = looks == look
+def draw_taxa(sheet: Sheet, points: Floats, symbols: Integers, radii: Floats) -> None:
+    for symbol in np.unique(symbols)[::-1]:
+        chosen = symbols == symbol
         sheet.axes.scatter(
-            points[own, 0],
-            points[own, 1],
-            s=(2 * _SCALES[look] * radii[own]) ** 2,
-            marker=_SHAPES[look],
-            facecolors=_COLOURS[look],
+            points[chosen, 0],
+            points[chosen, 1],
+            s=(2 * _SCALES[symbol] * radii[chosen]) ** 2,
+            marker=_SHAPES[symbol],
+            facecolors=_COLOURS[symbol],
             edgecolors=INK,
-            linewidths=np.minimum(0.3, radii[own] / 3),
+            linewidths=np.minimum(0.3, radii[chosen] / 3),
             zorder=4,
             clip_on=False,
         )
 
 
 def draw_crosses(sheet: Sheet, points: Floats, radius: float) -> None:
-    """In place of the taxa that are too rare in a group to have edges."""
-    look: dict = {"marker": "x", "color": INK, "linewidths": 0.45, "zorder": 4, "clip_on": False}
+    """Draw crosses for the taxa that are too rare in a group to have edges."""
+    style: dict = {"marker": "x", "color": INK, "linewidths": 0.45, "zorder": 4, "clip_on": False}
     if len(points):
-        sheet.axes.scatter(points[:, 0], points[:, 1], s=(2 * radius) ** 2, **look)
+        sheet.axes.scatter(points[:, 0], points[:, 1], s=(2 * radius) ** 2, **style)
 
 
 @dataclass(frozen=True)
 class Pen:
-    """A negative edge is dashed as well as orange, so that its sign survives in grey."""
+    """Draws edges. A negative one is dashed as well as orange, so its sign survives in grey."""
 
     strongest: float
+    """The absolute value that gets the widest line."""
     widest: float
+    """The width of that line, in points."""
     opacity: float
 
     def draw(self, sheet: Sheet, lines: Floats, values: Floats) -> None:
-        """`lines` is edges x 2 x 2. The strongest lie on top."""
+        """Draw `lines`, which is edges x 2 x 2, with the strongest on top."""
         if not len(values):
             return
         order = np.argsort(np.abs(values), kind="stable")
         share, negative = np.abs(values[order]) / self.strongest, values[order] < 0
         edges = LineCollection(
             list(lines[order]),
-            linewidths=0.25 + (self.widest - 0.25) * share,  # a press loses thinner ones
+            linewidths=_THINNEST_LINE + (self.widest - _THINNEST_LINE) * share,
             colors=np.where(negative, palette.NEGATIVE, palette.POSITIVE).tolist(),
             linestyles=[_DASHES if is_negative else "-" for is_negative in negative],
             alpha=self.opacity,
@@ -77,9 +85,9 @@ class Key:
     draw: Callable[[Sheet, float, float], None]
 
 
-def taxon_key(text: str, look: int, radius: float = 2.6) -> Key:
+def taxon_key(text: str, symbol: int, radius: float = 2.6) -> Key:
     def draw(sheet: Sheet, x: float, y: float) -> None:
-        draw_taxa(sheet, np.array([[x, y]]), np.array([look]), np.array([radius]))
+        draw_taxa(sheet, np.array([[x, y]]), np.array([symbol]), np.array([radius]))
 
     return Key(text, 2 * radius + 1, draw)
 
@@ -99,10 +107,11 @@ def edge_key(text: str, pen: Pen, value: float) -> Key:
     return Key(text, 13, draw)
 
 
-def class_keys(classes: Classes, drawn: Integers | Booleans) -> tuple[str, list[Key]]:
-    looks = set(classes.looks[drawn].tolist())
-    keys = [taxon_key(title, look) for look, title in classes.titles.items() if look in looks]
-    return classes.name.capitalize(), keys
+def class_keys(symbols: Symbols, drawn: Integers | Booleans) -> tuple[str, list[Key]]:
+    """Return the legend's title and keys for the classes of the taxa `drawn`."""
+    used = set(symbols.indices[drawn].tolist())
+    keys = [taxon_key(title, symbol) for symbol, title in symbols.titles.items() if symbol in used]
+    return symbols.name.capitalize(), keys
 
 
 def signed(value: float, decimals: int = 2) -> str:
@@ -111,23 +120,24 @@ def signed(value: float, decimals: int = 2) -> str:
 
 
 def draw_legend(sheet: Sheet, rows: Sequence[tuple[str, Sequence[Key]]]) -> None:
-    """Each title and its keys, which run on in lines. Short rows share a line."""
+    """Draw each title with its keys, which wrap like text. Short rows share a line."""
     x, sheet.bottom = sheet.width, sheet.bottom + 3
     for title, keys in (row for row in rows if row[1]):
         texts = [fitted(key.text, sheet.width - 20) for key in keys]
         widths = [
-            k.width + 2.5 + text_width(text) + _GAP for k, text in zip(keys, texts, strict=True)
+            key.width + 2.5 + text_width(text) + _KEY_GAP
+            for key, text in zip(keys, texts, strict=True)
         ]
         indent = text_width(title, weight="bold") + 5
-        if x + _GAP + indent + sum(widths) > sheet.width:
-            x, sheet.bottom = -_GAP, sheet.bottom + _ROW
-        sheet.text(x + _GAP, sheet.bottom - _ROW / 2, title, weight="bold")
-        x += _GAP + indent
+        if x + _KEY_GAP + indent + sum(widths) > sheet.width:
+            x, sheet.bottom = -_KEY_GAP, sheet.bottom + _ROW_HEIGHT
+        sheet.text(x + _KEY_GAP, sheet.bottom - _ROW_HEIGHT / 2, title, weight="bold")
+        x += _KEY_GAP + indent
         for key, text, width in zip(keys, texts, widths, strict=True):
-            if x + width - _GAP > sheet.width:
+            if x + width - _KEY_GAP > sheet.width:
                 x = indent if indent + max(widths) <= sheet.width else 0
-                sheet.bottom += _ROW
-            key.draw(sheet, x + key.width / 2, sheet.bottom - _ROW / 2)
-            sheet.text(x + key.width + 2.5, sheet.bottom - _ROW / 2, text)
+                sheet.bottom += _ROW_HEIGHT
+            key.draw(sheet, x + key.width / 2, sheet.bottom - _ROW_HEIGHT / 2)
+            sheet.text(x + key.width + 2.5, sheet.bottom - _ROW_HEIGHT / 2, text)
             x += width
     sheet.bottom += 1

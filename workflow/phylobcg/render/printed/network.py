@@ -1,4 +1,7 @@
-"""The network of a fit, or those of a comparison's groups on one layout."""
+"""The network of a fit, or those of a comparison's groups on one layout.
+
+Lengths are in points. Sizes and limits are judgements of what is legible at 85 and 170 mm.
+"""
 
 import math
 from dataclasses import dataclass, replace
@@ -8,9 +11,10 @@ import numpy as np
 import pandas as pd
 from scipy.spatial import KDTree
 
-from phylobcg.arrays import Booleans, Floats, Integers
-from phylobcg.render.drawing.layout import spring_layout
-from phylobcg.render.printed.content import CONSENSUS, Content, Graph
+from phylobcg.arrays import Floats, Integers
+from phylobcg.render.drawing.layers import Layer
+from phylobcg.render.drawing.links import Graph
+from phylobcg.render.printed.content import Content
 from phylobcg.render.printed.differences import list_differences
 from phylobcg.render.printed.marks import (
     Key,
@@ -25,59 +29,75 @@ from phylobcg.render.printed.marks import (
     size_key,
 )
 from phylobcg.render.printed.names import Name, draw_names, place_names
-from phylobcg.render.printed.panels import ROOMY, Grid, no_edge
+from phylobcg.render.printed.panels import ROOMY_WIDTH, Grid, nothing_selected
 from phylobcg.render.printed.sheet import INK, MILLIMETRE, PAGE_HEIGHT, Sheet
 from phylobcg.support.wording import counted
 
-_FEWEST_NAMES = 6  # fewer would single out whichever taxa lie at the rim
-_PER_EDGE = 80.0  # square points: more edges would only darken the panel
-_PER_TAXON = 42.0  # the side of the square that a taxon would like, with its name
-_ALL_PANELS = 140 * MILLIMETRE  # which leaves room for the legend and some differences
+_FEWEST_NAMES = 6
+"""A panel with room for fewer names has none: they would single out the taxa at the rim."""
+_CROWDED_COVER = 0.1
+"""The length of edges per square point above which names are hard to tell from their
+neighbours', so that fewer are shown."""
+_AREA_PER_EDGE = 80.0
+"""In square points. More edges than this allows would only darken the panel."""
+_EDGES_ALWAYS_DRAWN, _EDGES_IN_A_SMALL_PANEL = 1000, 400
+"""So many edges are drawn whatever the area is, in a usual panel and in a group's small one."""
+_SIDE_PER_TAXON = 42.0
+"""The side of a square that has room for a taxon with its name."""
+_PANELS_HEIGHT = 140 * MILLIMETRE
+"""The height of all panels together, which leaves room for the legend and some differences."""
+_NARROW_WIDTH = 120 * MILLIMETRE
+"""A figure below this width is taken to fill one column, so its panel may be taller than wide."""
+_MOST_DIFFERENCES = 12
+"""The rows of the table of differences below the panels."""
+_SEPARATION_ROUNDS = 40
+"""How often marks that lie too close are pushed apart."""
 
 
 def draw_networks(sheet: Sheet, content: Content) -> pd.DataFrame:
-    """Returns the numbers drawn."""
-    if content.union.any():
+    """Draw the panels and any table of differences, and return the numbers drawn."""
+    layer = content.layer
+    if layer.union.count:
         _draw_panels(sheet, content)
     else:
-        sheet.paragraph(no_edge(content), INK)
-    if content.differences is not None:
+        sheet.paragraph(nothing_selected(content), INK)
+    if layer.differences:
         sheet.bottom += 8
-        list_differences(sheet, content, PAGE_HEIGHT - sheet.bottom, most=12)
-
-    return pd.concat([_rows(content, graph) for graph in content.graphs], ignore_index=True)
+        list_differences(sheet, content, PAGE_HEIGHT - sheet.bottom, _MOST_DIFFERENCES)
+    tables = [_numbers_drawn(content, group) for group in range(len(layer.graphs))]
+    return pd.concat(tables, ignore_index=True)
 
 
 def draw_consensus(sheet: Sheet, content: Content) -> pd.DataFrame:
-    """Alone, but on the layout of the groups. Returns the numbers drawn."""
-    assert content.common
+    """Draw the consensus alone, on the layout of the groups, and return the numbers drawn."""
+    layer = content.layer
+    assert layer.common
     alone = replace(
-        content,
-        graphs=[replace(content.common, level="")],
-        differences=None,
-        differs=np.zeros_like(content.differs),
+        layer,
+        graphs=[replace(layer.common, title="")],
         common=None,
-        measure=f"Mean {content.measure.lower()}",
-        rule=f"with one sign in all {len(content.graphs)} groups {content.rule}",
+        differences=None,
+        measure=f"mean {layer.measure}",
     )
-    return draw_networks(sheet, alone)
+    rule = f"with one sign in all {len(layer.graphs)} groups {content.rule}"
+    return draw_networks(sheet, replace(content, layer=alone, rule=rule))
 
 
-def _rows(content: Content, graph: Graph) -> pd.DataFrame:
-    """The graph's edges and, in a comparison, its value for each other pair that differs."""
-    rows, ends = graph.edges, ["source", "target"]
-    if (differences := content.differences) is not None:
-        own = differences[ends].assign(value=differences[f"partial_correlation_{graph.level}"])
-        rows = pd.concat([rows, own]).drop_duplicates(ends)
-        places = tuple(rows[ends].to_numpy().T)
-        rows = rows.assign(selected=graph.selected[places], differs=content.differs[places])
-        if content.common and content.common.level == CONSENSUS:
-            rows["consensus"] = content.common.selected[places]
-    names = np.array(content.taxa, dtype=object)
-    rows = rows.assign(**{end: names[rows[end]] for end in ends})
-    if graph.level:
-        rows.insert(0, "group", graph.level)
-    return rows.rename(columns={"value": content.column})
+def _numbers_drawn(content: Content, group: int) -> pd.DataFrame:
+    """Return a graph's pairs and, in a comparison, its value for each other pair that differs."""
+    layer, graph = content.layer, content.layer.graphs[group]
+    ends, values, marks = graph.ends, graph.values, {}
+    if differences := layer.differences:
+        unselected = ~graph.contains(differences.ends)
+        ends = np.concatenate([ends, differences.ends[unselected]])
+        values = np.concatenate([values, differences.values[unselected, group]])
+        marks = {"selected": graph.contains(ends), "differs": differences.contains(ends)}
+        if layer.common and layer.has_consensus:
+            marks["consensus"] = layer.common.contains(ends)
+    table = pd.DataFrame(content.named_ends(ends) | {layer.kind.value_column: values} | marks)
+    if graph.title:
+        table.insert(0, "group", graph.title)
+    return table
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,203 +107,209 @@ class _Panels:
     graphs: list[Graph]
     grid: Grid
     points: Floats
-    most: int
+    """Taxa x 2: each taxon's position in a panel."""
+    most_edges: int
     shown: list[tuple[Integers, Floats]]
-    """The ends and values of each one's edges, or of the `most` strongest."""
+    """For each graph, the ends and values of its `most_edges` strongest edges."""
     lines: Floats
+    """Edges x 2 x 2: the lines that any of the panels has."""
     cover: float
+    """The length of `lines` over the area of a panel."""
     pen: Pen
     radii: Floats
-    """By a taxon's number of edges."""
+    """The radius of a taxon's mark, indexed by its degree."""
 
     @classmethod
     def of(
-        cls, content: Content, graphs: list[Graph], grid: Grid, points: Floats, least: int = 1000
+        cls,
+        content: Content,
+        graphs: list[Graph],
+        grid: Grid,
+        points: Floats,
+        always_drawn: int = _EDGES_ALWAYS_DRAWN,
     ) -> Self:
-        count, area = int(content.linked.sum()), grid.size.prod()
-        spacing = math.sqrt(area / count)
-        most = int(round(max(least, 2 * count, area / _PER_EDGE), -2))
-        shown = [_strongest(graph, content.differs, most) for graph in graphs]
+        taxon_count, area = int(content.layer.linked.sum()), grid.size.prod()
+        spacing = math.sqrt(area / taxon_count)
+        most_edges = int(round(max(always_drawn, 2 * taxon_count, area / _AREA_PER_EDGE), -2))
+        shown = [_strongest_edges(content, graph, most_edges) for graph in graphs]
         lines = points[np.unique(np.concatenate([ends for ends, _ in shown]), axis=0)]
         cover = np.linalg.norm(lines[:, 1] - lines[:, 0], axis=1).sum() / area
-        pen = _pen(_values(content), max(cover, 1e-9), spacing)
-        if content.differs.any():
+        pen = _pen(_all_values(content.layer), max(cover, 1e-9), spacing)
+        if content.has_differences:
             pen = replace(pen, widest=max(pen.widest, min(0.07 * spacing, 1.6)))
-        highest = max(graph.selected.sum(axis=0).max() for graph in graphs)
-        usual = min(0.1 * spacing, 0.55 + 0.055 * spacing, 2.4)
-        radii = usual * (0.6 + 1.1 * np.sqrt(np.arange(highest + 1) / max(highest, 4)))
-        return cls(graphs, grid, points, most, shown, lines, cover, pen, radii)
+        top_degree = max(graph.degrees.max() for graph in graphs)
+        usual_radius = min(0.1 * spacing, 0.55 + 0.055 * spacing, 2.4)
+        radii = usual_radius * (0.6 + 1.1 * np.sqrt(np.arange(top_degree + 1) / max(top_degree, 4)))
+        return cls(graphs, grid, points, most_edges, shown, lines, cover, pen, radii)
 
     @property
     def pale_and_dark(self) -> tuple[Pen, Pen]:
+        """The pens for the edges without a selected difference, and for those with one."""
         pen = self.pen
         return replace(pen, opacity=min(pen.opacity, 0.33)), replace(pen, opacity=0.9)
 
     def names(self, content: Content) -> list[Name]:
-        degrees = np.max([graph.selected.sum(axis=0) for graph in self.graphs], axis=0)
-        frame, largest = np.array([[0, 0], self.grid.size]), content.linked * self.radii[degrees]
-        # Among many edges, few names can be told from their neighbours'.
-        crowded = content.names is None and self.cover > 0.1
-        limit = max(12, int(6 / self.cover)) if crowded else None
-        ranked = _by_prominence(content)[: limit and 2 * limit]
-        names = place_names(
-            ranked, content.labels, self.points, largest, self.lines, frame, content.names
-        )[:limit]
-        too_few = len(names) < min(_FEWEST_NAMES, content.linked.sum() / 3)
-        return [] if content.names is None and too_few else names
+        """Place the names, which all panels share."""
+        linked, asked = content.layer.linked, content.most_names
+        degrees = np.max([graph.degrees for graph in self.graphs], axis=0)
+        frame, radii = np.array([[0, 0], self.grid.size]), linked * self.radii[degrees]
+        is_crowded = asked is None and self.cover > _CROWDED_COVER
+        limit = max(12, int(6 / self.cover)) if is_crowded else None
+        ranked = _by_prominence(content.layer)[: limit and 2 * limit]
+        labels = content.taxa.labels
+        names = place_names(ranked, labels, self.points, radii, self.lines, frame, asked)[:limit]
+        too_few = len(names) < min(_FEWEST_NAMES, linked.sum() / 3)
+        return [] if asked is None and too_few else names
 
     def draw(self, sheet: Sheet, content: Content, names: list[Name]) -> None:
-        corners = self.grid.open(sheet, self.graphs, content.short_noun)
+        linked, corners = (
+            content.layer.linked,
+            self.grid.open(sheet, self.graphs, content.short_noun),
+        )
         for graph, (ends, values), corner in zip(self.graphs, self.shown, corners, strict=True):
-            points, differs = corner + self.points, content.differs[tuple(ends.T)]
-            is_marked = content.differs.any() and graph is not content.common
+            points, differs = corner + self.points, content.differs(ends)
+            is_marked = content.has_differences and graph is not content.layer.common
             pens = self.pale_and_dark if is_marked else (self.pen, self.pen)
             for chosen, pen in zip((~differs, differs), pens, strict=True):
                 pen.draw(sheet, points[ends[chosen]], values[chosen])
-            seen = content.linked & ~graph.unseen
-            radii = self.radii[graph.selected.sum(axis=0)[seen]]
-            draw_taxa(sheet, points[seen], content.classes.looks[seen], radii)
-            draw_crosses(sheet, points[content.linked & graph.unseen], max(self.radii[0], 1.0))
+            seen = linked & ~graph.unseen
+            radii = self.radii[graph.degrees[seen]]
+            draw_taxa(sheet, points[seen], content.symbols.indices[seen], radii)
+            draw_crosses(sheet, points[linked & graph.unseen], max(self.radii[0], 1.0))
             draw_names(sheet, names, corner)
 
 
-def _arranged(sheet: Sheet, content: Content) -> list[_Panels]:
-    """Where the groups' panels are too small for names, a large one above them has those."""
-    graphs, count = content.graphs, int(content.linked.sum())
-    is_narrow, liked = sheet.width < 120 * MILLIMETRE, _PER_TAXON * math.sqrt(count)
-    if content.common is None or (len(graphs) == 2 and sheet.width >= 2 * ROOMY):
-        tallest = 1.15 if is_narrow or len(graphs) == 2 else 0.9
-        grid = Grid.of(sheet, len(graphs), lambda width: min(tallest * width, liked))
-        return [_Panels.of(content, graphs, grid, _places(content, grid.size))]
+def _arrange_panels(sheet: Sheet, content: Content) -> list[_Panels]:
+    """Return the graphs' panels. If those are too small for names, a large one comes first."""
+    layer, graphs = content.layer, content.layer.graphs
+    ideal_side = _SIDE_PER_TAXON * math.sqrt(layer.linked.sum())
+    if layer.common is None or (len(graphs) == 2 and sheet.width >= 2 * ROOMY_WIDTH):
+        tallest = 1.15 if sheet.width < _NARROW_WIDTH or len(graphs) == 2 else 0.9
+        grid = Grid.of(sheet, len(graphs), lambda width: min(tallest * width, ideal_side))
+        return [_Panels.of(content, graphs, grid, _panel_positions(layer, grid.size))]
     small = Grid.small(sheet, len(graphs))
-    room = max(_ALL_PANELS - small.height(len(graphs)), 0.35 * sheet.width)
-    large = Grid(1, np.array([sheet.width, min(sheet.width, liked, room)]))
-    points = _places(content, large.size)
-    groups = _Panels.of(content, graphs, small, points * small.size / large.size, least=400)
-    pen = replace(groups.pen, widest=1.4) if content.differs.any() else groups.pen
+    room = max(_PANELS_HEIGHT - small.height(len(graphs)), 0.35 * sheet.width)
+    large = Grid(1, np.array([sheet.width, min(sheet.width, ideal_side, room)]))
+    points = _panel_positions(layer, large.size)
+    small_points = points * small.size / large.size
+    groups = _Panels.of(content, graphs, small, small_points, _EDGES_IN_A_SMALL_PANEL)
+    pen = replace(groups.pen, widest=1.4) if content.has_differences else groups.pen
     # Marks of the usual size would hide the edges, which are all that differs between these.
     groups = replace(groups, pen=pen, radii=0.55 * groups.radii)
-    return [_Panels.of(content, [content.common], large, points), groups]
+    return [_Panels.of(content, [layer.common], large, points), groups]
 
 
 def _draw_panels(sheet: Sheet, content: Content) -> None:
-    first, *others = panels = _arranged(sheet, content)
+    first, *others = arranged = _arrange_panels(sheet, content)
     names = first.names(content)
     first.draw(sheet, content, names)
-    for own in others:
+    for panels in others:
         sheet.bottom += 4
-        own.draw(sheet, content, [])
+        panels.draw(sheet, content, [])
 
-    radii, (pale, dark) = first.radii, first.pale_and_dark
-    steps = sorted({1, len(radii) // 3, len(radii) - 1} - {0}) if len(radii) > 2 else []
-    marked = (("selected", dark), ("not selected", pale)) if content.differs.any() else ()
-    has_crosses = any((graph.unseen & content.linked).any() for graph in content.graphs)
+    layer, radii, (pale, dark) = content.layer, first.radii, first.pale_and_dark
+    degrees = sorted({1, len(radii) // 3, len(radii) - 1} - {0}) if len(radii) > 2 else []
+    marked = (("selected", dark), ("not selected", pale)) if content.has_differences else ()
+    has_crosses = any((graph.unseen & layer.linked).any() for graph in layer.graphs)
     legend = [
-        class_keys(content.classes, content.linked),
-        (content.measure, _value_keys(first.pen, _values(content))),
+        class_keys(content.symbols, layer.linked),
+        (layer.measure.capitalize(), _value_keys(first.pen, _all_values(layer))),
         (
             f"{content.short_noun.capitalize()}s",
-            [size_key(str(step), radii[step]) for step in steps],
+            [size_key(str(degree), radii[degree]) for degree in degrees],
         ),
-        ("Difference", [edge_key(text, its, its.strongest) for text, its in marked]),
+        ("Difference", [edge_key(text, pen, pen.strongest) for text, pen in marked]),
         ("Not estimated", [cross_key("too rare in this group")] * has_crosses),
     ]
     draw_legend(sheet, legend)
-    sheet.paragraph(_footnote(content, len(names), panels))
+    sheet.paragraph(_footnote(content, len(names), arranged))
 
 
-def _values(content: Content) -> Floats:
-    graphs = filter(None, [*content.graphs, content.common])
-    return np.concatenate([graph.edges["value"].to_numpy() for graph in graphs])
+def _all_values(layer: Layer) -> Floats:
+    return np.concatenate([graph.values for graph in filter(None, [*layer.graphs, layer.common])])
 
 
-def _strongest(graph: Graph, differs: Booleans, most: int) -> tuple[Integers, Floats]:
-    """The ends and values of at most so many edges, and of those that differ before all others."""
-    ends, values = graph.edges[["source", "target"]].to_numpy(), graph.edges["value"].to_numpy()
-    best = np.lexsort((-np.abs(values), ~differs[tuple(ends.T)]))[:most]
-    return ends[best], values[best]
+def _strongest_edges(content: Content, graph: Graph, most: int) -> tuple[Integers, Floats]:
+    """Return the ends and values of the `most` strongest edges. Those that differ come first."""
+    best = np.lexsort((-np.abs(graph.values), ~content.differs(graph.ends)))[:most]
+    return graph.ends[best], graph.values[best]
 
 
-def _by_prominence(content: Content) -> list[int]:
-    """The linked taxa by their differences, edges and strength. Modules take turns."""
-    strength = np.zeros(len(content.taxa))
-    for edges in (graph.edges for graph in content.graphs):
-        for end in ("source", "target"):
-            np.add.at(strength, edges[end], edges["value"].abs())
-    order = np.lexsort((-strength, -content.union.sum(axis=0), -content.differs.sum(axis=0)))
-    order = order[content.linked[order]]
-    if content.part == "module":
-        modules = pd.Series(content.partition[order])
+def _by_prominence(layer: Layer) -> list[int]:
+    """Return the linked taxa by their differences, edges and strength. Modules take turns."""
+    strength = np.zeros(layer.union.taxon_count)
+    for graph in layer.graphs:
+        for taxa in graph.ends.T:
+            np.add.at(strength, taxa, np.abs(graph.values))
+    differences = layer.differences.degrees if layer.differences else np.zeros(len(strength))
+    order = np.lexsort((-strength, -layer.union.degrees, -differences))
+    order = order[layer.linked[order]]
+    if layer.has_modules:
+        modules = pd.Series(layer.partition[order])
         order = order[np.argsort(modules.groupby(modules).cumcount().to_numpy(), kind="stable")]
     return order.tolist()
 
 
-def _places(content: Content, size: Floats) -> Floats:
-    """The report's layout of the linked taxa, stretched over a panel, and with none on another."""
-    linked = content.linked
-    # The taxa that have edges but no module are laid out as one more.
-    groups = np.where(content.partition > 0, content.partition, len(linked) + 1)[linked]
-    community = np.zeros(len(linked), dtype=np.int64)
-    community[linked] = np.unique(groups, return_inverse=True)[1] + 1
-    own = spring_layout(content.union, community)[linked]
-
+def _panel_positions(layer: Layer, size: Floats) -> Floats:
+    """Stretch the linked taxa's positions over a panel, and move their marks off each other."""
+    points = layer.positions[layer.linked]
     margin = np.minimum([0.09 * size[0], 12], [size[0], 0.2 * size[1]])
-    span = np.minimum(size - 2 * margin, 1.6 * _PER_TAXON * math.sqrt(len(own)))
-    low, high = (size - span) / 2, (size + span) / 2
-    own = (size / 2) + span * (own - (own.min(axis=0) + own.max(axis=0)) / 2) / np.ptp(
-        own, axis=0
-    ).clip(0.5)
-    least = min(0.55 * math.sqrt(size.prod() / len(own)), 20)
-    for _ in range(40):
-        close = KDTree(own).query_pairs(least, output_type="ndarray")
-        apart = own[close[:, 0]] - own[close[:, 1]]
-        distance = np.linalg.norm(apart, axis=1, keepdims=True).clip(1e-9)
-        push = 0.3 * apart * (least / distance - 1)
-        np.add.at(own, close[:, 0], push)
-        np.add.at(own, close[:, 1], -push)
-        own = own.clip(low, high)
-    points = np.zeros((len(linked), 2))
-    points[linked] = own
-    return points
+    span = np.minimum(size - 2 * margin, 1.6 * _SIDE_PER_TAXON * math.sqrt(len(points)))
+    centre, extent = (points.min(axis=0) + points.max(axis=0)) / 2, np.ptp(points, axis=0)
+    points = size / 2 + span * (points - centre) / extent.clip(0.5)
+
+    least_distance = min(0.55 * math.sqrt(size.prod() / len(points)), 20)
+    for _ in range(_SEPARATION_ROUNDS):
+        close = KDTree(points).query_pairs(least_distance, output_type="ndarray")
+        offsets = points[close[:, 0]] - points[close[:, 1]]
+        distances = np.linalg.norm(offsets, axis=1, keepdims=True).clip(1e-9)
+        push = 0.3 * offsets * (least_distance / distances - 1)
+        np.add.at(points, close[:, 0], push)
+        np.add.at(points, close[:, 1], -push)
+        points = points.clip((size - span) / 2, (size + span) / 2)
+    positions = np.zeros_like(layer.positions)
+    positions[layer.linked] = points
+    return positions
 
 
 def _pen(values: Floats, cover: float, spacing: float) -> Pen:
-    """Thinner and paler, the greater `cover`: the length of all edges over the panel's area."""
+    """Return a pen that is thinner and paler, the more of the panel the edges cover."""
     widest = np.clip(min(0.07 * spacing, 0.25 / cover), 0.8, 2.4)
     opacity = np.clip(0.22 / math.sqrt(cover), 0.15, 0.9)
     return Pen(float(np.abs(values).max(initial=0)) or 1.0, float(widest), float(opacity))
 
 
 def _value_keys(pen: Pen, values: Floats) -> list[Key]:
-    """Two round values of each sign that is drawn."""
+    """Return the legend's keys for two round values of each sign that is drawn."""
     decimals = max(0, -math.floor(math.log10(pen.strongest)))
     top = math.floor(round(pen.strongest * 10**decimals, 6))
     steps = [step / 10**decimals for step in sorted({top, max(1, round(top / 3))}, reverse=True)]
-    shown = steps * bool((values >= 0).any()) + [-s for s in steps[::-1]] * bool((values < 0).any())
+    positive = steps if (values >= 0).any() else []
+    negative = [-step for step in reversed(steps)] if (values < 0).any() else []
     solid = replace(pen, opacity=max(pen.opacity, 0.7))
-    return [edge_key(signed(value, decimals), solid, value) for value in shown]
+    return [edge_key(signed(value, decimals), solid, value) for value in positive + negative]
 
 
-def _footnote(content: Content, named: int, panels: list[_Panels]) -> str:
-    linked, most = int(content.linked.sum()), panels[-1].most
-    edges = counted(len(content.graphs[0].edges), content.noun)
-    edges = edges if len(content.graphs) == 1 else f"{content.noun.capitalize()}s"
+def _footnote(content: Content, named: int, arranged: list[_Panels]) -> str:
+    layer, graphs, noun = content.layer, content.layer.graphs, content.noun
+    linked, most_edges = int(layer.linked.sum()), arranged[-1].most_edges
+    edges = counted(graphs[0].count, noun) if len(graphs) == 1 else f"{noun.capitalize()}s"
     sentences = [f"{edges} selected {content.rule}."]
-    if len(panels) > 1:
+    if len(arranged) > 1:
         sentences.append(
             "The first panel has those with one sign in all groups, at their mean. The others have "
             "its layout, with smaller marks."
         )
-    if content.common and content.differences is None:
+    if layer.common and layer.differences is None:
         sentences.append("A larger group shows more pairs, so a missing one is no difference.")
-    if any(len(graph.edges) > most for graph in content.graphs):
-        where = " of a group" if len(content.graphs) > 1 else ""
-        sentences.append(f"The {most:,} strongest{where} are drawn.")
-    if len(panels) > 1 and len(panels[0].graphs[0].edges) > panels[0].most:
-        sentences.append(f"The first panel has its {panels[0].most:,} strongest.")
-    if alone := len(content.taxa) - linked:
-        state = f"has no {content.noun} and is" if alone == 1 else f"have no {content.noun} and are"
-        sentences.append(f"Of {len(content.taxa):,} taxa, {alone:,} {state} not drawn.")
+    if any(graph.count > most_edges for graph in graphs):
+        where = " of a group" if len(graphs) > 1 else ""
+        sentences.append(f"The {most_edges:,} strongest{where} are drawn.")
+    if len(arranged) > 1 and arranged[0].graphs[0].count > arranged[0].most_edges:
+        sentences.append(f"The first panel has its {arranged[0].most_edges:,} strongest.")
+    if alone := content.taxa.count - linked:
+        state = f"has no {noun} and is" if alone == 1 else f"have no {noun} and are"
+        sentences.append(f"Of {content.taxa.count:,} taxa, {alone:,} {state} not drawn.")
     if 0 < named < linked:
         sentences.append(f"{named:,} of {linked:,} taxa are named.")
     return " ".join(sentences + content.caveats)

@@ -7,48 +7,59 @@ import pandas as pd
 
 from phylobcg.analysis.graph.topology import community_roles
 from phylobcg.arrays import Floats
+from phylobcg.render.drawing.layers import DIRECT
+from phylobcg.render.drawing.links import Graph
 from phylobcg.render.printed.content import Content
 from phylobcg.render.printed.marks import class_keys, draw_legend, draw_taxa
 from phylobcg.render.printed.names import draw_names, place_names
-from phylobcg.render.printed.panels import Grid, no_edge
+from phylobcg.render.printed.panels import Grid, nothing_selected
 from phylobcg.render.printed.sheet import GREY, INK, Sheet, text_width
 
-HUB, CONNECTOR = 2.5, 0.62
-"""The usual limits of Zi and of Pi."""
+_HUB_ZI, _CONNECTOR_PI = 2.5, 0.62
+"""The conventional limits of Guimerà and Amaral (2005), above which a taxon has these roles."""
 _ROLES = np.array([["peripheral", "connector"], ["module hub", "network hub"]], dtype=object)
 _LEFT, _BELOW, _ABOVE = 24.0, 21.0, 3.0
+"""A panel's margins in points. The first two hold an axis's numbers and its title."""
 
 
 def draw_roles(sheet: Sheet, content: Content) -> pd.DataFrame:
-    """Returns a row for each taxon of each panel."""
-    tables = []
-    for graph in content.graphs:
-        zi, pi = community_roles(graph.selected, graph.partition)
-        role = _ROLES[(zi > HUB).astype(int), (pi > CONNECTOR).astype(int)]
-        columns = {"taxon": content.taxa, content.part: graph.partition, "zi": zi, "pi": pi}
-        table = pd.DataFrame(({"group": graph.level} if graph.level else {}) | columns)
-        tables.append(table.assign(role=role).dropna())
-    whole = pd.concat(tables, ignore_index=True)
-    one = "an edge" if content.noun == "edge" else f"a {content.noun}"
-    if whole.empty:
-        nothing = f"No taxon with {one} is in a module." if content.union.any() else None
-        sheet.paragraph(nothing or no_edge(content), INK)
-        return whole
+    """Draw a panel for each graph, and return a row for each taxon of each panel."""
+    layer = content.layer
+    tables = [_role_table(content, graph) for graph in layer.graphs]
+    roles = pd.concat(tables, ignore_index=True)
+    a_pair = "an edge" if layer.kind is DIRECT else f"a {content.noun}"
+    if roles.empty:
+        outside_modules = f"No taxon with {a_pair} is in a module."
+        sheet.paragraph(outside_modules if layer.union.count else nothing_selected(content), INK)
+        return roles
 
     grid = Grid.of(sheet, len(tables), lambda width: min(max(0.85 * width, 80), 230))
-    limits = min(whole["zi"].min(), -1) - 0.4, max(whole["zi"].max(), HUB + 0.5) + 0.8
-    for table, corner in zip(
-        tables, grid.open(sheet, content.graphs, content.short_noun), strict=True
-    ):
+    limits = min(roles["zi"].min(), -1) - 0.4, max(roles["zi"].max(), _HUB_ZI + 0.5) + 0.8
+    corners = grid.open(sheet, layer.graphs, content.short_noun)
+    for table, corner in zip(tables, corners, strict=True):
         _draw_panel(sheet, content, table, corner, grid.size, limits)
-    draw_legend(sheet, [class_keys(content.classes, np.concatenate([own.index for own in tables]))])
-    which = one if content.part == "community" else f"{one} and a module"
+    drawn = np.concatenate([table.index for table in tables])
+    draw_legend(sheet, [class_keys(content.symbols, drawn)])
+    which = a_pair if layer.partition_name == "community" else f"{a_pair} and a module"
     sentence = (
         f"{content.noun.capitalize()}s are selected {content.rule}. Each taxon with {which} is "
-        f"drawn, and marks can coincide. Lines are at Zi = {HUB} and Pi = {CONNECTOR}."
+        f"drawn, and marks can coincide. Lines are at Zi = {_HUB_ZI} and Pi = {_CONNECTOR_PI}."
     )
     sheet.paragraph(" ".join([sentence, *content.caveats]))
-    return whole
+    return roles
+
+
+def _role_table(content: Content, graph: Graph) -> pd.DataFrame:
+    """Return the taxa that have a role in `graph`, with their indices as the index."""
+    zi, pi = community_roles(graph.adjacency.toarray(), graph.partition)
+    columns = {
+        "taxon": content.taxa.names,
+        content.layer.partition_name: graph.partition,
+        "zi": zi,
+        "pi": pi,
+        "role": _ROLES[(zi > _HUB_ZI).astype(int), (pi > _CONNECTOR_PI).astype(int)],
+    }
+    return pd.DataFrame(({"group": graph.title} if graph.title else {}) | columns).dropna()
 
 
 def _draw_panel(
@@ -62,27 +73,27 @@ def _draw_panel(
     frame = np.array([corner + np.array([_LEFT, _ABOVE]), corner + size - (4, _BELOW)])
     (left, top), (right, bottom) = frame
 
-    def across(pi: Floats | float) -> Floats:
+    def x_of(pi: Floats | float) -> Floats:
         return np.interp(pi, (-0.05, 1), (left, right))
 
-    def down(zi: Floats | float) -> Floats:
+    def y_of(zi: Floats | float) -> Floats:
         return np.interp(zi, limits, (bottom, top))
 
     sheet.rule([left, left, right], [top, bottom, bottom])
     for pi in np.linspace(0, 1, 6 if right - left > 90 else 3 if right - left > 40 else 2):
-        sheet.rule([across(pi)] * 2, [bottom, bottom + 2])
-        sheet.text(float(across(pi)), bottom + 7, f"{pi:g}", ha="center")
+        sheet.rule([x_of(pi)] * 2, [bottom, bottom + 2])
+        sheet.text(float(x_of(pi)), bottom + 7, f"{pi:g}", ha="center")
     step = math.ceil(12 * (limits[1] - limits[0]) / (bottom - top))
     for zi in range(step * math.ceil(limits[0] / step), math.ceil(limits[1]), step):
-        sheet.rule([left - 2, left], [down(zi)] * 2)
-        sheet.text(left - 3.5, float(down(zi)), str(zi).replace("-", "−"), ha="right")
+        sheet.rule([left - 2, left], [y_of(zi)] * 2)
+        sheet.text(left - 3.5, float(y_of(zi)), str(zi).replace("-", "−"), ha="right")
     wide, tall = right - left > 120, bottom - top > 130
     title = "Participation coefficient, Pi" if wide else "Pi"
     sheet.text((left + right) / 2, bottom + 16.5, title, ha="center")
-    title = f"Degree within the {content.part}, Zi" if tall else "Zi"
+    title = f"Degree within the {content.layer.partition_name}, Zi" if tall else "Zi"
     sheet.text(corner[0] + 4, (top + bottom) / 2, title, ha="center", rotation=90)
 
-    x, y = float(across(CONNECTOR)), float(down(HUB))
+    x, y = float(x_of(_CONNECTOR_PI)), float(y_of(_HUB_ZI))
     lines = np.array([[[x, top], [x, bottom]], [[left, y], [right, y]]])
     for line in lines:
         sheet.rule(line[:, 0], line[:, 1], "#999999", 0.4, linestyle=(0, (2, 2)), zorder=1)
@@ -94,15 +105,16 @@ def _draw_panel(
             sheet.text(end, middle, text, ha="right", color=GREY, style="italic")
             taken.append([[end - text_width(text) - 1, middle - 4], [end + 1, middle + 4]])
 
-    points, radii = np.zeros((len(content.taxa), 2)), np.zeros(len(content.taxa))
-    points[table.index] = np.column_stack([across(table["pi"]), down(table["zi"])])
+    points, radii = np.zeros((content.taxa.count, 2)), np.zeros(content.taxa.count)
+    points[table.index] = np.column_stack([x_of(table["pi"]), y_of(table["zi"])])
     radii[table.index] = 2.3 if wide and len(table) < 300 else 1.6
-    draw_taxa(sheet, points[table.index], content.classes.looks[table.index], radii[table.index])
-    beyond = np.maximum(table["zi"] / HUB, table["pi"] / CONNECTOR) + (table["zi"] > HUB)
-    beyond = beyond.sort_values(ascending=False, kind="stable")
-    # The hubs and then the connectors, or else the few that come close.
-    ranked = beyond.index[: content.names or max((beyond > 1).sum(), min((beyond > 0.7).sum(), 5))]
-    names = place_names(
-        ranked, content.labels, points, radii, lines, frame, content.names, np.array(taken)
-    )
+    draw_taxa(sheet, points[table.index], content.symbols.indices[table.index], radii[table.index])
+    is_hub = table["zi"] > _HUB_ZI
+    prominence = np.maximum(table["zi"] / _HUB_ZI, table["pi"] / _CONNECTOR_PI) + is_hub
+    # The hubs are named and then the connectors, or else the few that come close.
+    most = content.most_names
+    count = most or max((prominence > 1).sum(), min((prominence > 0.7).sum(), 5))
+    ranked = prominence.sort_values(ascending=False, kind="stable").index[:count]
+    labels = content.taxa.labels
+    names = place_names(ranked, labels, points, radii, lines, frame, most, np.array(taken))
     draw_names(sheet, names, np.zeros(2))

@@ -1,1 +1,1 @@
-"""report.html: one offline page, which draws its own graphics. `sections` lists its parts."""
+"""report.html is one offline page, which draws its graphics itself. `sections` lists its parts."""

@@ -69,7 +69,7 @@ _WORKS = {
 
 
 class Bibliography:
-    """Lists the works that one page has cited."""
+    """The works that one page has cited."""
 
     def __init__(self) -> None:
         self._cited: set[str] = set()

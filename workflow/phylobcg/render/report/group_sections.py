@@ -7,69 +7,83 @@ import numpy as np
 from phylobcg.analysis.between_groups.group_topology import EDGE_LEVEL, SUBSAMPLES
 from phylobcg.analysis.between_groups.whole_network import LEVEL
 from phylobcg.render.contents import Contents
-from phylobcg.render.report.group_layers import group_cooccurrence
-from phylobcg.render.report.numbers import rounded
+from phylobcg.render.drawing.layers import DIRECT
+from phylobcg.render.report.group_pair_lists import group_cooccurrence
+from phylobcg.render.report.rounding import rounded
 from phylobcg.render.verdicts import p_text, verdict
 from phylobcg.support import palette
 
-_CANDIDATE = 0.25
-_SEVERAL = "#333333"
-_STATE_COLOURS = (None, None, None, palette.DIVERGING[0], palette.DIVERGING[-1], _SEVERAL)
-_MORE_COLOURS = ("#E69F00", "#56B4E9", "#CC79A7", "#0072B2", "#D55E00", "#999933", "#44AA99")
-_LAST_COLOURS = ("#7A4A1E", "#B8A0F5", "#E6194B")
-_GROUP_COLOURS = (palette.DIVERGING[0], palette.DIVERGING[-1], *_MORE_COLOURS, *_LAST_COLOURS)
+_LEAST_CANDIDATE_PROBABILITY = 0.25
+"""The probability from which an unselected hub is listed as a candidate. It is a judgement."""
+_SEVERAL_GROUPS_COLOUR = "#333333"
+_FIRST_TWO_COLOURS = (palette.DIVERGING[0], palette.DIVERGING[-1])
+_STATE_COLOURS = (None, None, None, *_FIRST_TWO_COLOURS, _SEVERAL_GROUPS_COLOUR)
+"""The colour of each of `difference_tables.STATES`. The first three are not drawn."""
+_GROUP_COLOURS = (
+    *_FIRST_TWO_COLOURS,
+    *("#E69F00", "#56B4E9", "#CC79A7", "#0072B2", "#D55E00"),
+    *("#999933", "#44AA99", "#7A4A1E", "#B8A0F5", "#E6194B"),
+)
+"""A colour for each of up to twelve groups."""
 
 
 def whole_network_data(contents: Contents) -> dict[str, Any]:
+    """Return the verdict, and the lower triangle of the table of the groups' p-values."""
     assert contents.comparison
     test = contents.comparison.analyses.whole_network
     headline, remark = verdict(test)
-    pairs = {pair.levels: pair.adjusted_p_value for pair in test.pairs}
+    p_values = {pair.levels: pair.adjusted_p_value for pair in test.pairs}
     rows = [
         [
-            {"p": p_text(pairs[other, level]), "differs": pairs[other, level] <= LEVEL}
-            for other in contents.levels[:place]
+            {"p": p_text(p_values[other, level]), "differs": p_values[other, level] <= LEVEL}
+            for other in contents.levels[:group]
         ]
-        for place, level in enumerate(contents.levels)
+        for group, level in enumerate(contents.levels)
     ]
-    differs = test.p_value <= LEVEL
-    found = {"headline": headline, "remark": remark, "differs": differs, "pairs": rows}
-    return found | {"p": p_text(test.p_value), "level": LEVEL}
+    return {
+        "headline": headline,
+        "remark": remark,
+        "differs": test.p_value <= LEVEL,
+        "pairs": rows,
+        "p": p_text(test.p_value),
+        "level": LEVEL,
+    }
 
 
 def difference_data(contents: Contents) -> dict[str, Any]:
-    """The lines' colours, and the edges' size to set beside the change that could have shown."""
+    """Return the lines' colours, and the edges' size to set beside the detectable change."""
     least, pairs = contents["summary.json"]["detectable_change"], contents["differences.tsv"]
-    sizes = np.abs(np.hstack([own.partial_correlation[own.selected] for own in contents.networks]))
+    sizes = np.abs(np.hstack([graph.values for graph in contents.description.layer(DIRECT).graphs]))
     states = (
         zip(pairs["state"].cat.categories, _STATE_COLOURS, strict=True) if "state" in pairs else ()
     )
     return {
         "states": [{"name": name, "colour": colour} for name, colour in states],
-        "several_colour": _SEVERAL,
+        "several_colour": _SEVERAL_GROUPS_COLOUR,
         "typical_edge": np.median(sizes) if sizes.size else None,
         "strong_share": np.mean(sizes >= least) if sizes.size else None,
     }
 
 
 def network_data(contents: Contents) -> dict[str, Any]:
+    graphs = contents.description.layer(DIRECT).graphs
     groups = [
         {
-            "level": level,
-            "colour": _GROUP_COLOURS[place],
-            "prevalence": rounded(contents.each("nodes.tsv")[place]["prevalence"], 2),
-            "unseen": np.flatnonzero(~contents.networks[place].seen),
+            "level": graph.title,
+            "colour": _GROUP_COLOURS[group],
+            "prevalence": rounded(contents.each("nodes.tsv")[group]["prevalence"], 2),
+            "unseen": np.flatnonzero(graph.unseen),
         }
-        for place, level in enumerate(contents.levels)
+        for group, graph in enumerate(graphs)
     ]
     return {"groups": groups, "cooccurrence": group_cooccurrence(contents)}
 
 
 def hub_difference_data(contents: Contents) -> dict[str, Any]:
-    """The `rows` of the selected taxa and of those that come near, each with its `place`."""
+    """Return the `rows` of the selected taxa, and of the candidates that come near."""
     table = contents["hub_differences.tsv"]
-    listed = table[table["selected"] | (table["probability"] >= _CANDIDATE)]
-    rows = listed.reset_index(names="place").to_dict("records")
+    listed = table[table["selected"] | (table["probability"] >= _LEAST_CANDIDATE_PROBABILITY)]
+    rows = listed.reset_index(names="taxon_index").to_dict("records")
     return {"tested": table["probability"].notna().any(), "rows": rows}
 
 

@@ -11,26 +11,29 @@ class Tie(TypedDict):
     numbers: list[int]
 
 
-def by_column(links: Iterable[tuple[str, int]]) -> list[Tie]:
-    """`links` has a column and the number of what it goes with, the most telling first."""
-    numbers: dict[str, list[int]] = {}
+def ties_by_column(links: Iterable[tuple[str, int]]) -> list[Tie]:
+    """Group the columns that go with the same factors or modules.
+
+    Each of `links` is a column and the number of what it goes with. The most telling come first.
+    """
+    numbers_by_column: dict[str, list[int]] = {}
     for column, number in links:
-        numbers.setdefault(column, []).append(number)
+        numbers_by_column.setdefault(column, []).append(number)
     columns: dict[tuple[int, ...], list[str]] = {}
-    for column, found in numbers.items():
-        columns.setdefault(tuple(sorted(found)), []).append(column)
-    return [{"columns": names, "numbers": list(found)} for found, names in columns.items()]
+    for column, numbers in numbers_by_column.items():
+        columns.setdefault(tuple(sorted(numbers)), []).append(column)
+    return [{"columns": names, "numbers": list(numbers)} for numbers, names in columns.items()]
 
 
 def factor_ties(factors: Iterable[dict[str, Any]]) -> list[dict[str, Any]]:
-    """Of the factors of summary.json, with the variance of those that each column goes with."""
+    """Return the ties of summary.json's hidden factors, each with its factors' variance."""
     hidden = dict(enumerate((factor for factor in factors if factor["hidden"]), start=1))
     links = [
         (association["share"] * factor["variance_share"], association["column"], number)
         for number, factor in hidden.items()
         for association in factor["metadata"]
     ]
-    ties = by_column(link[1:] for link in sorted(links, key=lambda link: -link[0]))
+    ties = ties_by_column(link[1:] for link in sorted(links, key=lambda link: -link[0]))
     return [
         {
             **tie,

@@ -1,56 +1,56 @@
-"""What the controls and every graphic of taxa need, as JSON values. A section adds its own."""
+"""A result's description as the JSON values that the controls and all graphics of taxa read."""
 
 from typing import Any
 
 import numpy as np
 
-from phylobcg.analysis.graph.communities import communities
 from phylobcg.render.contents import Contents
-from phylobcg.render.drawing.labels import taxon_labels
-from phylobcg.render.drawing.origins import table_names
-from phylobcg.render.network_tables import prevalence
-from phylobcg.render.report.colourings import by_loading, by_number, taxon_colourings
-from phylobcg.render.report.group_layers import difference_layer
-from phylobcg.render.report.layers import cooccurrence_layer, edge_layer
-from phylobcg.render.report.numbers import rounded
+from phylobcg.render.drawing.colourings import Colouring, by_loading
+from phylobcg.render.report.group_pair_lists import difference_layer
+from phylobcg.render.report.pair_lists import cooccurrence_layer, edge_layer
+from phylobcg.render.report.rounding import rounded
 from phylobcg.support import palette
 
 
 def graph_data(contents: Contents) -> dict[str, Any]:
-    """Of taxa with as many edges, the one with the larger `weight` is named first."""
-    dataset = contents.first.dataset
+    """Return the taxa, layers and colourings. Of taxa of one degree, the greater `weight` leads."""
+    taxa = contents.description.taxa
     if comparison := contents.comparison:
-        linked = comparison.selected | comparison.consensus_selected
-        linked |= np.any([each.selected for each in contents.networks], axis=0)
-        community = communities(linked)
-        weight = (comparison.probability * comparison.selected).sum(axis=0)
-        layers = [difference_layer(contents, comparison, linked, community)]
-        colourings = taxon_colourings(dataset, community)
+        selection = comparison.selection
+        weight = comparison.estimates.pairs.sum_by_taxon(selection.confidence * selection.selected)
+        layers = [difference_layer(contents, comparison)]
     else:
-        nodes = contents["nodes.tsv"]
-        weight = nodes["strength"].fillna(0)
+        weight = contents["nodes.tsv"]["strength"].fillna(0)
         layers = [edge_layer(contents), cooccurrence_layer(contents)]
-        colourings = taxon_colourings(dataset, nodes["community"].to_numpy())
-        if nodes["module"].any():
-            colourings.insert(1, by_number("module", nodes["module"].to_numpy(), "no module"))
-        for number, (_, loadings) in enumerate(nodes.filter(like="loading_").items(), start=1):
-            colourings.append(by_loading(f"loading on factor {number}", loadings))
-    shares = [prevalence(each.dataset) for each in contents.networks]
-    sizes = [len(each.dataset.samples) for each in contents.networks]
+    prevalences = [nodes["prevalence"] for nodes in contents.each("nodes.tsv")]
+    sizes = [len(network.dataset.samples) for network in contents.networks]
     return {
         "taxa": {
-            "name": dataset.taxa,
-            "label": taxon_labels(dataset),
-            "lineage": dataset.lineages or [""] * len(dataset.taxa),
-            "table": table_names(dataset) if dataset.combined else None,
-            "prevalence": rounded(np.average(shares, axis=0, weights=sizes), 2),
+            "name": taxa.names,
+            "label": taxa.labels,
+            "lineage": taxa.lineages,
+            "table": taxa.tables,
+            "prevalence": rounded(np.average(prevalences, axis=0, weights=sizes), 2),
             "weight": rounded(weight, 4),
         },
         "layers": layers,
-        "colourings": colourings,
+        "colourings": [colouring.to_json() for colouring in _colourings(contents)],
         "colours": {
             "positive": palette.POSITIVE,
             "negative": palette.NEGATIVE,
             "chains": palette.CHAINS,
         },
     }
+
+
+def _colourings(contents: Contents) -> list[Colouring]:
+    """Return the description's colourings and, for a fit, one for each hidden factor."""
+    description = contents.description
+    has_modules = description.modules is not None and description.modules.any()
+    names = (name for name in description.colouring_names if name != "module" or has_modules)
+    colourings = [description.colouring(name) for name in names]
+    if not contents.comparison:
+        loadings = contents["nodes.tsv"].filter(like="loading_").to_numpy().T
+        for number, column in enumerate(loadings, start=1):
+            colourings.append(by_loading(f"loading on factor {number}", column))
+    return colourings

@@ -9,9 +9,9 @@ from dataclasses import dataclass
 from typing import Any
 
 from phylobcg.render.contents import Contents
-from phylobcg.render.report import graphics
-from phylobcg.render.report.convergence import convergence_data
-from phylobcg.render.report.factors import factor_data
+from phylobcg.render.report import small_sections
+from phylobcg.render.report.convergence_section import convergence_data
+from phylobcg.render.report.factor_section import factor_data
 from phylobcg.render.report.group_sections import (
     difference_data,
     hub_difference_data,
@@ -19,9 +19,9 @@ from phylobcg.render.report.group_sections import (
     topology_data,
     whole_network_data,
 )
-from phylobcg.render.report.modules import module_data
+from phylobcg.render.report.module_section import module_data
 from phylobcg.render.report.reference_section import reference_data
-from phylobcg.render.report.series import time_data
+from phylobcg.render.report.time_section import time_data
 
 
 @dataclass(frozen=True)
@@ -29,9 +29,9 @@ class Section:
     name: str
     applies: Callable[[Contents], object]
     data: Callable[[Contents], Any] | None = None
-    """JSON values, which its template and its script find as `data.NAME`."""
+    """Returns the JSON values that its template and its script find as `data.NAME`."""
     controlled: bool = False
-    """Follows the bar of controls. Such sections come first, and the bar stays over them."""
+    """Whether it follows the bar of controls. Such sections come first, under the bar."""
 
 
 def _always(_: Contents) -> bool:
@@ -75,17 +75,17 @@ SECTIONS = (
     Section("differing_pairs", _comparison, controlled=True),
     Section("consensus", _comparison, controlled=True),
     Section("networks", _comparison, network_data, controlled=True),
-    Section("hubs", _always, graphics.hub_figures, controlled=True),
-    Section("heatmap", _fit, graphics.tree_order, controlled=True),
-    Section("positions", _with_positions, graphics.positions, controlled=True),
+    Section("hubs", _always, small_sections.hub_figures, controlled=True),
+    Section("heatmap", _fit, small_sections.tree_order, controlled=True),
+    Section("positions", _with_positions, small_sections.positions, controlled=True),
     Section("hub_differences", _comparison, hub_difference_data),
     Section("topology", _comparison, topology_data),
     Section("references", lambda contents: contents.first.references, reference_data),
-    Section("one_group", _with_one_group_taxa, graphics.one_group_labels),
+    Section("one_group", _with_one_group_taxa, small_sections.one_group_labels),
     Section("factors", _with_factors, factor_data),
     Section("time", lambda contents: contents.first.dataset.times, time_data),
     Section("convergence", _with_chains, convergence_data),
     Section("input", _always),
-    Section("methods", _always, graphics.method_facts),
-    Section("files", _always, graphics.file_list),
+    Section("methods", _always, small_sections.method_facts),
+    Section("files", _always, small_sections.file_list),
 )

@@ -1,5 +1,6 @@
 // Zooming and moving a plot, with the pointer or the keys.
 
+// The factor of one press of + or −. It is a judgement: three presses give about four times the size.
 const ZOOM_STEP = 1.6;
 const PANS = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], ArrowDown: [0, 1] };
 

@@ -1,4 +1,4 @@
-// Choosing among the colourings of colourings.py, and their legends.
+// Choosing among the colourings of drawing/colourings.py, and their legends.
 
 const colourOf = (colouring, item) => colouring.colours[colouring.of[item]];
 

@@ -17,19 +17,19 @@ function reset() {
 
 // Pairs are selected all together, so those between tables have an FDR of their own.
 function describeSelection() {
-  const { level, count, between, between_fdr: own } = view.stop;
+  const { level, count, between, between_fdr: betweenFdr } = view.stop;
   const some = (number) => (number ? counted(number, view.layer.noun) : `No ${view.layer.noun}`);
   const rule = level ? ` at FDR ${level}` : "";
   const drawn = count > graph.pairs.source.length ? `; the best ${withCommas(graph.edges.length)} are drawn` : "";
   if (!view.betweenTables) return some(count) + rule + drawn;
-  const alone = own === null ? "" : `, with an FDR of their own of ${decimals(own, 2)}`;
+  const alone = betweenFdr === null ? "" : `, with an FDR of their own of ${decimals(betweenFdr, 2)}`;
   return `${some(between)} between tables${alone} (${withCommas(count)} in all${rule})${drawn}`;
 }
 
 function describeFound() {
-  const own = counted(graph.edges.filter(touchesFound).length, view.layer.noun);
+  const lines = counted(graph.edges.filter(touchesFound).length, view.layer.noun);
   const among = view.stop.count > graph.pairs.source.length ? " among those" : "";
-  return view.found.size ? `${counted(view.found.size, "taxon", "taxa")} found, with ${own}${among}` : "No taxon found";
+  return view.found.size ? `${counted(view.found.size, "taxon", "taxa")} found, with ${lines}${among}` : "No taxon found";
 }
 
 redraws.push(() => {
@@ -51,8 +51,8 @@ whenChanged(["group"], () => {
 
 // The colours follow the layer, unless the reader has chosen others.
 function showLayer(name) {
-  const layer = data.layers.find((each) => each.name === name);
-  const usual = (each) => data.colourings.find((colouring) => colouring.name === each.colouring);
+  const layer = data.layers.find((layer) => layer.name === name);
+  const usual = (layer) => data.colourings.find(({ name }) => name === layer.colouring);
   const colouring = view.colouring === usual(view.layer) ? usual(layer) : view.colouring;
   update({ layer, stop: stopAt(layer, view.stop.level), colouring });
 }

@@ -35,32 +35,32 @@ function drawListed(layer, pairs, places) {
   if (d) draw(layer, "path", { d, class: "listed" });
 }
 
-// `lookOf(pair)` gives a line its `colour` and `sign`. A second network has its `own` graph, and a
-// `prefix` to the IDs of its parts.
-function drawNetwork(lookOf, { marksListed = true, own = graph, prefix = "" } = {}) {
+// `lookOf(pair)` gives a line its `colour` and `sign`. A second plot on the page gives its
+// `network`, and a `prefix` to the IDs of its parts.
+function drawNetwork(lookOf, { marksListed = true, network = graph, prefix = "" } = {}) {
   const part = (id) => byId(prefix + id);
   let strongest;
-  whenChanged(["layer"], () => (strongest = extent(own.values.map(Math.abs))[1] || 1));
+  whenChanged(["layer"], () => (strongest = extent(network.values.map(Math.abs))[1] || 1));
   scatter(part("network-plot"), everyTaxon.length > 150 ? 800 : 680, fittedLayout, (layer, places, zoomed, size) => {
     const room = ((zoomed([1, 0])[0] - zoomed([0, 0])[0]) * size.width) / 1000;
     // Many thousands of lines would hide the taxa.
-    const crowding = own.edges.filter(touchesFound).length / (300 * room);
+    const crowding = network.edges.filter(touchesFound).length / (300 * room);
     const opacity = crowding > 1 ? Math.max(0.12, 0.6 * Math.min(1, Math.sqrt(5 / crowding))) : 0.8;
-    const thinning = Math.min(1, Math.max(0.4, Math.sqrt((400 * room) / own.edges.length)));
-    if (marksListed) drawListed(layer, own.edges.filter(touchesFound), places);
-    drawLines(layer, own.edges, places, (pair) => {
-      const width = 0.6 + Math.round((8 * Math.abs(own.values[pair])) / strongest) * 0.45;
+    const thinning = Math.min(1, Math.max(0.4, Math.sqrt((400 * room) / network.edges.length)));
+    if (marksListed) drawListed(layer, network.edges.filter(touchesFound), places);
+    drawLines(layer, network.edges, places, (pair) => {
+      const width = 0.6 + Math.round((8 * Math.abs(network.values[pair])) / strongest) * 0.45;
       const shown = touchesFound(pair);
       return { ...lookOf(pair), width: view.found && shown ? width : width * thinning, opacity: shown ? opacity : 0.06 };
     });
-  }, own);
+  }, network);
   redraws.push(() => {
     drawLegend(part("taxon-legend"), view.colouring, findGroup);
     const where = view.betweenTables ? " between tables" : "";
-    part("something-drawn").hidden = !own.edges.length;
-    part("nothing-drawn").hidden = own.edges.length > 0;
+    part("something-drawn").hidden = !network.edges.length;
+    part("nothing-drawn").hidden = network.edges.length > 0;
     part("nothing-drawn").textContent =
-      `No ${own.noun}${where} is selected${view.stop.level ? " at this FDR" : ""}, which does not show that there is none.` +
+      `No ${network.noun}${where} is selected${view.stop.level ? " at this FDR" : ""}, which does not show that there is none.` +
       (prefix ? "" : " The table below ranks the nearest candidates.");
   });
 }

@@ -1,5 +1,6 @@
 // Saving a picture as it is shown, with its legend, and a table's rows.
 
+// In pixels. It gives over 400 dpi across the 170 mm of two columns.
 const PNG_WIDTH = 3000;
 const PAINTS = ["fill", "stroke", "stroke-width", "stroke-dasharray", "opacity"];
 const LETTERING = ["font-size", "font-weight", "text-anchor"];

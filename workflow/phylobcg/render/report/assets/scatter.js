@@ -1,19 +1,21 @@
 // Taxa as labelled points that can be zoomed, dragged and clicked.
 
+// Both are judgements of what stays legible. The first names may cover lesser taxa's points, and no
+// plot has more than the most.
 const FIRST_LABELS = 25;
 const MOST_LABELS = 80;
 
 // `fit(size)` gives each taxon's place in the unzoomed plot. `drawBehind(layer, places, zoomed,
-// size)` adds edges or axes, where `zoomed` maps any unzoomed point to its present place. `own` has the
-// `edges` and each taxon's `degree`, by which taxa are sized and named.
-function scatter(container, fullHeight, fit, drawBehind, own = graph) {
+// size)` adds edges or axes, where `zoomed` maps any unzoomed point to its present place. `network`
+// has the `edges` and each taxon's `degree`, by which taxa are sized and named.
+function scatter(container, fullHeight, fit, drawBehind, network = graph) {
   const svg = newPlot(container, container.closest("section").querySelector("h2").textContent);
   const [behind, points, labels] = [0, 1, 2].map(() => draw(svg, "g"));
   const size = {};
-  const prominent = (a, b) => byProminence(a, b, own);
+  const prominent = (a, b) => byProminence(a, b, network);
   const circles = everyTaxon.map((taxon) => {
     const circle = draw(points, "circle");
-    tooltipOn(circle, () => describeTaxon(taxon, own));
+    tooltipOn(circle, () => describeTaxon(taxon, network));
     circle.addEventListener("click", () => findTaxon(taxon));
     return circle;
   });
@@ -25,21 +27,21 @@ function scatter(container, fullHeight, fit, drawBehind, own = graph) {
 
   function redraw() {
     const places = fit(size).map(camera.zoomed);
-    const shown = foundAndNeighbours(own);
+    const shown = foundAndNeighbours(network);
     const room = (camera.scale * size.width) / 1000;
     const usual = Math.min(6.5, Math.max(2.2, 70 * Math.sqrt(room / places.length)));
-    const most = Math.max(4, ...own.degree);
-    const radii = own.degree.map((degree) => usual * (0.7 + Math.sqrt(degree / most)));
+    const most = Math.max(4, ...network.degree);
+    const radii = network.degree.map((degree) => usual * (0.7 + Math.sqrt(degree / most)));
     resize(svg, size.width, size.height);
     behind.replaceChildren();
     drawBehind(behind, places, camera.zoomed, size);
-    const named = drawLabels(labels, [...shown].sort(prominent), places, radii, size, own.edges);
+    const named = drawLabels(labels, [...shown].sort(prominent), places, radii, size, network.edges);
     circles.forEach((circle, taxon) => {
       circle.setAttribute("cx", places[taxon][0]);
       circle.setAttribute("cy", places[taxon][1]);
       circle.setAttribute("r", radii[taxon]);
       circle.setAttribute("fill", colourOf(view.colouring, taxon));
-      circle.classList.toggle("unlinked", !own.degree[taxon]);
+      circle.classList.toggle("unlinked", !network.degree[taxon]);
       circle.classList.toggle("named", named.has(taxon));
       circle.classList.toggle("faint", !shown.has(taxon));
       circle.classList.toggle("found", isFound(taxon) && view.found.size <= MOST_LABELS);
@@ -53,21 +55,21 @@ function scatter(container, fullHeight, fit, drawBehind, own = graph) {
   redraws.push(redraw);
 }
 
-function foundAndNeighbours(own) {
-  const linked = (taxon) => !view.betweenTables || own.degree[taxon];
+function foundAndNeighbours(network) {
+  const linked = (taxon) => !view.betweenTables || network.degree[taxon];
   const shown = new Set(view.found ?? everyTaxon.filter(linked));
-  for (const pair of view.found ? own.edges.filter(touchesFound) : []) {
+  for (const pair of view.found ? network.edges.filter(touchesFound) : []) {
     for (const taxon of endsOf(pair)) shown.add(taxon);
   }
   return shown;
 }
 
-function describeTaxon(taxon, own = graph) {
+function describeTaxon(taxon, network = graph) {
   const prevalence = taxa.prevalence[taxon];
   const facts = [
     taxa.table?.[taxon],
     view.colouring.name !== "table" && view.colouring.groups[view.colouring.of[taxon]],
-    counted(own.degree[taxon], own.noun),
+    counted(network.degree[taxon], network.noun),
     prevalence !== null && `in ${Math.round(100 * prevalence)}% of samples`,
   ];
   const lines = [taxa.name[taxon], taxa.lineage[taxon], facts.filter(Boolean).join(" · ")];

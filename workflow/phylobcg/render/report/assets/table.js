@@ -95,8 +95,8 @@ function drawTable(container, { columns, rows, nouns, pageSize, isGrey = () => f
 }
 
 // Its headings may be any numbers of the layer's pairs, where `lower` stands for the whole
-// interval, and any of its `own` columns. With an `order`, it lists only those pairs.
-function drawPairTable(container, layer, own = {}, { order, isGrey = (pair) => pair >= view.stop.count, ...options } = {}) {
+// interval, and any of the `extraColumns`. With an `order`, it lists only those pairs.
+function drawPairTable(container, layer, extraColumns = {}, { order, isGrey = (pair) => pair >= view.stop.count, ...options } = {}) {
   const { pairs } = layer;
   const numbers = Object.entries(pairs).map(([key, values]) => [key, numberColumn(key, (pair) => values[pair])]);
   // The numbers of the references that list a pair or, of a single reference, whether it does.
@@ -120,7 +120,7 @@ function drawPairTable(container, layer, own = {}, { order, isGrey = (pair) => p
       text: (pair) => (listedBy(pair) === true ? "yes" : listedBy(pair) || ""),
       saved: (pair) => ({ listed_by_reference: listedBy(pair) }),
     },
-    ...own,
+    ...extraColumns,
   };
   const rows = () => (order ?? upTo(view.layer === layer ? pairs.source.length : 0)).filter(touchesFound).filter(passesSwitch);
   drawTable(container, { columns, rows, nouns: ["pair"], pageSize: 20, isGrey, ...options });

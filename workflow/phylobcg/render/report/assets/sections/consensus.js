@@ -12,7 +12,7 @@ redraws.push(() => {
   byId("consensus-count").textContent = `${counted(consensus.edges.length, "edge")} in all groups at FDR ${view.stop.level}`;
 });
 document.querySelector("#consensus .picture").dataset.shows = "edges";
-drawNetwork((pair) => bySign(consensus.values[pair]), { own: consensus, prefix: "consensus-" });
+drawNetwork((pair) => bySign(consensus.values[pair]), { network: consensus, prefix: "consensus-" });
 
 const consensusColumns = {
   ...groupColumns,

@@ -15,7 +15,7 @@ redraws.push(() => {
   const apart = graph.edges.map(departing);
   for (const key of document.querySelectorAll("[data-departs]")) {
     const group = Number(key.dataset.departs);
-    const count = apart.filter((own) => (own.length === 1 ? own[0] : -1) === group).length;
+    const count = apart.filter((indices) => (indices.length === 1 ? indices[0] : -1) === group).length;
     key.hidden = !count;
     key.querySelector("output").textContent = withCommas(count);
   }

@@ -1,5 +1,6 @@
 // The tree, a strip of the taxa's colours, the heat map and the names, from left to right.
 
+// The cells along one side, so that each has two pixels in the largest map, which has 700.
 const MOST_CELLS = 350;
 
 function drawHeatmap({ order, branches, depths }) {

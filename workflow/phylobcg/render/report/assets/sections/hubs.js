@@ -1,9 +1,9 @@
 // The taxa by falling strength, or by their edges without it: a plot of intervals, and a table.
 
-const rankings = data.hubs.map((own) => {
+const rankings = data.hubs.map((ranking) => {
   const rank = [];
-  own.order.forEach((taxon, place) => (rank[taxon] = place + 1));
-  return { ...own, rank };
+  ranking.order.forEach((taxon, place) => (rank[taxon] = place + 1));
+  return { ...ranking, rank };
 });
 const hubs = () => rankings[view.group];
 const foundHubs = () => hubs().order.filter((taxon) => !view.found || isFound(taxon));
@@ -11,16 +11,16 @@ const foundHubs = () => hubs().order.filter((taxon) => !view.found || isFound(ta
 function drawStrengths() {
   const [most, top] = [20, 24];
   const svg = newPlot(byId("hubs-plot"), "The strongest taxa, with 95% intervals");
-  const highest = extent(rankings.flatMap((own) => own.intervals.flat()))[1] || 1;
+  const highest = extent(rankings.flatMap((ranking) => ranking.intervals.flat()))[1] || 1;
 
   redraws.push(() => {
-    const own = hubs();
-    const shown = foundHubs().filter((taxon) => own.degree[taxon]).slice(0, most);
+    const ranking = hubs();
+    const shown = foundHubs().filter((taxon) => ranking.degree[taxon]).slice(0, most);
     // In a narrow window, each name stands above its interval.
     const [line, left, raised] = isNarrow() ? [32, 42, 13] : [19, 270, 0];
     const [end, right, bottom] = [view.width - 4, view.width - (isNarrow() ? 44 : 110), top + line * shown.length + 4];
     const x = (strength) => left + ((right - left) * strength) / highest;
-    const means = Float64Array.from(own.intervals.map(([mean]) => mean).filter((mean) => mean !== null));
+    const means = Float64Array.from(ranking.intervals.map(([mean]) => mean).filter((mean) => mean !== null));
     const median = x(means.sort()[means.length >> 1]);
     svg.replaceChildren();
     resize(svg, view.width, bottom + 36);
@@ -33,13 +33,13 @@ function drawStrengths() {
     shown.forEach((taxon, place) => {
       const y = top + line * (place + 1) - 9;
       const row = draw(svg, "g");
-      const [mean, lower, upper] = own.intervals[taxon].map(x);
-      drawTick(row, withCommas(own.rank[taxon]), 32, y + 4 - raised, "end");
+      const [mean, lower, upper] = ranking.intervals[taxon].map(x);
+      drawTick(row, withCommas(ranking.rank[taxon]), 32, y + 4 - raised, "end");
       draw(row, "text", { x: 42, y: y + 4 - raised }, taxa.label[taxon]);
       draw(row, "path", { class: "axis", d: `M${raised ? left : 48 + labelWidths[taxon]},${y}H${end - 32}`, opacity: 0.3 });
       draw(row, "path", { class: "interval", d: `M${lower},${y}H${upper}` });
       draw(row, "circle", { cx: mean, cy: y, r: 4.5, fill: colourOf(view.colouring, taxon) });
-      draw(row, "text", { x: end, y: y + 4, "text-anchor": "end" }, decimals(own.hub_probability[taxon], 2));
+      draw(row, "text", { x: end, y: y + 4, "text-anchor": "end" }, decimals(ranking.hub_probability[taxon], 2));
       tooltipOn(row, () => describeTaxon(taxon));
     });
   });

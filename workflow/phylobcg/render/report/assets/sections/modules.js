@@ -40,7 +40,7 @@ function drawTraits(svg, { key, title }, choose) {
 
 // Each returns where a sample lies, given its score.
 function drawGroupAxes(svg, trait, test, scores) {
-  const sizes = trait.groups.map((_, group) => trait.of.filter((own) => own === group).length);
+  const sizes = trait.groups.map((_, group) => trait.of.filter((index) => index === group).length);
   const suffix = (group) => ` (${withCommas(sizes[group])})`;
   const left = Math.min(0.4 * plotWidth(svg), extent(trait.groups.map((name, group) => textWidth(name + suffix(group))))[1]) + 8;
   const [line, right] = [trait.groups.length > 8 ? 26 : 56, plotWidth(svg) - 12];

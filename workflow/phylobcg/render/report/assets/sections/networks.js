@@ -17,18 +17,18 @@ function linesOf(group) {
 }
 
 const endsOfLine = ({ ends }) => ends;
-let ownLines, ownDegrees, totalDegrees;
+let groupLines, groupDegrees, totalDegrees;
 whenChanged(["stop", "groupLayer"], () => {
-  ownLines = upTo(groups.length).map(linesOf);
-  ownDegrees = ownLines.map(({ all }) => degrees(all, endsOfLine));
-  totalDegrees = everyTaxon.map((taxon) => ownDegrees.reduce((sum, own) => sum + own[taxon], 0));
+  groupLines = upTo(groups.length).map(linesOf);
+  groupDegrees = groupLines.map(({ all }) => degrees(all, endsOfLine));
+  totalDegrees = everyTaxon.map((taxon) => groupDegrees.reduce((sum, counts) => sum + counts[taxon], 0));
 });
 const lineNoun = () => (showsCooccurrence() ? "pair" : "edge");
 
 function describeInGroups(taxon) {
   const facts = groups.map(({ level, prevalence }, group) => {
     const share = prevalence[taxon] === null ? "" : `, in ${Math.round(100 * prevalence[taxon])}% of samples`;
-    return `${level}: ${unseenIn[group].has(taxon) ? "not estimated" : counted(ownDegrees[group][taxon], lineNoun())}${share}`;
+    return `${level}: ${unseenIn[group].has(taxon) ? "not estimated" : counted(groupDegrees[group][taxon], lineNoun())}${share}`;
   });
   return [taxa.name[taxon], taxa.lineage[taxon], ...facts].filter(Boolean).join("\n");
 }
@@ -62,14 +62,14 @@ function drawGroup(panel, group) {
     const size = { width: width - 2, height: Math.min(panel.matches(".enlarged") ? 680 : 500, 1.1 * width) };
     const scale = Math.min(1, Math.sqrt(size.width / 540));
     const places = fittedLayout(size, showsCooccurrence() ? cooccurrence : view.layer);
-    const { all, count } = ownLines[group];
+    const { all, count } = groupLines[group];
     const drawn = all.filter(({ ends }) => (!view.found || ends.some(isFound)) && isBetweenIfAsked(ends));
     const cut = count > all.length ? ` of ${withCommas(count)}` : "";
     panel.querySelector("output").textContent = counted(drawn.length, lineNoun()) + cut;
     resize(svg, size.width, size.height);
     lines.replaceChildren();
     drawListed(lines, drawn.map(({ pair }) => pair), places);
-    const crowding = (view.found ? drawn.length : Math.max(...ownLines.map((own) => own.all.length))) / size.width;
+    const crowding = (view.found ? drawn.length : Math.max(...groupLines.map(({ all }) => all.length))) / size.width;
     drawLines(lines, drawn, places, (line) => lookInPanel(line, crowding, scale ** 2), endsOfLine);
 
     const usual = scale * Math.min(4.5, Math.max(1.3, 40 / Math.sqrt(everyTaxon.length)));
@@ -79,7 +79,7 @@ function drawGroup(panel, group) {
     const ranked = [...shown].sort((a, b) => byProminence(a, b) || totalDegrees[b] - totalDegrees[a]);
     // Names would hide a small panel's lines, unless a search has left few of those.
     const room = size.width > 450 ? 20 : size.width > 320 || view.found ? 6 : 0;
-    drawLabels(names, ranked.slice(0, room), places, radii, size, ownLines.flatMap((own) => own.all), endsOfLine);
+    drawLabels(names, ranked.slice(0, room), places, radii, size, groupLines.flatMap(({ all }) => all), endsOfLine);
     crosses.replaceChildren();
     for (const taxon of unseenIn[group]) {
       const [x, y] = places[taxon];

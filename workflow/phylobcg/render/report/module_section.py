@@ -3,37 +3,41 @@
 from typing import Any
 
 from phylobcg.analysis import modules as rules
-from phylobcg.analysis.catalogue import DataAnalyses
 from phylobcg.analysis.plain import tested_column
 from phylobcg.analysis.traits import Association
 from phylobcg.data.covariates import LOG_DEPTH
 from phylobcg.data.dataset import Dataset
 from phylobcg.data.design.dependence import units_of
 from phylobcg.render.contents import Contents
-from phylobcg.render.report.headlines import by_column
-from phylobcg.render.report.numbers import rounded, significant
+from phylobcg.render.report.headlines import ties_by_column
+from phylobcg.render.report.rounding import rounded, significant
+from phylobcg.results.fit import Fit
 from phylobcg.support import palette
 from phylobcg.support.order import in_order
 
+# These are judgements of what a plot can show. The files have everything.
 _MOST_COLUMNS = 30
+"""The columns of the metadata that get a row in the heat map."""
 _MOST_GROUPS = 40
+"""The groups of a column for which the samples' scores are still drawn."""
 _VISIBLE_GAP = 0.1
-"""Between a plain and a tested correlation. Below it, two heat maps would look the same."""
+"""The gap between a plain and a tested correlation below which two heat maps would look alike."""
 
 
 def module_data(contents: Contents) -> dict[str, Any]:
-    """The columns that go most closely with some module come first."""
-    analyses = contents.first.analyses
-    dataset, fdr = analyses.dataset, analyses.fdr
-    found, tests_of = analyses.modules, dict[str, list[Association]]()
-    for test in analyses.traits.associations:
+    """Return the section's data, with the columns that go most closely with a module first."""
+    fit = contents.first
+    dataset, modules, traits = fit.dataset, fit.analyses.modules, fit.analyses.traits
+    tests_of: dict[str, list[Association]] = {}
+    for test in traits.associations:
         tests_of.setdefault(test.column, []).append(test)
-    columns = [_column(analyses, tests) for tests in [*tests_of.values()][:_MOST_COLUMNS]]
+    columns = [_column(fit, tests) for tests in [*tests_of.values()][:_MOST_COLUMNS]]
+    selected = traits.selected(fit.settings.fdr)
     gaps = (
         abs(test["effect"] - test["correlation"]) for column in columns for test in column["tests"]
     )
     return {
-        "ties": by_column((test.column, test.module) for test in analyses.traits.selected(fdr)),
+        "ties": ties_by_column((test.column, test.module) for test in selected),
         "allowed_for": _allowed_for(dataset),
         "show_plain": bool(dataset.times) or max(gaps, default=0) > _VISIBLE_GAP,
         "modules": [
@@ -45,15 +49,15 @@ def module_data(contents: Contents) -> dict[str, Any]:
                 "leading": module.leading,
                 "lineages": module.lineages,
             }
-            for module in found.modules
+            for module in modules.modules
         ],
         "columns": columns,
         "resampled": _resampled(dataset),
         "more_columns": len(tests_of) - len(columns),
-        "adjusted_for": analyses.traits.adjusted_for,
+        "adjusted_for": traits.adjusted_for,
         # Without a column to draw them by, the page need not carry the samples.
         "samples": dataset.samples if columns else [],
-        "scores": rounded(found.scores.T) if columns else [],
+        "scores": rounded(modules.scores.T) if columns else [],
         "shades": palette.DIVERGING,
         "rules": {
             "stable": rules.STABLE,
@@ -66,7 +70,7 @@ def module_data(contents: Contents) -> dict[str, Any]:
 
 
 def _allowed_for(dataset: Dataset) -> list[str]:
-    """What sets the tested correlation apart from the plain one."""
+    """Return what sets the tested correlation apart from the plain one."""
     terms = {
         "depth": any(name.startswith(LOG_DEPTH) for name in dataset.covariate_names),
         "the covariates": any(not name.startswith(LOG_DEPTH) for name in dataset.covariate_names),
@@ -77,22 +81,22 @@ def _allowed_for(dataset: Dataset) -> list[str]:
 
 
 def _resampled(dataset: Dataset) -> str:
-    """Under times, few subjects are cut into stretches."""
+    """Return the units of the bootstrap. With times, a few subjects are cut into stretches."""
     if dataset.times and units_of(dataset).codes.max() + 1 != len(set(dataset.subjects)):
         return "stretches of time"
     return "subjects" if dataset.subjects else "samples"
 
 
-def _column(analyses: DataAnalyses, tests: list[Association]) -> dict[str, Any]:
-    """`of` has each sample's quantity, or the place of its group, unless those are too many."""
-    dataset, fdr, name = analyses.dataset, analyses.fdr, tests[0].column
+def _column(fit: Fit, tests: list[Association]) -> dict[str, Any]:
+    """Return one column's tests. `of` has each sample's quantity, or the index of its group."""
+    dataset, name = fit.dataset, tests[0].column
     cells, column = dataset.metadata[name], tested_column(dataset, tests[0])
     if column.dtype != "category":
         groups, values = None, significant(column, 6)
     else:
         groups = in_order(set(filter(None, cells)))
-        place = {group: index for index, group in enumerate(groups)}
-        values = [place.get(cell) for cell in cells]
+        indices = {group: index for index, group in enumerate(groups)}
+        values = [indices.get(cell) for cell in cells]
     drawn = groups is None or len(groups) <= _MOST_GROUPS
     return {
         "name": name,
@@ -103,9 +107,9 @@ def _column(analyses: DataAnalyses, tests: list[Association]) -> dict[str, Any]:
             {
                 "module": test.module,
                 "effect": round(test.effect, 2),
-                "correlation": round(analyses.plain_correlations[test.module, name], 2),
+                "correlation": round(fit.analyses.plain_correlations[test.module, name], 2),
                 "q_value": significant([test.q_value], 2)[0],
-                "selected": test.q_value <= fdr,
+                "selected": test.q_value <= fit.settings.fdr,
                 "means": [test.means.get(group) for group in groups] if drawn and groups else None,
             }
             for test in tests

@@ -1,4 +1,4 @@
-"""The numbers of those sections that need only a few lines."""
+"""The data of those sections of the report that need only a few lines."""
 
 from typing import Any
 
@@ -8,23 +8,25 @@ from phylobcg.analysis.graph.hubs import top_tenth
 from phylobcg.data.covariates import owner_of
 from phylobcg.data.filters.taxon_filter import groups_needed
 from phylobcg.render.contents import Contents
-from phylobcg.render.drawing.labels import labels_of
+from phylobcg.render.drawing.labels import taxon_labels
+from phylobcg.render.drawing.layers import DIRECT
 from phylobcg.render.drawing.layout import arrange_taxa
-from phylobcg.render.report.numbers import rounded
+from phylobcg.render.report.rounding import rounded
 from phylobcg.render.summary import network_summaries
 
 _HUB_DECIMALS = {"degree": 0, "selected_betweenness": 4} | dict.fromkeys(
     ("strength", "hub_probability", "selected_zi", "selected_pi", "selected_clustering"), 2
 )
+"""The decimals that the table of taxa shows. Betweenness is a small share, so it needs more."""
 
 
 def one_group_labels(contents: Contents) -> list[str]:
     table = contents["one_group_taxa.tsv"]
-    return labels_of(table["taxon"].tolist(), table["lineage"].tolist())
+    return taxon_labels(table["taxon"].tolist(), table["lineage"].tolist())
 
 
 def hub_figures(contents: Contents) -> list[dict[str, Any]]:
-    """Each network's columns of nodes.tsv, rounded as they are shown, and its taxa in order.
+    """Return each network's columns of nodes.tsv, rounded as they are shown, and its taxa in order.
 
     A taxon without an edge comes last: it is no hub, whatever the edges that it might have.
     """
@@ -49,8 +51,10 @@ def hub_figures(contents: Contents) -> list[dict[str, Any]]:
 
 
 def tree_order(contents: Contents) -> dict[str, Any]:
-    community = contents["nodes.tsv"]["community"].to_numpy()
-    order, tree = arrange_taxa(contents.first.dataset, community)
+    """Return the order of the heat map's rows, and the tree to draw beside them."""
+    taxa, community = contents.description.taxa, contents.description.layer(DIRECT).partition
+    newick = contents.first.dataset.newick
+    order, tree = arrange_taxa(taxa.names, newick, taxa.tables, community)
     return {
         "order": order.tolist(),
         "branches": None if tree is None else rounded(tree.branches),
@@ -63,13 +67,15 @@ def positions(contents: Contents) -> list:
 
 
 def method_facts(contents: Contents) -> dict[str, Any]:
-    """Covariates by their columns' names, and the share of the measurements that have no value."""
+    """Return the covariates' columns, and the shares of the measurements that have no value."""
     datasets = [network.dataset for network in contents.networks]
-    covariates = [owner_of(name, own.metadata) for own in datasets for name in own.covariate_names]
+    covariates = [
+        owner_of(name, dataset.metadata) for dataset in datasets for name in dataset.covariate_names
+    ]
     measured = [
-        own.abundance[:, part.start : part.stop].ravel()
-        for own in datasets
-        for part in own.tables
+        dataset.abundance[:, part.start : part.stop].ravel()
+        for dataset in datasets
+        for part in dataset.tables
         if part.scale == "continuous"
     ]
     cells = np.concatenate(measured) if measured else np.zeros(1)
@@ -82,9 +88,9 @@ def method_facts(contents: Contents) -> dict[str, Any]:
 
 
 def file_list(contents: Contents) -> list[dict[str, Any]]:
-    """The other files of the folder, with those of the groups on one line."""
-    names: dict[str, list[str]] = {}
+    """Return the folder's other files. The groups' files of one kind share an entry."""
+    by_description: dict[str, list[str]] = {}
     for file in contents.files:
         if file.name != "report.html":
-            names.setdefault(file.output.about, []).append(file.name)
-    return [{"names": own, "about": about} for about, own in names.items()]
+            by_description.setdefault(file.output.about, []).append(file.name)
+    return [{"names": names, "description": text} for text, names in by_description.items()]
