@@ -23,7 +23,7 @@ from phylobcg.analysis.modules import find_modules
 from phylobcg.arrays import to_pairs
 from phylobcg.data.copula import normal_scores
 from phylobcg.data.design import adoption
-from phylobcg.data.design.trends import time_terms
+from phylobcg.data.design.design import Design
 from phylobcg.data.subsets import with_samples
 from phylobcg.simulate.guilds import simulate_guilds
 from phylobcg.simulate.series import DESIGNS, simulate_series, undeclared
@@ -168,7 +168,7 @@ def trends():
     heading("design", "samples", "sets of 40 that get terms", "most terms")
     for design, samples in product(DESIGNS, (300, 50)):
         sets = (simulate_series(design, SERIES_SEED + i, samples=samples)[0] for i in range(40))
-        counts = [len(time_terms(own)) for own in sets]
+        counts = [len(Design(own).trends) for own in sets]
         row(design, samples, np.count_nonzero(counts), max(counts))
 
 

@@ -6,10 +6,11 @@ import numpy as np
 import pytest
 
 from phylobcg.analysis.between_groups.group_topology import group_topology
-from phylobcg.analysis.between_groups.splits import Layout
+from phylobcg.analysis.between_groups.permutations import PermutationScheme
 from phylobcg.analysis.between_groups.whole_network import permutation_test, whole_network
 from phylobcg.analysis.cooccurrence import cooccurrence
 from phylobcg.analysis.modules import find_modules
+from phylobcg.data.design.design import Design
 from tests.analysis.groups import as_groups, in_time, through_visits
 from tests.analysis.tables import remembering, table, timed, within_subjects
 from tests.chance import are_null
@@ -22,10 +23,11 @@ def with_unseen(groups, *unseen):
 
 def test_shared_subjects_swap_and_the_others_move_whole():
     subjects, labels = np.array([*"pqqqrrs", *"ppqtt"]), np.repeat([0, 1], [7, 5])
-    layout = Layout.of(as_groups(table(np.eye(12), subjects=subjects, group=labels)).datasets)
+    groups = as_groups(table(np.eye(12), subjects=subjects, group=labels))
+    scheme = PermutationScheme.of(Design(*groups.datasets))
     rng = np.random.default_rng(0)
-    found = {tuple(layout.shuffled(rng).rows[1]) for _ in range(200)}
-    assert len(found) == 2 * 2 * 3 == 1 / layout.chance_of_the_same
+    found = {tuple(scheme.shuffled(rng).rows[1]) for _ in range(200)}
+    assert len(found) == 2 * 2 * 3 == 1 / scheme.chance_of_same_split
     assert {"".join(sorted(subjects[[*rows]])) for rows in found} == {"ppqrr", "ppqs", "ppqtt"}
 
 

@@ -10,7 +10,7 @@ from phylobcg.analysis.modules import find_modules
 from phylobcg.analysis.regression import regress
 from phylobcg.analysis.traits import relate_traits
 from phylobcg.data.copula import normal_scores
-from phylobcg.data.design.dependence import Subjects
+from phylobcg.data.design.subjects import Subjects
 from phylobcg.render.module_tables import module_association_table
 from phylobcg.simulate.guilds import simulate_guilds
 from tests.analysis.tables import table, timed, within_subjects

@@ -14,6 +14,7 @@ from phylobcg.analysis.between_groups.whole_network import (
     permutation_test,
     whole_network,
 )
+from phylobcg.data.design.design import Design
 from tests.analysis.groups import as_groups, of_few_taxa, study, with_a_covariate, with_gaps
 from tests.analysis.tables import table, within_subjects
 from tests.chance import are_null
@@ -29,12 +30,12 @@ def test_the_statistic_is_that_of_a_loop_over_pairs(gaps):
     values = rng.normal(size=(75, 4)) + rng.normal(size=(75, 1))
     values[gaps & (rng.random(values.shape) < 0.1)] = np.nan
     groups = as_groups(table(values, covariates={"age": rng.normal(size=75)}, group=labels))
-    levelled, expected = level(groups.datasets, rng), 0
+    levelled, expected = level(Design(*groups.datasets), rng), 0
     left = levelled.scores.copy()
     for group in range(3):
         for column in left.T:
             rows = (labels == group) & ~np.isnan(column)
-            design = levelled.design[rows]
+            design = levelled.matrix[rows]
             column[rows] -= design @ np.linalg.lstsq(design, column[rows])[0]
     for j, k in combinations(range(4), 2):
         known = ~np.isnan(left[:, j] + left[:, k])
@@ -44,7 +45,7 @@ def test_the_statistic_is_that_of_a_loop_over_pairs(gaps):
         r = np.array([a @ b / np.sqrt((a @ a) * (b @ b)) for a, b in own])
         freedom = np.array([len(a) - 2 for a, _ in own])
         expected += (freedom @ (r - np.average(r, weights=freedom)) ** 2 / variance) ** 3
-    assert _Statistic(levelled)(levelled.layout.split) == pytest.approx(expected, rel=1e-3)
+    assert _Statistic(levelled)(levelled.scheme.split) == pytest.approx(expected, rel=1e-3)
 
 
 def test_holms_correction():

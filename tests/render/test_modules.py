@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 from phylobcg.data.copula import normal_scores
-from phylobcg.data.design.adjustment import design_of
+from phylobcg.data.design.design import Design
 from tests.networks import AWKWARD_NAMES, make_network, with_dataset, with_guilds, with_times
 
 
@@ -133,7 +133,7 @@ def test_under_time_the_page_draws_each_correlation_under_its_name(show):
 def test_the_tested_correlation_of_a_column_that_the_seasons_nearly_fix_is_a_partial_one():
     """What the seasons leave of `light` is a hundredth of it, and goes a little with a module."""
     network = seasonal(make_network())
-    design, score = design_of(network.dataset), network.module_scores()["module_1"].to_numpy()
+    design, score = Design(network.dataset).matrix, network.module_scores()["module_1"].to_numpy()
     summer = np.sin(2 * np.pi * np.arange(len(score)) / 12)
 
     def left(values):

@@ -1,13 +1,9 @@
 import numpy as np
 import pytest
 
-from phylobcg.data.design.dependence import (
-    SHARES,
-    Subjects,
-    leftover_inflation,
-    likeliest,
-    residuals,
-)
+from phylobcg.analysis.significance import leftover_inflation
+from phylobcg.data.design.generalised_least_squares import likeliest_candidates, residuals
+from phylobcg.data.design.subjects import SHARES, Subjects
 from tests.analysis.tables import within_subjects
 
 
@@ -36,7 +32,9 @@ def test_shares_and_residuals_are_those_of_the_dense_formulas():
         return 45 * np.log(left @ inverse @ left) + size, share, left
 
     best = [min((dense(c, share) for share in SHARES), key=lambda x: x[0]) for c in values.T]
-    shares = sum(share * own for share, own in likeliest(values, design, Subjects(codes)))
+    shares = sum(
+        share * columns for share, columns in likeliest_candidates(values, design, Subjects(codes))
+    )
     assert np.array_equal(shares, [b[1] for b in best])
     assert np.allclose(residuals(values, design, Subjects(codes))[0].T, [b[2] for b in best])
 

@@ -10,12 +10,12 @@ from scipy.stats import false_discovery_control
 from phylobcg.analysis import significance
 from phylobcg.arrays import Booleans, Floats, from_pairs, to_pairs
 from phylobcg.data.dataset import Dataset, Part
-from phylobcg.data.design.adjustment import adjust, design_of
-from phylobcg.data.design.dependence import leftover_inflation, units_of
-from phylobcg.data.design.timeline import Timeline
+from phylobcg.data.design.adjustment import adjust
+from phylobcg.data.design.design import Design
 from phylobcg.data.design.unseen import keep_taxa, seen_by_all
 
 _POWER = 0.8
+"""The probability with which a detectable correlation is selected. This is the convention."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,41 +23,43 @@ class Cooccurrence:
     """A test of each pair of a data set's taxa. Matrices are p x p, in the order of its taxa."""
 
     correlation: Floats = field(repr=False)
-    """Of the `whitened` scores, 0 on the diagonal. Where subjects have many samples each, it is
-    mostly a correlation within subjects."""
+    """The correlation of the `whitened` scores, with 0 on the diagonal. Where subjects have many
+    samples each, it is mostly a correlation within subjects."""
     p_value: Floats = field(repr=False)
-    """Two-sided. It is 1 on the diagonal, and for a pair that cannot be tested."""
+    """The two-sided p-value. It is 1 on the diagonal, and for a pair that cannot be tested."""
     q_value: Floats = field(repr=False)
-    """Benjamini and Hochberg's: the lowest FDR at which the pair is selected. Of several tables it
-    must pass among all pairs, and among those of its own two tables."""
+    """The lowest FDR at which Benjamini and Hochberg's rule selects the pair. With several tables
+    it must pass among all pairs, and among those of its own two tables."""
     scores: Floats = field(repr=False)
-    """n x p: normal scores less what scale and covariates explain, with a mean square of 1. NaN
-    where a cell is missing, and 0 throughout for a taxon of which nothing is left. Trends
+    """The n x p normal scores less what scale and covariates explain, with a mean square of 1. They
+    are NaN where a cell is missing, and 0 throughout for a taxon of which nothing is left. Trends
     and seasons stay in."""
     whitened: Floats = field(repr=False)
     """The `scores`, with each subject's mean shrunk so that its samples count as independent.
-    Under times, what is new in each sample, beyond the trends and its subject's earlier samples."""
+    With times, they are what is new in each sample, beyond the trends and earlier samples."""
     effective_samples: float
     """So many independent samples, with nothing to adjust for, would tell as much of the median
     pair."""
 
     def selected(self, fdr: float) -> Booleans:
-        """p x p: the pairs that co-occur, at the false discovery rate `fdr`."""
+        """Mark the pairs that co-occur, at the false discovery rate `fdr`."""
         return (self.q_value <= fdr) & (self.p_value < 1)
 
     def detectable_correlation(self, fdr: float) -> float | None:
-        """The smallest that a typical pair needs, to be selected at `fdr` four times in five.
+        """Return the correlation at which a typical pair is selected at `fdr` four times in five.
 
-        None if these samples are too few to show any.
+        It is None if these samples are too few to show any.
         """
-        spare, taxa = self.effective_samples - 2, len(self.correlation)
-        if spare <= 1 or taxa < 2:
+        degrees_of_freedom, taxa = self.effective_samples - 2, len(self.correlation)
+        if degrees_of_freedom <= 1 or taxa < 2:
             return None
         level = fdr * min((self.selected(fdr).sum() + 2) / (taxa * (taxa - 1)), 1)
-        critical = np.sqrt(1 - betaincinv(spare / 2, 0.5, level))
+        critical = np.sqrt(1 - betaincinv(degrees_of_freedom / 2, 0.5, level))
         if critical >= 1:
             return None
-        return float(np.tanh(np.arctanh(critical) + ndtri(_POWER) / np.sqrt(spare - 1)))
+        return float(
+            np.tanh(np.arctanh(critical) + ndtri(_POWER) / np.sqrt(degrees_of_freedom - 1))
+        )
 
 
 def cooccurrence(dataset: Dataset) -> Cooccurrence:
@@ -67,50 +69,54 @@ def cooccurrence(dataset: Dataset) -> Cooccurrence:
     """
     seen = seen_by_all([dataset])
     if seen.all():
-        return _tested(dataset)
+        return _test_all_pairs(dataset)
     taxa, columns = len(seen), np.zeros((2, *dataset.abundance.shape))
     matrices, samples = np.stack([np.zeros((taxa, taxa)), *np.ones((2, taxa, taxa))]), 0.0
     if seen.sum() > 1:
-        own = _tested(keep_taxa(dataset, seen))
-        places = np.flatnonzero(seen)
-        matrices[:, places[:, None], places] = own.correlation, own.p_value, own.q_value
-        columns[:, :, seen], samples = (own.scores, own.whitened), own.effective_samples
+        tested = _test_all_pairs(keep_taxa(dataset, seen))
+        indices = np.flatnonzero(seen)
+        matrices[:, indices[:, None], indices] = tested.correlation, tested.p_value, tested.q_value
+        columns[:, :, seen], samples = (tested.scores, tested.whitened), tested.effective_samples
     correlation, p_value, q_value = matrices
     return Cooccurrence(correlation, p_value, q_value, columns[0], columns[1], samples)
 
 
-def _tested(dataset: Dataset) -> Cooccurrence:
-    adjusted = adjust(dataset)
-    white, subjects = adjusted.whitened, units_of(dataset)
-    correlation, shared = _correlations(white)
-    freedom = (shared - adjusted.terms).clip(1)
-    design = design_of(dataset)
-    gaps = Timeline.of(dataset).kinds_of_gap() if dataset.times else design[:, :0]
-    freedom /= significance.uneven_variance(white, np.c_[design, gaps], subjects)
-    freedom /= leftover_inflation(white, design, subjects)
-    samples = 1 + float(np.median(to_pairs(freedom))) if len(correlation) > 1 else 0.0
+def _test_all_pairs(dataset: Dataset) -> Cooccurrence:
+    design, adjusted = Design(dataset), adjust(dataset)
+    whitened, units, matrix = adjusted.whitened, design.independent_units, design.matrix
+    correlation, shared_samples = _correlations(whitened)
+    precision = (shared_samples - adjusted.terms).clip(1)
+    gaps = design.timeline.gap_covariates() if design.timeline else matrix[:, :0]
+    precision /= significance.uneven_variance(whitened, np.c_[matrix, gaps], units)
+    precision /= significance.leftover_inflation(whitened, matrix, units)
+    samples = 1 + float(np.median(to_pairs(precision))) if len(correlation) > 1 else 0.0
 
-    variance = 1 / freedom + significance.scale_variance(dataset, correlation, freedom)
-    unskewed = significance.without_skew(correlation, white)
-    distance = significance.beyond_offset(dataset, unskewed, variance)
+    abundance, relative = dataset.abundance, design.relative_tables
+    variance = significance.scale_variance(abundance, relative, correlation, precision)
+    variance += 1 / precision
+    unskewed = significance.without_skew(correlation, whitened)
+    distance = significance.beyond_offset(abundance, relative, unskewed, variance)
     p_value = significance.p_values(distance, 1 / variance)
-    q_value = _q_values(p_value, dataset.tables)
-    return Cooccurrence(correlation, p_value, q_value, adjusted.scores, white, samples)
+    q_value = _q_values(p_value, design.tables)
+    return Cooccurrence(correlation, p_value, q_value, adjusted.scores, whitened, samples)
 
 
 def _q_values(p_value: Floats, tables: Sequence[Part]) -> Floats:
-    """Or else a wealth of pairs within the tables would let false ones in between them."""
+    """Correct over all pairs, and over those of each two tables, and return the larger q-value.
+
+    Otherwise a wealth of true pairs within the tables would let in false ones between them.
+    """
     table = np.repeat(np.arange(len(tables)), [part.stop - part.start for part in tables])
     tails, kinds = to_pairs(p_value), to_pairs(np.add.outer(table * len(tables), table))
     q_values = false_discovery_control(tails)
     for kind in np.unique(kinds) if len(tables) > 1 else ():
-        own = kinds == kind
-        q_values[own] = np.maximum(q_values[own], false_discovery_control(tails[own]))
+        pairs = kinds == kind
+        q_values[pairs] = np.maximum(q_values[pairs], false_discovery_control(tails[pairs]))
     return from_pairs(q_values, len(table)) + np.eye(len(table))
 
 
 def _correlations(scores: Floats) -> tuple[Floats, Floats]:
-    """Of centred columns, over the samples in which both are known, and the number of those."""
+    """Correlate centred columns over the samples in which both are known, and count those."""
     known, filled = ~np.isnan(scores), np.nan_to_num(scores)
     if known.all():
         shared = np.full((scores.shape[1],) * 2, float(len(scores)))

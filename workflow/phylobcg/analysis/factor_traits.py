@@ -1,6 +1,5 @@
 """What a fit's factors are called, and which of the samples' metadata go with them."""
 
-from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -10,11 +9,16 @@ from scipy.special import fdtrc
 from phylobcg.analysis.metadata_columns import FEWEST_VALUES, MOST_TERMS, is_identifier, read_column
 from phylobcg.arrays import Floats
 from phylobcg.data.dataset import Dataset
+from phylobcg.data.design.design import Design
 from phylobcg.estimates.posterior import Factors
 
 _LEVEL = 0.05
+"""The family-wise error rate over all columns and factors. This is the convention."""
 _LEAST_SHARE = 0.02
+"""A column that explains less of a factor says nothing of what it is, however small its p-value.
+The value is a judgement."""
 _FEWEST_IN_A_NAMED_GROUP = 3
+"""In samples. The mean of a smaller group would too often be the highest or lowest by chance."""
 
 
 class Association(NamedTuple):
@@ -24,7 +28,7 @@ class Association(NamedTuple):
     share: float
     """The adjusted R² of the ranks of the scores: on the column's groups, or on its own ranks."""
     p_value: float
-    """Of the F test, before any correction."""
+    """The F test's p-value, before any correction."""
     sign: int | None = None
     """For a quantity: 1 if it rises with the factor, and −1 if it falls."""
     highest: str | None = None
@@ -33,7 +37,7 @@ class Association(NamedTuple):
 
 
 def factor_names(dataset: Dataset, factors: Factors) -> list[str]:
-    """The columns of sample_factors.tsv. Of several tables, each scale takes its table's name."""
+    """Return the columns of sample_factors.tsv. With several tables, each scale names its table."""
     scales = ["scale"] * factors.scales
     if dataset.combined:
         scales = [f"scale_{part.name}" for part in dataset.tables if part.scale == "relative"]
@@ -42,35 +46,35 @@ def factor_names(dataset: Dataset, factors: Factors) -> list[str]:
 
 
 def metadata_associations(dataset: Dataset, factors: Factors) -> list[list[Association]]:
-    """For each factor, the columns that go with it, the closest first.
+    """Return, for each factor, the columns that go with it, the closest first.
 
     Such a column explains 2% or more, and passes at 0.05 after Bonferroni's correction for all
     columns and factors.
     """
-    scores = pd.DataFrame(factors.scores)
+    design, scores = Design(dataset), pd.DataFrame(factors.scores)
     columns = {name: read_column(cells) for name, cells in dataset.metadata.items()}
     tested = [
-        _test(name, *_independent_rows(column, scores, dataset.subjects))
+        _test(name, *_independent_rows(column, scores, design))
         for name, column in columns.items()
-        if not is_identifier(dataset, name, column)
+        if not is_identifier(design, name, column)
     ]
     level = _LEVEL / max(sum(map(len, tested)), 1)
-    found: list[list[Association]] = [[] for _ in scores]
+    by_factor: list[list[Association]] = [[] for _ in scores]
     for associations in tested:
         for factor, association in enumerate(associations):
             if association.p_value <= level and association.share >= _LEAST_SHARE:
-                found[factor].append(association)
-    return [sorted(each, key=lambda association: -association.share) for each in found]
+                by_factor[factor].append(association)
+    return [sorted(passed, key=lambda association: -association.share) for passed in by_factor]
 
 
 def _independent_rows(
-    column: pd.Series, scores: pd.DataFrame, subjects: Sequence[str]
+    column: pd.Series, scores: pd.DataFrame, design: Design
 ) -> tuple[pd.Series, pd.DataFrame]:
-    """The samples with a value. A trait of subjects counts once a subject, with its mean scores."""
+    """Keep the samples with a value. For a trait of subjects, take each subject's mean scores."""
     known = column.notna().to_numpy()
     column, scores = column[known], scores[known]
-    if subjects:
-        subject = np.array(subjects)[known]
+    if design.subject_names:
+        subject = design.subjects.codes[known]
         values = column.groupby(subject).nunique()
         names_the_subjects = column.dtype == "category" and column.nunique() == len(values)
         if values.max() == 1 and not names_the_subjects:
@@ -79,7 +83,7 @@ def _independent_rows(
 
 
 def _test(name: str, column: pd.Series, scores: pd.DataFrame) -> list[Association]:
-    """One for each factor, or none if the column is constant or has few values or few repeats."""
+    """Test each factor, or none if the column is constant, or has few values or few repeats."""
     count, distinct, grouped = len(column), column.nunique(), column.dtype == "category"
     terms = distinct - 1 if grouped else 1
     if count < FEWEST_VALUES or distinct < 2 or terms > MOST_TERMS * count:
@@ -94,9 +98,9 @@ def _test(name: str, column: pd.Series, scores: pd.DataFrame) -> list[Associatio
             for k in scores
         ]
     else:
-        own = column.rank().to_numpy() - (count + 1) / 2
-        slopes = own @ ranks.to_numpy() / (own @ own)
-        fitted = np.outer(own, slopes)
+        column_ranks = column.rank().to_numpy() - (count + 1) / 2
+        slopes = column_ranks @ ranks.to_numpy() / (column_ranks @ column_ranks)
+        fitted = np.outer(column_ranks, slopes)
         directions = [{"sign": 1 if slope > 0 else -1} for slope in slopes]
     shares, p_values = _f_test(ranks.to_numpy(), fitted, terms)
     return [
@@ -106,10 +110,12 @@ def _test(name: str, column: pd.Series, scores: pd.DataFrame) -> list[Associatio
 
 
 def _f_test(centred: Floats, fitted: Floats, terms: int) -> tuple[Floats, Floats]:
-    """The adjusted R² and the p-value of each column's regression."""
+    """Return the adjusted R² and the p-value of each column's regression."""
     count = len(centred)
-    spare = count - 1 - terms
+    degrees_of_freedom = count - 1 - terms
     total, explained = np.square(centred).sum(axis=0), np.square(fitted).sum(axis=0)
-    residual = np.square(centred - fitted).sum(axis=0) / spare
+    residual = np.square(centred - fitted).sum(axis=0) / degrees_of_freedom
     with np.errstate(divide="ignore", invalid="ignore"):
-        return 1 - residual * (count - 1) / total, fdtrc(terms, spare, explained / terms / residual)
+        return 1 - residual * (count - 1) / total, fdtrc(
+            terms, degrees_of_freedom, explained / terms / residual
+        )

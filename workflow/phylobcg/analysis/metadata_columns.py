@@ -6,19 +6,21 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from phylobcg.data.dataset import Dataset
+from phylobcg.data.design.design import Design
+from phylobcg.formats.names import words_in
 
 MOST_GROUPS_AS_NUMBERS = 8
-"""Numbers with no more distinct values than this may be the codes of groups, such as batches."""
+"""Numbers with no more distinct values than this may be the codes of groups, such as batches.
+Like the next two limits, it is a judgement."""
 FEWEST_VALUES = 8
+"""A column that is known for fewer samples is not tested."""
 MOST_TERMS = 0.75
-"""As a share of the values. A column with more groups than that names its samples."""
+"""A column with more groups than this share of its values all but names its samples."""
 MOST_GROUPS = 100
 """A module's test takes a term for each group, and its time grows with their square. A column with
 more names units, such as families or dates, whose highest and lowest mean nothing."""
 
 ADJUSTED_FOR = "adjusted for"
-_WORD = re.compile(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+")
 _UNIT = (
     "sample|specimen|subject|patient|participant|person|individual|donor|host|animal|mouse|family|"
     "household|cage|plot|site|study|case|record|row|serial|lab|tube|well|plate|run|batch|library"
@@ -37,7 +39,7 @@ _LEAST_MISSING_TIES = 7
 
 
 def read_column(cells: Sequence[str]) -> pd.Series:
-    """Floats for a quantity, and else a category for each text. An empty cell is missing."""
+    """Return floats for a quantity, and else a category for each text. An empty cell is missing."""
     texts = pd.Series([cell or None for cell in cells], dtype=object)
     numbers = pd.to_numeric(texts, errors="coerce").astype(float)
     all_numbers = np.isfinite(numbers).sum() == texts.count()
@@ -46,20 +48,20 @@ def read_column(cells: Sequence[str]) -> pd.Series:
     return texts.astype("category")
 
 
-def is_identifier(dataset: Dataset, name: str, column: pd.Series) -> bool:
-    """Whether these numbers label the samples or subjects, and measure nothing.
+def is_identifier(design: Design, name: str, column: pd.Series) -> bool:
+    """Return whether these numbers label the samples or subjects, and measure nothing.
 
     IDs are often given out group by group, so a test would name them beside the group. They are
     known by the column's name or, under any name, as whole numbers that avoid each other.
     """
-    if column.dtype == "category" or name == dataset.provenance.options.get("time"):
+    if column.dtype == "category" or name == design.time_column:
         return False
-    words = " ".join(_WORD.findall(name)).lower()
+    words = " ".join(words_in(name)).lower()
     if _IDENTIFIER.search(words):
         return True
     known = column.dropna()
-    if dataset.subjects:
-        by_subject = known.groupby(np.array(dataset.subjects)[known.index])
+    if design.subject_names:
+        by_subject = known.groupby(design.subjects.codes[known.index])
         if by_subject.nunique().max() == 1:
             known = by_subject.first()
     if _SCHEDULE.search(words) or not known.is_unique or (known % 1).any():
@@ -69,18 +71,18 @@ def is_identifier(dataset: Dataset, name: str, column: pd.Series) -> bool:
     return bool(expected_ties >= _LEAST_MISSING_TIES)
 
 
-def why_untested(dataset: Dataset, name: str, column: pd.Series) -> str | None:
-    """What stands in the way of a test, as far as the column itself shows."""
-    if any(own == name or own.startswith(f"{name}=") for own in dataset.covariate_names):
+def why_untested(design: Design, name: str, column: pd.Series) -> str | None:
+    """Return what stands in the way of a test, as far as the column itself shows."""
+    if any(term == name or term.startswith(f"{name}=") for term in design.covariates):
         return ADJUSTED_FOR
     known, grouped = column.dropna(), column.dtype == "category"
     distinct = known.nunique()
     if distinct < 2:
         return "the same in every sample" if distinct else "empty"
-    if dataset.subjects:
-        subjects = np.array(dataset.subjects)[known.index]
+    if design.subject_names:
+        subjects = design.subjects.codes[known.index]
         same_split = len({*zip(subjects, known, strict=True)}) == len({*subjects}) == distinct
-        if same_split and (grouped or name == dataset.provenance.options.get("subject")):
+        if same_split and (grouped or name == design.subject_column):
             return "names the subjects"
     if len(known) < FEWEST_VALUES:
         return f"known for fewer than {FEWEST_VALUES} samples"
@@ -88,6 +90,6 @@ def why_untested(dataset: Dataset, name: str, column: pd.Series) -> str | None:
         return "different in nearly every sample"
     if grouped and distinct > MOST_GROUPS:
         return f"has {distinct:,} groups; merge them into {MOST_GROUPS} or fewer"
-    if is_identifier(dataset, name, column):
+    if is_identifier(design, name, column):
         return "an identifier"
     return None

@@ -10,27 +10,34 @@ from phylobcg.analysis.cooccurrence import Cooccurrence
 from phylobcg.analysis.graph.louvain import louvain
 from phylobcg.arrays import Booleans, Floats, Integers
 from phylobcg.data.dataset import Dataset
-from phylobcg.data.design.adjustment import standardised
-from phylobcg.data.design.dependence import units_of
+from phylobcg.data.design.design import Design
+from phylobcg.data.design.least_squares import standardised
 from phylobcg.support.streams import generator
 
 LINK_FDR, CORE_FDR = 0.2, 0.05
 """Modules are made of the pairs at the first, and each needs a pair at the second. A taxon's many
 weak pairs tell more than any one of them. Both are fixed, so `--fdr` cannot renumber modules."""
 SMALLEST_MODULE = 3
+"""In taxa. Two taxa are only a pair."""
 RESAMPLES = 30
+"""The bootstrap samples for stability. Its standard error is then at most 0.09, and each costs a
+partition of the whole network."""
 STABLE = 0.6
-"""Below this stability, other samples would probably group a module's taxa differently."""
+"""Below this stability, other samples would probably group a module's taxa differently. The value
+is a convention."""
 _LEADING = 3
+"""So many taxa and clades are named for a module, to fit on a line."""
 _LEAST_CLOSENESS = 0.6
+"""A taxon leaves a module if its summed correlation with the others is below this share of the
+median member's. The value is a judgement."""
 
 
 @dataclass(frozen=True)
 class Module:
     number: int
-    """From 1, by falling size."""
+    """Modules are numbered from 1, by falling size."""
     members: tuple[int, ...]
-    """The places of its taxa in the data set, led by those that follow its score most closely."""
+    """The indices of its taxa in the data set, led by those that follow its score most closely."""
     lineages: tuple[tuple[str, int], ...]
     """Up to three clades that hold most of its taxa, with how many each. It may be empty."""
     stability: float
@@ -53,15 +60,15 @@ class Modules:
     """Each taxon's module, or 0 for none."""
     modules: tuple[Module, ...]
     scores: Floats = field(repr=False)
-    """n x m: the mean of its taxa's adjusted scores, in standard deviations. NaN in a sample where
-    all of them are missing. Trends and seasons stay in."""
+    """The n x m means of each module's adjusted scores, in standard deviations. One is NaN in a
+    sample where all of the module's taxa are missing. Trends and seasons stay in."""
 
 
 def find_modules(dataset: Dataset, layer: Cooccurrence, resamples: int = RESAMPLES) -> Modules:
-    """Louvain's communities of the positive pairs that `layer` selects, weighted by r².
+    """Find Louvain's communities of the positive pairs that `layer` selects, weighted by r².
 
-    The metadata play no part, beyond the covariates. Stability is from so many `resamples` of the
-    subjects, of a series' stretches, or else of the samples, and is NaN without any.
+    The metadata play no part, beyond the covariates. Stability is estimated from so many
+    `resamples` of the design's independent units, and is NaN without any.
     """
     linked, core = (layer.selected(fdr) & (layer.correlation > 0) for fdr in (LINK_FDR, CORE_FDR))
     membership = _partition(layer.correlation, linked, core)
@@ -71,29 +78,29 @@ def find_modules(dataset: Dataset, layer: Cooccurrence, resamples: int = RESAMPL
     scores = filled @ members / np.where(known, known, np.nan)
     scores = standardised(scores - np.nanmean(scores, axis=0))
     modules = []
-    for index, places in enumerate(map(np.flatnonzero, members.T)):
-        closeness = np.nan_to_num(scores[:, index]) @ filled[:, places]
-        ordered = tuple(places[np.argsort(-closeness, kind="stable")].tolist())
-        lineages = [dataset.lineages[place] for place in ordered] if dataset.lineages else []
+    for index, taxa in enumerate(map(np.flatnonzero, members.T)):
+        closeness = np.nan_to_num(scores[:, index]) @ filled[:, taxa]
+        ordered = tuple(taxa[np.argsort(-closeness, kind="stable")].tolist())
+        lineages = [dataset.lineages[taxon] for taxon in ordered] if dataset.lineages else []
         modules.append(Module(index + 1, ordered, _clades(lineages), float(stability[index])))
     return Modules(membership, tuple(modules), scores)
 
 
 def _partition(correlation: Floats, linked: Booleans, core: Booleans) -> Integers:
-    """Numbered from 1 by falling size, with 0 for the taxa that are in no module."""
+    """Return each taxon's module, numbered from 1 by falling size, or 0 for none."""
     labels, groups = louvain(np.square(correlation) * linked), []
     for label in np.flatnonzero(np.bincount(labels) >= SMALLEST_MODULE):
-        own = _without_strays(np.flatnonzero(labels == label), correlation)
-        if len(own) >= SMALLEST_MODULE and core[np.ix_(own, own)].any():
-            groups.append(own)
+        members = _without_strays(np.flatnonzero(labels == label), correlation)
+        if len(members) >= SMALLEST_MODULE and core[np.ix_(members, members)].any():
+            groups.append(members)
     membership = np.zeros(len(labels), np.int64)
-    for number, own in enumerate(sorted(groups, key=lambda own: (-len(own), own[0])), 1):
-        membership[own] = number
+    for number, members in enumerate(sorted(groups, key=lambda taxa: (-len(taxa), taxa[0])), 1):
+        membership[members] = number
     return membership
 
 
 def _without_strays(members: Integers, correlation: Floats) -> Integers:
-    """One false pair draws a taxon in. It then goes with the rest far less than they do."""
+    """Drop the taxa that one false pair drew in, which go with the rest far less than others do."""
     closeness = correlation[np.ix_(members, members)].sum(axis=1)
     return members[closeness >= _LEAST_CLOSENESS * np.median(closeness)]
 
@@ -101,16 +108,17 @@ def _without_strays(members: Integers, correlation: Floats) -> Integers:
 def _stability(
     dataset: Dataset, layer: Cooccurrence, membership: Integers, links: int, resamples: int
 ) -> Floats:
-    """Hennig's (2007) bootstrap. A resample keeps as many pairs as were linked, its strongest."""
+    """Run Hennig's (2007) bootstrap. A resample links its strongest pairs, as many as `links`."""
     if not membership.any() or not resamples:
         return np.full(membership.max(), np.nan)
-    rng, codes = generator(0, "modules"), units_of(dataset).codes
-    white, subjects = np.nan_to_num(layer.whitened), codes.max() + 1
+    rng, units = generator(0, "modules"), Design(dataset).independent_units
+    whitened = np.nan_to_num(layer.whitened)
     overlaps = np.zeros(membership.max())
     for _ in range(resamples):
-        times = np.bincount(rng.integers(subjects, size=subjects), minlength=subjects)[codes]
-        drawn = (white - np.average(white, axis=0, weights=times)) * np.sqrt(times)[:, None]
-        drawn = standardised(drawn[times > 0])
+        chosen = rng.integers(units.count, size=units.count)
+        copies = np.bincount(chosen, minlength=units.count)[units.codes]
+        drawn = (whitened - np.average(whitened, axis=0, weights=copies)) * np.sqrt(copies)[:, None]
+        drawn = standardised(drawn[copies > 0])
         correlation = drawn.T @ drawn / len(drawn)
         np.fill_diagonal(correlation, 0)
         linked = correlation >= max(np.partition(correlation, -links, axis=None)[-links], 0)
@@ -119,7 +127,7 @@ def _stability(
 
 
 def best_overlaps(membership: Integers, other: Integers) -> Floats:
-    """For each module, its Jaccard index with the most similar one of `other`."""
+    """Return each module's Jaccard index with the most similar one of `other`."""
     shared = np.zeros((membership.max() + 1, other.max() + 1))
     np.add.at(shared, (membership, other), 1)
     either = shared.sum(axis=1, keepdims=True) + shared.sum(axis=0) - shared
@@ -127,16 +135,16 @@ def best_overlaps(membership: Integers, other: Integers) -> Floats:
 
 
 def _clades(lineages: Sequence[str]) -> tuple[tuple[str, int], ...]:
-    """At the lowest rank where a few clades, of two taxa or more each, hold over half of them."""
+    """Count the few clades, of two taxa or more, that hold most taxa at the lowest such rank."""
     paths = [lineage.split("; ") for lineage in lineages if lineage]
     for depth in range(max(map(len, paths), default=0), 0, -1):
         counts = Counter(tuple(path[:depth]) for path in paths if any(path[depth - 1 : depth]))
         leading = [(clade, size) for clade, size in counts.most_common(_LEADING) if size > 1]
         if 2 * sum(size for _, size in leading) > len(paths):
-            return tuple((_name(clade), size) for clade, size in leading)
+            return tuple((_clade_name(clade), size) for clade, size in leading)
     return ()
 
 
-def _name(clade: tuple[str, ...]) -> str:
-    """A rank in lower case is a bare species epithet, or a word such as "uncultured"."""
+def _clade_name(clade: tuple[str, ...]) -> str:
+    """Add the rank above to a name in lower case, which is an epithet or "uncultured"."""
     return " ".join(clade[-2:]).strip() if clade[-1][0].islower() else clade[-1]

@@ -7,31 +7,33 @@ from phylobcg.analysis.metadata_columns import read_column
 from phylobcg.analysis.modules import Modules
 from phylobcg.analysis.traits import Association, Traits
 from phylobcg.data.dataset import Dataset
+from phylobcg.data.design.design import Design
 
 
 def tested_column(dataset: Dataset, test: Association) -> pd.Series:
-    """As the test took it. Dates are text in the metadata, yet the time is a quantity."""
-    column = read_column(dataset.metadata[test.column])
-    is_the_time = dataset.times and test.column == dataset.provenance.options.get("time")
-    return pd.Series(dataset.times) if is_the_time and not test.means else column
+    """Return a column as the test took it. Dates are text, yet the time may be a quantity."""
+    design = Design(dataset)
+    if test.column == design.time_column and not test.means:
+        return pd.Series(design.times)
+    return read_column(dataset.metadata[test.column])
 
 
 def plain_correlations(
     dataset: Dataset, modules: Modules, traits: Traits
 ) -> dict[tuple[int, str], float]:
-    """For the module and the column of each test, with no allowance for the design."""
+    """Correlate each test's module and column, with no allowance for the design."""
     columns: dict[str, pd.Series] = {}
-    found = {}
+    correlations = {}
     for test in traits.associations:
         if test.column not in columns:
             columns[test.column] = tested_column(dataset, test)
         score = pd.Series(modules.scores[:, test.module - 1])
-        found[test.module, test.column] = _correlation(score, columns[test.column])
-    return found
+        correlations[test.module, test.column] = _correlation(score, columns[test.column])
+    return correlations
 
 
 def _correlation(score: pd.Series, column: pd.Series) -> float:
-    """Pearson's for a quantity. For groups the root of the adjusted R², as in the test."""
+    """Return Pearson's r for a quantity, and for groups the root of the adjusted R²."""
     known = score.notna() & column.notna()
     score, column = score[known], column[known]
     if column.dtype != "category":

@@ -1,7 +1,8 @@
 """How far a pair's correlation may stray from zero when its taxa are unrelated.
 
-Pearson's test holds for normal scores of independent samples. Each function here allows for one
-way in which adjusted abundances are not that. A correlation's `freedom` is 1 / its variance.
+Pearson's test holds for normal scores of independent samples. Each public function here allows for
+one way in which adjusted abundances are not that, and returns a p x p matrix. A correlation's
+`precision` is the reciprocal of its variance under the null, which is n − 1 in Pearson's case.
 """
 
 import numpy as np
@@ -9,98 +10,140 @@ from scipy.ndimage import gaussian_filter1d
 from scipy.special import betainc, ndtri
 
 from phylobcg.arrays import Floats, from_pairs, to_pairs
-from phylobcg.data.dataset import Dataset
-from phylobcg.data.design.dependence import Subjects, basis, squared_products
+from phylobcg.data.design.least_squares import known_counts, orthonormal_basis
+from phylobcg.data.design.subjects import Subjects
 
 _LARGE_SUBJECT = 4
+"""In samples. Fewer cannot, by judgement, show a variance that is the subject's own."""
 _LEAST_F = 2
+"""A taxon's variance counts as uneven only above this F ratio, twice the mean under noise."""
 # The sizes of a scale's errors were set on split and shuffled cohorts, and on independent taxa.
 _MOST_SHARED = 0.1
+"""The largest mean squared correlation within a table that is put down to its scale."""
 _LIFT_NOISE, _LIFT_REACH = 0.1, 2.5
-_BINS_A_UNIT = 1000
+"""A table's correlations count as lifted by what passes the first, in standard errors. The null's
+standard deviation then grows by the second times that lift."""
+_BINS_PER_UNIT = 1000
 """Of the correlations' histogram. A bin is far narrower than a correlation's standard error."""
 
 
-def uneven_variance(white: Floats, design: Floats, subjects: Subjects) -> Floats:
-    """p x p: by how much a pair's variance grows because both taxa vary most in the same samples.
+def uneven_variance(whitened: Floats, matrix: Floats, subjects: Subjects) -> Floats:
+    """Return the factor by which a pair's variance grows as both vary most in the same samples.
 
     Two taxa that are absent from one group vary only in the other, which is then all the evidence.
-    This is 1 plus the covariance of their squares, as far as the design and the larger subjects
-    explain those. A taxon's part fades out as its F ratio falls to what noise would give.
+    The factor is 1 plus the covariance of their squares, as far as the design matrix and the larger
+    subjects explain those. A taxon's part fades out as its F ratio falls to what noise would give.
     Samples that are extreme in all taxa, for no known reason, then raise all pairs alike.
     """
-    squares = np.nan_to_num(np.square(white), nan=1.0)
+    squares = np.nan_to_num(np.square(whitened), nan=1.0)
     squares -= squares.mean(axis=0)
-    smooth = _coordinates(squares, design, subjects)
-    explained = np.square(smooth).sum(axis=0).clip(1e-12)
-    noise = (np.square(squares).sum(axis=0) - explained) / max(len(white) - len(smooth), 1)
-    smooth *= (1 - np.square(_LEAST_F * (len(smooth) - 1) * noise / explained)).clip(0)
-    inflation = 1 + (smooth.T @ smooth).clip(0) / len(white)
-    return inflation * max(_mean_unevenness(np.nan_to_num(white)) / inflation.mean(), 1)
+    effects = _coordinates(squares, matrix, subjects)
+    explained = np.square(effects).sum(axis=0).clip(1e-12)
+    noise = (np.square(squares).sum(axis=0) - explained) / max(len(whitened) - len(effects), 1)
+    effects *= (1 - np.square(_LEAST_F * (len(effects) - 1) * noise / explained)).clip(0)
+    inflation = 1 + (effects.T @ effects).clip(0) / len(whitened)
+    return inflation * max(_mean_unevenness(np.nan_to_num(whitened)) / inflation.mean(), 1)
 
 
-def _coordinates(values: Floats, design: Floats, subjects: Subjects) -> Floats:
-    """Of `values` in an orthonormal basis of the design and the larger subjects' indicators.
+def _coordinates(values: Floats, matrix: Floats, subjects: Subjects) -> Floats:
+    """Express `values` in an orthonormal basis of `matrix` and the larger subjects' indicators.
 
     The indicators are orthogonal already, so they need no matrix with a column for each.
     """
-    large, vectors = subjects.sizes >= _LARGE_SUBJECT, basis(design)
-    vectors -= (subjects.means(vectors) * large[:, None])[subjects.codes]
-    within, lengths, _ = np.linalg.svd(vectors, full_matrices=False)
+    large, basis = subjects.sizes >= _LARGE_SUBJECT, orthonormal_basis(matrix)
+    basis -= (subjects.means(basis) * large[:, None])[subjects.codes]
+    within, lengths, _ = np.linalg.svd(basis, full_matrices=False)
     between = np.sqrt(subjects.sizes)[:, None] * subjects.means(values)
     return np.r_[between[large], within[:, lengths > 1e-9].T @ values]
 
 
-def _mean_unevenness(white: Floats) -> float:
-    """The mean of x²y² over all pairs, in units of the 1 + 2r² that normal columns have."""
-    squares = np.square(white)
-    own, totals = np.sum(squares.sum(axis=1) ** 2) - np.sum(squares**2), squares.sum(axis=0)
-    normal = (totals.sum() ** 2 - totals @ totals + 2 * squared_products(white)) / (len(white) + 2)
-    return float(own / normal) if normal > 1e-6 else 1.0
+def _mean_unevenness(whitened: Floats) -> float:
+    """Return the mean of x²y² over all pairs, in units of the 1 + 2r² that normal columns have."""
+    squares = np.square(whitened)
+    observed, totals = np.sum(squares.sum(axis=1) ** 2) - np.sum(squares**2), squares.sum(axis=0)
+    normal = totals.sum() ** 2 - totals @ totals + 2 * _squared_products(whitened)
+    normal /= len(whitened) + 2
+    return float(observed / normal) if normal > 1e-6 else 1.0
 
 
-def scale_variance(dataset: Dataset, correlation: Floats, freedom: Floats) -> Floats:
-    """p x p: the variance of what the errors in the tables' scales add to a correlation.
+def leftover_inflation(whitened: Floats, matrix: Floats, subjects: Subjects) -> Floats:
+    """Return the factor by which the dependence that whitening leaves widens a pair's variance.
 
-    No number of samples removes it, so the null is a band about zero. A scale follows whatever
+    A column that is constant within subjects cannot be whitened, and two of them have only the
+    subjects to go by. A drift in time stays too, and is allowed for as the mean pair shows it.
+    """
+    if not subjects.has_repeats:
+        return np.ones((whitened.shape[1],) * 2)
+    whitened, sizes, basis = np.nan_to_num(whitened), subjects.sizes, orthonormal_basis(matrix)
+    between = sizes @ np.square(subjects.means(whitened)) / np.square(whitened).sum(axis=0).clip(1)
+    between_degrees = subjects.count - float(np.sum(sizes @ np.square(subjects.means(basis))))
+    expected = max(between_degrees, 1) / max(len(whitened) - basis.shape[1], between_degrees + 1, 2)
+    surplus = (between - expected).clip(0)
+    inflation = 1 + np.outer(surplus, surplus) / (expected * (1 - expected))
+    return inflation * max(_mean_inflation(whitened, subjects) / inflation.mean(), 1)
+
+
+def _mean_inflation(whitened: Floats, subjects: Subjects) -> float:
+    """Estimate it from how much more alike two columns' product is within subjects than between."""
+    samples, sizes = len(whitened), subjects.sizes
+    pairs_within = float(sizes @ (sizes - 1))
+    pairs_between = samples * (samples - 1) - pairs_within
+    if_independent = np.sum(np.square(whitened).sum(axis=1) ** 2) - np.sum(whitened**4)
+    if if_independent < 1e-9 or not pairs_between:
+        return 1.0
+    within = sum(_squared_products(whitened[subjects.codes == code]) for code in range(len(sizes)))
+    by_chance = (_squared_products(whitened) - within) * pairs_within / pairs_between
+    return float((within - by_chance) / if_independent)
+
+
+def _squared_products(values: Floats) -> float:
+    """Return Σ over j ≠ k of (Σ_i x_ij x_ik)², by the smaller of the two Gram matrices."""
+    gram = values @ values.T if len(values) < values.shape[1] else values.T @ values
+    return float(np.square(gram).sum() - np.sum(np.square(values).sum(axis=0) ** 2))
+
+
+def scale_variance(
+    abundance: Floats, relative_tables: list[slice], correlation: Floats, precision: Floats
+) -> Floats:
+    """Return the variance of what the errors in the tables' scales add to a correlation.
+
+    No number of samples removes it, so the null is a band around zero. A scale follows whatever
     many of its taxa share: it adds more, the more they correlate with each other and with the pair.
     """
     variance = np.zeros(correlation.shape)
-    excess = np.square(correlation) - 1 / freedom
+    excess = np.square(correlation) - 1 / precision
     np.fill_diagonal(excess, 0)
-    for part in dataset.tables:
-        if part.scale == "relative":
-            own = slice(part.start, part.stop)
-            with_table = excess[:, own].mean(axis=1).clip(0)
-            variance[:, own] = min(with_table[own].mean(), _MOST_SHARED) * with_table[:, None] / 2
-            noise = _scale_noise(
-                dataset.abundance[:, own], correlation[own, own], freedom[own, own]
-            )
-            variance[own, own] += noise / 2
+    for taxa in relative_tables:
+        with_table = excess[:, taxa].mean(axis=1).clip(0)
+        variance[:, taxa] = min(with_table[taxa].mean(), _MOST_SHARED) * with_table[:, None] / 2
+        noise = _scale_noise(abundance[:, taxa], correlation[taxa, taxa], precision[taxa, taxa])
+        variance[taxa, taxa] += noise / 2
     return variance + variance.T
 
 
-def _scale_noise(abundance: Floats, correlation: Floats, freedom: Floats) -> Floats:
-    """Within one table. A scale that is made of m taxa adds about ±1 / (m − 1).
+def _scale_noise(abundance: Floats, correlation: Floats, precision: Floats) -> Floats:
+    """Return the variance that a scale adds within its table. One of m taxa adds ±1 / (m − 1).
 
     In a sparse table it also misses part of how thin a sample is, which lifts all correlations at
     once. Real guilds raise the upper ones only, so the lift is read from the lower quartile.
     """
     if len(correlation) < 3:  # Two shares of a whole can only oppose each other.
         return np.ones(correlation.shape)
-    quartile = np.quantile(to_pairs(correlation * np.sqrt(freedom)), 0.25) - ndtri(0.25)
-    lift = max(quartile - _LIFT_NOISE, 0) / np.sqrt(np.median(freedom))
+    quartile = np.quantile(to_pairs(correlation * np.sqrt(precision)), 0.25) - ndtri(0.25)
+    lift = max(quartile - _LIFT_NOISE, 0) / np.sqrt(np.median(precision))
     return _closure_variance(abundance) + (_LIFT_REACH * lift) ** 2 * (correlation > 0)
 
 
 def _closure_variance(abundance: Floats) -> float:
-    """Of what a scale adds to a correlation because the pair's own taxa are part of it."""
-    held = np.count_nonzero(abundance, axis=1)
-    return float(np.mean(1 / (held - 1).clip(1)) ** 2 / 2)
+    """Return the variance that a scale adds because a pair's own taxa are part of it."""
+    richness = np.count_nonzero(abundance, axis=1)
+    return float(np.mean(1 / (richness - 1).clip(1)) ** 2 / 2)
 
 
-def beyond_offset(dataset: Dataset, correlation: Floats, variance: Floats) -> Floats:
-    """Each correlation's distance from the null, which runs from its table's offset to zero.
+def beyond_offset(
+    abundance: Floats, relative_tables: list[slice], correlation: Floats, variance: Floats
+) -> Floats:
+    """Return each correlation's distance from the null, which runs from its table's offset to zero.
 
     Dividing by a scale brings a table's mean correlation to about zero. Where many pairs truly go
     together, the unrelated ones therefore lie below zero. They are the commonest kind, so the
@@ -108,35 +151,35 @@ def beyond_offset(dataset: Dataset, correlation: Floats, variance: Floats) -> Fl
     as wide as the null, whose `variance` already has the part that comes from closure.
     """
     distance = correlation.copy()
-    for part in dataset.tables:
-        if part.scale == "relative" and part.stop - part.start > 1:
-            taxa = slice(part.start, part.stop)
-            counts, _ = np.histogram(to_pairs(correlation[taxa, taxa]), 2 * _BINS_A_UNIT, (-1, 1))
+    for taxa in relative_tables:
+        if taxa.stop - taxa.start > 1:
+            counts, _ = np.histogram(to_pairs(correlation[taxa, taxa]), 2 * _BINS_PER_UNIT, (-1, 1))
             width = np.sqrt(np.median(to_pairs(variance[taxa, taxa])))
-            density = gaussian_filter1d(counts.astype(float), width * _BINS_A_UNIT)
-            mode = -density[_BINS_A_UNIT::-1].argmax() / _BINS_A_UNIT
-            offset = min(mode + np.sqrt(_closure_variance(dataset.abundance[:, taxa])), 0)
+            density = gaussian_filter1d(counts.astype(float), width * _BINS_PER_UNIT)
+            mode = -density[_BINS_PER_UNIT::-1].argmax() / _BINS_PER_UNIT
+            offset = min(mode + np.sqrt(_closure_variance(abundance[:, taxa])), 0)
             distance[taxa, taxa] -= correlation[taxa, taxa].clip(offset, 0)
     return distance
 
 
-def without_skew(correlation: Floats, white: Floats) -> Floats:
-    """The correlation that normal scores reach as seldom, by Wilson and Hilferty's cube root.
+def without_skew(correlation: Floats, whitened: Floats) -> Floats:
+    """Return the correlation that normal scores reach as seldom, by Wilson and Hilferty's root.
 
     Two rare taxa share a few samples by chance far more often than a normal tail allows. Over all
     permutations, r √n has a skewness of γ_j γ_k / √n. The short tail is left as it is.
     """
-    counts = (~np.isnan(white)).sum(axis=0).clip(1)
-    skews, size = np.nansum(white**3, axis=0) / counts, np.abs(correlation)
+    counts = known_counts(whitened)
+    skews, size = np.nansum(whitened**3, axis=0) / counts, np.abs(correlation)
     product = (np.outer(skews, skews) * np.sign(correlation)).clip(0)
     root = np.cbrt(1 + product * size / 2)
     # The first term is 6 (root − 1) / product, in a form that holds at zero.
-    even = 3 * size / (root**2 + root + 1) + product / (6 * np.minimum.outer(counts, counts))
-    return np.sign(correlation) * np.minimum(even, size)
+    normal = 3 * size / (root**2 + root + 1) + product / (6 * np.minimum.outer(counts, counts))
+    return np.sign(correlation) * np.minimum(normal, size)
 
 
-def p_values(correlation: Floats, freedom: Floats) -> Floats:
-    """Pearson's two-sided test. Of n independent samples, the `freedom` is n − 1."""
-    squares, spare = np.square(to_pairs(correlation)), to_pairs(freedom) - 1
-    tails = np.where(spare > 1, betainc(spare.clip(1) / 2, 0.5, 1 - squares), 1)
+def p_values(correlation: Floats, precision: Floats) -> Floats:
+    """Return the p-values of Pearson's two-sided test, with 1 on the diagonal."""
+    squares, degrees_of_freedom = np.square(to_pairs(correlation)), to_pairs(precision) - 1
+    tails = betainc(degrees_of_freedom.clip(1) / 2, 0.5, 1 - squares)
+    tails = np.where(degrees_of_freedom > 1, tails, 1)
     return from_pairs(tails, len(correlation)) + np.eye(len(correlation))

@@ -9,11 +9,10 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
-import pandas as pd
 
 from phylobcg.arrays import Floats
 from phylobcg.data.dataset import Dataset
-from phylobcg.data.design.trends import time_terms
+from phylobcg.data.design.design import Design
 from phylobcg.estimates.posterior import Posterior
 from phylobcg.support.mixing import has_converged
 
@@ -52,26 +51,19 @@ class Timing:
 
 def describe_timing(datasets: Sequence[Dataset], posterior: Posterior | None) -> Timing | None:
     """Describe the times of a fit, or of all groups of a comparison. Return None without times."""
-    if not datasets[0].times:
+    design = Design(*datasets)
+    if not design.timeline:
         return None
-    gap, span = _gap_and_span(datasets)
+    gap = float(np.median(gaps)) if len(gaps := design.timeline.visit_gaps) else None
     traces = posterior.traces if posterior else {}
     return Timing(
-        column=datasets[0].provenance.options.get("time", "time"),
+        column=design.time_column or "time",
         unit=datasets[0].time_unit or None,
         typical_gap=gap,
-        longest_series=span,
-        trends=list(dict.fromkeys(name for dataset in datasets for name in time_terms(dataset))),
+        longest_series=design.timeline.longest_span,
+        trends=list(design.trends),
         memory=_memory(traces, gap) if "memory" in traces and gap is not None else None,
     )
-
-
-def _gap_and_span(datasets: Sequence[Dataset]) -> tuple[float | None, float]:
-    times = pd.Series([time for dataset in datasets for time in dataset.times])
-    subjects = [subject for dataset in datasets for subject in dataset.subjects]
-    series = [np.unique(part) for _, part in times.groupby(np.array(subjects or [""] * len(times)))]
-    gaps = np.concatenate([np.diff(part) for part in series])
-    return float(np.median(gaps)) if gaps.size else None, float(max(map(np.ptp, series)))
 
 
 def _memory(traces: Mapping[str, Floats], gap: float) -> Memory:

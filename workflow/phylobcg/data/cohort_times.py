@@ -1,11 +1,11 @@
-"""Cohorts that count their times in different units, such as days and weeks."""
+"""Converting the times of cohorts that use different units, such as days and weeks."""
 
 import re
 from collections.abc import Mapping
 
 from phylobcg.data.dataset import Dataset
 from phylobcg.errors import InputError
-from phylobcg.formats.names import shown
+from phylobcg.formats.names import shown, words_in
 from phylobcg.formats.time_columns import label_of
 from phylobcg.notes import Note
 
@@ -17,13 +17,13 @@ _UNITS = {
     "month": (r"mos?|months?", 365.25 / 12),
     "year": (r"y|yrs?|years?", 365.25),
 }
-"""How each is spelt, and its length in days. An m could be a minute or a month."""
+"""How each unit is spelt, and its length in days. An m could be a minute or a month."""
 
 
 def to_common_unit(cohorts: Mapping[str, Dataset], notes: list[Note]) -> dict[str, float]:
-    """What turns each cohort's times into the unit of the first that names one.
+    """Return the factor that turns each cohort's times into the first unit that any names.
 
-    One memory is estimated for all, so a week must not pass for a day.
+    One memory is estimated for all cohorts, so a week must not pass for a day.
     """
     units = {name: unit for name, dataset in cohorts.items() if (unit := _unit(dataset))}
     factors = dict.fromkeys(cohorts, 1.0)
@@ -53,16 +53,16 @@ def to_common_unit(cohorts: Mapping[str, Dataset], notes: list[Note]) -> dict[st
 
 
 def _unit(dataset: Dataset) -> str:
-    """From the label in its cells, or else from their heading. A label may be no known unit."""
+    """Return the unit that the time's cells or heading name, or else the cells' unknown label."""
     heading = dataset.provenance.options.get("time", "")
     label = next(filter(None, map(label_of, dataset.metadata.get(heading, ()))), "")
     for text in label, heading:
-        words = re.findall(r"[A-Z]?[a-z]+|[A-Z]+(?![a-z])", text)
-        found = [
+        words = words_in(text)
+        units = [
             unit
             for unit, (spelling, _) in _UNITS.items()
             if any(re.fullmatch(spelling, word, re.IGNORECASE) for word in words)
         ]
-        if len(found) == 1:
-            return found[0]
+        if len(units) == 1:
+            return units[0]
     return label

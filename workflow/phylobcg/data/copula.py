@@ -1,4 +1,4 @@
-"""From abundances to normal scores."""
+"""The normal scores of a Gaussian copula, and their correlation matrix."""
 
 import numpy as np
 from scipy.special import ndtri
@@ -7,8 +7,9 @@ from phylobcg.arrays import Floats
 
 
 def normal_scores(values: Floats, mid_ranks: bool) -> Floats:
-    """Φ⁻¹(rank / (n + 1)) in each column. Ties take their mean rank, or else their largest.
+    """Return Φ⁻¹(rank / (n + 1)) in each column.
 
+    Ties take their mean rank with `mid_ranks`, and else their largest.
     NaN stays NaN, and n counts the other values of its column.
     """
     ranks = np.empty(values.shape)
@@ -22,7 +23,10 @@ def normal_scores(values: Floats, mid_ranks: bool) -> Floats:
 
 
 def shrunk_correlation(scores: Floats) -> Floats:
-    """The scores' correlation matrix, moved towards I only if it is all but singular."""
+    """Return the correlation matrix, shrunk towards I by a tenth if it is all but singular.
+
+    Chains only start from it, so the tenth and the threshold need not be exact.
+    """
     correlation = np.atleast_2d(np.corrcoef(scores, rowvar=False))
     if np.linalg.eigvalsh(correlation)[0] > 1e-3:
         return correlation

@@ -10,9 +10,9 @@ from phylobcg.errors import InputError
 from phylobcg.notes import Note, as_notes, warning
 from phylobcg.support.storage import members_of, read_archive, write_archive
 
-_ARRAYS = ("abundance", "values", "tree_correlation", "covariates")
 Scale = Literal["relative", "absolute", "continuous"]
 
+_ARRAYS = ("abundance", "values", "tree_correlation", "covariates")
 _NAMES = ("samples", "taxa", "lineages", "covariate_names")
 
 
@@ -35,17 +35,17 @@ class Provenance:
     tree: dict[str, int] = field(default_factory=dict)
     """The tree's `tips`, and how many taxa `matched` one, before any filter."""
     dropped_taxa: dict[str, str] = field(default_factory=dict)
-    """The reason for each name."""
+    """The reason why each was dropped, as in `dropped_samples`."""
     dropped_samples: dict[str, str] = field(default_factory=dict)
     notes: list[Note] = field(default_factory=list)
     generated: bool = False
-    """Simulated data, which every output must label as such."""
+    """Whether the data are simulated, which every output must then say."""
     one_group_taxa: dict[str, dict[str, float]] = field(default_factory=dict)
     """For each taxon that is left out as common in too few groups, its prevalence in each."""
     tables: dict[str, dict[str, Any]] = field(default_factory=dict)
     """For each of several tables, its own `options`, `read` and `tree`."""
     one_group_lineages: dict[str, str] = field(default_factory=dict)
-    """Of those `one_group_taxa` that have one."""
+    """The lineage of each of the `one_group_taxa` that has one."""
     adopted: dict[str, dict[str, Any]] | None = None
     """The `subject`, `time` and `covariate` that a fit took up because the samples showed them.
     Each has its `column`, which is None for clusters, and its `likeness`. None before a fit."""
@@ -59,6 +59,10 @@ class Part:
     scale: Scale
     start: int
     stop: int
+
+    @property
+    def columns(self) -> slice:
+        return slice(self.start, self.stop)
 
 
 @dataclass(frozen=True, eq=False)
@@ -117,7 +121,7 @@ class Dataset:
         return self.combined or (Part("table", self.scale, 0, len(self.taxa)),)
 
     def to_parts(self) -> tuple[dict, dict]:
-        """A JSON header and named arrays, from which `from_parts` rebuilds the data set."""
+        """Return a JSON header and named arrays, from which `from_parts` rebuilds the data set."""
         header = {name: getattr(self, name) for name in (*_NAMES, "scale", "newick")}
         notes = [note.to_json() for note in as_notes(self.provenance.notes)]
         header["provenance"] = asdict(self.provenance) | {"notes": notes}
@@ -126,14 +130,15 @@ class Dataset:
         header["combined"] = [asdict(part) for part in self.combined]
         arrays, header["references"] = {name: getattr(self, name) for name in _ARRAYS}, []
         for number, reference in enumerate(self.references):
-            about, own = reference.to_parts()
-            header["references"].append(about)
-            arrays |= {f"reference_{number}/{name}": array for name, array in own.items()}
+            reference_header, reference_arrays = reference.to_parts()
+            header["references"].append(reference_header)
+            prefix = f"reference_{number}/"
+            arrays |= {prefix + name: array for name, array in reference_arrays.items()}
         return header, arrays
 
     @classmethod
     def from_parts(cls, header: dict, arrays: dict) -> Self:
-        """The inverse of `to_parts`.
+        """Rebuild a data set from what `to_parts` returned.
 
         Parameters:
             header: Its JSON values.
@@ -142,13 +147,13 @@ class Dataset:
         parts: dict = {name: tuple(header[name]) for name in _NAMES}
         parts |= {name: arrays.get(name) for name in _ARRAYS}
         parts["subjects"] = tuple(header["subjects"])
-        parts["metadata"] = {k: tuple(v) for k, v in header["metadata"].items()}
+        parts["metadata"] = {name: tuple(cells) for name, cells in header["metadata"].items()}
         parts["combined"] = tuple(Part(**part) for part in header["combined"])
         parts |= {name: tuple(header[name]) for name in ("times", "unseen")}
         parts["time_unit"] = header["time_unit"]
         parts["references"] = tuple(
-            Reference.from_parts(about, members_of(f"reference_{number}/", arrays))
-            for number, about in enumerate(header["references"])
+            Reference.from_parts(reference_header, members_of(f"reference_{number}/", arrays))
+            for number, reference_header in enumerate(header["references"])
         )
         notes = [Note(**note) for note in header["provenance"]["notes"]]
         provenance = Provenance(**header["provenance"] | {"notes": notes})
@@ -164,7 +169,7 @@ class Dataset:
 
     @classmethod
     def open(cls, path: str | Path) -> Self:
-        """The data set that this or an earlier version stored.
+        """Return the data set that this or an earlier version stored.
 
         Parameters:
             path: The file that `save` wrote.
@@ -173,7 +178,7 @@ class Dataset:
 
 
 def named_covariates(dataset: Dataset) -> dict[str, Floats]:
-    """Its covariates by name. One that a program has built may give them no names."""
+    """Return the covariates by name, and number them if a program has given them no names."""
     if dataset.covariates is None:
         return {}
     unnamed = [f"covariate {number + 1}" for number in range(dataset.covariates.shape[1])]
@@ -181,7 +186,7 @@ def named_covariates(dataset: Dataset) -> dict[str, Floats]:
 
 
 def ignored_subjects(dataset: Dataset, method: str) -> list[Note]:
-    """The warning of a method that cannot allow for times, or for subjects with several samples."""
+    """Return the warning of a method that cannot allow for times or for repeated subjects."""
     repeats = len(set(dataset.subjects)) < len(dataset.subjects)
     if not (ignored := " and ".join(["subjects"] * repeats + ["times"] * bool(dataset.times))):
         return []
@@ -193,7 +198,7 @@ def ignored_subjects(dataset: Dataset, method: str) -> list[Note]:
 
 
 def refuse_one_column(dataset: Dataset) -> None:
-    """`load` takes one, for `combine`."""
+    """Refuse to fit a single taxon, which `load` accepts so that it can be combined."""
     if len(dataset.taxa) < 2:
         raise InputError(
             f"The data have only {dataset.taxa[0]!r}, and a network needs at least 2 nodes. Give "

@@ -1,4 +1,4 @@
-"""Part of a data set: some of its samples, or the taxa that pass a filter."""
+"""Taking part of a data set: some of its samples, or the taxa that pass a filter."""
 
 from collections.abc import Mapping, Sequence
 from copy import deepcopy
@@ -21,7 +21,7 @@ _Item = TypeVar("_Item")
 
 
 def with_samples(dataset: Dataset, rows: Sequence[int]) -> Dataset:
-    """These rows, with the covariates that still tell them apart."""
+    """Return these rows, with the covariates that still tell them apart."""
     rows, provenance = list(rows), deepcopy(dataset.provenance)
     columns = {name: values[rows] for name, values in named_covariates(dataset).items()}
     columns = of_full_rank(columns, len(rows), provenance.notes)
@@ -40,10 +40,10 @@ def with_samples(dataset: Dataset, rows: Sequence[int]) -> Dataset:
 
 
 def filtered(dataset: Dataset, rule: TaxonFilter, name: str, *, alone: bool = True) -> Dataset:
-    """The taxa that pass in each table. `name` is what a refusal calls a single table."""
+    """Keep the taxa that pass in each table. `name` is what a refusal calls a single table."""
     provenance, parts, columns = deepcopy(dataset.provenance), list[Part](), list[int]()
     for part in dataset.tables:
-        taxa = dataset.taxa[part.start : part.stop]
+        taxa = dataset.taxa[part.columns]
         kept = set(rule.keep(*_cells(dataset, part), part.scale, provenance))
         label, is_alone = (part.name, False) if dataset.combined else (name, alone)
         if problem := too_few_taxa(label, len(kept), len(taxa), part.scale, alone=is_alone):
@@ -57,7 +57,7 @@ def filtered(dataset: Dataset, rule: TaxonFilter, name: str, *, alone: bool = Tr
 
 
 def tables_of(dataset: Dataset) -> list[Dataset]:
-    """Each of its tables alone."""
+    """Return each of its tables as a data set of its own."""
     if not dataset.combined:
         return [dataset]
     tables = []
@@ -88,22 +88,24 @@ def _with_taxa(dataset: Dataset, columns: Sequence[int]) -> Dataset:
 
 
 def unseen_taxa(dataset: Dataset, rule: TaxonFilter) -> dict[str, tuple[str, ...]]:
-    """For each of the rule's groups, the taxa of any table that do not pass in it."""
-    found = [rule.unseen(*_cells(dataset, part), part.scale) for part in dataset.tables]
-    return {level: tuple(taxon for own in found for taxon in own[level]) for level in found[0]}
+    """Return, for each of the rule's groups, the taxa of any table that do not pass in it."""
+    by_table = [rule.unseen(*_cells(dataset, part), part.scale) for part in dataset.tables]
+    return {
+        level: tuple(taxon for unseen in by_table for taxon in unseen[level])
+        for level in by_table[0]
+    }
 
 
 def _cells(dataset: Dataset, part: Part) -> tuple[Table, Floats]:
-    """One table as a filter takes it."""
-    span = slice(part.start, part.stop)
-    abundance = dataset.abundance[:, span]
+    """Return one table, and the values of its non-zero cells, as a filter takes them."""
+    abundance = dataset.abundance[:, part.columns]
     cells = np.nonzero(abundance)
-    table = Table(dataset.samples, dataset.taxa[span], cells[0], cells[1], abundance[cells])
-    return table, dataset.values[:, span][cells]
+    table = Table(dataset.samples, dataset.taxa[part.columns], cells[0], cells[1], abundance[cells])
+    return table, dataset.values[:, part.columns][cells]
 
 
 def tree_of(dataset: Dataset, names: Mapping[str, str]) -> Phylogeny | None:
-    """The tree of the taxa in `names`, so relabelled."""
+    """Return the tree of the taxa that are keys of `names`, labelled with its values."""
     if dataset.newick is None:
         return None
     if len(dataset.taxa) == 1:  # A lone tip is written without the brackets that a reader needs.

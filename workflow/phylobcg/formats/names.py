@@ -32,6 +32,11 @@ def keyword(heading: str) -> str:
     return re.sub(r"[\W_]", "", unicodedata.normalize("NFKC", heading)).casefold()
 
 
+def words_in(heading: str) -> list[str]:
+    """Return a heading's words, which may be run together: hostSubjectID has three."""
+    return re.findall(r"[A-Z]?[a-z]+|[A-Z]+(?![a-z])", heading)
+
+
 def plain_spelling(word: str) -> str:
     """Return the word without slips of typing: case, width, underscores and a full stop."""
     return _caseless(unicodedata.normalize("NFKC", word)).rstrip(".")

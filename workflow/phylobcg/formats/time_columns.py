@@ -12,6 +12,8 @@ from phylobcg.formats.metadata import Column, where_flags
 from phylobcg.formats.names import shown
 
 DAYS = "days"
+LARGEST_NUMBER = 1e100
+"""The limit on times and covariates, which keeps their sums of squares from overflowing."""
 _AS_ISO = "Write the dates as in 2020-03-14"
 _WORDS = r"[^\W\d_]+(?:[ _][^\W\d_]+)*"
 _LABELLED = re.compile(
@@ -55,7 +57,7 @@ def read_times(column: Column) -> Times:
         _refuse_others(column, [*labelled, "0"], "time like " + shown(labelled[0]))
         return _labelled(column, list(cells))
     _refuse_others(column, numbers, "number")
-    return Times(_finite(column, column.numbers()), "", "numbers")
+    return Times(refuse_huge_numbers(column, column.numbers()), "", "numbers")
 
 
 def read_dates(column: Column) -> dict[str, float] | None:
@@ -90,11 +92,11 @@ def _no_times(column: Column, cell: str) -> InputError:
     )
 
 
-def _finite(column: Column, times: dict[str, float]) -> dict[str, float]:
-    """Refuse times so large that their squares could overflow, and return the others."""
-    if cell := next((cell for cell, time in times.items() if abs(time) > 1e100), None):
+def refuse_huge_numbers(column: Column, numbers: dict[str, float]) -> dict[str, float]:
+    """Return the number of each of a column's cells, unless one exceeds `LARGEST_NUMBER`."""
+    if cell := next((cell for cell in numbers if abs(numbers[cell]) > LARGEST_NUMBER), None):
         raise InputError(f"{column.place(cell)}: {shown(cell)} is too large. Correct it.")
-    return times
+    return numbers
 
 
 def _refuse_disguised_dates(column: Column, cells: Sequence[str]) -> None:
@@ -146,7 +148,7 @@ def _labelled(column: Column, cells: Sequence[str]) -> Times:
     numbers = read_numbers(
         list(texts.values()), column.sources[0].sheet, lambda text: column.place(cell_of[text])
     )
-    times = _finite(column, dict(zip(texts, numbers, strict=True)))
+    times = refuse_huge_numbers(column, dict(zip(texts, numbers, strict=True)))
     return Times(times, "", f"numbers, with {shown(first)} as {times[first]:g}")
 
 

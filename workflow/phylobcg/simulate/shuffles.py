@@ -11,6 +11,7 @@ import numpy as np
 from phylobcg.arrays import Booleans, Floats, Integers
 from phylobcg.data.covariates import as_matrix, depth_covariate
 from phylobcg.data.dataset import Dataset, Provenance
+from phylobcg.data.design.subjects import codes_of
 from phylobcg.data.filters.taxon_filter import TaxonFilter
 from phylobcg.data.mclr import mclr
 from phylobcg.data.subsets import filtered
@@ -80,7 +81,7 @@ def _rows_and_donors(
     Random subjects are lined up by size, and each takes from the one before it. Swapping in twos
     would count the same chance resemblance twice.
     """
-    subjects = np.unique(dataset.subjects or dataset.samples, return_inverse=True)[1]
+    subjects = codes_of(dataset.subjects or dataset.samples)
     if dataset.scale != "continuous":  # A sample may hold none of the taxa that were kept.
         subjects[~dataset.abundance.any(axis=1)] = -1
     order = rng.permutation(np.unique(subjects[subjects >= 0]))

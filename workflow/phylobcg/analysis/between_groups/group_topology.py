@@ -11,9 +11,9 @@ import numpy as np
 from scipy.special import ndtri, stdtrit
 
 from phylobcg.analysis.between_groups.levelling import level
+from phylobcg.analysis.between_groups.permutations import Split
 from phylobcg.analysis.between_groups.refitting import Refitted
 from phylobcg.analysis.between_groups.schedules import on_one_schedule
-from phylobcg.analysis.between_groups.splits import Split
 from phylobcg.analysis.graph.louvain import louvain
 from phylobcg.analysis.graph.topology import global_clustering, modularity
 from phylobcg.arrays import Floats, Integers
@@ -30,10 +30,12 @@ RANGES = {
 }
 """The measures, with the values that each can take."""
 EDGE_LEVEL = 0.01
-"""The p-value of an edge. An FDR would leave the graphs of small groups empty."""
+"""The p-value below which a pair is linked. An FDR would leave small groups' graphs empty."""
 SUBSAMPLES = 40
-_SHARE = 0.75
-"""Of the smallest group, whose subsamples must differ for it to have an interval."""
+"""A judgement between time and error. The intervals include the error of drawing only so many."""
+_SUBSAMPLE_SHARE = 0.75
+"""A subsample's size, as a share of the smallest group. That group's subsamples must differ for it
+to have an interval. The value is a judgement."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,23 +66,27 @@ class GroupTopology:
 
 
 def group_topology(groups: Groups, seed: int) -> GroupTopology:
-    """Of the graph of correlated pairs, once the groups are levelled in depth and abundance.
+    """Measure the graph of correlated pairs, once depth and abundance are levelled.
 
     It has the taxa that all groups see. A subject in several groups counts as a new one in each,
     which makes the groups' differences seem less sure than they are.
     """
     rng = generator(seed, "group topology")
-    sizes = np.array([len(each.samples) for each in on_one_schedule(groups.datasets)])
-    used, values = int(_SHARE * sizes.min()), np.empty((SUBSAMPLES, len(sizes), len(RANGES)))
+    design = on_one_schedule(groups.datasets)
+    sizes = np.array(design.group_sizes)
+    used, values = (
+        int(_SUBSAMPLE_SHARE * sizes.min()),
+        np.empty((SUBSAMPLES, len(sizes), len(RANGES))),
+    )
     if seen_by_all(groups.datasets).sum() < 2:
         return GroupTopology(used, *np.full((2, *values.shape[1:]), np.nan))
-    levelled = level(groups.datasets, rng)
-    refitted, split = Refitted(levelled), levelled.layout.split
-    for turn in range(SUBSAMPLES):
-        found = [refitted.correlations(rows) for rows in _subsamples(split, used, rng)]
-        least = np.array([freedom for _, freedom in found]).min(axis=0)
-        for group, (correlation, freedom) in enumerate(found):
-            values[turn, group] = measures(_edges(correlation, freedom, least, rng))
+    levelled = level(design, rng)
+    refitted, split = Refitted(levelled), levelled.scheme.split
+    for draw in range(SUBSAMPLES):
+        refits = [refitted.correlations(rows) for rows in _subsamples(split, used, rng)]
+        least = np.array([freedom for _, freedom in refits]).min(axis=0)
+        for group, (correlation, freedom) in enumerate(refits):
+            values[draw, group] = measures(_edges(correlation, freedom, least, rng))
 
     known = np.ma.masked_invalid(values)
     count = known.count(axis=0)
@@ -88,12 +94,14 @@ def group_topology(groups: Groups, seed: int) -> GroupTopology:
     # The delete-d jackknife's variance, and that of drawing only some of the subsamples.
     variance = known.var(axis=0, ddof=1).filled(np.nan)
     variance *= (used / (sizes - used))[:, None] + 1 / count.clip(1)
-    spare = np.minimum(count, np.bincount(split.groups)[:, None]) - 1
-    return GroupTopology(used, estimate, stdtrit(spare.clip(1), 0.975) * np.sqrt(variance))
+    degrees_of_freedom = np.minimum(count, np.bincount(split.groups)[:, None]) - 1
+    return GroupTopology(
+        used, estimate, stdtrit(degrees_of_freedom.clip(1), 0.975) * np.sqrt(variance)
+    )
 
 
 def measures(edges: Floats) -> list[float]:
-    """In the order of `RANGES`. `edges` has each one's correlation, and else 0."""
+    """Return the measures in the order of `RANGES`. `edges` has each link's correlation, or 0."""
     graph, taxa = edges != 0, len(edges)
     return [
         graph.sum() / (taxa * (taxa - 1)),
@@ -105,22 +113,22 @@ def measures(edges: Floats) -> list[float]:
 
 
 def _subsamples(split: Split, size: int, rng: np.random.Generator) -> list[Integers]:
-    """Of each group: whole subjects, and of the last as many samples as there is room for."""
-    turns = rng.permutation(len(split.groups))[split.units] + rng.random(len(split.units))
-    return [rows[np.argsort(turns[rows])[:size]] for rows in split.rows]
+    """Draw whole units from each group, and of the last unit as many samples as are needed."""
+    keys = rng.permutation(len(split.groups))[split.units] + rng.random(len(split.units))
+    return [rows[np.argsort(keys[rows])[:size]] for rows in split.rows]
 
 
 def _edges(
     correlation: Floats, freedom: Floats | float, least: Floats | float, rng: np.random.Generator
 ) -> Floats:
-    """By Fisher's z, as if the group had only the `least` degrees of freedom that any has.
+    """Select links by Fisher's z, as if the group had the `least` degrees of freedom that any has.
 
-    One with fewer gaps or covariates is given the noise that it lacks.
+    A group with fewer gaps or covariates is given the noise that it lacks.
     """
     fisher = np.arctanh(correlation.astype(float).clip(-0.999999, 0.999999))
-    own, widest = (1 / np.clip(np.subtract(each, 2), 1e-3, None) for each in (freedom, least))
-    if np.any(widest > own):
-        fisher += np.sqrt((widest - own).clip(0)) * rng.standard_normal(fisher.shape)
+    variance, widest = (1 / np.clip(np.subtract(df, 2), 1e-3, None) for df in (freedom, least))
+    if np.any(widest > variance):
+        fisher += np.sqrt((widest - variance).clip(0)) * rng.standard_normal(fisher.shape)
     passes = np.abs(fisher) > ndtri(1 - EDGE_LEVEL / 2) * np.sqrt(widest)
     edges = np.triu(np.tanh(fisher) * (passes & (widest <= 1)), 1)
     return edges + edges.T

@@ -9,23 +9,31 @@ from typing import NamedTuple
 import numpy as np
 
 from phylobcg.analysis.between_groups.levelling import Levelled, level
+from phylobcg.analysis.between_groups.permutations import PermutationScheme, Split
 from phylobcg.analysis.between_groups.refitting import Refitted
 from phylobcg.analysis.between_groups.schedules import on_one_schedule
-from phylobcg.analysis.between_groups.splits import Layout, Split
 from phylobcg.arrays import Floats
 from phylobcg.data.dataset import Dataset
+from phylobcg.data.design.design import Design
 from phylobcg.data.design.unseen import seen_by_all
 from phylobcg.data.groups import Groups
 from phylobcg.support.streams import generator
 
 LEVEL = 0.05
-"""At which the networks are said to differ."""
+"""The significance level at which the networks are said to differ. This is the convention."""
 _PERMUTATIONS = 999
-_PERMUTATIONS_A_PAIR = 30
-"""So that one pair of many can still pass the correction."""
+"""The most that are drawn, by convention. The smallest p-value is then 0.001."""
+_PERMUTATIONS_PER_PAIR = 30
+"""With many groups, each two get so many for every pair of groups. The smallest corrected p-value
+is then 1/30, so one pair of many can still pass."""
 _ENOUGH_AS_LARGE = 50
+"""Drawing stops once so many permutations reach the observed statistic. The p-value is then above
+`LEVEL` at 999 permutations, and its relative error is at most 1/√50, or 14%."""
 _LEAST_VARIANCE = 0.1
+"""A floor under a pair's variance, which is 1 for unrelated normal taxa. It keeps near copies and
+very rare taxa from ruling the statistic. The value is a judgement."""
 _ROUNDING = 1e-4
+"""The relative error allowed to single precision, so that equal statistics count as ties."""
 
 
 @dataclass(frozen=True)
@@ -70,10 +78,12 @@ class WholeNetwork:
 
 
 class Outcome(NamedTuple):
+    """The result of one permutation test."""
+
     p_value: float
     drawn: int
     smallest: float
-    """The p-value that could have been reached."""
+    """The smallest p-value that could have been reached."""
 
 
 def whole_network(groups: Groups, seed: int) -> WholeNetwork:
@@ -84,56 +94,56 @@ def whole_network(groups: Groups, seed: int) -> WholeNetwork:
     exchangeable. What is left over falls to the best two groups' test. Bonferroni's rule divides
     the level between the two by their shares of the pairs of taxa.
     """
-    datasets, layout = groups.datasets, Layout.of(groups.datasets)
+    datasets, scheme = groups.datasets, PermutationScheme.of(Design(*groups.datasets))
     rng, pairs = generator(seed, "whole network"), list(combinations(range(len(datasets)), 2))
     if len(pairs) == 1:
         overall = permutation_test(datasets, rng)
-        apart, share = [overall], 1.0
+        pairwise, share = [overall], 1.0
     else:
-        most = max(_PERMUTATIONS, _PERMUTATIONS_A_PAIR * len(pairs) - 1)
-        apart = [
+        most = max(_PERMUTATIONS, _PERMUTATIONS_PER_PAIR * len(pairs) - 1)
+        pairwise = [
             permutation_test((datasets[a], datasets[b]), generator(seed, "pair", a, b), most)
             for a, b in pairs
         ]
         seen = seen_by_all(datasets)
-        share = 0 if layout.shared else math.comb(seen.sum(), 2) / math.comb(len(seen), 2)
+        share = 0 if scheme.shared else math.comb(seen.sum(), 2) / math.comb(len(seen), 2)
         parts = [(share, permutation_test(datasets, rng))] if share else []
-        overall = _bonferroni(parts + [((1 - share) / len(pairs), own) for own in apart])
-    adjusted = holm(np.array([own.p_value for own in apart]))
+        overall = _bonferroni(parts + [((1 - share) / len(pairs), test) for test in pairwise])
+    adjusted = holm(np.array([test.p_value for test in pairwise]))
     tests = tuple(
-        PairTest((groups.levels[a], groups.levels[b]), own.p_value, float(corrected))
-        for (a, b), own, corrected in zip(pairs, apart, adjusted, strict=True)
+        PairTest((groups.levels[a], groups.levels[b]), test.p_value, float(corrected))
+        for (a, b), test, corrected in zip(pairs, pairwise, adjusted, strict=True)
     )
-    kept = sum(len(dataset.samples) for dataset in on_one_schedule(datasets))
-    left_out = len(layout.series) - kept
-    return WholeNetwork(*overall, layout.kind, tests, len(layout.shared), 1.0 - share, left_out)
+    left_out = len(scheme.series) - on_one_schedule(datasets).samples
+    return WholeNetwork(*overall, scheme.kind, tests, len(scheme.shared), 1.0 - share, left_out)
 
 
 def permutation_test(
     datasets: Sequence[Dataset], rng: np.random.Generator, most: int = _PERMUTATIONS
 ) -> Outcome:
-    """By Besag and Clifford's sequential rule. Subjects may span two groups, but not more."""
+    """Test by Besag and Clifford's sequential rule. Subjects may span two groups, but not more."""
     if seen_by_all(datasets).sum() < 2:
         return Outcome(1.0, 0, 1.0)
-    levelled = level(datasets, rng)
-    statistic, layout = _Statistic(levelled), levelled.layout
-    observed, as_large = statistic(layout.split) * (1 - _ROUNDING), 0
-    smallest = max(layout.chance_of_the_same, 1 / (most + 1))
+    levelled = level(on_one_schedule(datasets), rng)
+    statistic, scheme = _Statistic(levelled), levelled.scheme
+    observed, as_large = statistic(scheme.split) * (1 - _ROUNDING), 0
+    smallest = max(scheme.chance_of_same_split, 1 / (most + 1))
     for drawn in range(1, most + 1):
-        as_large += statistic(layout.shuffled(rng)) >= observed
+        as_large += statistic(scheme.shuffled(rng)) >= observed
         if as_large == _ENOUGH_AS_LARGE:
             return Outcome(max(as_large / drawn, smallest), drawn, smallest)
     return Outcome(max((as_large + 1) / (most + 1), smallest), most, smallest)
 
 
 def _bonferroni(weighted: Sequence[tuple[float, Outcome]]) -> Outcome:
-    """The weights sum to 1. The permutations are those of the test that decides."""
-    tests = [Outcome(own.p_value / w, own.drawn, own.smallest / w) for w, own in weighted if w]
-    best, smallest = min(tests), min(own.smallest for own in tests)
+    """Combine tests whose weights sum to 1. The permutations are those of the one that decides."""
+    tests = [Outcome(test.p_value / w, test.drawn, test.smallest / w) for w, test in weighted if w]
+    best, smallest = min(tests), min(test.smallest for test in tests)
     return Outcome(min(best.p_value, 1.0), best.drawn, min(smallest, 1.0))
 
 
 def holm(p_values: Floats) -> Floats:
+    """Return the p-values after Holm's correction."""
     order, adjusted = np.argsort(p_values), np.empty(len(p_values))
     adjusted[order] = np.maximum.accumulate(p_values[order] * np.arange(len(order), 0, -1))
     return adjusted.clip(max=1)
@@ -166,7 +176,7 @@ class _Statistic:
 
 
 def _variances(scores: Floats) -> Floats:
-    """n times that of each correlation r: the mean of (xy − r (x² + y²) / 2)², over all groups."""
+    """Return n times the variance of each correlation r: the mean of (xy − r (x² + y²) / 2)²."""
     known, filled = (~np.isnan(scores)).astype(float), np.nan_to_num(scores)
     shared, squares = (known.T @ known).clip(1), np.square(filled)
     r = filled.T @ filled / shared

@@ -12,10 +12,12 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from phylobcg.arrays import Floats
-from phylobcg.data.dataset import Dataset, named_covariates
-from phylobcg.data.design.dependence import basis
+from phylobcg.data.covariates import as_matrix
+from phylobcg.data.dataset import Dataset
+from phylobcg.data.design.declared_times import format_time
+from phylobcg.data.design.design import Design
+from phylobcg.data.design.least_squares import orthonormal_basis, project_out
 from phylobcg.data.design.undeclared import Time, Undeclared, Unit, undeclared_design
-from phylobcg.formats.dates import as_text
 from phylobcg.notes import Note, warning
 from phylobcg.settings import Progress
 from phylobcg.support.wording import counted
@@ -23,31 +25,35 @@ from phylobcg.support.wording import counted
 DESIGN_ADOPTED = "design_adopted"
 """The code of the warning that `design_notes` returns."""
 CLUSTER_COLUMN = "cluster of subjects"
-"""The metadata gain it where clusters become a covariate."""
+"""The column that the metadata gain where clusters become a covariate."""
 _MOST_TERMS = 0.75
-"""Of a group's samples. More covariates would leave too little to fit."""
+"""The most covariates, as a share of a group's samples. More would leave too little to fit. The
+value is a judgement."""
 
 
 def with_design(
     datasets: Sequence[Dataset], progress: Callable[[Progress], None] | None = None
 ) -> tuple[Dataset, ...]:
-    """Of a fit's data set, or of all groups of a comparison. A second call changes nothing."""
+    """Return a fit's data set, or a comparison's groups, with the design that they show.
+
+    A second call changes nothing.
+    """
     if datasets[0].provenance.adopted is not None:
         return tuple(datasets)
     # So that the last bits, and with them a close call, do not depend on the number of cores.
     with threadpool_limits(1):
-        designed = _adopting(_not_overruled(datasets), datasets)
+        designed = _adopt(_search_unless_overruled(datasets), datasets)
     if progress:
         for note in design_notes(designed[0]):
             progress(Progress(0, 1, None, note))
     return designed
 
 
-def _adopting(found: Undeclared, datasets: Sequence[Dataset]) -> tuple[Dataset, ...]:
-    record = _record(found, datasets)
+def _adopt(undeclared: Undeclared, datasets: Sequence[Dataset]) -> tuple[Dataset, ...]:
+    record = _record(undeclared, datasets)
     changed = {flag: record[flag]["column"] for flag in ("subject", "time") if flag in record}
-    subjects = _subjects(found.subject, datasets)
-    times = _times(found.time, subjects) if found.time else None
+    subjects = _subject_names(undeclared.subject, Design(*datasets))
+    times = _filled_times(undeclared.time, subjects) if undeclared.time else None
 
     designed, start = [], 0
     for dataset in datasets:
@@ -55,43 +61,48 @@ def _adopting(found: Undeclared, datasets: Sequence[Dataset]) -> tuple[Dataset, 
         options = dataset.provenance.options | changed
         provenance = replace(dataset.provenance, options=options, adopted=record)
         dataset = replace(dataset, provenance=provenance)
-        if found.time and times is not None:
-            unit = found.time.clock.unit
+        if undeclared.time and times is not None:
+            unit = undeclared.time.clock.unit
             dataset = replace(dataset, times=tuple(times[rows].tolist()), time_unit=unit)
-        if found.subject:
+        if undeclared.subject:
             # The mean of a group with one subject is that subject's effect.
             is_alone = len(set(subjects[rows])) == 1 and not dataset.times
             dataset = replace(dataset, subjects=dataset.samples if is_alone else subjects[rows])
-        if found.wider:
-            dataset = _adjusted_for(found.wider.column, found.wider.cells[rows].tolist(), dataset)
+        if undeclared.wider:
+            dataset = _with_unit_as_covariate(
+                undeclared.wider.column, undeclared.wider.cells[rows].tolist(), dataset
+            )
         designed.append(dataset)
     return tuple(designed)
 
 
-def _not_overruled(datasets: Sequence[Dataset]) -> Undeclared:
-    """Neither flag stands in for the other: a series is no row of subjects under --time none."""
+def _search_unless_overruled(datasets: Sequence[Dataset]) -> Undeclared:
+    """Search for the design, and leave out what a flag was given as none for.
+
+    Nothing stands in for that: under --time none, a series does not become a row of subjects.
+    """
     overruled = set(datasets[0].provenance.options.get("overruled", ()))
     if overruled >= {"subject", "time"}:
         return Undeclared()
-    found = undeclared_design(datasets)
+    undeclared = undeclared_design(datasets)
     if "subject" in overruled:
-        return Undeclared(time=None if found.subject else found.time)
-    return found._replace(time=None) if "time" in overruled else found
+        return Undeclared(time=None if undeclared.subject else undeclared.time)
+    return undeclared._replace(time=None) if "time" in overruled else undeclared
 
 
-def _subjects(unit: Unit | None, datasets: Sequence[Dataset]) -> tuple[str, ...]:
-    """A sample without a value stays with the subject that was named for it, or else is alone."""
+def _subject_names(unit: Unit | None, design: Design) -> tuple[str, ...]:
+    """Name each sample's subject. One without a value keeps its named subject, or is alone."""
     if unit is None:
-        return tuple(name for dataset in datasets for name in dataset.subjects)
-    others = [name for dataset in datasets for name in dataset.subjects or dataset.samples]
+        return design.subject_names
+    others = [name for dataset in design.datasets for name in dataset.subjects or dataset.samples]
     return tuple(
         cell or f"{other} (no {unit.column})"
         for cell, other in zip(unit.cells.tolist(), others, strict=True)
     )
 
 
-def _times(time: Time, subjects: Sequence[str]) -> Floats:
-    """A sample without one gets the median time of its subject, or else of all samples."""
+def _filled_times(time: Time, subjects: Sequence[str]) -> Floats:
+    """Give a sample that has no time the median of its subject's, or else of all samples'."""
     given = time.clock.times
     times, names = given.copy(), np.array(subjects or [""] * len(given))
     for name in set(names[np.isnan(given)]):
@@ -100,43 +111,45 @@ def _times(time: Time, subjects: Sequence[str]) -> Floats:
     return times
 
 
-def _adjusted_for(column: str | None, cells: list[str], dataset: Dataset) -> Dataset:
-    """With a covariate for each level that holds several subjects and is not implied already."""
-    name, columns, count = column or CLUSTER_COLUMN, named_covariates(dataset), len(cells)
-    vectors = basis(np.column_stack([np.ones(count), *columns.values()]))
-    subjects = np.array(dataset.subjects)
+def _with_unit_as_covariate(column: str | None, cells: list[str], dataset: Dataset) -> Dataset:
+    """Add a covariate for each level that holds several subjects and is not implied already."""
+    name, design = column or CLUSTER_COLUMN, Design(dataset)
+    columns, basis = dict(design.covariates), orthonormal_basis(design.covariate_matrix)
     for level in dict.fromkeys(filter(None, cells)):
         members = np.array(cells) == level
-        new = members - vectors @ (vectors.T @ members)
-        is_needed = len(set(subjects[members])) > 1 and np.linalg.norm(new) > 1e-6
-        if is_needed and vectors.shape[1] < _MOST_TERMS * count:
-            columns[f"{name}={level}"] = members.astype(float)
-            vectors = np.c_[vectors, new / np.linalg.norm(new)]
+        indicator = members.astype(float)
+        residual = project_out(indicator, basis)
+        length = np.linalg.norm(residual)
+        is_needed = design.subjects.subset(members).count > 1 and length > 1e-6
+        if is_needed and basis.shape[1] < _MOST_TERMS * design.samples:
+            columns[f"{name}={level}"] = indicator
+            basis = np.c_[basis, residual / length]
     return replace(
         dataset,
-        covariates=np.column_stack(list(columns.values())) if columns else None,
+        covariates=as_matrix(columns),
         covariate_names=tuple(columns),
         metadata=dataset.metadata if column else dataset.metadata | {name: tuple(cells)},
     )
 
 
-def _record(found: Undeclared, datasets: Sequence[Dataset]) -> dict[str, dict[str, Any]]:
+def _record(undeclared: Undeclared, datasets: Sequence[Dataset]) -> dict[str, dict[str, Any]]:
+    """Return what `Provenance.adopted` keeps."""
     samples = np.array([sample for dataset in datasets for sample in dataset.samples])
     record: dict[str, dict[str, Any]] = {}
-    for role, unit in ("subject", found.subject), ("covariate", found.wider):
+    for role, unit in ("subject", undeclared.subject), ("covariate", undeclared.wider):
         if unit:
             levels = dict.fromkeys(filter(None, unit.cells.tolist()))
             record[role] = _evidence(unit.column, unit.likeness.excess, unit.cells == "")
             record[role]["levels"] = len(levels)
             if unit.column is None:
                 record[role]["clusters"] = [samples[unit.cells == x].tolist() for x in levels]
-    if found.subject and len(set(named := _subjects(None, datasets))) < len(named):
+    if undeclared.subject and Design(*datasets).subjects.has_repeats:
         record["subject"]["in_place_of"] = datasets[0].provenance.options.get("subject", "subject")
-    if found.time:
-        column, times, time_unit = found.time.clock
-        record["time"] = _evidence(column, found.time.likeness.excess, np.isnan(times))
+    if undeclared.time:
+        column, times, time_unit = undeclared.time.clock
+        record["time"] = _evidence(column, undeclared.time.likeness.excess, np.isnan(times))
         ends = np.nanmin(times), np.nanmax(times)
-        record["time"]["range"] = [as_text(end) if time_unit else f"{end:.10g}" for end in ends]
+        record["time"]["range"] = [format_time(end, time_unit) for end in ends]
     return record
 
 
@@ -145,7 +158,7 @@ def _evidence(column: str | None, likeness: float, unknown: np.ndarray) -> dict[
 
 
 def design_notes(dataset: Dataset) -> list[Note]:
-    """What was adopted for a data set, or for the groups of which it is one, and why."""
+    """Return the warning that says what was adopted for a data set or its groups, and why."""
     if not (adopted := dataset.provenance.adopted):
         return []
     sentences = []

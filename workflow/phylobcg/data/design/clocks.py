@@ -1,4 +1,9 @@
-"""The ways in which a column of the metadata, which nobody named, could be read as times."""
+"""The ways in which a column of the metadata that no flag names could be read as times.
+
+`formats/time_columns.py` reads the column that --time names, and refuses any doubtful cell.
+Here nothing is refused: a doubtful cell is left out, and every reading of a date is returned. A
+label must be one word, which is narrower than there, since no user vouches for the column.
+"""
 
 import re
 from collections import Counter
@@ -9,24 +14,26 @@ import numpy as np
 
 from phylobcg.arrays import Floats
 from phylobcg.formats.dates import ORDERS, Date
+from phylobcg.formats.time_columns import DAYS, LARGEST_NUMBER
 
 _NUMBERED = re.compile(r"([^\W\d_]*)[ _.]?(-?\d+(?:[.,]\d+)?) ?([^\W\d_]*)")
 _LEAST_READ = 0.9
-"""Of the filled cells. A few may hold a word, such as "flare"."""
-_LARGEST = 1e100
-"""As for --time."""
+"""The share of the filled cells that must be times. A few may hold a word, such as "flare". The
+value is a judgement."""
 
 
 class Clock(NamedTuple):
+    """One reading of a column as times."""
+
     column: str
     times: Floats
-    """NaN where a cell is empty, or is no time."""
+    """Each sample's time, or NaN where its cell is empty or holds no time."""
     unit: str
-    """As `Dataset.time_unit`."""
+    """The unit, as in `Dataset.time_unit`."""
 
 
 def clocks_of(column: str, cells: Sequence[str]) -> list[Clock]:
-    """As dates, or as numbers with one label, such as "week 3".
+    """Return the readings of a column as dates, or as numbers with one label, such as "week 3".
 
     Dates such as 03/04/2020 have several readings, among which the samples can decide. The one
     with the most even gaps comes first.
@@ -34,7 +41,7 @@ def clocks_of(column: str, cells: Sequence[str]) -> list[Clock]:
     distinct = Counter(filter(None, cells))
     dates = {cell: Date(cell).days for cell in distinct}
     readings = [
-        ({cell: days[order] for cell, days in dates.items() if order in days}, "days")
+        ({cell: days[order] for cell, days in dates.items() if order in days}, DAYS)
         for order in ORDERS
     ]
     readings += [(numbers, "") for numbers in _numbers_by_label(distinct)]
@@ -51,11 +58,12 @@ def clocks_of(column: str, cells: Sequence[str]) -> list[Clock]:
 
 
 def _numbers_by_label(cells: Iterable[str]) -> list[dict[str, float]]:
+    """Return, for each label, the number in each cell that has it."""
     readings: dict[tuple[str, str], dict[str, float]] = {}
-    for found in filter(None, map(_NUMBERED.fullmatch, cells)):
-        if abs(number := float(found[2].replace(",", "."))) <= _LARGEST:
-            label = found[1].casefold(), found[3].casefold().removesuffix("s")
-            readings.setdefault(label, {})[found[0]] = number
+    for match in filter(None, map(_NUMBERED.fullmatch, cells)):
+        if abs(number := float(match[2].replace(",", "."))) <= LARGEST_NUMBER:
+            label = match[1].casefold(), match[3].casefold().removesuffix("s")
+            readings.setdefault(label, {})[match[0]] = number
     # A hyphen that every cell has joins its label, as in day-7.
     for (before, _), numbers in readings.items():
         if before and all("-" in cell for cell in numbers):
@@ -64,5 +72,6 @@ def _numbers_by_label(cells: Iterable[str]) -> list[dict[str, float]]:
 
 
 def _unevenness(times: Floats) -> float:
+    """Return the coefficient of variation of the gaps between the distinct times."""
     gaps = np.diff(np.unique(times[~np.isnan(times)]))
     return float(gaps.std() / gaps.mean()) if len(gaps) else 0.0

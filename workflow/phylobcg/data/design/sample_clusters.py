@@ -1,4 +1,4 @@
-"""Subjects that no column names: the clusters of samples that the scores show.
+"""The search for subjects that no column names, as clusters of samples.
 
 Any samples can be clustered, so the clusters are cross-validated. They are found without a quarter
 of the taxa, and in that quarter a sample must be more like its cluster than like the next best.
@@ -15,27 +15,35 @@ import numpy as np
 from scipy.cluster.vq import kmeans, vq
 
 from phylobcg.arrays import Floats, Integers
-from phylobcg.data.design.dependence import Subjects
 from phylobcg.data.design.likeness import FEWEST_SUBJECTS, directions_of
+from phylobcg.data.design.subjects import Subjects, codes_of
 from phylobcg.support.streams import generator
 
+_HABITATS = FEWEST_SUBJECTS - 1
+"""The most sets of similar samples that are not taken for subjects."""
+HABITAT_AXES = _HABITATS - 1
+"""The number of axes that so many habitats' means span."""
 _FOLDS = 4
+"""Of the taxa, for cross-validation. This is a convention."""
 _FEWEST_TAXA = 3 * _FOLDS
+"""Each fold then holds three taxa."""
 _LEAST_MARGIN = 0.05
-"""Beyond the null's. Real samples are not normal, which gives unrelated people up to 0.03."""
-_STANDARD_DEVIATIONS = 4
-"""Of the null. With 20 rotations, about one normal table in a thousand passes."""
-_MOST_ROTATIONS = 20
+"""The distinctness needed beyond the null's. Real samples are not normal, which gives unrelated
+people up to 0.03."""
+_STANDARD_DEVIATIONS, _MOST_ROTATIONS = 4, 20
+"""The margin must also be so many of the null's standard deviations, as estimated from so many
+rotations. About one normal table in a thousand then passes."""
 _AMPLE_SAMPLES = 4000
 """Folds and rotations end once they have judged so many samples, when the error is below 0.005."""
 _BLOCK = 512
-"""Rows that are compared with all clusters at once."""
-_TURNS, _PASSES = 16, 3
-"""Samples change clusters a sixteenth at a time, so that two seldom just trade places."""
+"""So many rows are compared with all clusters at once, which bounds the memory."""
+_BATCHES, _PASSES = 16, 3
+"""Samples change clusters a sixteenth at a time, so that two seldom just trade places. Three
+passes over all samples are a judgement."""
 
 
 def subject_clusters(scores: Floats) -> Integers | None:
-    """Each row's cluster, or None unless the clusters are more distinct than chance makes them."""
+    """Return each row's cluster, or None unless they are more distinct than chance makes them."""
     samples, taxa = scores.shape
     if samples < 2 * FEWEST_SUBJECTS or taxa < _FEWEST_TAXA:
         return None
@@ -60,7 +68,7 @@ def _are_distinct(scores: Floats) -> bool:
 
 
 def _rotations(scores: Floats) -> Iterator[Floats]:
-    """Tables in which each habitat keeps its mean and covariance, and nothing else."""
+    """Yield tables in which each habitat keeps its mean and covariance, and nothing else."""
     rng, habitats = generator(0, "rotations"), []
     for rows in _habitats(scores, rng):
         mean = scores[rows].mean(axis=0)
@@ -77,22 +85,23 @@ def _rotations(scores: Floats) -> Iterator[Floats]:
 
 
 def _habitats(scores: Floats, rng: np.random.Generator) -> list[Integers]:
-    """The rows of up to four, by k-means on the leading axes."""
+    """Return the rows of each habitat, found by k-means on the leading axes."""
     vectors, lengths, _ = np.linalg.svd(scores, full_matrices=False)
-    places = (vectors * lengths)[:, : FEWEST_SUBJECTS - 2]
-    codes = vq(places, kmeans(places, FEWEST_SUBJECTS - 1, seed=rng)[0])[0]
+    positions = (vectors * lengths)[:, :HABITAT_AXES]
+    codes = vq(positions, kmeans(positions, _HABITATS, seed=rng)[0])[0]
     return [np.flatnonzero(codes == code) for code in np.unique(codes)]
 
 
 def _distinctness(scores: Floats) -> float:
-    """In held-out taxa, a sample's mean cosine with its cluster less that with the next best."""
+    """Return a sample's mean cosine with its cluster less that with the next best, held out."""
     folds = np.arange(scores.shape[1]) % _FOLDS
     used = range(min(-(-_AMPLE_SAMPLES // len(scores)), _FOLDS))
-    return float(np.mean([_held_out(scores[:, folds != k], scores[:, folds == k]) for k in used]))
+    margins = [_held_out_margin(scores[:, folds != k], scores[:, folds == k]) for k in used]
+    return float(np.mean(margins))
 
 
-def _held_out(training: Floats, held_out: Floats) -> float:
-    """A sample that is alone in its cluster adds nothing."""
+def _held_out_margin(training: Floats, held_out: Floats) -> float:
+    """Return the distinctness in one fold. A sample that is alone in its cluster adds nothing."""
     directions = _without_dominant_axes(training)
     clusters = Subjects(_clusters(directions))
     codes, sizes = clusters.codes, clusters.sizes
@@ -100,23 +109,23 @@ def _held_out(training: Floats, held_out: Floats) -> float:
     if len(shared) < 2:
         return 0.0
     rows = np.flatnonzero(sizes[codes] > 1)
-    places = np.searchsorted(shared, codes[rows])
-    rivals = shared[_nearest(directions[rows], clusters.means(directions)[shared], places)[0]]
+    indices = np.searchsorted(shared, codes[rows])
+    rivals = shared[_nearest(directions[rows], clusters.means(directions)[shared], indices)[0]]
 
     tested = directions_of(held_out)
     means, size, tested = clusters.means(tested), sizes[codes[rows], None], tested[rows]
-    fellows = (size * means[codes[rows]] - tested) / (size - 1)
-    return float(np.sum(tested * (fellows - means[rivals]))) / len(codes)
+    partners = (size * means[codes[rows]] - tested) / (size - 1)
+    return float(np.sum(tested * (partners - means[rivals]))) / len(codes)
 
 
 def _without_dominant_axes(scores: Floats) -> Floats:
-    """Directions in which no axis outweighs the fifth, so that habitats do not hide subjects."""
+    """Return directions in which no axis outweighs the fifth, so that habitats hide no subjects."""
     vectors, lengths, _ = np.linalg.svd(scores, full_matrices=False)
-    return directions_of(vectors * np.minimum(lengths, lengths[FEWEST_SUBJECTS - 1]))
+    return directions_of(vectors * np.minimum(lengths, lengths[_HABITATS]))
 
 
 def _clusters(directions: Floats) -> Integers:
-    """Samples belong together where their mean cosine is nearer that within clusters than 0.
+    """Join the samples whose mean cosine is nearer to that within clusters than to 0.
 
     The cosine within clusters is first taken to be that of nearest neighbours.
     """
@@ -124,7 +133,7 @@ def _clusters(directions: Floats) -> Integers:
     codes = _merged(directions, codes, _nearest(directions, directions, codes)[1].mean() / 2)
     clusters = Subjects(codes)
     sizes = clusters.sizes[codes]
-    if not clusters.repeat:
+    if not clusters.has_repeats:
         return codes
     totals = np.sum(
         directions * (sizes[:, None] * clusters.means(directions)[codes] - directions), 1
@@ -136,45 +145,41 @@ def _clusters(directions: Floats) -> Integers:
 
 
 def _merged(directions: Floats, codes: Integers, threshold: float) -> Integers:
-    """Average linkage: mutual nearest neighbours merge, until none are above the threshold."""
+    """Merge mutual nearest neighbours by average linkage, until none are above the threshold."""
     while True:
         means = Subjects(codes).means(directions)
-        places = np.arange(len(means))
-        nearest, cosine = _nearest(means, means, places)
-        merges = (nearest[nearest] == places) & (cosine > threshold)
+        indices = np.arange(len(means))
+        nearest, cosine = _nearest(means, means, indices)
+        merges = (nearest[nearest] == indices) & (cosine > threshold)
         if not merges.any():
             return codes
-        codes = _renumbered(np.where(merges, np.minimum(places, nearest), places)[codes])
+        codes = codes_of(np.where(merges, np.minimum(indices, nearest), indices)[codes])
 
 
 def _reassigned(directions: Floats, codes: Integers, threshold: float) -> Integers:
-    """Each sample moves to the cluster in which its cosines most exceed the threshold, in sum."""
-    codes, turns = codes.copy(), max(_TURNS, -(-len(codes) // _BLOCK))
+    """Move each sample to the cluster in which its cosines most exceed the threshold, in sum."""
+    codes, batches = codes.copy(), max(_BATCHES, -(-len(codes) // _BLOCK))
     # With a last column that takes the threshold from each product.
-    weighed = np.c_[directions, np.full(len(codes), -threshold)]
+    augmented = np.c_[directions, np.full(len(codes), -threshold)]
     members = np.c_[directions, np.ones(len(codes))]
     sums = np.zeros((codes.max() + 1, members.shape[1]))
     np.add.at(sums, codes, members)
-    for turn in range(_PASSES * turns):
-        rows = np.arange(turn % turns, len(codes), turns)
-        gains = weighed[rows] @ sums.T
-        gains[np.arange(len(rows)), codes[rows]] -= np.sum(weighed[rows] * members[rows], axis=1)
+    for batch in range(_PASSES * batches):
+        rows = np.arange(batch % batches, len(codes), batches)
+        gains = augmented[rows] @ sums.T
+        gains[np.arange(len(rows)), codes[rows]] -= np.sum(augmented[rows] * members[rows], axis=1)
         np.subtract.at(sums, codes[rows], members[rows])
         codes[rows] = np.where(gains.max(axis=1) > 1e-9, gains.argmax(axis=1), codes[rows])
         np.add.at(sums, codes[rows], members[rows])
-    return _renumbered(codes)
+    return codes_of(codes)
 
 
 def _nearest(rows: Floats, means: Floats, barred: Integers) -> tuple[Integers, Floats]:
-    """For each row, the mean with which its product is largest but for the `barred`, and that."""
-    places, products = np.empty(len(rows), int), np.empty(len(rows))
+    """Return each row's nearest mean other than the `barred` one, and its product with that."""
+    indices, products = np.empty(len(rows), int), np.empty(len(rows))
     for start in range(0, len(rows), _BLOCK):
         block = slice(start, start + _BLOCK)
         table = rows[block] @ means.T
         table[np.arange(len(table)), barred[block]] = -np.inf
-        places[block], products[block] = table.argmax(axis=1), table.max(axis=1)
-    return places, products
-
-
-def _renumbered(codes: Integers) -> Integers:
-    return np.unique(codes, return_inverse=True)[1]
+        indices[block], products[block] = table.argmax(axis=1), table.max(axis=1)
+    return indices, products

@@ -1,39 +1,59 @@
-"""The scores of a relative table, in which a sample's scale is exactly one direction.
+"""The ways of removing each sample's unknown scale from a relative table.
 
-A sample's total is made of its own taxa, so its scale depends on them, and not linearly where a
-few dominate. Ranks of the reads would bend it into every taxon in another way. So each taxon's
-ratio to the sample's scale is ranked, and the scale is added back along a straight line, which
-the model then takes out whatever it depends on.
+Reads show a sample's taxa only up to a common factor, its scale. The estimates of that factor are
+different computations, because they answer different needs:
+
+- `relative_scores`, for the method adaptive, takes a weighted mean of the logs. The model corrects
+  that estimate itself, so it may be rough. But the model needs zeros as censored values, and the
+  scale left in the scores as one exact direction.
+- `median_ratio_scores`, for co-occurrence and the other analyses, takes a weighted median. Nothing
+  corrects that estimate afterwards, so it must withstand a large guild that rises as one.
+- `centred_scores`, for the choice of trends, takes the mean normal score. It cannot use the median,
+  whose weights are estimated given the trends.
+- The paper's methods use mclr, in `data/mclr.py`, because the paper does. It is computed on
+  loading, from all of a table's taxa and not only from those that pass the filters.
 """
 
 import math
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
 from scipy.special import ndtr, ndtri
 
 from phylobcg.arrays import Booleans, Floats
+from phylobcg.data.copula import normal_scores
+from phylobcg.data.design.least_squares import orthonormal_basis, project_out, standardised
 
 _DETECTION_LIMIT = math.log(2)
-"""In units of a taxon's least amount. At this expected count, a zero is as likely as not."""
+"""In units of a taxon's least amount. At this Poisson mean, a zero is as likely as not."""
+_DECIMALS = 9
+"""Log ratios are rounded to so many, so that those which differ only by rounding error tie."""
+_REWEIGHTINGS = 2
+"""How often the median's weights are estimated anew. This is a judgement."""
+_GUILD_POWER = 1.5
+"""A taxon weighs its guild's size to the minus this power. At 1 a guild would weigh as much as a
+lone taxon, and above 1 it weighs less. The value is a judgement."""
 
 
 class RelativeScores(NamedTuple):
     scores: Floats
-    """n x p. A zero holds its starting value."""
+    """The n x p normal scores. A zero holds the sampler's starting value."""
     bounds: Floats
-    """n x p: what each zero's score lies below."""
+    """The n x p values that the zeros' scores lie below."""
     slopes: Floats
     """g: how the scale moves each taxon's score, with a mean square of 1."""
     scale: Floats
-    """Of each sample, in those units."""
+    """Each sample's log scale, in the units of the slopes."""
 
 
 def relative_scores(amounts: Floats) -> RelativeScores:
-    """From the n x p reads or shares of taxa that were sequenced together.
+    """Return scores in which the scale is exactly one direction, from n x p reads or shares.
 
-    A sample's log scale is a mean of its centred logs, in which prevalent taxa weigh most. It need
-    not be exact, since the model is free to correct it.
+    A sample's total is made of its own taxa, so its scale depends on them, and not linearly where a
+    few dominate. Ranking the reads would bend the scale into every taxon in another way. So each
+    taxon's ratio to the scale is ranked, and the scale is added back along a straight line, which
+    the model takes out whatever it depends on. Prevalent taxa weigh most in the scale.
     """
     seen = amounts > 0
     least = amounts.min(axis=0, where=seen, initial=amounts.max() or 1.0)
@@ -41,7 +61,7 @@ def relative_scores(amounts: Floats) -> RelativeScores:
     logs -= logs.mean(axis=0)
     weights = seen.mean(axis=0) ** 2
     log_scale = logs @ weights / (weights.sum() or 1.0)
-    ratios = (logs - log_scale[:, None]).round(9)  # so that equal ratios tie
+    ratios = (logs - log_scale[:, None]).round(_DECIMALS)
     bounds = np.column_stack(list(map(censored_scores, ratios.T, seen.T)))
     scores = np.where(seen, bounds, ndtri(ndtr(bounds) / 2))
     slopes = _slopes(ratios, scores, seen)
@@ -54,7 +74,7 @@ def relative_scores(amounts: Floats) -> RelativeScores:
 
 
 def censored_scores(values: Floats, seen: Booleans) -> Floats:
-    """Normal scores of values, of which those that are not `seen` are only upper limits.
+    """Return the normal scores of values, of which those not `seen` are only upper limits.
 
     The distribution is Kaplan and Meier's, from the top down, with one more value at risk than
     there is. Without limits, that gives Φ⁻¹(mid-rank / (n + 1)).
@@ -68,9 +88,64 @@ def censored_scores(values: Floats, seen: Booleans) -> Floats:
 
 
 def _slopes(ratios: Floats, scores: Floats, seen: Booleans) -> Floats:
-    """Of each taxon's scores on its log ratios. One whose ratios are all equal gets the median."""
+    """Regress each taxon's scores on its log ratios. One with equal ratios gets the median."""
     centred = seen * (ratios - (seen * ratios).sum(axis=0) / seen.sum(axis=0).clip(1))
     squares = np.square(centred).sum(axis=0)
     varies = squares > 1e-12
     slopes = (centred * scores).sum(axis=0) / np.where(varies, squares, 1)
     return np.where(varies, slopes, np.median(slopes[varies]) if varies.any() else 1.0)
+
+
+def median_ratio_scores(abundance: Floats, matrix: Floats) -> tuple[Floats, Floats]:
+    """Return the normal scores of abundance / scale, and those of the scale as one column.
+
+    A sample's log scale is the median, over the taxa that it holds, of log abundance less that
+    taxon's mean. A large guild would drag the median along, and all other taxa would seem to
+    oppose it. So a taxon weighs less, the more taxa it rises and falls with beyond what the design
+    matrix explains.
+    """
+    seen = abundance > 0
+    logs = np.log(np.where(seen, abundance, 1))
+    deviations = np.where(seen, logs - logs.sum(axis=0) / seen.sum(axis=0).clip(1), np.nan)
+    weights = np.ones(abundance.shape[1])
+    for iteration in range(_REWEIGHTINGS + 1):
+        log_scale = _weighted_medians(deviations, weights)[:, None]
+        ratios = np.where(seen, deviations, -np.inf) - log_scale
+        scores = normal_scores(ratios.round(_DECIMALS), mid_ranks=True)
+        scale = np.nan_to_num(normal_scores(log_scale.round(_DECIMALS), mid_ranks=True))
+        if iteration < _REWEIGHTINGS:
+            weights = _guild_sizes(scores, np.c_[matrix, scale]) ** -_GUILD_POWER
+    return scores, scale
+
+
+def _weighted_medians(values: Floats, weights: Floats) -> Floats:
+    """Return the interpolated weighted median of each row's known cells."""
+    medians = np.full(len(values), np.nan)
+    for number, row in enumerate(values):
+        if len(order := np.argsort(row)[: np.count_nonzero(~np.isnan(row))]):
+            ends = np.cumsum(weights[order])
+            medians[number] = np.interp(ends[-1] / 2, ends - weights[order] / 2, row[order])
+    return medians
+
+
+def _guild_sizes(scores: Floats, matrix: Floats) -> Floats:
+    """Return 1 plus each taxon's correlations, as far as they pass its median by a standard error.
+
+    What the scale's error adds to all correlations must not count, or the error would feed itself.
+    """
+    residuals = standardised(project_out(np.nan_to_num(scores), orthonormal_basis(matrix)))
+    correlation = residuals.T @ residuals / len(residuals)
+    np.fill_diagonal(correlation, 0)
+    floor = np.median(correlation, axis=1, keepdims=True).clip(0) + 1 / np.sqrt(len(residuals))
+    return 1 + (correlation - floor).clip(0).sum(axis=1)
+
+
+def centred_scores(abundance: Floats, relative_tables: Iterable[slice]) -> Floats:
+    """Return normal scores less each sample's mean in each relative table. A missing cell is 0."""
+    scores = normal_scores(abundance, mid_ranks=True)
+    scores = np.nan_to_num(scores - np.nansum(scores, axis=0) / len(scores))
+    varies = np.ptp(scores, axis=0) > 0
+    for table in relative_tables:
+        if len(columns := table.start + np.flatnonzero(varies[table])) > 1:
+            scores[:, columns] -= scores[:, columns].mean(axis=1, keepdims=True)
+    return scores

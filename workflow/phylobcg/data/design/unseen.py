@@ -1,4 +1,4 @@
-"""A group's taxa without those that are too rare there to have edges."""
+"""Leaving out the taxa that are too rare in a group of a comparison to have edges there."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -11,23 +11,26 @@ from phylobcg.data.dataset import Dataset
 
 
 def seen_by_all(datasets: Sequence[Dataset]) -> Booleans:
-    """Of their common taxa."""
-    unseen = {taxon for each in datasets for taxon in each.unseen}
+    """Mark the taxa that are `unseen` in none of these groups, which have the same taxa."""
+    unseen = {taxon for dataset in datasets for taxon in dataset.unseen}
     return np.array([taxon not in unseen for taxon in datasets[0].taxa])
 
 
 def keep_taxa(dataset: Dataset, kept: Booleans) -> Dataset:
-    """These taxa, without the tree, which nothing in this folder uses."""
+    """Return the marked taxa for adjusting. The tree, lineages and references may be dropped."""
     if kept.all():
         return dataset
-    places = np.r_[0, np.cumsum(kept)].tolist()
-    parts = (replace(p, start=places[p.start], stop=places[p.stop]) for p in dataset.combined)
+    positions = np.r_[0, np.cumsum(kept)].tolist()
+    tables = (
+        replace(table, start=positions[table.start], stop=positions[table.stop])
+        for table in dataset.combined
+    )
     return replace(
         dataset,
         taxa=tuple(compress(dataset.taxa, kept)),
         abundance=dataset.abundance[:, kept],
         values=dataset.values[:, kept],
-        combined=tuple(part for part in parts if part.stop > part.start),
+        combined=tuple(table for table in tables if table.stop > table.start),
         tree_correlation=None,
         newick=None,
         lineages=(),

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from phylobcg.data.dataset import Dataset
-from phylobcg.data.design import timeline, trends
+from phylobcg.data.design import design, subjects, timeline, trends
 from phylobcg.inference.bayesian import problems
 from phylobcg.inference.bayesian.engines import engine_of
 from phylobcg.inference.bayesian.plan import Plan
@@ -27,47 +27,58 @@ from phylobcg.support.storage import (
 )
 
 _SHORTEST_PAUSE = 2.0
+"""In seconds between saves. By judgement, less work than that is not worth a save."""
 _PAUSE_PER_SAVE = 40
 """The pause between saves is this many times what a save takes, so saving costs about 2%."""
 _BYTES_PER_SECOND = 4e8
-"""Stands in for the speed of the disk until a save has been timed."""
+"""A guess at the disk's speed, which is used until a save has been timed."""
 _LABEL_LENGTH = 12
 """The hexadecimal digits of a fingerprint in a file's name: too many to coincide in one folder."""
 
 
 def fingerprint(datasets: Sequence[Dataset], settings: Settings, plan: Plan) -> str:
-    """A hash of all that decides the draws: data, settings and the sampler's code.
+    """Return a hash of all that decides the draws: data, settings and the sampler's code.
 
     The cap and the rule of selection decide only where they end, so a fit can be cut short or
     let run on.
     """
     plan = replace(plan, max_draws=None, gives_up_early=False, select="")
     sampler = engine_of(settings).chain_class.__module__
-    of_time = [trends.__file__, timeline.__file__] if datasets[0].times else []
-    code = logic_digest([problems.__file__, linking.__file__, *of_time, *source_files(sampler)])
+    # These make the problem, and so decide the draws, though the sampler does not import them.
+    setup = [problems, linking, design, subjects]
+    setup += [timeline, trends] if datasets[0].times else []
+    code = logic_digest([*(str(module.__file__) for module in setup), *source_files(sampler)])
     choices = [settings.method, settings.seed, settings.chains, settings.density, asdict(plan)]
     digest = hashlib.sha256(json.dumps([code, choices]).encode())
-    for data in datasets:
-        tables = [(table.scale, table.stop) for table in data.tables]
-        design = [data.subjects, data.times, data.time_unit, data.unseen]
-        digest.update(json.dumps([data.values.shape, design, tables]).encode())
-        known = [reference.scores for reference in data.references]
-        for array in data.abundance, data.values, data.tree_correlation, data.covariates, *known:
+    for dataset in datasets:
+        tables = [(table.scale, table.stop) for table in dataset.tables]
+        samples = [dataset.subjects, dataset.times, dataset.time_unit, dataset.unseen]
+        digest.update(json.dumps([dataset.values.shape, samples, tables]).encode())
+        references = [reference.scores for reference in dataset.references]
+        for array in (
+            dataset.abundance,
+            dataset.values,
+            dataset.tree_correlation,
+            dataset.covariates,
+            *references,
+        ):
             digest.update(b"none" if array is None else np.ascontiguousarray(array).tobytes())
     return digest.hexdigest()
 
 
-def _fits(chain: Chain, stored: dict[str, NDArray]) -> bool:
-    """Rounding on another kind of CPU can tip the number of hidden factors."""
+def _has_same_shapes(chain: Chain, stored: dict[str, NDArray]) -> bool:
+    """Shapes may differ, since rounding on another CPU can tip the number of hidden factors."""
     return all(stored[name].shape == array.shape for name, array in chain.snapshot()[1].items())
 
 
 def stored_identity(path: Path) -> str:
-    """The `fingerprint` of the fit that wrote this checkpoint."""
+    """Return the `fingerprint` of the fit that wrote this checkpoint."""
     return str(read_archive(path, "checkpoint", "tree")[0]["fingerprint"])
 
 
 class Checkpoint:
+    """The file in which the chains of the fit with this `identity` keep their state."""
+
     def __init__(self, path: Path, identity: str) -> None:
         self.path, self.identity = path, identity
         self._pause_after(0)
@@ -79,8 +90,8 @@ class Checkpoint:
         set aside comes back.
         """
         aside = None
-        if self.path.exists() and (found := stored_identity(self.path)) != self.identity:
-            aside = self.set_aside(found)
+        if self.path.exists() and (other := stored_identity(self.path)) != self.identity:
+            aside = self.set_aside(other)
         waiting = self._beside(self.identity)
         if waiting.exists() and not self.path.exists():
             with explaining_write_errors(self.path):
@@ -106,20 +117,20 @@ class Checkpoint:
         return time.monotonic() >= self._due
 
     def save(self, chains: Sequence[Chain], goal: int) -> None:
-        """`goal` is the number of draws at which convergence is next looked at, cap aside."""
+        """Store the chains. `goal` is the number of draws at the next check of convergence."""
         started = time.monotonic()
         # Another CPU may choose other eigenvectors of H, and coordinates refer to these.
         headers, arrays = [], {"tree": chains[0].basis}
         for chain in chains:
-            header, own = chain.snapshot()
+            header, state = chain.snapshot()
             headers.append(header)
-            arrays |= {f"{chain.number}/{name}": array for name, array in own.items()}
+            arrays |= {f"{chain.number}/{name}": array for name, array in state.items()}
         content = {"fingerprint": self.identity, "goal": goal, "chains": headers}
         write_archive(self.path, "checkpoint", content, arrays)
         self._pause_after(time.monotonic() - started)
 
     def progress(self) -> tuple[int, int] | None:
-        """The stored goal and the fewest draws of a chain; None if this fit has stored none."""
+        """Return the stored goal and a chain's fewest draws, or None if this fit stored none."""
         if not self.path.exists():
             return None
         content, _ = read_archive(self.path, "checkpoint", "tree")
@@ -129,7 +140,9 @@ class Checkpoint:
     def restore(self, chains: Sequence[Chain]) -> int | None:
         """Put the chains where they were and return their goal; None if this is another fit's."""
         content, arrays = read_archive(self.path, "checkpoint", "tree")
-        if content["fingerprint"] != self.identity or not _fits(chains[0], self._read(chains[0])):
+        if content["fingerprint"] != self.identity or not _has_same_shapes(
+            chains[0], self._read(chains[0])
+        ):
             return None
         chains[0].basis[...] = arrays["tree"]
         for chain, header in zip(chains, content["chains"], strict=True):
@@ -137,6 +150,6 @@ class Checkpoint:
         return content["goal"]
 
     def _read(self, chain: Chain) -> dict[str, NDArray]:
-        """One chain at a time: all at once would nearly double a large fit's memory."""
+        """Read one chain's arrays. Reading all at once would nearly double a large fit's memory."""
         prefix = f"{chain.number}/"
         return members_of(prefix, read_archive(self.path, "checkpoint", prefix)[1])

@@ -1,6 +1,6 @@
-"""Whether samples that were taken as independent resemble each other more than chance allows.
+"""A check of whether samples that were taken as independent resemble each other too much.
 
-This is for dependence too faint for its subjects to be found and adopted before the fit.
+It is for dependence too faint for its subjects to be found and adopted before the fit.
 
 Once whitened by Ω, the residuals of independent samples point in independent directions, whatever
 their weights. The cosine of two of them is then symmetric about 0, and its square is
@@ -17,14 +17,19 @@ from phylobcg.model.chain import Chain
 from phylobcg.notes import Note, warning
 
 _CHANCE = 0.01
-"""That an independent sample has a look-alike."""
+"""The probability that an independent sample has a neighbour near enough to be a look-alike."""
 _LOOK_ALIKES = 0.15
+"""The share of samples with a look-alike that brings the warning. It is a judgement, set far above
+`_CHANCE` because real residuals are not quite normal."""
 _SKEW, _STANDARD_ERRORS = 0.05, 5
+"""The skewness of the cosines that brings the warning, if it is also so many standard errors. Both
+are judgements."""
 _MOST_EXAMINED = 1000
+"""Only so many samples are compared with all others, which keeps the memory linear in n."""
 
 
 def look_dependent(residual: Floats, precision: Floats) -> bool:
-    """From p x n residuals."""
+    """Return whether the samples of these p x n residuals look dependent."""
     taxa, samples = residual.shape
     directions = np.linalg.cholesky(precision).T @ residual
     directions /= np.linalg.norm(directions, axis=0) + 1e-300
@@ -39,7 +44,7 @@ def look_dependent(residual: Floats, precision: Floats) -> bool:
 
 
 def dependence_notes(dataset: Dataset, chain: Chain, number: int) -> list[Note]:
-    """On the group with this number, from the chain's last draw."""
+    """Return the warning, if any, for the group with this number in the chain's last draw."""
     overruled = dataset.provenance.options.get("overruled")
     last_draw = None if overruled else chain.independent_residuals(number)
     if last_draw is None or not look_dependent(*last_draw):

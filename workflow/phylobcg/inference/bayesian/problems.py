@@ -1,4 +1,4 @@
-"""The sampling problem that data sets and settings make."""
+"""Turning data sets and settings into the problem that a sampler works on."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -7,8 +7,8 @@ import numpy as np
 
 from phylobcg.arrays import Floats, from_pairs, to_pairs
 from phylobcg.data.copula import normal_scores
-from phylobcg.data.dataset import Dataset, named_covariates, refuse_one_column
-from phylobcg.data.design.trends import time_terms
+from phylobcg.data.dataset import Dataset, refuse_one_column
+from phylobcg.data.design.design import Design
 from phylobcg.data.reference import Reference
 from phylobcg.inference.bayesian.plan import Plan
 from phylobcg.model.adaptive import problem as adaptive
@@ -21,8 +21,8 @@ from phylobcg.settings import Settings
 
 
 def _tree_correlation(dataset: Dataset) -> Floats:
-    known = dataset.tree_correlation
-    return np.eye(len(dataset.taxa)) if known is None else known
+    correlation = dataset.tree_correlation
+    return np.eye(len(dataset.taxa)) if correlation is None else correlation
 
 
 def published_problem(dataset: Dataset, settings: Settings, plan: Plan) -> published.Problem:
@@ -45,8 +45,9 @@ def published_problem(dataset: Dataset, settings: Settings, plan: Plan) -> publi
 
 
 def adaptive_problem(datasets: Sequence[Dataset], plan: Plan) -> adaptive.Problem:
-    groups, links = _groups(datasets, plan)
-    tables = [slice(table.start, table.stop) for table in datasets[0].tables]
+    design = Design(*datasets)
+    groups, links = _groups_and_links(design, plan)
+    tables = [table.columns for table in design.tables]
     references = datasets[0].references
     dimension = plan.hyperparameters.latent_dimension
     tree = adaptive.new_tree(
@@ -61,64 +62,49 @@ def adaptive_problem(datasets: Sequence[Dataset], plan: Plan) -> adaptive.Proble
     )
 
 
-def _groups(
-    datasets: Sequence[Dataset], plan: Plan
+def _groups_and_links(
+    design: Design, plan: Plan
 ) -> tuple[tuple[adaptive.Group, ...], adaptive.Links | None]:
-    """Subjects that each stay in one group, and have no times, need no links."""
-    covariates = [_covariates(dataset) for dataset in datasets]
-    names = [name for dataset in datasets for name in dataset.subjects]
-    times = [time for dataset in datasets for time in dataset.times]
-    if not times and len(set(names)) == sum(len(set(own.subjects)) for own in datasets):
-        return tuple(map(_group, datasets, covariates)), None
-    groups = list(map(_group, (replace(own, subjects=()) for own in datasets), covariates))
-    subjects = np.unique(names or [""] * len(times), return_inverse=True)[1]
-    when = np.array(times) if times else None
-    return link(groups, covariates, subjects, when, plan.hyperparameters)
+    """Times, or subjects that are in several groups, need links. Other subjects need none."""
+    is_linked = design.timeline is not None or design.has_subjects_across_groups
+    groups = tuple(_group(group, is_linked) for group in design.groups)
+    if not is_linked:
+        return groups, None
+    predictors = [group.predictors for group in design.groups]
+    times = design.times if design.timeline else None
+    return link(groups, predictors, design.dependence.codes, times, plan.hyperparameters)
 
 
-def _covariates(dataset: Dataset) -> dict[str, Floats]:
-    """With the trends and seasons, under names that no user's column has."""
-    named = {f"covariate {name}": own for name, own in named_covariates(dataset).items()}
-    return named | time_terms(dataset)
+def _group(design: Design, is_linked: bool) -> adaptive.Group:
+    """Return one group of the problem. Where links allow for its subjects, it has none itself."""
+    (dataset,) = design.datasets
+    refuse_one_column(dataset)
+    # Reads are ranked as they were given, and not as their mclr.
+    amounts = np.array(dataset.values, dtype=float)
+    for columns in design.relative_tables:
+        amounts[:, columns] = dataset.abundance[:, columns]
+    zero = amounts == 0
+    for table in design.tables:
+        if table.scale == "continuous":
+            zero[:, table.columns] = amounts[:, table.columns] == -np.inf
+    has_repeats = design.subjects.has_repeats and not is_linked
+    subjects = design.subjects.codes if has_repeats else np.arange(design.samples)
+    predictors = np.column_stack([np.empty((design.samples, 0)), *design.predictors.values()])
+    group = adaptive.new_group(amounts, zero, predictors, design.relative_tables, subjects)
+    return replace(group, unseen=tuple(map(dataset.taxa.index, dataset.unseen)))
 
 
 def _pair_covariates(references: Sequence[Reference]) -> list[Floats]:
-    """Each reference's scores, and then which pairs it says nothing of, if there are any.
+    """Return each reference's scores, and then marks for the pairs that it says nothing of.
 
-    Those have a level of their own: to be unknown is not to be known as absent. All are centred,
-    so that μ alone sets the density.
+    Those pairs have a level of their own: to be unknown is not to be known as absent. All are
+    centred, so that μ alone sets the density.
     """
     scores, silences = [], []
     for reference in references:
-        taxa, own = len(reference.scores), to_pairs(reference.scores).astype(float)
-        silent = np.isnan(own)
-        scores.append(from_pairs(np.nan_to_num(own - own[~silent].mean()), taxa))
+        taxa, pairs = len(reference.scores), to_pairs(reference.scores).astype(float)
+        silent = np.isnan(pairs)
+        scores.append(from_pairs(np.nan_to_num(pairs - pairs[~silent].mean()), taxa))
         if silent.any():
             silences.append(from_pairs(silent - silent.mean(), taxa))
     return scores + silences
-
-
-def ranked_amounts(dataset: Dataset) -> Floats:
-    """What `adaptive` ranks: `values`, but for a relative table its reads as they were given."""
-    amounts = np.array(dataset.values, dtype=float)
-    for table in dataset.tables:
-        if table.scale == "relative":
-            amounts[:, table.start : table.stop] = dataset.abundance[:, table.start : table.stop]
-    return amounts
-
-
-def _group(dataset: Dataset, covariates: dict[str, Floats]) -> adaptive.Group:
-    refuse_one_column(dataset)
-    amounts, samples = ranked_amounts(dataset), len(dataset.samples)
-    zero, relative = amounts == 0, []
-    for table in dataset.tables:
-        if table.scale == "relative":
-            relative.append(slice(table.start, table.stop))
-        elif table.scale == "continuous":
-            zero[:, table.start : table.stop] = amounts[:, table.start : table.stop] == -np.inf
-    subjects = np.arange(samples)
-    if 0 < len(set(dataset.subjects)) < samples:
-        subjects = np.unique(dataset.subjects, return_inverse=True)[1]
-    columns = np.column_stack([np.empty((samples, 0)), *covariates.values()])
-    group = adaptive.new_group(amounts, zero, columns, relative, subjects)
-    return replace(group, unseen=tuple(map(dataset.taxa.index, dataset.unseen)))

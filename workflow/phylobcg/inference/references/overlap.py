@@ -1,4 +1,4 @@
-"""Whether a reference was made from these very samples, whatever was done to them on the way.
+"""A test of whether a reference was made from these very samples, however they were processed.
 
 Each of our correlations has a sampling error, of which other samples know nothing. So however
 right a reference is, it leaves that much of them unexplained, unless it shares our samples.
@@ -17,17 +17,19 @@ from phylobcg.data.design.unseen import keep_taxa, seen_by_all
 from phylobcg.inference.references.raw_reference import PairStrengths
 
 _TELLING_PAIRS = (45, 150, 500)
-"""How many are tried, of the most abundant taxa: rarefying and denoising change those least."""
+"""So many pairs of the most abundant taxa are tried, since rarefying and denoising change those
+least. 45 are the pairs of ten taxa, and the other sizes are judgements."""
 _MOST_LEFT = 0.6
-"""Of the sampling variance. Other samples leave 1 or more, and it is known only roughly."""
+"""The share of the sampling variance that a reference from our samples leaves at most. Other
+samples leave 1 or more, but that variance is known only roughly, so this is well below 1."""
 _LEVEL = 1e-3
-"""Of each comparison, of which a fit makes up to twelve."""
+"""The significance level of each comparison. It is small because a fit makes up to twelve."""
 
 
 def shares_samples(
     estimates: PairStrengths, places: Mapping[int, int], datasets: Sequence[Dataset]
 ) -> bool:
-    """`places` has the reference's place of each of our taxa that it has."""
+    """Run the test. `places` maps each of our taxa that the reference has to its index there."""
     seen = seen_by_all(datasets)
     if seen.sum() < 2:
         return False
@@ -57,8 +59,8 @@ def shares_samples(
 
 
 def _scores(datasets: Sequence[Dataset]) -> Iterator[Floats]:
-    """Of each group and of all, as they are fitted and unadjusted: the reference may be either."""
-    plain = [replace(x, covariates=None, subjects=(), times=()) for x in datasets]
+    """Yield the scores of each group and of all, adjusted and not: the reference may be either."""
+    plain = [replace(dataset, covariates=None, subjects=(), times=()) for dataset in datasets]
     for versions in datasets, plain:
         groups = [np.nan_to_num(adjust(dataset).whitened) for dataset in versions]
         yield from groups
@@ -67,21 +69,21 @@ def _scores(datasets: Sequence[Dataset]) -> Iterator[Floats]:
 
 
 def _correlations(scores: Floats) -> Iterator[tuple[Floats, int]]:
-    """Plain ones, and partial ones if the samples are enough, with their degrees of freedom."""
+    """Yield the correlations, and the partial ones if n allows, with their degrees of freedom."""
     samples, taxa = scores.shape
     covariance = scores.T @ scores / samples + 1e-9 * np.eye(taxa)
-    yield _scaled(covariance), samples - 3
+    yield _unit_diagonal(covariance), samples - 3
     if samples > 2 * taxa:
-        yield -_scaled(np.linalg.inv(covariance)), samples - taxa - 1
+        yield -_unit_diagonal(np.linalg.inv(covariance)), samples - taxa - 1
 
 
-def _scaled(matrix: Floats) -> Floats:
+def _unit_diagonal(matrix: Floats) -> Floats:
     roots = np.sqrt(np.diag(matrix))
     return matrix / np.outer(roots, roots)
 
 
 def _explains_error(theirs: Floats, correlation: Floats, ends: Integers, freedom: int) -> bool:
-    """By the residual variance of our Fisher z on a smooth function of their values."""
+    """Return whether a smooth function of their values leaves too little of our Fisher z."""
     z = np.arctanh(correlation[ends[0], ends[1]].clip(-0.999, 0.999)) * np.sqrt(freedom)
     # A shrunken estimate, such as a posterior mean, is nearer to z by its rank than by its size.
     ranks = np.unique(theirs, return_inverse=True)[1]
@@ -90,9 +92,12 @@ def _explains_error(theirs: Floats, correlation: Floats, ends: Integers, freedom
     used = np.unique(ends)
     block = correlation[np.ix_(used, used)]
     distinct = len(used) / np.square(block).sum(axis=0).mean() if len(used) else 0
-    spare = min(len(z) - terms.shape[1], max(distinct * (distinct - 1) / 2, distinct))
-    if spare < 1:
+    residual_freedom = min(len(z) - terms.shape[1], max(distinct * (distinct - 1) / 2, distinct))
+    if residual_freedom < 1:
         return False
     residuals = z - terms @ np.linalg.lstsq(terms, z)[0]
-    left = residuals @ residuals / (len(z) - terms.shape[1])
-    return bool(left < _MOST_LEFT and chi2.cdf(left * spare, spare) < _LEVEL)
+    unexplained = residuals @ residuals / (len(z) - terms.shape[1])
+    return bool(
+        unexplained < _MOST_LEFT
+        and chi2.cdf(unexplained * residual_freedom, residual_freedom) < _LEVEL
+    )

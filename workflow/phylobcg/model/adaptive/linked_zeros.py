@@ -11,6 +11,7 @@ import numpy as np
 from numpy.random import Generator
 
 from phylobcg.arrays import Floats
+from phylobcg.data.design.kalman import filter_step
 from phylobcg.model.adaptive.problem import OBSERVED, Links, Problem
 from phylobcg.model.adaptive.state import Series, State
 from phylobcg.model.numerics.draws import new_seed, normals_at, uniform_at
@@ -141,7 +142,6 @@ def _carry_forwards(j: int, gains: Floats, links: Links, residual: Floats, work:
     lasting = fading = 0.0
     for i, column in enumerate(links.columns):
         kept, decay, to_u, to_a, scale = gains[i]
-        lasting, fading = kept * lasting, decay * fading
-        innovation = work[_CHANGE, i] - lasting - fading
-        residual[j, column] += scale * innovation
-        lasting, fading = lasting + to_u * innovation, fading + to_a * innovation
+        row = kept, decay, to_u, to_a, scale
+        innovation, lasting, fading = filter_step(work[_CHANGE, i], lasting, fading, row, False)
+        residual[j, column] += innovation

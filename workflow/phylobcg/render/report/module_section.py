@@ -7,7 +7,7 @@ from phylobcg.analysis.plain import tested_column
 from phylobcg.analysis.traits import Association
 from phylobcg.data.covariates import LOG_DEPTH
 from phylobcg.data.dataset import Dataset
-from phylobcg.data.design.dependence import units_of
+from phylobcg.data.design.design import Design
 from phylobcg.render.contents import Contents
 from phylobcg.render.report.headlines import ties_by_column
 from phylobcg.render.report.rounding import rounded, significant
@@ -52,7 +52,7 @@ def module_data(contents: Contents) -> dict[str, Any]:
             for module in modules.modules
         ],
         "columns": columns,
-        "resampled": _resampled(dataset),
+        "resampled": Design(dataset).kind_of_unit,
         "more_columns": len(tests_of) - len(columns),
         "adjusted_for": traits.adjusted_for,
         # Without a column to draw them by, the page need not carry the samples.
@@ -78,13 +78,6 @@ def _allowed_for(dataset: Dataset) -> list[str]:
         "the course in time": bool(dataset.times),
     }
     return [term for term, applies in terms.items() if applies]
-
-
-def _resampled(dataset: Dataset) -> str:
-    """Return the units of the bootstrap. With times, a few subjects are cut into stretches."""
-    if dataset.times and units_of(dataset).codes.max() + 1 != len(set(dataset.subjects)):
-        return "stretches of time"
-    return "subjects" if dataset.subjects else "samples"
 
 
 def _column(fit: Fit, tests: list[Association]) -> dict[str, Any]:
