@@ -1,23 +1,28 @@
 """CPU time of SPIEC-EASI and SPRING on one data set of the paper's size, once compiled.
 
-Run it alone with `python benchmarks/baselines.py`.
+`make bench` includes it.
 """
 
 import statistics
+import sys
 import time
+from functools import partial
+from pathlib import Path
 
 import numpy as np
 
+# The manual runs this file by its path, which leaves the checkout off the search path.
+sys.path.append(str(Path(__file__).parents[1]))
+
 import phylobcg
-from phylobcg.inference.baselines import compile_kernels
-from phylobcg.methods import METHODS
+from benchmarks.shared import harness
 
 SAMPLES, TAXA = 106, 50
 TARGET_SECONDS = 0.5
 
 
 def generate(seed):
-    """Correlated abundances with the paper's zeros: none in 6 taxa, 20% to 70% in the others."""
+    """Draw correlated abundances with the paper's zeros: none in 6 taxa, 20% to 70% in others."""
     rng = np.random.default_rng(seed)
     factor = rng.normal(size=(TAXA + 25, TAXA))
     latent = rng.multivariate_normal(np.zeros(TAXA), np.linalg.inv(factor.T @ factor), SAMPLES)
@@ -39,16 +44,14 @@ def cpu_seconds(dataset, method):
     return time.process_time() - started
 
 
-def measure() -> list[tuple[str, float]]:
-    """Each method's label, and its median CPU seconds over five data sets."""
-    compile_kernels()
-    datasets = [generate(seed) for seed in range(5)]
-    return [
-        (METHODS[method].label, statistics.median(cpu_seconds(d, method) for d in datasets))
-        for method in ("spiec-easi", "spring")
-    ]
+def median_time(method, run):
+    datasets = [generate(seed) for seed in run.seeds(5)]
+    phylobcg.fit(datasets[0], method)  # compiles
+    seconds = statistics.median(cpu_seconds(dataset, method) for dataset in datasets)
+    return harness.measured(f"a fit of {SAMPLES} x {TAXA}", seconds, "s", most=TARGET_SECONDS)
 
+
+ROWS = {method: partial(median_time, method) for method in ("spiec-easi", "spring")}
 
 if __name__ == "__main__":
-    for label, seconds in measure():
-        print(f"{label:<12}{seconds:6.3f} CPU s a data set (target {TARGET_SECONDS})")
+    harness.main(__doc__, ROWS)

@@ -1,23 +1,20 @@
 """The error rate of co-occurrence at a nominal 0.05, beside two simpler tests of the same sets.
 
-`python -m benchmarks.cooccurrence [PART ...]` takes eight CPU minutes. The parts are shuffles,
-depths, subjects, independent, series, trends, visits, tables and speed. All but `independent`,
-`series` and `trends` need the reference data.
+All rows take eight CPU minutes. All but `independent`, `series` and `trends` need the reference
+data.
 """
 
-import sys
 import time
 from dataclasses import replace
-from functools import cache, partial
+from functools import partial
 from itertools import product
 
 import numpy as np
 from scipy import stats
-from threadpoolctl import threadpool_limits
 
-import phylobcg
-from benchmarks.cohorts import cohort, with_design
-from benchmarks.tables import unpaired
+from benchmarks import tables as two_tables
+from benchmarks.shared import harness
+from benchmarks.shared.real_data import cohort, cohort_with_design, cohort_with_subjects
 from phylobcg.analysis.cooccurrence import cooccurrence
 from phylobcg.analysis.modules import find_modules
 from phylobcg.arrays import to_pairs
@@ -28,10 +25,11 @@ from phylobcg.data.subsets import with_samples
 from phylobcg.simulate.guilds import simulate_guilds
 from phylobcg.simulate.series import DESIGNS, simulate_series, undeclared
 from phylobcg.simulate.shuffles import false_discovery_rate, split_and_shuffle
-from tests.conftest import REFERENCE_DATA
 
 FDR = 0.05
-FIRST_SEED, SERIES_SEED = 7000, 7500
+FIRST_SEED = 7000
+SERIES_OFFSET = 500
+"""The seeds of series begin so far after the first seed."""
 SUBJECTS = {
     "25 subjects x 2": {"samples": [2] * 25},
     "10 subjects x 5": {"samples": [5] * 10},
@@ -39,25 +37,13 @@ SUBJECTS = {
     "20 subjects x 1 to 30": {"samples": [1] * 15 + [2, 3, 5, 10, 30]},
     "8 subjects x 10, drifting": {"samples": [10] * 8, "drift": 0.6},
 }
-REPEATED = {
-    "jacobs": ("genera.tsv.gz", "family"),
-    "ihmp": ("table.tsv", "subject"),
-    "mars": ("genera.tsv.gz", "subject"),
-    "twinsuk": ("table.tsv.gz", "family"),
-}
-
-
-@cache
-def repeated_cohort(name):
-    (table, subject), folder = REPEATED[name], REFERENCE_DATA / "cohorts" / name
-    metadata = folder / "samples.tsv"
-    return phylobcg.load(folder / table, metadata=metadata, subject=subject, max_taxa=100)
 
 
 def pearson(values, terms):
-    """The pairs that Benjamini and Hochberg select."""
-    spare, correlation = len(values) - terms - 1, to_pairs(np.corrcoef(values.T))
-    p_values = 2 * stats.beta(spare / 2, spare / 2, -1, 2).sf(np.abs(correlation))
+    """Return the pairs that Benjamini and Hochberg select."""
+    degrees_of_freedom, correlation = len(values) - terms - 1, to_pairs(np.corrcoef(values.T))
+    null = stats.beta(degrees_of_freedom / 2, degrees_of_freedom / 2, -1, 2)
+    p_values = 2 * null.sf(np.abs(correlation))
     return stats.false_discovery_control(p_values) <= FDR
 
 
@@ -66,7 +52,7 @@ def spearman(dataset):
 
 
 def median_ratio(dataset):
-    """Normal scores of abundance over a plain median ratio, regressed on its log and on depth."""
+    """Test normal scores of abundance over a plain median ratio, given its log and the depth."""
     logs = np.ma.log(dataset.abundance)
     scale = np.ma.median(logs - logs.mean(axis=0), axis=1).filled(0)
     scores = normal_scores(dataset.abundance / np.exp(scale)[:, None], mid_ranks=True)
@@ -83,139 +69,149 @@ def ours(dataset):
 TESTS = {"co-occurrence": ours, "plain median ratio": median_ratio, "Spearman": spearman}
 
 
-def row(*cells):
-    print("|", " | ".join(map(str, cells)), "|", flush=True)
+def pairs_and_fdr(labels, counts, sets):
+    """Format the counts of selected pairs, and of those across the halves, for each label."""
+    return {
+        label: f"{selected / sets:,.1f}, {false_discovery_rate(selected, across):.3f}"
+        for label, (selected, across) in zip(labels, counts, strict=True)
+    }
 
 
-def heading(*cells):
-    print()
-    row(*cells)
-    print("|---" * len(cells) + "|")
-
-
-def shuffled_row(label, dataset, samples, **design):
-    """Small sets select few pairs, so their rate needs more of them."""
-    sets, counts = 400 if samples <= 30 else 100 if samples <= 60 else 30, np.zeros((len(TESTS), 2))
-    for seed in range(FIRST_SEED, FIRST_SEED + sets):
+def shuffled_line(label, dataset, samples, run, **design):
+    """Small sets select few pairs, so their rate needs more sets."""
+    seeds = run.seeds(400 if samples <= 30 else 100 if samples <= 60 else 30)
+    counts = np.zeros((len(TESTS), 2))
+    for seed in seeds:
         shuffled, across = split_and_shuffle(dataset, samples, seed, **design)
-        for own, test in zip(counts, TESTS.values(), strict=True):
+        for count, test in zip(counts, TESTS.values(), strict=True):
             selected = test(shuffled)
-            own += selected.sum(), selected[to_pairs(across)].sum()
-    cells = (f"{own[0] / sets:,.1f}, {false_discovery_rate(*own):.3f}" for own in counts)
-    row(label, samples, sets, *cells, f"{counts[0, 0] / counts[1, 0]:.0%}")
+            count += selected.sum(), selected[to_pairs(across)].sum()
+    return {
+        "pairs, FDR": label,
+        "samples": samples,
+        "sets": len(seeds),
+        **pairs_and_fdr(TESTS, counts, len(seeds)),
+        "pairs against the plain ratio's": f"{counts[0, 0] / max(counts[1, 0], 1):.0%}",
+    }
 
 
-def shuffles():
-    heading("pairs, FDR", "samples", "sets", *TESTS, "pairs against the plain ratio's")
-    for name in "baxter", "twinsuk":
-        for samples in 30, 60, 150, 400:
-            shuffled_row(name, cohort(name, max_taxa=100), samples)
+def shuffles(run):
+    for name, samples in product(("baxter", "twinsuk"), (30, 60, 150, 400)):
+        yield shuffled_line(name, cohort(name, max_taxa=100), samples, run)
 
 
-def depths():
-    """Baxter's table was rarefied, which spares Spearman's test much of its trouble."""
-    heading("at uneven depths", "samples", "sets", *TESTS, "pairs against the plain ratio's")
-    for name in "baxter", "twinsuk":
-        for samples in 60, 400:
-            shuffled_row(name, cohort(name, max_taxa=100), samples, new_depths=True)
+def depths(run):
+    """Sequence to uneven depths. Baxter's table was rarefied, which flatters Spearman's test."""
+    for name, samples in product(("baxter", "twinsuk"), (60, 400)):
+        yield shuffled_line(name, cohort(name, max_taxa=100), samples, run, new_depths=True)
 
 
-def subjects():
-    heading("subjects kept whole", "samples", "sets", *TESTS, "pairs against the plain ratio's")
-    for name, samples in [
-        *(("twinsuk", samples) for samples in (30, 60, 150, 400)),
-        ("jacobs", 60),
-        ("ihmp", 300),
-    ]:
-        shuffled_row(name, repeated_cohort(name), samples)
+def subjects(run):
+    """Keep subjects whole."""
+    for name, samples in *product(["twinsuk"], (30, 60, 150, 400)), ("jacobs", 60), ("ihmp", 300):
+        yield shuffled_line(name, cohort_with_subjects(name), samples, run)
     # Mars is listed by month, and its genera shift with the month. In that order both halves would
     # have the same months, and pairs across them would truly co-occur. `visits` has that case.
-    mars = repeated_cohort("mars")
-    mixed = with_samples(mars, np.random.default_rng(FIRST_SEED).permutation(len(mars.samples)))
+    mars = cohort_with_subjects("mars")
+    mixed = with_samples(mars, np.random.default_rng(run.first_seed).permutation(len(mars.samples)))
     for samples in 200, 400:
-        shuffled_row("mars, months in any order", mixed, samples)
+        yield shuffled_line("mars, months in any order", mixed, samples, run)
 
 
-def independent():
-    heading("independent taxa: sets of 100 with no pair", *TESTS)
+def without_pairs(test, datasets):
+    return sum(not test(dataset).any() for dataset in datasets)
+
+
+def independent(run):
     designs = {f"{samples} samples": {"samples": samples} for samples in (20, 50, 150, 400)}
     designs["150 samples of 1,000 reads"] = {"samples": 150, "effort": 0.1}
     designs["30 samples of 500 taxa"] = {"samples": 30, "taxa": 500}
     for label, design in (designs | SUBJECTS).items():
-        sets = [simulate_guilds(FIRST_SEED + i, guilds=0, **design)[0] for i in range(100)]
-        row(label, *(sum(not test(own).any() for own in sets) for test in TESTS.values()))
+        sets = [simulate_guilds(seed, guilds=0, **design)[0] for seed in run.seeds(100)]
+        counts = {name: without_pairs(test, sets) for name, test in TESTS.items()}
+        yield {f"independent taxa: sets of {len(sets)} with no pair": label} | counts
 
 
-def series():
+def series(run):
     """A seed has one network in all designs, so `timed` shows what independent samples find."""
-    heading(
-        "design",
-        "samples",
-        "independent taxa: sets of 50 with no pair",
-        "without --time",
-        "a network: its edges among the pairs",
-    )
     for design, samples in product(DESIGNS, (300, 50)):
         draw = partial(simulate_series, design, samples=samples)
-        nulls = [draw(SERIES_SEED + i, edges=False)[0] for i in range(50)]
-        ignoring = [undeclared(own, keep_subjects=True) for own in nulls]
-        found = [ours(own)[to_pairs(graph)] for own, graph in map(draw, range(10))]
-        silent = (sum(not ours(own).any() for own in sets) for sets in (nulls, ignoring))
-        row(design, samples, *silent, f"{np.concatenate(found).mean():.1%}")
+        nulls = [draw(SERIES_OFFSET + seed, edges=False)[0] for seed in run.seeds(50)]
+        untimed = [undeclared(dataset, keep_subjects=True) for dataset in nulls]
+        networks = map(draw, range(run.sets or 10))
+        is_selected = np.concatenate([ours(data)[to_pairs(graph)] for data, graph in networks])
+        yield {
+            "design": design,
+            "samples": samples,
+            f"independent taxa: sets of {len(nulls)} with no pair": without_pairs(ours, nulls),
+            "without --time": without_pairs(ours, untimed),
+            "a network: its edges among the pairs": f"{is_selected.mean():.1%}",
+        }
 
 
-def trends():
-    heading("design", "samples", "sets of 40 that get terms", "most terms")
+def trends(run):
     for design, samples in product(DESIGNS, (300, 50)):
-        sets = (simulate_series(design, SERIES_SEED + i, samples=samples)[0] for i in range(40))
-        counts = [len(Design(own).trends) for own in sets]
-        row(design, samples, np.count_nonzero(counts), max(counts))
+        draw = partial(simulate_series, design, samples=samples)
+        counts = [len(Design(draw(SERIES_OFFSET + seed)[0]).trends) for seed in run.seeds(40)]
+        yield {
+            "design": design,
+            "samples": samples,
+            f"sets of {len(counts)} that get terms": np.count_nonzero(counts),
+            "most terms": max(counts),
+        }
 
 
-def visits():
+def visits(run):
     """The columns of subject and time stay in the metadata, where a fit would find them."""
     flags = "both flags", "--subject alone", "no flag", "--subject, with --time none"
-    heading("pairs, FDR", "samples", "sets", *flags)
-    for name, samples in ("mars", 200), ("mars", 400), ("ihmp", 300), ("ihmp", 1400):
-        sets, counts = 20 if samples < 1000 else 10, np.zeros((len(flags), 2))
-        for seed in range(FIRST_SEED, FIRST_SEED + sets):
-            both, across = split_and_shuffle(with_design(name, max_taxa=100), samples, seed)
+    sizes = ("mars", 200), ("mars", 400), ("ihmp", 300), ("ihmp", 1400)
+    for name, samples in run.size(sizes, toy=sizes[::2]):
+        seeds, counts = run.seeds(20 if samples < 1000 else 10), np.zeros((len(flags), 2))
+        for seed in seeds:
+            both, across = split_and_shuffle(cohort_with_design(name, max_taxa=100), samples, seed)
             untimed = undeclared(both, keep_subjects=True)
-            found = [adoption.with_design([each])[0] for each in (both, untimed, undeclared(both))]
-            for count, dataset in zip(counts, (*found, untimed), strict=True):
+            given = both, untimed, undeclared(both)
+            adopted = [adoption.with_design([dataset])[0] for dataset in given]
+            for count, dataset in zip(counts, (*adopted, untimed), strict=True):
                 selected = ours(dataset)
                 count += selected.sum(), selected[to_pairs(across)].sum()
-        cells = (f"{count[0] / sets:,.1f}, {false_discovery_rate(*count):.3f}" for count in counts)
-        row(name, samples, sets, *cells)
+        line = {"pairs, FDR": name, "samples": samples, "sets": len(seeds)}
+        yield line | pairs_and_fdr(flags, counts, len(seeds))
 
 
-def tables():
-    heading("second table shuffled", "sets of 40 with no pair between", "share of all selected")
+def tables(run):
+    # With the default seed, these begin with the sets of the benchmark `tables`.
+    run = replace(run, first_seed=run.first_seed - FIRST_SEED + two_tables.FIRST_SEED)
     for name in "oaks", "kim":
         counts = []
-        for dataset, _ in unpaired(name, 40):
-            selected, k = cooccurrence(dataset).selected(FDR), dataset.tables[0].stop
-            counts.append((selected[:k, k:].sum(), selected.sum() // 2))
+        for dataset, _ in two_tables.unpaired(name, 40, run):
+            selected, boundary = cooccurrence(dataset).selected(FDR), dataset.tables[0].stop
+            counts.append((selected[:boundary, boundary:].sum(), selected.sum() // 2))
         between, selected = np.transpose(counts)
-        row(name, np.sum(between == 0), f"{between.sum() / selected.sum():.3f}")
+        yield {
+            "second table shuffled": name,
+            f"sets of {len(counts)} with no pair between": np.sum(between == 0),
+            "share of all selected": f"{between.sum() / max(selected.sum(), 1):.3f}",
+        }
 
 
-def speed():
-    heading("TwinsUK, 1,024 x 1,724", "CPU seconds for the pairs", "for the modules")
-    dataset = cohort("twinsuk", subject="family")
-    for label, own in ("with families", dataset), ("without", replace(dataset, subjects=())):
+def speed(run):
+    twins = cohort("twinsuk", subject="family", max_taxa=run.size(None, toy=100))
+    for label, dataset in ("with families", twins), ("without", replace(twins, subjects=())):
         start = time.process_time()
-        layer, middle = cooccurrence(own), time.process_time()
-        find_modules(own, layer)
-        row(label, f"{middle - start:.1f}", f"{time.process_time() - middle:.1f}")
+        layer, middle = cooccurrence(dataset), time.process_time()
+        find_modules(dataset, layer)
+        yield {
+            "TwinsUK, {:,} x {:,}".format(*twins.values.shape): label,
+            "CPU seconds for the pairs": f"{middle - start:.1f}",
+            "for the modules": f"{time.process_time() - middle:.1f}",
+        }
 
 
-PARTS = {
-    part.__name__: part
-    for part in (shuffles, depths, subjects, independent, series, trends, visits, tables, speed)
+ROWS = {
+    row.__name__: row
+    for row in (shuffles, depths, subjects, independent, series, trends, visits, tables, speed)
 }
 
 if __name__ == "__main__":
-    with threadpool_limits(1):
-        for part in sys.argv[1:] or PARTS:
-            PARTS[part]()
+    harness.main(__doc__, ROWS, FIRST_SEED)

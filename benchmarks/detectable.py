@@ -1,24 +1,25 @@
 """Is an edge of the size that a fit calls detectable selected 4 times in 5?
 
 Each study is fitted, gets a few edges of the stated size among taxa of middling prevalence, and is
-fitted again. `python -m benchmarks.detectable [FIRST_SEED]` needs the reference data, and takes two
-CPU minutes.
+fitted again. The row `baxter` needs the reference data. Both take two CPU minutes.
 """
 
-import sys
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
-import phylobcg
-from benchmarks.cohorts import cohort
+from benchmarks.shared import harness
+from benchmarks.shared.real_data import cohort
+from phylobcg.render.advice import detectable_edge
 from phylobcg.data.filters.taxon_filter import TaxonFilter
 from phylobcg.data.subsets import filtered, with_samples
-from phylobcg.render.advice import detectable_edge
 from phylobcg.simulate.reads import draw_reads
 
-SETS, PLANTED, TAXA = 10, 4, 50
+FIRST_SEED = 100
+PLANTED, TAXA = 4, 50
 SIZES = (25, 50, 100)
+SETTINGS = {"chains": 1, "burn_in": 200, "draws": 600, "cores": 1}
 
 
 def study(source, samples, rng):
@@ -43,23 +44,23 @@ def with_edges(dataset, size, rng):
     return replace(dataset, abundance=counts, values=counts), pairs
 
 
-def fit(dataset, seed):
-    return phylobcg.fit(dataset, chains=1, burn_in=200, draws=600, seed=seed, cores=1)
+def power(source, run):
+    for samples in SIZES:
+        stated, is_selected = [], []
+        for seed in run.seeds():
+            rng = np.random.default_rng([seed, samples])
+            dataset = study(source, samples, rng)
+            stated.append(detectable_edge(run.fit(dataset, seed=seed, **SETTINGS)))
+            planted, pairs = with_edges(dataset, stated[-1], rng)
+            is_selected += run.fit(planted, seed=seed, **SETTINGS).selected[tuple(pairs.T)].tolist()
+        yield {
+            "samples": samples,
+            "stated size": f"{np.mean(stated):.2f}",
+            "selected": f"{np.mean(is_selected):.2f}",
+        }
 
 
-def main(first_seed):
-    print("source\tsamples\tstated\tselected")
-    for source in ("simulated", "baxter"):
-        for samples in SIZES:
-            stated, found = [], []
-            for seed in range(first_seed, first_seed + SETS):
-                rng = np.random.default_rng([seed, samples])
-                dataset = study(source, samples, rng)
-                stated.append(detectable_edge(fit(dataset, seed)))
-                planted, pairs = with_edges(dataset, stated[-1], rng)
-                found += fit(planted, seed).selected[tuple(pairs.T)].tolist()
-            print(f"{source}\t{samples}\t{np.mean(stated):.2f}\t{np.mean(found):.2f}", flush=True)
-
+ROWS = {source: partial(power, source) for source in ("simulated", "baxter")}
 
 if __name__ == "__main__":
-    main(int(sys.argv[1]) if sys.argv[1:] else 100)
+    harness.main(__doc__, ROWS, FIRST_SEED)

@@ -1,16 +1,20 @@
-"""What `phylobcg check` expects of wide tables, against what their default fits take."""
+"""The time that `phylobcg check` expects for wide tables, against what their default fits take.
 
+It needs the reference data. `make bench` includes it.
+"""
+
+import tempfile
 import time
+from pathlib import Path
 
 import phylobcg
-from benchmarks.cohorts import cohort
-from benchmarks.small_cohorts import part_of
-from benchmarks.table import row
+from benchmarks.shared import harness
+from benchmarks.shared.real_data import cohort, part_of
 from phylobcg import cost
 from phylobcg.support.streams import generator
 
-TABLES = (("twinsuk", 32, 1131), ("twinsuk", 78, 1087), ("mars", 96, 518), ("baxter", 20, 255))
-"""Each cohort with the samples to draw, and the most taxa to keep."""
+TABLES = (("baxter", 20, 255), ("twinsuk", 32, 1131), ("twinsuk", 78, 1087), ("mars", 96, 518))
+"""Each entry is a cohort, the samples to draw from it, and the most taxa to keep."""
 
 
 def drawn(name, samples, taxa):
@@ -19,15 +23,23 @@ def drawn(name, samples, taxa):
     return part_of(dataset, rows, taxa)
 
 
-def estimate_rows(folder):
+def against_estimates(run):
     phylobcg.fit(drawn("baxter", 20, 20), burn_in=0, draws=10)  # compiles
-    for number, (name, *size) in enumerate(TABLES):
+    for name, *size in run.size(TABLES, toy=[("baxter", 20, 20)]):
         dataset, started = drawn(name, *size), time.perf_counter()
-        result = phylobcg.fit(dataset, cores=2)
-        result.write(folder / f"estimated {number}")
-        spent, (samples, taxa) = time.perf_counter() - started, dataset.values.shape
-        expected, posterior = cost.default_seconds(samples, taxa, 2), result.posterior
-        detail = f"{spent:.0f} s against {expected:.0f}; {posterior.draws:,} draws"
-        detail += "" if posterior.diagnostics.converged else ", NOT converged"
+        with tempfile.TemporaryDirectory() as folder:
+            network = run.fit(dataset, cores=2)
+            network.write(Path(folder) / "out")
+            spent, (samples, taxa) = time.perf_counter() - started, dataset.values.shape
+        expected = cost.default_seconds(samples, taxa, 2)
+        detail = f"{spent:.0f} s against {expected:.0f}; {network.posterior.draws:,} draws"
+        detail += "" if network.converged else ", NOT converged"
         label = f"a fit against its estimate, {name}, {samples} x {taxa:,}"
-        row(label, max(spent / expected, expected / spent), "times off", most=2, detail=detail)
+        factor = max(spent / expected, expected / spent)
+        yield harness.measured(label, factor, "times off", most=2, detail=detail)
+
+
+ROWS = {"estimates": against_estimates}
+
+if __name__ == "__main__":
+    harness.main(__doc__, ROWS)

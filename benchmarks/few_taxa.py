@@ -9,19 +9,19 @@ from functools import cache, partial
 import numpy as np
 from scipy.cluster.hierarchy import fcluster, linkage
 
-import phylobcg
-from benchmarks import rows
-from benchmarks.cohorts import cohort
-from benchmarks.small_studies import pooled, scored
+from benchmarks.shared import harness
+from benchmarks.shared.real_data import cohort
+from benchmarks.shared.scoring import pooled_figures, scored
 from phylobcg.arrays import to_pairs
 from phylobcg.simulate import reads
-from phylobcg.simulate.scenario import Scenario, numbered
-from phylobcg.simulate.trees import to_newick, yule_tree
+from phylobcg.simulate.kinds import without_edges
+from phylobcg.simulate.trees import yule_tree
 from phylobcg.support.streams import generator
 
 SETS = 20
 CLADES = {"order": 20, "family": 40}
 STEEPNESS = {"usual": reads.USUAL_STEEPNESS, "steep": reads.STEEP}
+independent_taxa = partial(without_edges, draw_tree=yule_tree)
 
 
 def sequenced(scenario, abundance, rng):
@@ -29,14 +29,8 @@ def sequenced(scenario, abundance, rng):
     return reads.as_loaded(scenario, counts, reads.is_prevalent(counts))
 
 
-def without_edges(taxa, rng):
-    names = numbered("t", taxa)
-    graph = np.zeros((taxa, taxa), dtype=bool)
-    return Scenario(names, to_newick(yule_tree(names, rng)), graph, np.eye(taxa))
-
-
 def log_normal(new_scenario, taxa, samples, shape, rng):
-    """Drawn again if the filter leaves fewer than the three taxa that a fit needs."""
+    """Draw reads, and again if the filter leaves fewer than the three taxa that a fit needs."""
     while True:
         scenario = new_scenario(taxa, rng)
         marginals = replace(
@@ -60,17 +54,17 @@ def summed(name, rank):
 
 
 def made_independent(name, rank, samples, rng):
-    """Each taxon is drawn on its own from its shares in the cohort."""
+    """Draw each taxon on its own from its shares in the cohort."""
     counts = summed(name, rank)
     shares = counts / counts.sum(axis=1, keepdims=True)
     abundance = np.column_stack([rng.choice(column, samples) for column in shares.T])
-    return sequenced(without_edges(shares.shape[1], rng), abundance, rng)
+    return sequenced(independent_taxa(shares.shape[1], rng), abundance, rng)
 
 
 def fits(name, draw, run):
     for seed in run.seeds(SETS):
         dataset, truth = draw(generator(seed, "few taxa", name))
-        yield phylobcg.fit(dataset, seed=seed, **run.fit), truth
+        yield run.fit(dataset, seed=seed), truth
 
 
 def null_figures(name, draw, run):
@@ -80,12 +74,12 @@ def null_figures(name, draw, run):
 
 def network_figures(name, draw, run):
     scores = [scored(truth, network.sign_probability) for network, truth in fits(name, draw, run)]
-    return {"sets": len(scores), "edges | FDR | MCC": pooled(scores)}
+    return {"sets": len(scores)} | pooled_figures(scores)
 
 
 NULLS = {
     f"independent-{taxa}x{samples}-{shape}": partial(
-        log_normal, without_edges, taxa, samples, shape
+        log_normal, independent_taxa, taxa, samples, shape
     )
     for taxa in (3, 6, 12, 30, 60)
     for samples in (100, 300)
@@ -105,4 +99,4 @@ ROWS = {name: partial(null_figures, name, draw) for name, draw in NULLS.items()}
 ROWS |= {name: partial(network_figures, name, draw) for name, draw in NETWORKS.items()}
 
 if __name__ == "__main__":
-    rows.main(__doc__, ROWS, first_seed=340_000)
+    harness.main(__doc__, ROWS, first_seed=340_000)

@@ -1,23 +1,22 @@
 """Edges between a table of reads and a continuous one with gaps, at a nominal FDR of 0.05.
 
-`python -m benchmarks.gaps [CASE ...]`. Each fit is two chains of 300 + 500 sweeps. Only
-mars-shuffled needs the reference data. All take several CPU minutes.
+Each fit is two chains of 300 + 500 sweeps. Only `mars-shuffled` needs the reference data. All take
+several CPU minutes.
 """
 
-import sys
-from dataclasses import replace
 from functools import partial
 
 import numpy as np
 import pandas as pd
 
 import phylobcg
-from phylobcg.network.scores import score
+from benchmarks.shared import harness
+from benchmarks.shared.real_data import reference_path
+from benchmarks.tables import between_tables, shuffled_against
 from phylobcg.simulate import reads
 from phylobcg.support.streams import generator
-from tests.conftest import REFERENCE_DATA
 
-FIRST_SEED, SETS = 7000, 10
+FIRST_SEED = 7000
 TAXA, MEASUREMENTS = 50, 30
 
 
@@ -30,12 +29,12 @@ def at_random(samples, rng):
 
 
 def panel(samples, rng):
-    """Half of the measurements, in two fifths of the samples."""
+    """Leave out half of the measurements, in two fifths of the samples."""
     return np.outer(rng.permutation(samples) < 0.4 * samples, np.arange(MEASUREMENTS) % 2 == 0)
 
 
-def simulated(gaps, samples=200, filling=np.nan):
-    for seed in range(FIRST_SEED, FIRST_SEED + SETS):
+def simulated(gaps, run, samples=200, filling=np.nan):
+    for seed in run.seeds():
         rng, size = generator(seed, "gaps"), TAXA + MEASUREMENTS
         scenario, marginals = reads.draw_network(size, rng, False), reads.Marginals.draw(size, rng)
         amounts = marginals.abundance(reads.draw_latent(scenario.precision, samples, rng))
@@ -48,40 +47,25 @@ def simulated(gaps, samples=200, filling=np.nan):
         yield phylobcg.combine(first, second), scenario.graph[kept, TAXA:]
 
 
-def mars_shuffled():
-    """Its own gaps, with each sample given the metabolites of another."""
-    folder = REFERENCE_DATA / "cohorts" / "mars"
+def mars_shuffled(run):
+    """Keep the cohort's real gaps, and give each sample the metabolites of another."""
+    folder = reference_path("cohorts", "mars")
     first = phylobcg.load(folder / "genera.tsv.gz", metadata=folder / "samples.tsv", max_taxa=60)
     second = phylobcg.load(folder / "metabolites.tsv", abundance="continuous", taxa_in="columns")
-    for seed in range(FIRST_SEED, FIRST_SEED + 3):
-        names = tuple(np.random.default_rng(seed).permutation(second.samples).tolist())
-        truth = np.zeros((len(first.taxa), len(second.taxa)), dtype=bool)
-        yield phylobcg.combine(first, replace(second, samples=names)), truth
+    return shuffled_against(first, second, run.seeds(3))
 
 
-CASES = {
+SETS = {
     "complete": partial(simulated, none),
     "random": partial(simulated, at_random),
     "panel": partial(simulated, panel),
     "panel-as-zeros": partial(simulated, panel, filling=0),
-    "complete-60": partial(simulated, none, 60),
-    "random-60": partial(simulated, at_random, 60),
-    "panel-60": partial(simulated, panel, 60),
+    "complete-60": partial(simulated, none, samples=60),
+    "random-60": partial(simulated, at_random, samples=60),
+    "panel-60": partial(simulated, panel, samples=60),
     "mars-shuffled": mars_shuffled,
 }
-
-
-def main(*cases):
-    for case in cases or CASES:
-        rows = []
-        for seed, (dataset, truth) in enumerate(CASES[case]()):
-            fit, k = phylobcg.fit(dataset, seed=seed, chains=2, draws=500, cores=1), len(truth)
-            between = (m[:k, k:].ravel() for m in (fit.selected, fit.probability))
-            rows.append(score(truth.ravel(), *between))
-        scores = pd.DataFrame(rows)[["edges", "fdr", "mcc"]]
-        means, error = scores.mean().round(3).to_dict(), scores["fdr"].sem()
-        print(f"{case}, {len(rows)} data sets: {means}, fdr ± {error:.3f}", flush=True)
-
+ROWS = {name: partial(between_tables, draw_sets) for name, draw_sets in SETS.items()}
 
 if __name__ == "__main__":
-    main(*sys.argv[1:])
+    harness.main(__doc__, ROWS, FIRST_SEED)

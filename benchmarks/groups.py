@@ -1,59 +1,54 @@
 """False and true differences that `compare` finds at a nominal FDR of 0.1.
 
-`python -m benchmarks.groups [CASE ...]` needs the reference data. Each fit is one chain of
-300 + 500 sweeps, whose probabilities are noisier than a default fit's. All take 10 CPU minutes.
+Each fit is one chain of 300 + 500 sweeps, whose probabilities are noisier than a default fit's.
+The rows of cohorts need the reference data. All take 10 CPU minutes.
 """
 
-import sys
 from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
-import phylobcg
-from benchmarks.cohorts import cohort
+from benchmarks.shared import harness
+from benchmarks.shared.real_data import cohort
+from benchmarks.shared.scoring import difference_figures
 from phylobcg.arrays import to_pairs
 from phylobcg.simulate.grouped_reads import simulate_groups
 
 FIRST_SEED = 5000
 
 
-def random_splits(name, share, **options):
+def random_split(name, share, seed, **options):
     dataset = cohort(name, **options)
-    for seed in range(FIRST_SEED, FIRST_SEED + 10):
-        order = np.random.default_rng(seed).permutation(len(dataset.samples))
-        levels = tuple(np.where(order < share * len(order), "A", "B").tolist())
-        yield replace(dataset, metadata={"group": levels}), None
+    order = np.random.default_rng(seed).permutation(len(dataset.samples))
+    levels = tuple(np.where(order < share * len(order), "A", "B").tolist())
+    return replace(dataset, metadata={"group": levels}), None
 
 
-def simulated(count, **design):
-    return (simulate_groups(FIRST_SEED + i, **design) for i in range(count))
+def differences(sets, draw, run):
+    selected, false = [], []
+    for seed, (dataset, truth) in enumerate(map(draw, run.seeds(sets))):
+        comparison = run.compare(dataset, "group", fdr=0.1, seed=seed, chains=1, draws=500)
+        is_selected = to_pairs(comparison.selected)
+        selected.append(is_selected.sum())
+        false.append(selected[-1] if truth is None else (is_selected & ~to_pairs(truth)).sum())
+    return difference_figures(selected, false)
 
 
-CASES = {
-    "removed-600": partial(simulated, 20, samples=600),
-    "removed-300": partial(simulated, 20, samples=300),
-    "same-network": partial(simulated, 10, samples=600, removed=0, depth_ratio=10),
+def simulated(sets, **design):
+    return partial(differences, sets, partial(simulate_groups, **design))
+
+
+ROWS = {
+    "removed-600": simulated(20, samples=600),
+    "removed-300": simulated(20, samples=300),
+    "same-network": simulated(10, samples=600, removed=0, depth_ratio=10),
 }
-for label, share in ("halves", 1 / 2), ("1-to-3", 1 / 4):
-    CASES[f"kim-{label}"] = partial(random_splits, "kim", share)
-    CASES[f"twinsuk-{label}"] = partial(random_splits, "twinsuk", share, max_taxa=100)
-    CASES[f"baxter-{label}"] = partial(random_splits, "baxter", share)
-
-
-def main(*cases):
-    for case in cases or CASES:
-        rows = []
-        for seed, (dataset, truth) in enumerate(CASES[case]()):
-            found = phylobcg.compare(dataset, "group", fdr=0.1, seed=seed, chains=1, draws=500)
-            selected = to_pairs(found.selected)
-            true = 0 if truth is None else (selected & to_pairs(truth)).sum()
-            rows.append((true, selected.sum() - true))
-        true, false = np.transpose(rows)
-        fdr = np.mean(false / np.maximum(true + false, 1))
-        figures = f"true {true.mean():.2f}, false {false.mean():.2f}, realised FDR {fdr:.3f}"
-        print(f"{case}, {len(rows)} data sets: {figures}", flush=True)
-
+ROWS |= {
+    f"{name}-{label}": partial(differences, 10, partial(random_split, name, share, **options))
+    for label, share in (("halves", 1 / 2), ("1-to-3", 1 / 4))
+    for name, options in (("kim", {}), ("twinsuk", {"max_taxa": 100}), ("baxter", {}))
+}
 
 if __name__ == "__main__":
-    main(*sys.argv[1:])
+    harness.main(__doc__, ROWS, FIRST_SEED)

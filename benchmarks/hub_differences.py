@@ -1,10 +1,9 @@
 """Taxa whose strength as a hub is said to differ between groups, at a nominal FDR of 0.1.
 
-`python -m benchmarks.hub_differences [ROW ...]`. Simulated groups have 60 taxa, whose means differ
-between them. In the rows `alike` all share one network. In the rows `hub`, the last group lacks all
-edges of the taxon with the most. In `scattered`, one lacks 20 edges at random. A selected taxon is
-false unless the group that is called weaker does lack one of its edges. `baxter-parts` needs the
-reference data.
+Simulated groups have 60 taxa, whose means differ between them. In the rows `alike` all share one
+network. In the rows `hub`, the last group lacks all edges of the taxon with the most. In
+`scattered`, one lacks 20 edges at random. A selected taxon is false unless the group that is called
+weaker does lack one of its edges. `baxter-parts` needs the reference data.
 """
 
 from dataclasses import replace
@@ -12,9 +11,9 @@ from functools import partial
 
 import numpy as np
 
-import phylobcg
-from benchmarks import rows
-from benchmarks.cohorts import cohort
+from benchmarks.shared import harness
+from benchmarks.shared.real_data import cohort
+from benchmarks.shared.scoring import mean
 from phylobcg.simulate.grouped_reads import GROUP_COLUMN, Grouped, simulate_lost_hub, simulate_many
 
 FIRST_SEED = 271_000
@@ -22,34 +21,34 @@ FDR = 0.1
 
 
 def against_truth(draw, run):
-    """`draw` makes a `Grouped` from a seed."""
+    """Score the comparisons of the `Grouped` that `draw` makes from each seed."""
     selected, false, hubs, edges, ratios = [], [], [], [], []
     for seed in run.seeds():
         drawn = draw(seed)
-        found = phylobcg.compare(drawn.dataset, GROUP_COLUMN, fdr=FDR, seed=seed, **run.fit)
-        table = found.hub_differences()
-        lost = dict(zip(found.taxa, drawn.differing(found.taxa).sum(axis=0), strict=True))
+        comparison = run.compare(drawn.dataset, GROUP_COLUMN, fdr=FDR, seed=seed)
+        table = comparison.hub_differences()
+        lost = dict(zip(comparison.taxa, drawn.differing(comparison.taxa).sum(axis=0), strict=True))
         chosen = table[table["selected"]]
         true = chosen[(chosen["taxon"].map(lost) > 0) & (chosen["weaker_in"] == drawn.lacking)]
         selected.append(len(chosen))
         false.append(len(chosen) - len(true))
         hubs.append(max(lost, key=lost.get) in set(true["taxon"]))
-        edges.append((found.selected & drawn.differing(found.taxa)).sum() // 2)
+        edges.append((comparison.selected & drawn.differing(comparison.taxa)).sum() // 2)
         first, *_, last = table.filter(like="strength_").dropna().mean()
         ratios.append(last / first)
     return {
         "sets": len(selected),
-        "taxa selected": rows.mean(selected, 2),
+        "taxa selected": mean(selected, 2),
         "sets with a false one": np.count_nonzero(false),
-        "FDR": rows.mean(np.divide(false, np.maximum(selected, 1))),
+        "FDR": mean(np.divide(false, np.maximum(selected, 1))),
         "sets that name the taxon that lost most": sum(hubs),
-        "lost edges found singly": rows.mean(edges, 1),
-        "mean strength, last group over first": rows.mean(ratios, 2),
+        "lost edges found singly": mean(edges, 1),
+        "mean strength, last group over first": mean(ratios, 2),
     }
 
 
 def baxter_parts(seed):
-    """A fifth of the samples against the rest."""
+    """Set a fifth of the samples against the rest."""
     dataset = cohort("baxter", max_taxa=100)
     fifths = np.random.default_rng(seed).permutation(len(dataset.samples)) % 5
     parts = replace(dataset, metadata={GROUP_COLUMN: tuple("AB"[int(n > 0)] for n in fifths)})
@@ -74,4 +73,4 @@ ROWS = {
 }
 
 if __name__ == "__main__":
-    rows.main(__doc__, ROWS, FIRST_SEED)
+    harness.main(__doc__, ROWS, FIRST_SEED)

@@ -1,95 +1,97 @@
 """Whether other seeds and longer chains give the same network, and the largest fits.
 
-`python -m benchmarks.long_fits [CASE ...]` needs the reference data. All take hours.
+It needs the reference data. All rows together take hours.
 """
 
-import sys
-import tempfile
 from functools import partial
-from pathlib import Path
 
 import numpy as np
-import pandas as pd
-from threadpoolctl import threadpool_limits
 
-from benchmarks import cohorts, processes
-from benchmarks.run import PRODUCT_MS, fit_row
+from benchmarks.shared import harness, sweeps
+from benchmarks.shared.harness import measured
+from benchmarks.shared.processes import timed_fit
+from benchmarks.shared.real_data import cohort_inputs, qmp_inputs, reference_path
 from benchmarks.stopping import LEAST_ERROR
-from benchmarks.table import row
-from tests.conftest import REFERENCE_DATA
+
+PRODUCT_MS = 145
+"""A product of two matrices of 1,724 x 1,724 took so long where the targets in seconds were set."""
 
 
-def repeat(label, files, folder, *, longer):
-    def fit(seed, *flags):
-        out = folder / f"{label} {seed}"
-        seconds, _, summary = processes.fit_command(files, out, "--seed", seed, *flags)
-        detail = f"{summary['draws']:,} draws a chain, converged: {summary['converged']}"
-        row(f"{label}, seed {seed}", seconds, "s", detail=detail)
-        return out, summary["draws"]
+def overlap(one, other):
+    """Return the Jaccard index of the edges that two fits select."""
+    first, second = one.edges["selected"], other.edges["selected"]
+    return (first & second).sum() / max((first | second).sum(), 1)
 
-    first, draws = fit(11)
-    row("  overlap with another seed", processes.overlap(first, fit(12)[0]), least=0.85)
+
+def within_errors(one, other):
+    """Return the share of either fit's edges whose probabilities are within two errors."""
+    first, second = one.edges, other.edges
+    errors = np.hypot(first.monte_carlo_error, second.monte_carlo_error).clip(lower=LEAST_ERROR)
+    agrees = (first.probability - second.probability).abs() <= 2 * errors
+    is_edge = first.selected | second.selected
+    return agrees[is_edge].sum() / max(is_edge.sum(), 1)
+
+
+def fit_lines(label, fit, *, seconds=None, megabytes=None):
+    """Yield a fit's time and memory. A target in `seconds` is scaled to this machine's speed."""
+    most = seconds and round(seconds * sweeps.product_ms(1724, 3) / PRODUCT_MS)
+    state = "converged" if fit.summary["converged"] else "NOT converged"
+    detail = f"{fit.summary['draws']:,} draws a chain, {state}"
+    yield measured(label, fit.seconds, "s", most=most, detail=detail)
+    yield measured("  peak memory", fit.megabytes, "MB", most=megabytes)
+
+
+def repeated(inputs, run, *, longer):
+    first, second = (timed_fit(run, inputs(), "--seed", seed) for seed in (11, 12))
+    yield from fit_lines("seed 11", first)
+    yield from fit_lines("seed 12", second)
+    yield measured("overlap of the two", overlap(first, second), least=0.85)
     if longer:
-        tenfold, _ = fit(13, "--draws", 10 * draws)
-        row("  overlap with ten times the draws", processes.overlap(first, tenfold), least=0.9)
+        tenfold = timed_fit(run, inputs(), "--seed", 13, "--draws", 10 * first.summary["draws"])
+        yield from fit_lines("seed 13, with ten times the draws", tenfold)
+        yield measured("its overlap with the first", overlap(first, tenfold), least=0.9)
 
 
-def twins(taxa):
-    return cohorts.files_of("twinsuk") | {"max_taxa": taxa}
-
-
-def cancer_against_normal(folder):
-    """Over five seeds, because the draws that a fit needs vary by more than the target allows."""
-    single, joint = [], []
-    for seed in range(5):
+def cancer_against_normal(run):
+    """Sum over five seeds, because the draws that a fit needs vary by more than the target."""
+    inputs, single_seconds, joint_seconds = cohort_inputs("baxter"), 0, 0
+    for seed in run.seeds(5):
         flags = "--where", "diagnosis=cancer", "--where", "diagnosis=normal", "--seed", seed
-        single.append(fit_row("Baxter, cancer and normal", "baxter", folder / "single", *flags)[0])
-        flags += "--group", "diagnosis"
-        out = folder / "joint"
-        joint.append(fit_row("Baxter, compared", "baxter", out, *flags, command="compare")[0])
-    row("  over the single fit, in all", sum(joint) / sum(single), most=2.5)
+        single = timed_fit(run, inputs, *flags)
+        yield from fit_lines("Baxter, cancer and normal", single)
+        joint = timed_fit(run, inputs, *flags, "--group", "diagnosis", command="compare")
+        yield from fit_lines("Baxter, compared", joint)
+        single_seconds += single.seconds
+        joint_seconds += joint.seconds
+    yield measured("comparing over fitting, in all", joint_seconds / single_seconds, most=2.5)
 
 
-def kim(folder):
-    second = REFERENCE_DATA / "cohorts/kim/metabolites.tsv"
-    flags = "--with-table", second, "--with-abundance", "continuous"
-    fit_row("Kim's genera and metabolites", "kim", folder / "kim", *flags, seconds=600)
+def kim(run):
+    metabolites = reference_path("cohorts/kim/metabolites.tsv")
+    flags = "--with-table", metabolites, "--with-abundance", "continuous"
+    fit = timed_fit(run, cohort_inputs("kim"), *flags)
+    return fit_lines("Kim's genera and metabolites", fit, seconds=600)
 
 
-def whole_twinsuk(folder):
+def whole_twinsuk(run):
     seconds = 45 * 60 * PRODUCT_MS / 200  # 45 minutes where a product takes 200 ms
-    outs = {seed: folder / f"whole {seed}" for seed in (11, 12)}
-    for seed, out in outs.items():
-        label = f"all of TwinsUK, seed {seed}"
-        fit_row(label, "twinsuk", out, "--seed", seed, seconds=seconds, megabytes=4000)
-    row("  overlap of the two", processes.overlap(*outs.values()))
-    row("  share of their edges within two errors", within_errors(*outs.values()), least=0.9)
+    fits = []
+    for seed in 11, 12:
+        fits.append(timed_fit(run, cohort_inputs("twinsuk"), "--seed", seed))
+        yield from fit_lines(f"seed {seed}", fits[-1], seconds=seconds, megabytes=4000)
+    yield measured("overlap of the two", overlap(*fits))
+    yield measured("share of their edges within two errors", within_errors(*fits), least=0.9)
 
 
-def within_errors(*folders):
-    """The share of the edges of either fit whose probabilities differ by at most two errors."""
-    one, other = (
-        pd.read_table(folder / "edges.tsv", dtype={"source": str, "target": str})
-        .set_index(["source", "target"])
-        .sort_index()
-        for folder in folders
-    )
-    errors = np.hypot(one.monte_carlo_error, other.monte_carlo_error).clip(lower=LEAST_ERROR)
-    agree = (one.probability - other.probability).abs() <= 2 * errors
-    return agree[one.selected | other.selected].mean()
-
-
-CASES = {
-    "qmp": partial(repeat, "QMP", cohorts.QMP, longer=True),
-    "twinsuk-100": partial(repeat, "TwinsUK, 100 taxa", twins(100), longer=False),
-    "baxter": partial(repeat, "Baxter", cohorts.files_of("baxter"), longer=True),
-    "twinsuk-500": partial(repeat, "TwinsUK, 500 taxa", twins(500), longer=False),
+ROWS = {
+    "qmp": partial(repeated, qmp_inputs, longer=True),
+    "twinsuk-100": partial(repeated, partial(cohort_inputs, "twinsuk", max_taxa=100), longer=False),
+    "baxter": partial(repeated, partial(cohort_inputs, "baxter"), longer=True),
+    "twinsuk-500": partial(repeated, partial(cohort_inputs, "twinsuk", max_taxa=500), longer=False),
     "compare": cancer_against_normal,
     "kim": kim,
     "twinsuk": whole_twinsuk,
 }
 
 if __name__ == "__main__":
-    with tempfile.TemporaryDirectory() as scratch, threadpool_limits(1):
-        for case in sys.argv[1:] or CASES:
-            CASES[case](Path(scratch))
+    harness.main(__doc__, ROWS, toy_rows=["qmp", "compare", "kim", "twinsuk"])

@@ -1,17 +1,15 @@
 """Modules on planted guilds, their tests against traits, and their stability on real cohorts.
 
-`python -m benchmarks.modules [PART ...]` takes ten CPU minutes. The parts are guilds, shifts,
-noise, series and cohorts, and the last needs the reference data.
+All rows take ten CPU minutes. The row `cohorts` needs the reference data.
 """
 
-import sys
 from dataclasses import replace
 
 import numpy as np
-from threadpoolctl import threadpool_limits
 
-from benchmarks.cohorts import cohort
-from benchmarks.cooccurrence import SUBJECTS, heading, repeated_cohort, row
+from benchmarks.cooccurrence import SUBJECTS
+from benchmarks.shared import harness
+from benchmarks.shared.real_data import cohort, cohort_with_subjects
 from phylobcg.analysis.cooccurrence import cooccurrence
 from phylobcg.analysis.modules import STABLE, best_overlaps, find_modules
 from phylobcg.analysis.traits import relate_traits
@@ -21,7 +19,7 @@ from phylobcg.simulate.guilds import simulate_guilds
 from tests.analysis.tables import remembering, table, timed
 
 FDR = 0.05
-SEEDS = range(8000, 8100)
+FIRST_SEED, SETS = 8000, 100
 
 
 def modules_of(dataset, resamples=0):
@@ -37,23 +35,29 @@ def together(membership):
     return to_pairs(np.equal.outer(membership, membership) & (membership > 0))
 
 
-def guilds():
-    heading("samples", "correlation in a guild", "guilds' pairs found", "modules' pairs right")
+def guilds(run):
+    seeds = run.seeds(SETS)
     for samples, correlation in (30, 0.6), (50, 0.4), (50, 0.5), (50, 0.6), (50, 0.7), (100, 0.6):
-        right = planted = found = 0
-        for seed in SEEDS:
+        counts = np.zeros(3, int)
+        for seed in seeds:
             dataset, guild = simulate_guilds(seed, samples=samples, correlation=correlation)
-            truth, own = together(guild), together(modules_of(dataset).membership)
-            right, planted, found = right + sum(truth & own), planted + sum(truth), found + sum(own)
-        row(samples, correlation, f"{right / planted:.0%}", f"{right / found:.0%}")
-    heading("independent taxa", f"sets of {len(SEEDS)} with a module")
+            in_guild, in_module = together(guild), together(modules_of(dataset).membership)
+            counts += (in_guild & in_module).sum(), in_guild.sum(), in_module.sum()
+        right, planted, grouped = counts
+        yield {
+            "samples": samples,
+            "correlation in a guild": correlation,
+            "guilds' pairs found": f"{right / planted:.0%}",
+            "modules' pairs right": f"{right / max(grouped, 1):.0%}",
+        }
     for label, design in ({"50 samples": {}, "400 samples": {"samples": 400}} | SUBJECTS).items():
-        sets = (simulate_guilds(seed, guilds=0, **design)[0] for seed in SEEDS)
-        row(label, sum(bool(modules_of(dataset).modules) for dataset in sets))
+        sets = (simulate_guilds(seed, guilds=0, **design)[0] for seed in seeds)
+        with_module = sum(bool(modules_of(dataset).modules) for dataset in sets)
+        yield {"independent taxa": label, f"sets of {len(seeds)} with a module": with_module}
 
 
 def with_noise(dataset, seed):
-    """Groups and a quantity that vary by sample, and by subject; and the order of the visits."""
+    """Add groups and quantities that vary by sample or by subject, and the order of the visits."""
     rng, count = np.random.default_rng(seed), len(dataset.samples)
     subject = np.unique(dataset.subjects or dataset.samples, return_inverse=True)[1]
     columns = {
@@ -70,15 +74,9 @@ def with_noise(dataset, seed):
     return replace(dataset, metadata=dataset.metadata | noise)
 
 
-def shifts():
+def shifts(run):
     """A shift of what the guild shares moves each of its taxa by √0.6 as many SD."""
-    heading(
-        "design",
-        "shift in SD of each taxon; of the guild",
-        f"sets of {len(SEEDS)} that name it",
-        "among four columns of noise",
-        "that name another module",
-    )
+    seeds = run.seeds(SETS)
     of_each_taxon = 1.5 / 0.6**0.5
     for label, samples, shift in [
         ("3 groups of 20", 60, of_each_taxon),
@@ -89,36 +87,46 @@ def shifts():
         ("3 groups of 4 cages x 5", [5] * 12, of_each_taxon),
     ]:
         counts = np.zeros(3, int)
-        for seed in SEEDS:
+        for seed in seeds:
             dataset, guild = simulate_guilds(seed, samples=samples, shift=shift)
             _, layer, modules = analysed(dataset)
             shifted = {m.number for m in modules.modules if np.mean(guild[[*m.members]] == 1) > 0.5}
-            for place, own in enumerate([dataset, with_noise(dataset, seed)]):
-                found = relate_traits(own, layer, modules).selected(FDR)
-                found = [each for each in found if each.column == "treatment"]
-                counts[place] += any(t.module in shifted and t.highest == "c" for t in found)
-                counts[2] += place == 0 and any(t.module not in shifted for t in found)
-        row(label, f"{shift * 0.6**0.5:.2g}; {shift:.2g}", *counts)
+            for place, tested in enumerate([dataset, with_noise(dataset, seed)]):
+                tests = relate_traits(tested, layer, modules).selected(FDR)
+                tests = [test for test in tests if test.column == "treatment"]
+                counts[place] += any(t.module in shifted and t.highest == "c" for t in tests)
+                counts[2] += place == 0 and any(t.module not in shifted for t in tests)
+        yield {
+            "design": label,
+            "shift in SD of each taxon; of the guild": f"{shift * 0.6**0.5:.2g}; {shift:.2g}",
+            f"sets of {len(seeds)} that name it": counts[0],
+            "among four columns of noise": counts[1],
+            "that name another module": counts[2],
+        }
 
 
-def noise():
-    heading("columns of noise", f"sets of {len(SEEDS)} that name one", "if subjects are ignored")
+def noise(run):
+    seeds = run.seeds(SETS)
     for label, design in ({"60 samples": {"samples": 60}} | SUBJECTS).items():
-        sets = (simulate_guilds(seed, **design)[0] for seed in SEEDS)
-        row(label, *named_in(map(analysed, sets)))
+        sets = (simulate_guilds(seed, **design)[0] for seed in seeds)
+        yield noise_line(label, map(analysed, sets), seeds)
 
 
-def named_in(sets):
+def noise_line(label, analyses, seeds):
     counts = np.zeros(2, int)
-    for seed, (dataset, layer, modules) in zip(SEEDS, sets, strict=True):
+    for seed, (dataset, layer, modules) in zip(seeds, analyses, strict=True):
         dataset = with_noise(dataset, seed)
-        for place, own in enumerate([dataset, replace(dataset, subjects=())]):
-            counts[place] += bool(relate_traits(own, layer, modules).selected(FDR))
-    return counts
+        for place, tested in enumerate([dataset, replace(dataset, subjects=())]):
+            counts[place] += bool(relate_traits(tested, layer, modules).selected(FDR))
+    return {
+        "columns of noise": label,
+        f"sets of {len(seeds)} that name one": counts[0],
+        "if subjects are ignored": counts[1],
+    }
 
 
 def in_series(seed, samples, neighbours):
-    """Four guilds of six in a series, and four columns that wander or drift but do not act."""
+    """Draw a series of four guilds of six, and four columns that wander or drift but do not act."""
     rng, days = np.random.default_rng(seed), np.arange(samples)
     values = remembering(days, rng.choice(neighbours, 44), rng)
     values[:, :24] += 1.2 * np.repeat(values[:, 40:], 6, axis=1)
@@ -127,49 +135,52 @@ def in_series(seed, samples, neighbours):
     return timed(table(values[:, :40], **columns), days)
 
 
-def series():
-    heading(
-        "one series",
-        "samples",
-        "sets of 50 that name a column",
-        "without --time",
-        "guilds' pairs found",
-    )
-    truth = together(np.repeat([1, 2, 3, 4, 0], [6, 6, 6, 6, 16]))
+def series(run):
+    seeds, truth = run.seeds(50), together(np.repeat([1, 2, 3, 4, 0], [6, 6, 6, 6, 16]))
     for samples, neighbours in (50, [0.7]), (200, [0.7]), (200, [0.3, 0.6, 0.8, 0.95]):
-        counts, found = np.zeros(2, int), []
-        for seed in SEEDS[:50]:
+        counts, recalls = np.zeros(2, int), []
+        for seed in seeds:
             dataset, layer, modules = analysed(in_series(seed, samples, neighbours))
-            found.append(together(modules.membership)[truth].mean())
-            for place, own in enumerate([dataset, replace(dataset, times=())]):
-                tests = relate_traits(own, layer, modules).selected(FDR)
-                counts[place] += any(each.column != "when" for each in tests)
-        row(neighbours, samples, *counts, f"{np.mean(found):.0%}")
+            recalls.append(together(modules.membership)[truth].mean())
+            for place, tested in enumerate([dataset, replace(dataset, times=())]):
+                tests = relate_traits(tested, layer, modules).selected(FDR)
+                counts[place] += any(test.column != "when" for test in tests)
+        yield {
+            "correlation of neighbours": neighbours,
+            "samples": samples,
+            f"sets of {len(seeds)} that name a column": counts[0],
+            "without --time": counts[1],
+            "guilds' pairs found": f"{np.mean(recalls):.0%}",
+        }
 
 
-def cohorts():
-    heading("columns of noise", f"sets of {len(SEEDS)} that name one", "if subjects are ignored")
+def cohorts(run):
+    seeds = run.seeds(SETS)
     for name in "jacobs", "mars", "ihmp":
-        dataset = replace(repeated_cohort(name), metadata={})
-        row(name, *named_in([analysed(dataset)] * len(SEEDS)))
-    heading("cohort", "samples", "stability", "modules", "its mean", "overlap in other samples")
+        dataset = replace(cohort_with_subjects(name), metadata={})
+        yield noise_line(name, [analysed(dataset)] * len(seeds), seeds)
     for name, samples in ("baxter", 50), ("baxter", 200), ("twinsuk", 50), ("twinsuk", 200):
-        dataset, pairs = cohort(name, max_taxa=100), []
-        for seed in SEEDS[:20]:
+        dataset, stabilities, overlaps = cohort(name, max_taxa=100), [], []
+        for seed in run.seeds(20):
             order = np.random.default_rng(seed).permutation(len(dataset.samples))
-            own, other = (with_samples(dataset, order[i::2][:samples]) for i in range(2))
-            found = modules_of(own, resamples=30)
-            overlaps = best_overlaps(found.membership, modules_of(other).membership)
-            pairs += zip((module.stability for module in found.modules), overlaps, strict=True)
-        pairs = np.array(pairs)
-        for label, own in ("low", pairs[:, 0] < STABLE), ("high", pairs[:, 0] >= STABLE):
-            if own.any():
-                row(name, samples, label, own.sum(), *pairs[own].mean(axis=0).round(2))
+            first, second = (with_samples(dataset, order[i::2][:samples]) for i in range(2))
+            modules = modules_of(first, resamples=30)
+            stabilities += [module.stability for module in modules.modules]
+            overlaps += best_overlaps(modules.membership, modules_of(second).membership).tolist()
+        is_stable = np.array(stabilities) >= STABLE
+        for label, chosen in ("low", ~is_stable), ("high", is_stable):
+            if chosen.any():
+                yield {
+                    "cohort": name,
+                    "samples": samples,
+                    "stability": label,
+                    "modules": chosen.sum(),
+                    "its mean": f"{np.mean(stabilities, where=chosen):.2f}",
+                    "overlap in other samples": f"{np.mean(overlaps, where=chosen):.2f}",
+                }
 
 
-PARTS = {part.__name__: part for part in (guilds, shifts, noise, series, cohorts)}
+ROWS = {row.__name__: row for row in (guilds, shifts, noise, series, cohorts)}
 
 if __name__ == "__main__":
-    with threadpool_limits(1):
-        for part in sys.argv[1:] or PARTS:
-            PARTS[part]()
+    harness.main(__doc__, ROWS, FIRST_SEED)

@@ -1,21 +1,23 @@
-"""`python -m benchmarks.reading`: how the time to read a table grows with its cells.
+"""How the time to read a table grows with its cells.
 
 The small table is the size of TwinsUK's, and as sparse. Times are the best of two, in CPU seconds.
 """
 
-import sys
 import tempfile
 import time
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
+from benchmarks.shared import harness
 from phylobcg.data.dataset import Provenance
 from phylobcg.data.load_steps.matched_table import read_and_match
 
 SAMPLES, TAXA, FILLED = 1_024, 8_480, 0.12
 MOST_GROWTH = 12
+"""Ten times the cells may take so many times as long: linear, with a fifth to spare."""
 
 
 def generated(taxa):
@@ -46,22 +48,18 @@ def seconds(path):
     return time.process_time() - start
 
 
-def main(kinds):
-    print("| format | small | ten times the taxa | growth |\n|---|---|---|---|")
-    with tempfile.TemporaryDirectory() as scratch:
-        path = Path(scratch) / "table"
-        for kind in kinds:
-            spent = []
-            for taxa in TAXA, 10 * TAXA:
-                WRITERS[kind](generated(taxa), path)
-                spent.append(min(seconds(path), seconds(path)))
-            growth = spent[1] / spent[0]
-            verdict = f"≤ {MOST_GROWTH}: {'met' if growth <= MOST_GROWTH else 'MISSED'}"
-            print(
-                f"| {kind} | {spent[0]:.1f} s | {spent[1]:.1f} s | {growth:.1f}, {verdict} |",
-                flush=True,
-            )
+def growth(write, run):
+    small, spent = run.size(TAXA, toy=20), []
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder) / "table"
+        for taxa in small, 10 * small:
+            write(generated(taxa), path)
+            spent.append(min(seconds(path), seconds(path)))
+    ratio, detail = spent[1] / spent[0], "from {:.1f} s to {:.1f} s".format(*spent)
+    return harness.measured("ten times the taxa", ratio, "times", most=MOST_GROWTH, detail=detail)
 
+
+ROWS = {name: partial(growth, write) for name, write in WRITERS.items()}
 
 if __name__ == "__main__":
-    main(sys.argv[1:] or WRITERS)
+    harness.main(__doc__, ROWS)

@@ -1,17 +1,16 @@
 """What a reference adds to a default fit, on simulated reads and on TwinsUK.
 
-`python -m benchmarks.references [reads] [twinsuk]` takes a quarter of a CPU hour.
+The row `twinsuk` needs the reference data. Both take a quarter of a CPU hour.
 """
 
-import sys
+from collections import defaultdict
 
 import numpy as np
 
-import phylobcg
-from benchmarks.cohorts import cohort
-from benchmarks.small_cohorts import part_of
-from benchmarks.small_studies import FIRST_SEED, SETS, pooled, scored
-from benchmarks.small_studies import reads as simulated
+from benchmarks import small_studies
+from benchmarks.shared import harness
+from benchmarks.shared.real_data import cohort, part_of
+from benchmarks.shared.scoring import pooled_figures, scored
 from phylobcg.arrays import to_pairs
 from phylobcg.simulate.prior_lists import listed_pairs
 from phylobcg.support.streams import generator
@@ -19,41 +18,47 @@ from phylobcg.support.streams import generator
 SPLITS = 2
 
 
-def reads():
-    """The sets of `small_studies`, which has their figures without a reference."""
-    print("| share right | edges | FDR | MCC | weight | intervals above 0 |")
-    for right in 1, 0.5, 0:
-        scores, weights = [], []
-        for seed, (dataset, truth) in enumerate(simulated("plain", 100)):
-            pairs = listed_pairs(dataset.taxa, truth, right, FIRST_SEED + seed)
-            network = phylobcg.fit(dataset, seed=seed, reference=pairs)
+def reads(run):
+    """Fit the sets of `small_studies`, which has their figures without a reference."""
+    for share_right in 1, 0.5, 0:
+        scores, references = [], []
+        for seed, (dataset, truth) in enumerate(small_studies.reads("plain", 100, run)):
+            pairs = listed_pairs(dataset.taxa, truth, share_right, run.first_seed + seed)
+            network = run.fit(dataset, seed=seed, reference=pairs)
             scores.append(scored(truth, network.confidence))
-            weights.append((network.references[0].weight, network.references[0].weight_interval[0]))
-        weight, lower = np.transpose(weights)
-        print(
-            f"| {right} | {pooled(scores)} | {weight.mean():.2f} | {sum(lower > 0)} |", flush=True
-        )
+            references.append(network.references[0])
+        yield {
+            "share right": share_right,
+            **pooled_figures(scores),
+            "weight": f"{np.mean([reference.weight for reference in references]):.2f}",
+            "intervals above 0": sum(reference.weight_interval[0] > 0 for reference in references),
+        }
 
 
-def twinsuk():
-    """The families are dealt into thirds: for the reference, the studies, and the held-out fit."""
-    whole, totals = cohort("twinsuk", max_taxa=100), {}
+def twinsuk(run):
+    """Deal the families into thirds: for the reference, the studies, and the held-out fit."""
+    whole, counts = cohort("twinsuk", max_taxa=100), defaultdict(list)
     families = np.unique(whole.metadata["family"], return_inverse=True)[1]
-    for split in range(SPLITS):
-        rng = generator(FIRST_SEED, "thirds", split)
+    for split in range(run.size(SPLITS, toy=1)):
+        rng = generator(run.first_seed, "thirds", split)
         third = rng.permutation(families.max() + 1)[families] % 3
-        theirs, ours, rest = (np.flatnonzero(third == own) for own in range(3))
-        earlier, held_out = (phylobcg.fit(part_of(whole, rows)) for rows in (theirs, rest))
+        theirs, ours, rest = (np.flatnonzero(third == number) for number in range(3))
+        earlier, held_out = (run.fit(part_of(whole, rows)) for rows in (theirs, rest))
         for samples in 30, 60:
-            for seed in range(SETS // SPLITS):
+            for seed in range(run.sets or small_studies.SETS // SPLITS):
                 study = part_of(whole, rng.choice(ours, samples, replace=False))
                 for label, reference in ("alone", ()), ("with a reference", earlier):
-                    network = phylobcg.fit(study, seed=seed, reference=reference)
-                    totals.setdefault((samples, label), []).append(_reversals(network, held_out))
-    print("| samples | | edges | signs reversed | never drawn in the held-out fit |")
-    for (samples, label), rows in totals.items():
-        edges, reversed_, unseen = np.mean(rows, axis=0)
-        print(f"| {samples} | {label} | {edges:.1f} | {reversed_ / edges:.1%} | {unseen:.1f} |")
+                    network = run.fit(study, seed=seed, reference=reference)
+                    counts[samples, label].append(_reversals(network, held_out))
+    for (samples, label), rows in counts.items():
+        edges, reversals, unseen = np.transpose(rows)
+        yield {
+            "samples": samples,
+            "fitted": label,
+            "edges": f"{edges.mean():.1f}",
+            "signs reversed": f"{reversals.sum() / max(edges.sum(), 1):.1%}",
+            "never drawn in the held-out fit": f"{unseen.mean():.1f}",
+        }
 
 
 def _reversals(network, held_out):
@@ -64,6 +69,7 @@ def _reversals(network, held_out):
     return len(signs), (1 - signs).sum() / 2, (signs == 0).sum()
 
 
+ROWS = {"reads": reads, "twinsuk": twinsuk}
+
 if __name__ == "__main__":
-    for part in sys.argv[1:] or ("reads", "twinsuk"):
-        {"reads": reads, "twinsuk": twinsuk}[part]()
+    harness.main(__doc__, ROWS, small_studies.FIRST_SEED)

@@ -2,18 +2,23 @@
 
 Each cohort's samples are halved at random. The other half must pass, even under the same names,
 and a rarefied copy must not.
-
-    python benchmarks/reused_samples.py COHORTS [SEED]
 """
 
+import argparse
 import sys
 from collections import Counter
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 
+# The manual runs this file by its path, which leaves the checkout off the search path.
+sys.path.append(str(Path(__file__).parents[1]))
+
 import phylobcg
+from benchmarks.shared import harness
+from benchmarks.shared.real_data import reference_path
 from phylobcg.analysis.cooccurrence import cooccurrence
 from phylobcg.arrays import to_pairs
 from phylobcg.data.checks.sample_marks import marked_samples, sample_marks
@@ -26,7 +31,7 @@ TABLES = ["baxter/table.shared", "kim/genera.tsv", "jacobs/genera.tsv.gz", "oaks
 
 
 def thinned(dataset: phylobcg.Dataset, share: float, rng: np.random.Generator) -> phylobcg.Dataset:
-    """Rarefied to that share of the median depth, where a sample has more."""
+    """Rarefy to that share of the median depth, where a sample has more."""
     depths = dataset.abundance.sum(axis=1, keepdims=True)
     rates = (share * np.median(depths) / depths).clip(max=1)
     counts = rng.binomial(dataset.abundance.astype(int), rates).astype(float)
@@ -42,13 +47,13 @@ def is_refused(reference: phylobcg.Dataset, dataset: phylobcg.Dataset) -> bool:
     return is_marked or shares_samples(estimates, {j: j for j in range(taxa)}, [dataset])
 
 
-def main(cohorts: Path, seed: int) -> None:
-    rng = np.random.default_rng(seed)
-    print(f"Refused, of {SETS}")
+def refusals(cohorts, run):
+    rng, seeds = np.random.default_rng(run.first_seed), run.seeds(SETS)
     for table in TABLES:
-        for taxa in 12, 60:
-            whole, refused = phylobcg.load(cohorts / table, max_taxa=taxa), Counter[str]()
-            for _ in range(SETS):
+        for taxa in run.size((12, 60), toy=(12,)):
+            whole = phylobcg.load((cohorts or reference_path("cohorts")) / table, max_taxa=taxa)
+            refused = Counter[str]()
+            for _ in seeds:
                 halves = np.array_split(rng.permutation(len(whole.samples)), 2)
                 ours, theirs = (with_samples(whole, sorted(half)) for half in halves)
                 namesakes = replace(theirs, samples=ours.samples[: len(theirs.samples)])
@@ -59,8 +64,14 @@ def main(cohorts: Path, seed: int) -> None:
                     renamed = replace(copy, samples=tuple(f"{x}." for x in copy.samples))
                     refused[f"rarefied to {share}"] += is_refused(copy, ours)
                     refused[f"and renamed, {share}"] += is_refused(renamed, ours)
-            print(f"  {table:22} {taxa:3} taxa", dict(refused))
+            yield {f"refused, of {len(seeds)}": table, "taxa": taxa, **refused}
 
 
 if __name__ == "__main__":
-    main(Path(sys.argv[1]), int(sys.argv[2]) if sys.argv[2:] else 0)
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("cohorts", nargs="?", type=Path, help="by default, the reference data's")
+    parser.add_argument("seed", nargs="?", type=int, default=0)
+    harness.add_toy_flag(parser)
+    flags = parser.parse_args()
+    run = harness.Run.at_toy_size(flags.seed) if flags.toy else harness.Run(flags.seed, None, {})
+    harness.print_table({"halves": partial(refusals, flags.cohorts)}, run)

@@ -1,57 +1,63 @@
 """Edges between two tables, at a nominal FDR of 0.05.
 
-`python -m benchmarks.tables [CASE ...]` needs the reference data. Each fit is two chains of
-300 + 500 sweeps. All take 10 CPU minutes.
+Each fit is two chains of 300 + 500 sweeps. The rows of cohorts need the reference data. All take
+10 CPU minutes.
 """
 
-import sys
 from dataclasses import replace
 from functools import partial
 
 import numpy as np
-import pandas as pd
 
 import phylobcg
-from benchmarks.cohorts import cohort, files_of
-from phylobcg.network.scores import score
+from benchmarks.shared import harness
+from benchmarks.shared.real_data import cohort, cohort_inputs
+from benchmarks.shared.scoring import mean_figures, scored_between_tables
 from phylobcg.simulate.two_tables import simulate_tables
 
 FIRST_SEED = 6000
 SECOND_TABLES = {"oaks": ("fungi.tsv", "relative"), "kim": ("metabolites.tsv", "continuous")}
 
 
-def simulated(**design):
-    return (simulate_tables(FIRST_SEED + i, **design) for i in range(10))
+def simulated(run, **design):
+    for seed in run.seeds():
+        dataset, truth = simulate_tables(seed, **design)
+        boundary = dataset.tables[0].stop
+        yield dataset, truth[:boundary, boundary:]
 
 
-def unpaired(name, count):
-    (file, abundance), files = SECOND_TABLES[name], files_of(name)
-    path = files["table"].with_name(file)
-    second = phylobcg.load(path, metadata=files["metadata"], abundance=abundance)
-    for seed in range(FIRST_SEED, FIRST_SEED + count):
+def shuffled_against(first, second, seeds):
+    """Yield both tables, with each sample of the first beside another's row of the second."""
+    for seed in seeds:
         names = tuple(np.random.default_rng(seed).permutation(second.samples).tolist())
-        dataset = phylobcg.combine(cohort(name), replace(second, samples=names, metadata={}))
-        yield dataset, np.zeros((len(dataset.taxa),) * 2, dtype=bool)
+        dataset = phylobcg.combine(first, replace(second, samples=names, metadata={}))
+        boundary = dataset.tables[0].stop
+        yield dataset, np.zeros((boundary, len(dataset.taxa) - boundary), dtype=bool)
 
 
-CASES = {
+def unpaired(name, sets, run):
+    (file, abundance), inputs = SECOND_TABLES[name], cohort_inputs(name)
+    path = inputs["table"].with_name(file)
+    second = phylobcg.load(path, metadata=inputs["metadata"], abundance=abundance)
+    return shuffled_against(cohort(name), second, run.seeds(sets))
+
+
+def between_tables(draw_sets, run):
+    scores = [
+        scored_between_tables(truth, run.fit(dataset, seed=seed, chains=2, draws=500))
+        for seed, (dataset, truth) in enumerate(draw_sets(run))
+    ]
+    return mean_figures(scores)
+
+
+SETS = {
     "simulated": simulated,
     "simulated-clades": partial(simulated, follow_tree=True),
     "simulated-shuffled": partial(simulated, shuffled=True),
     "oaks-shuffled": partial(unpaired, "oaks", 10),
     "kim-shuffled": partial(unpaired, "kim", 3),
 }
-
-
-def main(*cases):
-    for case in cases or CASES:
-        rows = []
-        for seed, (dataset, truth) in enumerate(CASES[case]()):
-            fit, k = phylobcg.fit(dataset, seed=seed, chains=2, draws=500), dataset.tables[0].stop
-            rows.append(score(*(m[:k, k:].ravel() for m in (truth, fit.selected, fit.probability))))
-        means = pd.DataFrame(rows)[["edges", "fdr", "mcc"]].mean().round(3).to_dict()
-        print(f"{case}, {len(rows)} data sets: {means}", flush=True)
-
+ROWS = {name: partial(between_tables, draw_sets) for name, draw_sets in SETS.items()}
 
 if __name__ == "__main__":
-    main(*sys.argv[1:])
+    harness.main(__doc__, ROWS, FIRST_SEED)

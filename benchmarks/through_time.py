@@ -1,8 +1,8 @@
 """Edges of samples that depend on each other, at a nominal FDR of 0.05, and differences at 0.1.
 
-`python -m benchmarks.through_time [ROW ...]`. The rows of ihmp need the reference data. A row that
-ends in -no-flags has the same data without --time and --subject, and one in -no-time only the
-subjects. Simulated data have 60 taxa and 300 samples, or 300 subjects seen twice.
+The rows of ihmp need the reference data. A row that ends in -no-flags has the same data without
+--time and --subject, and one in -no-time has only the subjects. Simulated data have 60 taxa and
+300 samples, or 300 subjects seen twice.
 """
 
 from dataclasses import replace
@@ -11,9 +11,11 @@ from functools import partial
 import numpy as np
 
 import phylobcg
-from benchmarks import rows
-from benchmarks.cohorts import with_design
 from benchmarks.many_groups import against_truth
+from benchmarks.shared import harness
+from benchmarks.shared.real_data import cohort_with_design
+from benchmarks.shared.scoring import mean, mean_figures, scored
+from benchmarks.shared.sweeps import sweep_ratio
 from phylobcg.analysis.between_groups.whole_network import LEVEL, whole_network
 from phylobcg.analysis.cooccurrence import cooccurrence
 from phylobcg.data.groups import split
@@ -31,51 +33,45 @@ FLAGS = {
 
 
 def fitted(dataset, truth, seed, run):
-    network = phylobcg.fit(dataset, fdr=FDR, seed=seed, **run.fit)
-    return rows.scored(truth, network.confidence, FDR), network.converged
+    network = run.fit(dataset, fdr=FDR, seed=seed)
+    return scored(truth, network.confidence, FDR), network.converged
 
 
 def edges(design, flags, run, **options):
     scores, converged = [], 0
     for seed in run.seeds():
         dataset, truth = simulate_series(design, seed, **options)
-        own, has_converged = fitted(flags(dataset), truth, seed, run)
-        scores.append(own)
+        result, has_converged = fitted(flags(dataset), truth, seed, run)
+        scores.append(result)
         converged += has_converged
-    return {
-        "sets": len(scores),
-        "edges": rows.mean([own.edges for own in scores], 1),
-        "FDR": rows.mean([own.fdr for own in scores]),
-        "MCC": rows.mean([own.mcc for own in scores]),
-        "converged": converged,
-    }
+    return mean_figures(scores) | {"converged": converged}
 
 
 def needless_time(run):
-    """Independent samples, each set fitted with its times and without."""
+    """Fit independent samples with their times and without."""
     pairs = []
     for seed in run.seeds():
         dataset, truth = simulate_series("timed", seed)
         pairs.append(
-            [fitted(own, truth, seed, run)[0] for own in (dataset, as_independent(dataset))]
+            [fitted(data, truth, seed, run)[0] for data in (dataset, as_independent(dataset))]
         )
-    timed, plain = np.transpose([[own.mcc for own in pair] for pair in pairs])
+    timed, plain = np.transpose([[result.mcc for result in pair] for pair in pairs])
     return {
         "sets": len(pairs),
-        "FDR with --time": rows.mean([pair[0].fdr for pair in pairs]),
-        "MCC with": rows.mean(timed),
-        "without": rows.mean(plain),
-        "falls by": rows.mean(plain - timed),
+        "FDR with --time": mean([pair[0].fdr for pair in pairs]),
+        "MCC with": mean(timed),
+        "without": mean(plain),
+        "falls by": mean(plain - timed),
     }
 
 
 def unrelated(design, flags, run):
-    """Co-occurrence among taxa that have nothing to do with each other."""
+    """Count the co-occurring pairs among taxa that have nothing to do with each other."""
     datasets = (simulate_series(design, seed, edges=False)[0] for seed in run.seeds(100))
     counts = [cooccurrence(flags(dataset)).selected(FDR).sum() // 2 for dataset in datasets]
     return {
         "sets": len(counts),
-        "co-occurring pairs": rows.mean(counts, 2),
+        "co-occurring pairs": mean(counts, 2),
         "sets with none": counts.count(0),
     }
 
@@ -86,45 +82,45 @@ def pairs(flags, seed, **design):
 
 
 def rejections(flags, run, **design):
-    """Of the whole-network test, which needs no chains."""
-    groups = {s: split(pairs(flags, s, **design).dataset, GROUP_COLUMN) for s in run.seeds(200)}
-    rejected = [whole_network(own, seed).p_value <= LEVEL for seed, own in groups.items()]
-    return {"sets": len(rejected), f"rejected at {LEVEL}": rows.mean(rejected)}
+    """Count the rejections of the whole-network test, which needs no chains."""
+    sets = {s: split(pairs(flags, s, **design).dataset, GROUP_COLUMN) for s in run.seeds(200)}
+    rejected = [whole_network(groups, seed).p_value <= LEVEL for seed, groups in sets.items()]
+    return {"sets": len(rejected), f"rejected at {LEVEL}": mean(rejected)}
 
 
 def swapped(name, flags, run):
     """Half of each subject's taxa have another's series, so no pair across the halves is true."""
     selected, false, converged = [], [], 0
     for seed in run.seeds():
-        dataset, across = split_and_shuffle(with_design(name), None, seed)
-        own, has_converged = fitted(flags(dataset), ~across, seed, run)
-        selected.append(own.edges)
-        false.append(round(own.edges * own.fdr))
+        dataset, across = split_and_shuffle(cohort_with_design(name), None, seed)
+        result, has_converged = fitted(flags(dataset), ~across, seed, run)
+        selected.append(result.edges)
+        false.append(round(result.edges * result.fdr))
         converged += has_converged
     return {
         "sets": len(selected),
-        "edges": rows.mean(selected, 1),
-        "across the halves": rows.mean(false, 1),
-        "FDR shown": rows.mean(list(map(false_discovery_rate, selected, false))),
+        "edges": mean(selected, 1),
+        "across the halves": mean(false, 1),
+        "FDR shown": mean(list(map(false_discovery_rate, selected, false))),
         "pooled": f"{false_discovery_rate(sum(selected), sum(false)):.3f}",
         "converged": converged,
     }
 
 
-def time_over_none(design):
-    """In the time of a sweep. Any subjects are named in both."""
-    dataset, _ = simulate_series(design, FIRST_SEED)
-    both = dataset, as_independent(dataset, keep_subjects=True)
-    return rows.sweep_ratio(*(partial(phylobcg.fit, own, **rows.TIMED_CHAIN) for own in both))
+def time_over_none(design, run):
+    """Return a sweep's time with --time over that without. Any subjects are named in both."""
+    dataset, _ = simulate_series(design, run.first_seed)
+    untimed = as_independent(dataset, keep_subjects=True)
+    return sweep_ratio(partial(phylobcg.fit, dataset), partial(phylobcg.fit, untimed), run)
 
 
-def speed(_):
-    designs = ("series", "visits", "seasons")
-    return {f"{own}: a sweep over one without": f"{time_over_none(own):.2f}" for own in designs}
+def speed(run):
+    for design in "series", "visits", "seasons":
+        yield {"design": design, "a sweep over one without": f"{time_over_none(design, run):.2f}"}
 
 
 def under_flags(name, row, *, subjects=False):
-    """`row` takes what becomes of a data set's flags."""
+    """Return a row for each of the `FLAGS`. `row` makes one from the function that applies them."""
     return {name + end: row(flags) for end, flags in FLAGS.items() if subjects or end != "-no-time"}
 
 
@@ -173,4 +169,4 @@ ROWS = {
 }
 
 if __name__ == "__main__":
-    rows.main(__doc__, ROWS, FIRST_SEED)
+    harness.main(__doc__, ROWS, FIRST_SEED)

@@ -1,8 +1,8 @@
 """What a fit adopts where nobody declared the design, and the error rate that it then has.
 
-`python -m benchmarks.undeclared [ROW ...]`. The rows `fit-*` take about five CPU minutes with
-`--chains 1 --burn-in 200 --draws 400`, and the others eight. Those of cohorts need the reference
-data. Unless a row is `bare`, which has no metadata, its sets have 40 columns of noise.
+The rows `fit-*` take about five CPU minutes with `--chains 1 --burn-in 200 --draws 400`, and the
+others eight. Those of cohorts need the reference data. Unless a row is `bare`, which has no
+metadata, its sets have 40 columns of noise.
 """
 
 from collections import Counter
@@ -11,9 +11,9 @@ from functools import partial
 
 import numpy as np
 
-import phylobcg
-from benchmarks.cohorts import FILES, cohort
-from benchmarks.rows import main
+from benchmarks.shared import harness
+from benchmarks.shared.real_data import FILES, cohort
+from benchmarks.shared.scoring import pooled_fdr
 from phylobcg.analysis.cooccurrence import cooccurrence
 from phylobcg.data.design.adoption import with_design
 from phylobcg.data.groups import split
@@ -30,7 +30,8 @@ FITTED_SETS, SEARCHED_SETS = 20, 50
 
 def adopted(dataset):
     roles = dataset.provenance.adopted.items()
-    return ", ".join(f"{role} {found['column'] or '(clusters)'}" for role, found in roles) or "none"
+    columns = [f"{role} {adoption['column'] or '(clusters)'}" for role, adoption in roles]
+    return ", ".join(columns) or "none"
 
 
 def tally(datasets):
@@ -51,7 +52,7 @@ def bare(name, seed, **sizes):
 
 
 def mice(mouse_share, subject, seed):
-    """Twenty cages of four mice, each seen thrice. Only one of the two is declared."""
+    """Draw twenty cages of four mice, each seen thrice. Only one of the two is declared."""
     dataset, truth = designs.nested(seed, 240, mouse=(3, mouse_share), cage=(12, 0.35))
     return with_decoys(designs.declared(dataset, subject), seed), truth
 
@@ -65,17 +66,15 @@ def fitted(make, run):
     datasets, edges, false = [], [], []
     for seed in run.seeds(FITTED_SETS):
         dataset, truth = make(seed)
-        network = phylobcg.fit(dataset, seed=seed, **run.fit)
+        network = run.fit(dataset, seed=seed)
         datasets.append(network.dataset)
         edges.append(network.selected.sum() / 2)
         false.append((network.selected & ~truth).sum() / 2)
-    rate = sum(false) / max(sum(edges), 1)
-    error = np.linalg.norm(np.subtract(false, rate * np.array(edges))) / max(sum(edges), 1)
     return {
         "sets": len(edges),
         "adopted": tally(datasets),
         "edges": f"{np.mean(edges):.0f}",
-        "pooled FDR": f"{rate:.3f} ± {error:.3f}",
+        "pooled FDR": pooled_fdr(edges, false),
     }
 
 
@@ -181,4 +180,4 @@ ROWS = {
 }
 
 if __name__ == "__main__":
-    main(__doc__, ROWS, FIRST_SEED)
+    harness.main(__doc__, ROWS, FIRST_SEED)

@@ -1,17 +1,15 @@
 """How often the whole-network test rejects at 0.05, and how often groups.tsv tells groups apart.
 
-`python -m benchmarks.whole_network [CASE ...]` needs the reference data. All take 25 CPU minutes.
+The rows of cohorts need the reference data. All take 25 CPU minutes.
 """
 
-import sys
-import time
 from dataclasses import replace
 from functools import partial
 
 import numpy as np
-from threadpoolctl import threadpool_limits
 
-from benchmarks.cohorts import cohort, with_design
+from benchmarks.shared import harness
+from benchmarks.shared.real_data import cohort, cohort_with_design
 from phylobcg.analysis.between_groups.group_topology import RANGES, group_topology
 from phylobcg.analysis.between_groups.whole_network import LEVEL, whole_network
 from phylobcg.data.groups import split
@@ -27,11 +25,13 @@ from tests.analysis.groups import (
     with_gaps,
 )
 
-FIRST_SEED, FIRST_SHAPE_SEED = 80_000, 90_000
+FIRST_SEED = 80_000
+SHAPE_OFFSET = 10_000
+"""The seeds of the rows `shape-*` begin so far after the first seed."""
 
 
 def random_parts(seed, name, sizes, *, thinned=False, **options):
-    """Of samples, or of subjects. `thinned` gives the parts other depths and means."""
+    """Split the samples or subjects at random. `thinned` gives the parts other depths and means."""
     dataset, rng = cohort(name, **options), np.random.default_rng(seed)
     units = np.unique(dataset.subjects or dataset.samples, return_inverse=True)[1]
     labels = np.searchsorted(np.cumsum(sizes), rng.permutation(units.max() + 1), "right")[units]
@@ -62,7 +62,7 @@ def with_unseen(seed, sizes, lost=0.0):
 
 def within(seed, name, *, halves=False):
     """Each subject's samples fall in A or B: at random, or by `halves` in a random order."""
-    dataset, rng = with_design(name, max_taxa=60), np.random.default_rng(seed)
+    dataset, rng = cohort_with_design(name, max_taxa=60), np.random.default_rng(seed)
     subjects = np.unique(dataset.subjects, return_inverse=True)[1]
     labels = rng.random(len(subjects)) < 0.3
     if halves:
@@ -79,7 +79,7 @@ def parts(name, *sizes, **options):
     return partial(random_parts, name=name, sizes=sizes, **options)
 
 
-# The number of data sets, and what makes one from its seed.
+# Each entry has the number of data sets, and the function that makes one from its seed.
 TESTS = {
     "40-against-160": (200, simulated(40, 160)),
     "tenfold-depth": (200, simulated(100, 100, depth_ratio=10)),
@@ -139,28 +139,21 @@ SHAPES = {
 }
 
 
-def differing_measures(case):
-    count, make = SHAPES[case]
-    seeds = range(FIRST_SHAPE_SEED, FIRST_SHAPE_SEED + count)
-    found = [name for seed in seeds for name in group_topology(make(seed), seed).differing]
-    return f"{count} data sets: " + ", ".join(f"{name} in {found.count(name)}" for name in RANGES)
+def differing_measures(sets, make, run):
+    seeds = [SHAPE_OFFSET + seed for seed in run.seeds(sets)]
+    differing = [name for seed in seeds for name in group_topology(make(seed), seed).differing]
+    return {"sets": len(seeds)} | {name: differing.count(name) for name in RANGES}
 
 
-def rejections(case):
-    count, make = TESTS[case]
-    tests = [whole_network(make(seed), seed) for seed in range(FIRST_SEED, FIRST_SEED + count)]
+def rejections(sets, make, run):
+    tests = [whole_network(make(seed), seed) for seed in run.seeds(sets)]
     overall = np.mean([test.p_value <= LEVEL for test in tests])
     any_pair = np.mean([min(p.adjusted_p_value for p in test.pairs) <= LEVEL for test in tests])
-    return f"{count} data sets: {overall:.1%} rejected, {any_pair:.1%} in some pair of groups"
+    return {"sets": len(tests), "rejected": f"{overall:.1%}", "in some pair": f"{any_pair:.1%}"}
 
 
-def main(*cases):
-    for case in cases or TESTS | SHAPES:
-        start = time.process_time()
-        figures = rejections(case) if case in TESTS else differing_measures(case)
-        print(f"{case}, {figures} ({time.process_time() - start:.0f} s)", flush=True)
-
+ROWS = {name: partial(rejections, *case) for name, case in TESTS.items()}
+ROWS |= {name: partial(differing_measures, *case) for name, case in SHAPES.items()}
 
 if __name__ == "__main__":
-    with threadpool_limits(1):
-        main(*sys.argv[1:])
+    harness.main(__doc__, ROWS, FIRST_SEED)

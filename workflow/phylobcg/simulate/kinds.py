@@ -43,9 +43,9 @@ def _observe(scenario: Scenario, marginals: Floats, samples: int, rng: Rng) -> S
     return scenario.dataset(abundance), scenario.graph
 
 
-def _without_edges(taxa: int, rng: Rng) -> Scenario:
+def without_edges(taxa: int, rng: Rng, draw_tree: Callable = coalescent_tree) -> Scenario:
     names = numbered("t", taxa)
-    newick = to_newick(coalescent_tree(names, rng))
+    newick = to_newick(draw_tree(names, rng))
     return Scenario(names, newick, np.zeros((taxa, taxa), dtype=bool), np.eye(taxa))
 
 
@@ -54,7 +54,7 @@ def _dense(marginals: Floats, samples: int, rng: Rng) -> Simulated:
 
 
 def _independent(marginals: Floats, samples: int, rng: Rng) -> Simulated:
-    return _observe(_without_edges(marginals.shape[1], rng), marginals, samples, rng)
+    return _observe(without_edges(marginals.shape[1], rng), marginals, samples, rng)
 
 
 def _clades(marginals: Floats, samples: int, rng: Rng) -> Simulated:
@@ -78,12 +78,12 @@ def _shuffled_tree(marginals: Floats, samples: int, rng: Rng) -> Simulated:
 
 
 def _tied_counts(marginals: Floats, samples: int, rng: Rng) -> Simulated:
-    scenario = _without_edges(marginals.shape[1], rng)
+    scenario = without_edges(marginals.shape[1], rng)
     return scenario.dataset(draw_tied_counts(len(scenario.taxa), samples, rng)), scenario.graph
 
 
 def _uneven_depth(marginals: Floats, samples: int, rng: Rng) -> Simulated:
-    scenario = _without_edges(marginals.shape[1], rng)
+    scenario = without_edges(marginals.shape[1], rng)
     counts = draw_uneven_counts(len(scenario.taxa), samples, rng)
     return relative_dataset(scenario, counts, slice(None)), scenario.graph
 
@@ -92,7 +92,7 @@ def _few_independent(marginals: Floats, samples: int, rng: Rng) -> Simulated:
     taxa = min(marginals.shape[1], FEW_TAXA)
     abundance = Marginals.draw(taxa, rng).abundance(rng.standard_normal((samples, taxa)))
     counts = sequence(abundance, rng)
-    return as_loaded(_without_edges(taxa, rng), counts, is_prevalent(counts))
+    return as_loaded(without_edges(taxa, rng), counts, is_prevalent(counts))
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,1 @@
+"""What several benchmarks use. Every module in the folder above is a benchmark."""
