@@ -2,9 +2,8 @@
 
 from functools import cache
 
-from phylobcg.data.filtering import TaxonFilter
-
 import phylobcg
+from phylobcg.data.filters.taxon_filter import TaxonFilter
 from phylobcg.data.subsets import filtered, with_samples
 from tests.conftest import REFERENCE_DATA
 
