@@ -11,9 +11,9 @@ import numpy as np
 
 from benchmarks.shared import harness
 from benchmarks.shared.real_data import cohort
-from phylobcg.render.advice import detectable_edge
 from phylobcg.data.filters.taxon_filter import TaxonFilter
 from phylobcg.data.subsets import filtered, with_samples
+from phylobcg.render.advice import detectable_edge
 from phylobcg.simulate.reads import draw_reads
 
 FIRST_SEED = 100

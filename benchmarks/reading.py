@@ -13,6 +13,7 @@ import pandas as pd
 
 from benchmarks.shared import harness
 from phylobcg.data.dataset import Provenance
+from phylobcg.data.load_steps.input_files import Request
 from phylobcg.data.load_steps.matched_table import read_and_match
 
 SAMPLES, TAXA, FILLED = 1_024, 8_480, 0.12
@@ -43,8 +44,9 @@ WRITERS = {
 
 
 def seconds(path):
+    request = Request(path, None, None, "relative", None, sheets={}, design=(), below_limit=False)
     start = time.process_time()
-    read_and_match(path, None, None, None, None, None, Provenance())
+    read_and_match(request, Provenance())
     return time.process_time() - start
 
 

@@ -197,4 +197,6 @@ ROWS = {
 
 if __name__ == "__main__":
     print(f"{platform.platform()}, {os.cpu_count()} cores of {target_cpu()[0]}")
-    harness.main(__doc__, ROWS)
+    # The other rows are benchmarks of their own, or repeat what these do.
+    toy_rows = "qmp-sweeps growth designs qmp-fits help compilation cohorts sweeps cores fits"
+    harness.main(__doc__, ROWS, toy_rows=toy_rows.split())

@@ -115,8 +115,8 @@ def drawn(name, samples, taxa, seed):
     return [with_decoys(with_samples(dataset, rows), seed)]
 
 
-def whole(name, _run):
-    dataset = cohort(name, max_taxa=300)
+def whole(name, run):
+    dataset = cohort(name, max_taxa=run.size(300, toy=100))
     figures = {}
     for label, given in ("with its metadata", dataset), ("bare", replace(dataset, metadata={})):
         (designed,) = with_design([given])

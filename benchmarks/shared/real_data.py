@@ -46,9 +46,13 @@ def cohort_inputs(name, **options):
     return {role: reference_path("cohorts", name, file) for role, file in files.items()} | options
 
 
-@cache
 def cohort(name, **options):
-    return phylobcg.load(**cohort_inputs(name, **options))
+    return _loaded(frozenset(cohort_inputs(name, **options).items()))
+
+
+@cache
+def _loaded(inputs):
+    return phylobcg.load(**dict(inputs))
 
 
 def cohort_with_subjects(name):
