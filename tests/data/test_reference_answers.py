@@ -25,27 +25,30 @@ def checked(arguments):
     return json.loads(result.stdout)
 
 
-@pytest.mark.parametrize("kind", ["designs", "formats"])
+@pytest.mark.parametrize(
+    "kind", ["designs", pytest.param("formats", marks=pytest.mark.statistical)]
+)
 def test_tables_and_their_flags(kind, reference_data, monkeypatch):
     for case in cases(reference_data / kind, monkeypatch):
-        found = checked(shlex.split(case["args"]))
-        read = {key: pytest.approx(float(case[key]), rel=1e-9) for key in found["read"]}
-        assert found["read"] == read, case["name"]
-        assert case["kept_taxa"] in ("", str(found["kept"]["taxa"])), case["name"]
+        report = checked(shlex.split(case["args"]))
+        read = {key: pytest.approx(float(case[key]), rel=1e-9) for key in report["read"]}
+        assert report["read"] == read, case["name"]
+        assert case["kept_taxa"] in ("", str(report["kept"]["taxa"])), case["name"]
         if kind == "designs":
             kept = re.search(r"(\d+) samples are kept", case["what_is_right"])[1]
-            assert found["kept"]["samples"] == int(kept), case["name"]
+            assert report["kept"]["samples"] == int(kept), case["name"]
 
 
+@pytest.mark.statistical
 def test_real_data_sets_read_as_their_own_tools_read_them(reference_data, monkeypatch):
     for case in cases(reference_data / "field", monkeypatch):
         table, *others = case["files"].split(";")
         flags = (f"--{'taxonomy' if 'taxonomy' in name else 'tree'}={name}" for name in others)
-        found = checked([table, *flags])
+        report = checked([table, *flags])
         keys = ("samples", "taxa", "tree_tips", "taxa_in_tree", "taxa_prev_ge_20pct")
         samples, taxa, tips, matched, kept = (int(case[key].replace("NA", "") or 0) for key in keys)
         total = pytest.approx(float(case["total_sum"]), rel=1e-12)
-        assert found["read"] == {"samples": samples, "taxa": taxa, "total": total}
-        assert found["tree"] == {"tips": tips, "matched": matched}
-        assert found["kept"]["taxa"] == kept
-        assert ("estimate" in found) == (samples >= 10)
+        assert report["read"] == {"samples": samples, "taxa": taxa, "total": total}
+        assert report["tree"] == {"tips": tips, "matched": matched}
+        assert report["kept"]["taxa"] == kept
+        assert ("estimate" in report) == (samples >= 10)
