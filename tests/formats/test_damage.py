@@ -58,11 +58,12 @@ print(code, peak * (1 if sys.platform == "darwin" else 1024))
 @posix
 @pytest.mark.parametrize("build", [hangs, crashes])
 def test_damage_that_libhdf5_does_not_survive(build, write):
-    with pytest.raises(InputError, match=r"table: is .*HDF5|table: is not a whole"):
+    with pytest.raises(InputError, match=r"table: is (a damaged|not a whole) "):
         load(write("table", build()))
 
 
 @posix
+@pytest.mark.statistical
 def test_damage_that_would_take_all_memory(write, tmp_path):
     write("table", swells())
     ended = subprocess.run([sys.executable, "-c", MEASURED], cwd=tmp_path, capture_output=True)
@@ -77,7 +78,7 @@ def test_ctrl_c_ends_a_read_that_hangs_and_leaves_no_process(write):
     with subprocess.Popen(command, stderr=subprocess.DEVNULL) as process:
         try:
             parent = psutil.Process(process.pid)
-            while sum(p.cpu_times().user for p in (parent, *parent.children())) < 1.2:
+            while sum(child.cpu_times().user for child in parent.children()) < 0.6:
                 assert process.poll() is None
                 time.sleep(0.02)
             children = parent.children()
@@ -104,6 +105,7 @@ def test_a_python_that_cannot_start_another(executable, write, monkeypatch, with
     assert_same(load(write("table.biom", study.biom_hdf5())), with_taxonomy)
 
 
+@pytest.mark.statistical
 def test_a_small_file_may_hold_a_large_matrix(write):
     """It takes more memory than a file of its size is given before its arrays are known."""
     path, size = write("table.h5ad", h5ad()), 7000
@@ -161,6 +163,7 @@ def test_a_file_with_a_piece_cut_out(kind, write):
             load(write("table", content[:start] + content[start + len(content) // 5 :]))
 
 
+@pytest.mark.statistical
 @pytest.mark.parametrize("kind", ["zip", "R"])
 def test_no_changed_byte_ends_in_a_traceback(kind, write):
     """Some bytes do not matter, and R's own format has no checksum, so a file may still be read."""

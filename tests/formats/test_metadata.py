@@ -3,7 +3,8 @@ import pytest
 
 from phylobcg.errors import InputError
 from tests.data.cohort import ABOUT, BACTERIA, changed, loaded
-from tests.data.study import delimited, notes_of, rows_of, saved, workbook
+from tests.data.study import delimited, rows_of, saved, workbook
+from tests.formats.read_notes import note_on
 
 NAMES = ["site", "person", "day", "age"]
 OLD = ["site", "person", "age", "day"]
@@ -70,7 +71,7 @@ def test_the_directives_say_what_is_missing(declared, value, directives, is_miss
     dataset = declared(value, *directives)
     assert dataset.metadata["site"][0] == ("gut" if is_missing else value)
     assert len(dataset.samples) == (46 if is_missing else 48)
-    assert is_missing or f"{value!r} is taken as a value" in notes_of(dataset)
+    assert is_missing or repr(value) in note_on(dataset, "missing_word_as_level")
 
 
 @pytest.mark.parametrize(

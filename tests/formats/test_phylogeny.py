@@ -10,7 +10,7 @@ from phylobcg.data.loading import load
 from phylobcg.errors import InputError
 from phylobcg.formats.trees.newick import parse_newick
 from phylobcg.formats.trees.phylogeny import tree_correlation
-from tests.data.study import COUNTS, NEWICK, artifact, assert_same, notes_of
+from tests.data.study import COUNTS, NEWICK, artifact, assert_same
 from tests.formats.read_notes import note_codes, note_on
 
 ABCD = COUNTS.iloc[:, :4].set_axis(list("ABCD"), axis=1)
@@ -49,7 +49,7 @@ def test_correlation_and_midpoint_agree_with_dendropy(seed, write):
     dataset = load(table, tree=write("tree.nwk", text))
     expected = correlation_from_distances(reference)[1]
     np.testing.assert_allclose(dataset.tree_correlation, expected, atol=1e-10)
-    assert "rooted at the midpoint" in notes_of(dataset)
+    assert "tree_midpoint_rooted" in note_codes(dataset)
     stored = tree_correlation(parse_newick(dataset.newick), taxa)
     np.testing.assert_allclose(stored, expected, atol=1e-10)
 
@@ -74,7 +74,7 @@ def test_qmp_matches_the_matrix_from_r(reference_data):
         ("((A:1,B:1),(C:1,D:1):1)", 0, 0.5, 0, "branch_lengths_as_zero"),
         ("((A:1,B:1):-0.1,(C:1,D:1):1);", 0, 0.5, 0, "branch_lengths_as_zero"),
         ("[&R] ((A:1,B:1):9,C:1,D:1);", 0.9, 0, 0, ""),
-        ("((A:1,B:1):7,C:2,D:2);", 0.8, 0.6, 0, ""),
+        ("((A:1,B:1):7,C:2,D:2);", 0.8, 0.6, 0, "tree_midpoint_rooted"),
         ("((A:1,B:1):1,(C:1,D:1):1);\n((A,C),(B,D));", 0.5, 0.5, 0, "several_trees"),
     ],
 )

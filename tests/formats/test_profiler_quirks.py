@@ -8,7 +8,7 @@ from phylobcg import InputError, load
 from phylobcg.data.loading import check
 from tests.data import pond
 from tests.data.pond import COUNTS, GENERA, LINEAGES, PATHS, RANKS, SAMPLES, SPECIES, read, tsv
-from tests.data.study import delimited, notes_of
+from tests.data.study import delimited
 from tests.formats.read_notes import note_on
 
 
@@ -69,7 +69,7 @@ def test_sylphs_genomes_without_a_taxonomy_are_taxa(only, write):
     table = sylph().filter(like=only, axis=0) if only else sylph()
     dataset = read(write("sylph.tsv", tsv(table, "clade_name")))
     assert not dataset.metadata
-    assert "no lineage for 't__bin_6.fa', 't__bin_7.fa', kept as unclassified" in notes_of(dataset)
+    assert "'t__bin_6.fa', 't__bin_7.fa'" in note_on(dataset, "taxa_without_lineage")
 
 
 def count_table(numbers=range(1, 13), comments=True):
@@ -136,7 +136,7 @@ def test_krakens_domains_without_their_rank(code, write):
         rows.append([1.5, counts.sum(), 0, *cells, rank, taxid, "  " * depth + name])
     path = write("combined.txt", delimited(rows, "\t"))
     assert read(path).lineages == LINEAGES
-    assert "The 1 kingdom rows" in notes_of(check(path, rank="domain"))
+    assert " 1 kingdom " in note_on(check(path, rank="domain"), "stacked_ranks")
 
 
 def test_a_domain_among_the_clades_of_no_rank(write):

@@ -5,8 +5,8 @@ from phylobcg.data.loading import load
 from phylobcg.errors import InputError
 from phylobcg.formats.taxonomy.lineages import parse_lineage
 from phylobcg.formats.trees.newick import parse_newick
-from tests.data.study import COUNTS, LINEAGES, RANKS, assert_same, delimited, notes_of, rows_of
-from tests.formats.read_notes import note_on
+from tests.data.study import COUNTS, LINEAGES, RANKS, assert_same, delimited, rows_of
+from tests.formats.read_notes import note_codes, note_on
 
 PAIRS = [[taxon, lineage] for taxon, lineage in LINEAGES.items()]
 HEADED = [["Feature ID", "Taxon"], *PAIRS]
@@ -77,13 +77,13 @@ def test_the_taxonomy_as_a_tree_counts_shared_ranks(with_taxonomy):
         [0, 0, 0, 0, 0, 7],
     ]
     np.testing.assert_allclose(with_taxonomy.tree_correlation, np.divide(shared, 7), atol=1e-12)
-    assert "the taxonomy serves as one" in notes_of(with_taxonomy)
+    assert "taxonomy_as_tree" in note_codes(with_taxonomy)
 
 
 def test_a_taxon_without_a_lineage_is_kept_and_named():
     dataset = load(COUNTS, taxonomy=RANKS.drop("1e3"))
     np.testing.assert_array_equal(dataset.tree_correlation[0], [1, 0, 0, 0, 0, 0])
-    assert "no lineage for '1e3'" in notes_of(dataset)
+    assert "'1e3'" in note_on(dataset, "taxa_without_lineage")
 
 
 def test_rank_sums_whole_lineages_and_loses_nothing(tree):

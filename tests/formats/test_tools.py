@@ -8,7 +8,7 @@ from phylobcg.data.loading import check, load
 from phylobcg.errors import InputError
 from tests.data import pond
 from tests.data.pond import CLADES, COUNTS, METADATA, PATHS, RANKS, SHARES, SPECIES, read, tsv
-from tests.data.study import delimited, notes_of
+from tests.data.study import delimited
 from tests.formats.read_notes import note_codes, note_on
 
 BY_LINEAGE = COUNTS.set_axis(map(pond.spelt, PATHS))
@@ -286,7 +286,7 @@ def test_no_rule_of_counts_applies_to_measurements(write):
     options = {"with_abundance": "continuous", "with_table": write("traits", tsv(traits, "ID"))}
     dataset = load(COUNTS, **options)
     assert set(dataset.taxa[8:]) == set(traits)
-    assert "named like metadata" not in notes_of(dataset)
+    assert "taxa_named_like_metadata" not in note_codes(dataset)
     write("traits", tsv((traits + 100).mask(traits == 3), "ID"))
     assert np.isnan(load(COUNTS, **options).values).sum() == (traits == 3).sum().sum()
 
