@@ -12,7 +12,7 @@ from dataclasses import dataclass, field, fields
 from numbers import Integral, Real
 from typing import Any, TypeVar
 
-from phylobcg.errors import InputError
+from phylobcg.errors import FlagError, InputError
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -58,7 +58,7 @@ class Flag:
 
     def check(self, value: Any) -> None:
         if not (value is None and self.default is None) and not self.kind.accepts(value):
-            raise InputError(f"{self.name}: {value!r} cannot be used. Give {self.kind.wanted}.")
+            raise FlagError(self.name, f"{value!r} cannot be used. Give {self.kind.wanted}.")
 
 
 def flag(

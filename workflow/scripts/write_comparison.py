@@ -1,6 +1,7 @@
 from pathlib import Path
 
 from phylobcg.network.comparison import Comparison
+from phylobcg.notes import warning
 from phylobcg.pipeline.job import job, progress_logger, warn
 
 with job(snakemake):
@@ -9,4 +10,5 @@ with job(snakemake):
     comparison.write(Path(snakemake.output.page).parent)
     comparison.save(snakemake.output.comparison)
     if not comparison.converged:
-        warn(f"the chains of a comparison have not converged. {snakemake.output.page} says more.")
+        text = f"the chains of a comparison have not converged. {snakemake.output.page} says more."
+        warn(warning("not_converged", text))

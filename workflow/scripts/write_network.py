@@ -1,6 +1,7 @@
 from pathlib import Path
 
 from phylobcg.network.result import Network
+from phylobcg.notes import warning
 from phylobcg.pipeline.job import job, progress_logger, warn
 
 with job(snakemake):
@@ -10,4 +11,5 @@ with job(snakemake):
     network.write(folder)
     network.save(snakemake.output.network)
     if network.converged is False:
-        warn(f"the chains of {folder} have not converged. Its report.html says more.")
+        text = f"the chains of {folder} have not converged. Its report.html says more."
+        warn(warning("not_converged", text))

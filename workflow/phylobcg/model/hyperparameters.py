@@ -7,7 +7,7 @@ from functools import lru_cache
 from numbers import Real
 from typing import Any, Self
 
-from phylobcg.errors import InputError
+from phylobcg.errors import FlagError
 
 
 @dataclass(frozen=True)
@@ -65,8 +65,9 @@ class Hyperparameters:
         checked: dict[str, Any] = {}
         for name, value in changes.items():
             if name not in names:
-                raise InputError(
-                    f"--prior: there is no hyperparameter {name!r}. Choose from {', '.join(names)}."
+                raise FlagError(
+                    "--prior",
+                    f"there is no hyperparameter {name!r}. Choose from {', '.join(names)}.",
                 )
             checked[name] = _checked(name, value)
         return replace(self, **checked)
@@ -91,5 +92,5 @@ def _checked(name: str, value: float) -> float:
     else:
         valid, wanted = number > 0, "a positive number"
     if not (valid and math.isfinite(number)):
-        raise InputError(f"--prior {name}: {value!r} cannot be used. Give {wanted}.")
+        raise FlagError(f"--prior {name}", f"{value!r} cannot be used. Give {wanted}.")
     return int(number) if name == "latent_dimension" else number

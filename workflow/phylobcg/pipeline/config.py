@@ -10,7 +10,7 @@ from jsonschema import Draft202012Validator, ValidationError
 from jsonschema.validators import extend
 
 from phylobcg.data.options import TABLE_KEYS, Options
-from phylobcg.errors import InputError
+from phylobcg.errors import FlagError, InputError
 from phylobcg.figure_options import FigureOptions
 from phylobcg.flags import flags_of
 from phylobcg.methods import DEFAULT_METHOD, METHODS
@@ -92,11 +92,9 @@ def checked_settings(place: str, values: Mapping[str, Any]) -> Settings:
     try:
         Hyperparameters().updated(hyperparameters)
         return Settings(**{**values, "hyperparameters": hyperparameters})
-    except InputError as error:
-        # The message opens with the flag of `phylobcg fit`, which is a key here.
-        flag, _, cause = str(error).partition(": ")
-        key = flag.removeprefix("--").removeprefix("prior ").replace("-", "_")
-        raise InputError(f"config, {place}, {key}: {cause}") from error
+    except FlagError as error:
+        key = error.flag.removeprefix("--").removeprefix("prior ").replace("-", "_")
+        raise InputError(f"config, {place}, {key}: {error.cause}") from error
 
 
 def _complete_dataset(name: str, entry: Config, config: Config) -> Config:

@@ -16,12 +16,12 @@ from typing import TYPE_CHECKING, Any
 import psutil
 
 from phylobcg.errors import PhyloBCGError
+from phylobcg.notes import Note
 
 if TYPE_CHECKING:
     from phylobcg.settings import Progress
 
 _USAGE = "Finished: "
-_WARNING = "Warning: "
 _PROGRESS_SECONDS = 30
 """The time between lines of progress. It is a judgement, which keeps a long job's log short."""
 
@@ -70,10 +70,10 @@ def _used() -> tuple[float, int]:
     )
 
 
-def warn(message: str) -> None:
-    """Say something in the log and on the terminal."""
+def warn(note: Note) -> None:
+    """Print a warning in the log and on the terminal."""
     for stream in (sys.stderr, sys.__stderr__):
-        print(_WARNING + message.removeprefix(_WARNING), file=stream)
+        print(note, file=stream)
 
 
 def read_usage(logs: Path) -> list[dict[str, Any]]:
@@ -90,8 +90,10 @@ def progress_logger() -> "Callable[[Progress], None]":
 
     def report(progress: "Progress") -> None:
         nonlocal last
-        if progress.message:
-            (warn if progress.message.startswith(_WARNING) else print)(progress.message)
+        if isinstance(progress.message, Note) and progress.message.is_warning:
+            warn(progress.message)
+        elif progress.message:
+            print(progress.message)
         if time.monotonic() - last >= _PROGRESS_SECONDS and progress.seconds_left is not None:
             last = time.monotonic()
             print(progress)
