@@ -10,10 +10,11 @@ from phylobcg.analysis.between_groups.by_subject import by_subject, welch
 from phylobcg.data.dataset import Dataset
 from phylobcg.data.groups import split
 from tests.analysis.tables import table
+from tests.notes import codes, the_note
 
 TAXA, SUBJECTS, VISITS = 16, 40, 25
 SHORT = {"chains": 1, "burn_in": 50, "draws": 150}
-WARNING = "subjects differ in how their taxa go together"
+WARNING = "subjects_have_own_networks"
 
 
 def study(seed, spread, first=0.3):
@@ -81,7 +82,8 @@ def test_a_comparison_keeps_the_true_difference_and_drops_the_subjects_own(monke
     assert reopened.differences().equals(first.differences())
     reopened.write(tmp_path / "out")
     page = (tmp_path / "out" / "report.html").read_text()
-    assert WARNING in page
+    note = the_note(reopened.networks[0].notes, WARNING)
+    assert note.is_warning and note.text[1:40] in page
     assert f"Edges varied {first.subject_inflation:.1f} times" in page
     monkeypatch.setattr("phylobcg.inference.bayesian.comparing._MOST_INFLATION", np.inf)
     assert compared()[0] > most
@@ -106,4 +108,4 @@ def test_a_gap_that_few_subjects_make_keeps_its_probability_and_rank_but_is_not_
 
 def test_subjects_with_one_network_get_no_warning():
     notes = phylobcg.compare(study(0, 0), "group", **SHORT).networks[0].notes
-    assert not any(WARNING in note for note in notes)
+    assert WARNING not in codes(notes)

@@ -8,9 +8,12 @@ import pytest
 
 import phylobcg
 from phylobcg.analysis.cooccurrence import cooccurrence
+from phylobcg.data.design.adoption import DESIGN_ADOPTED, design_notes, with_design
+from phylobcg.data.groups import split
 from phylobcg.simulate.grouped_reads import simulate_pairs
 from phylobcg.simulate.series import simulate_series, undeclared
 from tests.data.design import designs
+from tests.notes import the_note
 
 BRIEF = {"chains": 1, "burn_in": 5, "draws": 10}
 
@@ -21,9 +24,17 @@ def loaded(dataset, **options):
     return phylobcg.load(reads, metadata=metadata, taxa_in="columns", **options)
 
 
+def adopted(dataset):
+    return with_design([dataset])[0]
+
+
+def adopted_groups(dataset, column):
+    return with_design(split(dataset, column).datasets)
+
+
 def design(dataset):
     """The numbers of subjects and of times that a fit ends up with."""
-    fitted = phylobcg.fit(dataset, **BRIEF).dataset
+    fitted = adopted(dataset)
     return len(set(fitted.subjects)), len(fitted.times)
 
 
@@ -39,11 +50,14 @@ def test_the_fit_is_that_with_the_right_flags_and_keeps_what_it_adopted(visits, 
     assert np.array_equal(network.probability, right.probability)
     assert not given.subjects and given.provenance.adopted is None
     assert right.dataset.provenance.adopted == {}
-    assert "--subject none and --time none" in network.notes[0] and network.notes[0] in messages
+    note = the_note(network.notes, DESIGN_ADOPTED)
+    assert note.is_warning and note in messages
+    assert "--subject none" in note and "--time none" in note
+    assert design_notes(right.dataset) == []
 
     network.save(tmp_path / "network.npz")
-    adopted = phylobcg.Network.open(tmp_path / "network.npz").dataset.provenance.adopted
-    assert {role: found["column"] for role, found in adopted.items()} == {
+    record = phylobcg.Network.open(tmp_path / "network.npz").dataset.provenance.adopted
+    assert {role: found["column"] for role, found in record.items()} == {
         "subject": "subject",
         "time": "time",
     }
@@ -68,14 +82,13 @@ def test_samples_without_a_subject_or_a_time_are_kept(visits):
     subjects, times = (list(visits.metadata[name]) for name in ("subject", "time"))
     subjects[0], times[1], times[20] = "", "flare", ""
     gappy = replace(visits, metadata={"subject": tuple(subjects), "time": tuple(times)})
-    fitted = phylobcg.fit(gappy, **BRIEF).dataset
+    fitted = adopted(gappy)
     assert len(set(fitted.subjects)) == 9 and np.isfinite(fitted.times).all()
     assert fitted.times[1] == np.median([float(time) for time in times[2:15]])
     assert fitted.provenance.adopted["time"]["unknown"] == 2
 
 
-@pytest.mark.parametrize("method", ["spiec-easi", "phylobcg"])
-@pytest.mark.parametrize("has_column", [True, False])
+@pytest.mark.parametrize(("method", "has_column"), [("spiec-easi", True), ("phylobcg", False), pytest.param("spiec-easi", False, marks=pytest.mark.statistical), pytest.param("phylobcg", True, marks=pytest.mark.statistical)])
 def test_cooccurrence_has_the_design_under_a_method_whose_edges_do_not(method, has_column):
     dataset, _ = designs.nested(0, 132, patient=(12, 0.6), taxa=40)
     right = cooccurrence(designs.declared(dataset, "patient")).selected(0.05).sum()
@@ -100,7 +113,7 @@ def test_a_name_that_each_group_uses_again_is_not_one_subject():
     dataset, _ = designs.nested(0, 120, mouse=(6, 0.5), taxa=30)
     columns = {"mouse": np.arange(120) // 6 % 10, "arm": np.arange(120) // 60}
     dataset = replace(dataset, metadata={k: tuple(map(str, v)) for k, v in columns.items()})
-    first, second = (n.dataset for n in phylobcg.compare(dataset, "arm", **BRIEF).networks)
+    first, second = adopted_groups(dataset, "arm")
     assert len({*first.subjects, *second.subjects}) == 20
 
 
@@ -113,6 +126,6 @@ def test_a_group_of_one_subject_is_compared_all_the_same():
 
 def test_a_wider_unit_joins_the_covariates():
     dataset, _ = designs.nested(0, 320, person=(5, 0.35), site=(40, 0.25), taxa=40)
-    fitted = phylobcg.fit(designs.declared(dataset, "person"), **BRIEF).dataset
+    fitted = adopted(designs.declared(dataset, "person"))
     assert len(set(fitted.subjects)) == 64
     assert sum(name.startswith("site=") for name in fitted.covariate_names) == 7
