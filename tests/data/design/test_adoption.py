@@ -75,7 +75,7 @@ def test_none_overrules_and_nothing_stands_in(visits):
 def test_a_column_that_is_called_none_can_still_be_named(visits):
     dataset = loaded(replace(visits, metadata={"none": visits.metadata["subject"]}), subject="none")
     assert len(set(dataset.subjects)) == 8
-    assert any("rename the column" in note for note in dataset.provenance.notes)
+    assert the_note(dataset.provenance.notes, "column_called_none").is_warning
 
 
 def test_samples_without_a_subject_or_a_time_are_kept(visits):
@@ -88,7 +88,15 @@ def test_samples_without_a_subject_or_a_time_are_kept(visits):
     assert fitted.provenance.adopted["time"]["unknown"] == 2
 
 
-@pytest.mark.parametrize(("method", "has_column"), [("spiec-easi", True), ("phylobcg", False), pytest.param("spiec-easi", False, marks=pytest.mark.statistical), pytest.param("phylobcg", True, marks=pytest.mark.statistical)])
+@pytest.mark.parametrize(
+    ("method", "has_column"),
+    [
+        ("spiec-easi", True),
+        ("phylobcg", False),
+        pytest.param("spiec-easi", False, marks=pytest.mark.statistical),
+        pytest.param("phylobcg", True, marks=pytest.mark.statistical),
+    ],
+)
 def test_cooccurrence_has_the_design_under_a_method_whose_edges_do_not(method, has_column):
     dataset, _ = designs.nested(0, 132, patient=(12, 0.6), taxa=40)
     right = cooccurrence(designs.declared(dataset, "patient")).selected(0.05).sum()

@@ -11,7 +11,7 @@ from phylobcg.analysis.between_groups.group_topology import GroupTopology, group
 from phylobcg.analysis.between_groups.hub_differences import HubDifferences, hub_differences
 from phylobcg.analysis.between_groups.whole_network import WholeNetwork, whole_network
 from phylobcg.analysis.cooccurrence import Cooccurrence, cooccurrence
-from phylobcg.analysis.factor_traits import Association, metadata_associations
+from phylobcg.analysis.factor_traits import FactorAssociation, metadata_associations
 from phylobcg.analysis.graph.hubs import Strengths, strengths
 from phylobcg.analysis.modules import Modules, find_modules
 from phylobcg.analysis.network_measures import NetworkMeasures, measure_network
@@ -68,7 +68,7 @@ class FitAnalyses(DataAnalyses):
         return None if draws is None else strengths(draws)
 
     @analysis("factors against the metadata")
-    def factor_traits(self) -> list[list[Association]]:
+    def factor_traits(self) -> list[list[FactorAssociation]]:
         factors = self.posterior.factors if self.posterior else None
         return [] if factors is None else metadata_associations(self.dataset, factors)
 

@@ -21,7 +21,7 @@ _FEWEST_IN_A_NAMED_GROUP = 3
 """In samples. The mean of a smaller group would too often be the highest or lowest by chance."""
 
 
-class Association(NamedTuple):
+class FactorAssociation(NamedTuple):
     """How a column of the metadata goes with a factor's scores."""
 
     column: str
@@ -45,7 +45,7 @@ def factor_names(dataset: Dataset, factors: Factors) -> list[str]:
     return scales + [f"hidden_factor_{number}" for number in range(1, hidden + 1)]
 
 
-def metadata_associations(dataset: Dataset, factors: Factors) -> list[list[Association]]:
+def metadata_associations(dataset: Dataset, factors: Factors) -> list[list[FactorAssociation]]:
     """Return, for each factor, the columns that go with it, the closest first.
 
     Such a column explains 2% or more, and passes at 0.05 after Bonferroni's correction for all
@@ -59,7 +59,7 @@ def metadata_associations(dataset: Dataset, factors: Factors) -> list[list[Assoc
         if not is_identifier(design, name, column)
     ]
     level = _LEVEL / max(sum(map(len, tested)), 1)
-    by_factor: list[list[Association]] = [[] for _ in scores]
+    by_factor: list[list[FactorAssociation]] = [[] for _ in scores]
     for associations in tested:
         for factor, association in enumerate(associations):
             if association.p_value <= level and association.share >= _LEAST_SHARE:
@@ -82,7 +82,7 @@ def _independent_rows(
     return column, scores
 
 
-def _test(name: str, column: pd.Series, scores: pd.DataFrame) -> list[Association]:
+def _test(name: str, column: pd.Series, scores: pd.DataFrame) -> list[FactorAssociation]:
     """Test each factor, or none if the column is constant, or has few values or few repeats."""
     count, distinct, grouped = len(column), column.nunique(), column.dtype == "category"
     terms = distinct - 1 if grouped else 1
@@ -104,7 +104,7 @@ def _test(name: str, column: pd.Series, scores: pd.DataFrame) -> list[Associatio
         directions = [{"sign": 1 if slope > 0 else -1} for slope in slopes]
     shares, p_values = _f_test(ranks.to_numpy(), fitted, terms)
     return [
-        Association(name, float(share), float(p_value), **direction)
+        FactorAssociation(name, float(share), float(p_value), **direction)
         for share, p_value, direction in zip(shares, p_values, directions, strict=True)
     ]
 

@@ -1,7 +1,8 @@
 """Samples that were taken through time, within subjects or as one series, and their whitening."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache, partial
 from itertools import product
 from typing import NamedTuple, Self
 
@@ -111,14 +112,10 @@ class Timeline:
 
         return -2 * float(np.log(self._gains(memory)[:, SCALE]).sum())
 
-    def _gains(self, memory: Memory) -> Floats:
-        from phylobcg.data.design.kalman import SCALE, kalman_gains
-
-        gaps, within = self.gaps[self.order], 1.0 - memory.lasting_share
-        shares = float(memory.lasting_share), within * memory.fading_share
-        gains = kalman_gains(np.isfinite(gaps), gaps, *shares, memory.decay_time)
-        gains[:, SCALE] *= within**0.5
-        return gains
+    @cached_property
+    def _gains(self) -> Callable[[Memory], Floats]:
+        """A regression filters several arrays with one memory, so the last gains are kept."""
+        return lru_cache(maxsize=1)(partial(_gains_of, self.gaps[self.order]))
 
     def gap_covariates(self) -> Floats:
         """Return three columns: is a sample the first, does it repeat a time, and its log gap.
@@ -132,6 +129,17 @@ class Timeline:
     def stretches(self, length: int) -> Integers:
         """Cut each series after every `length` visits, and return each sample's stretch."""
         return crossed_codes(self.codes, self.visits // length)
+
+
+def _gains_of(gaps: Floats, memory: Memory) -> Floats:
+    """Return the Kalman filter's gains, scaled to a variance of 1 within subjects."""
+    from phylobcg.data.design.kalman import SCALE, kalman_gains
+
+    within = 1.0 - memory.lasting_share
+    shares = float(memory.lasting_share), within * memory.fading_share
+    gains = kalman_gains(np.isfinite(gaps), gaps, *shares, memory.decay_time)
+    gains[:, SCALE] *= within**0.5
+    return gains
 
 
 def mixture_of_memories(log_likelihoods: Floats) -> tuple[Floats, float]:

@@ -199,17 +199,17 @@ def _likelihoods(
     terms = {name: term for candidate in candidates for name, term in candidate.terms.items()}
     columns = np.column_stack([basis, *terms.values(), scores])
     width, memories = given + len(terms), timeline.candidates
-    grams, squares = np.empty((len(memories), width, columns.shape[1])), []
+    grams, squares, determinants = np.empty((len(memories), width, columns.shape[1])), [], []
     for gram, memory in zip(grams, memories, strict=True):
         whitened = timeline.whiten(columns, memory)
         gram[:] = whitened[:, :width].T @ whitened
         squares.append(np.einsum("ij,ij->j", whitened, whitened)[width:])
+        determinants.append(timeline.log_determinant(memory))
     root = np.linalg.cholesky(grams[:, :given, :given])
     on_basis = np.linalg.solve(root, grams[:, :given, given:])
     grams = grams[:, given:, given:] - on_basis[:, :, : len(terms)].transpose(0, 2, 1) @ on_basis
     unexplained = (squares - np.square(on_basis[:, :, len(terms) :]).sum(axis=1)).clip(1e-12)
-    penalties = 2 * np.log(root.diagonal(0, 1, 2)).sum(axis=1)
-    penalties += [timeline.log_determinant(memory) for memory in memories]
+    penalties = 2 * np.log(root.diagonal(0, 1, 2)).sum(axis=1) + determinants
     log_factors = np.empty((len(candidates), *unexplained.shape))
     for log_factor, candidate in zip(log_factors, candidates, strict=True):
         rows = [list(terms).index(name) for name in candidate.terms]
