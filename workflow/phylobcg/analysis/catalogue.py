@@ -15,7 +15,7 @@ from phylobcg.analysis.factor_traits import FactorAssociation, metadata_associat
 from phylobcg.analysis.graph.hubs import Strengths, strengths
 from phylobcg.analysis.modules import Modules, find_modules
 from phylobcg.analysis.network_measures import NetworkMeasures, measure_network
-from phylobcg.analysis.plain import plain_correlations
+from phylobcg.analysis.plain_correlations import plain_correlations
 from phylobcg.analysis.stage import Analyses, analysis
 from phylobcg.analysis.time_memory import Timing, describe_timing
 from phylobcg.analysis.traits import Traits, relate_traits

@@ -3,7 +3,7 @@
 from typing import Any
 
 from phylobcg.analysis import modules as rules
-from phylobcg.analysis.plain import tested_column
+from phylobcg.analysis.plain_correlations import tested_column
 from phylobcg.analysis.traits import Association
 from phylobcg.data.covariates import LOG_DEPTH
 from phylobcg.data.dataset import Dataset
