@@ -57,6 +57,7 @@ def test_welchs_test_equals_scipys_and_skips_a_group_without_a_say():
     assert_allclose(welch(estimates, variances, degrees), 1)
 
 
+@pytest.mark.statistical
 def test_only_subjects_with_their_own_networks_inflate_the_variance_and_nothing_is_found():
     alike, varied = ([checked(study(seed, spread)) for seed in range(20)] for spread in (0, 0.65))
     inflations = [found.inflation for found in alike]

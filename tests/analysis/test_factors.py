@@ -50,6 +50,7 @@ def test_columns_that_cannot_explain_anything_are_passed_over():
     assert associations(np.zeros(30), age=scores) == []
 
 
+@pytest.mark.statistical
 def test_many_unrelated_columns_are_seldom_named():
     rng = np.random.default_rng(0)
     named = [

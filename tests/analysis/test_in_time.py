@@ -23,6 +23,7 @@ def guilds(rng):
     return values[:, :30]
 
 
+@pytest.mark.statistical
 @pytest.mark.parametrize("design", ["series", "visits", "forgetting", "seasons"])
 def test_independent_series_cooccur_only_if_their_times_are_ignored(design):
     sets = [simulate_series(design, i, samples=150, taxa=40, edges=False)[0] for i in range(8)]

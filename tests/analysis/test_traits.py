@@ -85,6 +85,7 @@ def test_subjects_that_each_drift_their_own_way_show_no_trend():
     assert np.mean(p_values(scores, day, subjects) < 0.05) < 0.075
 
 
+@pytest.mark.statistical
 def test_a_shifted_guild_is_named_and_the_shares_that_it_takes_are_not():
     others = 0
     for seed in range(10):

@@ -108,6 +108,7 @@ def test_taxa_that_are_rare_or_absent_in_one_group_are_no_difference(kind, loss)
     assert are_null(p_value(draw(seed), seed) for seed in range(4))
 
 
+@pytest.mark.statistical
 def test_a_taxon_that_dominates_one_group_is_no_difference():
     """Its blooms leave the others few reads, in that group only."""
 

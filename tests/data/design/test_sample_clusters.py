@@ -22,6 +22,7 @@ def test_subjects_of_any_size_are_recovered_even_in_two_habitats(sizes):
     assert true[found].mean() > 0.8 and found[true].mean() > 0.8
 
 
+@pytest.mark.statistical
 @pytest.mark.parametrize(("samples", "taxa"), [(12, 200), (40, 15), (200, 60)])
 def test_gradients_and_heavy_tails_make_no_clusters(samples, taxa):
     rng, found = np.random.default_rng(0), 0
