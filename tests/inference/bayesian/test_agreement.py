@@ -13,6 +13,7 @@ from phylobcg.inference.bayesian.probabilities import (
     standard_errors,
 )
 from phylobcg.simulate.kinds import simulate
+from tests.notes import codes, the_note
 
 PAIRS, BATCHES = 2000, 8
 
@@ -31,7 +32,7 @@ def runs_of(probability, chains=4, draws=400):
 
 
 def problems(*arguments, signed=1.0, **keywords):
-    return " ".join(agreement.judge(runs_of(*arguments, **keywords), signed).problems)
+    return codes(agreement.judge(runs_of(*arguments, **keywords), signed).problems)
 
 
 @pytest.mark.parametrize("edges", [0, 1, 100])
@@ -45,19 +46,19 @@ def test_any_chains_with_another_explanation_are_noticed(odd):
     def probability(chain, batch):
         return network(100, first=20 * (chain in odd))
 
-    assert "Monte Carlo error" in problems(probability)
-    assert agreement.SETTLED_APART not in problems(probability)
-    assert agreement.SETTLED_APART in problems(probability, draws=4000)
+    assert "candidate_error" in problems(probability)
+    assert agreement.SETTLED_APART.code not in problems(probability)
+    assert agreement.SETTLED_APART.code in problems(probability, draws=4000)
 
 
 def test_a_drift_that_all_chains_share_is_noticed():
     found = problems(lambda chain, batch: network(100 + 10 * batch), draws=4000)
-    assert "still moving" in found
-    assert agreement.SETTLED_APART not in found
+    assert "probabilities_drifting" in found
+    assert agreement.SETTLED_APART.code not in found
 
 
 def test_an_empty_selection_does_not_hide_unsettled_probabilities():
-    assert "probabilities" in problems(lambda chain, batch: network(30) * (0.2, 0.8)[chain % 2])
+    assert "candidate_error" in problems(lambda chain, batch: network(30) * (0.2, 0.8)[chain % 2])
 
 
 def test_pairs_at_the_cutoff_hold_up_nothing_although_the_halves_select_otherwise():
@@ -72,7 +73,7 @@ def test_pairs_that_could_not_be_selected_hold_up_nothing():
     def probability(chain, batch):
         return network(30) * (0.7, 1)[chain % 2]
 
-    assert "Monte Carlo error" in problems(probability)
+    assert "candidate_error" in problems(probability)
     assert not problems(probability, signed=0.6)
     assert not problems(lambda chain, batch: 0.5 * probability(chain, batch))
 
@@ -94,8 +95,8 @@ def test_the_edge_count_drifts_only_if_it_does_in_every_chain():
     assert not agreement.drifting(noise)
     assert not agreement.drifting(np.zeros((4, 500)))
     assert not agreement.drifting(noise + np.array([[3], [1], [1], [-1]]) * ramp)
-    assert "rising" in agreement.drifting(noise + ramp)[0]
-    assert "falling" in agreement.drifting(noise - ramp)[0]
+    assert "rising" in the_note(agreement.drifting(noise + ramp), "edge_count_drifting")
+    assert "falling" in the_note(agreement.drifting(noise - ramp), "edge_count_drifting")
 
 
 def test_a_count_that_wanders_widely_must_be_covered_unless_the_chains_are_long():

@@ -14,6 +14,7 @@ from phylobcg.network.scores import score
 from phylobcg.settings import Runtime, Settings
 from phylobcg.simulate.kinds import simulate
 from tests.model.chains import new_chain
+from tests.notes import codes, the_note
 
 SHORT = {"chains": 2, "burn_in": 50, "draws": 100}
 LONGER = {"chains": 2, "burn_in": 200, "draws": 400}
@@ -77,7 +78,8 @@ def test_each_hyperparameter_matters_to_just_the_methods_that_list_it(small, met
         changed = fit(**{name: 2 * default + 2})
         used = name in METHODS[method].hyperparameters
         assert (changed.probability != base.probability).any() == used, name
-        assert any(name in note for note in changed.notes) != used
+        assert ("hyperparameters_unused" in codes(changed.notes)) != used
+        assert used or name in the_note(changed.notes, "hyperparameters_unused")
 
 
 @pytest.mark.parametrize(
@@ -85,11 +87,11 @@ def test_each_hyperparameter_matters_to_just_the_methods_that_list_it(small, met
     [
         ({"method": "oracle"}, "--density"),
         ({"method": "glasso"}, "no 'glasso'"),
-        ({"rescale": True}, "no rescaling step"),
+        ({"rescale": True}, "rescale: adaptive"),
         ({"hyperparameters": {"h": 3}}, "no hyperparameter 'h'"),
         ({"hyperparameters": {"latent_dimension": 1.5}}, "whole number"),
         ({"hyperparameters": {"diagonal_rate": float("nan")}}, "positive number"),
-        ({"method": "dist", "sampler": "sparse"}, "no exact zeros"),
+        ({"method": "dist", "sampler": "sparse"}, "--sampler: dist"),
         ({"sampler": "sparse", "hyperparameters": {"spike_variance": 0.01}}, "sparse needs 0"),
         ({"sampler": "block", "hyperparameters": {"spike_variance": 0}}, "sparse needs 0"),
         ({"chains": 0}, "--chains"),
@@ -128,7 +130,7 @@ def test_the_collapsed_sampler_rescales_only_when_asked_since_that_diverges():
 )
 def test_a_published_method_warns_of_ties_that_would_mislead_it(kind, method, warned):
     network = phylobcg.fit(simulate(kind, 0)[0], method, rescale=False, **SHORT)
-    assert any("tied" in note for note in network.notes) == warned
+    assert ("ties_mislead" in codes(network.notes)) == warned
 
 
 @pytest.mark.parametrize("method", ["adaptive", "phylobcg", "dist"])

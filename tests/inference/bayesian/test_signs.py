@@ -88,5 +88,5 @@ def test_each_group_of_a_comparison_selects_by_sign():
 def test_a_published_method_selects_by_presence_and_refuses_to_sign():
     dataset = simulate("dense", 0, taxa=6)[0]
     assert phylobcg.fit(dataset, "dist", **SHORT).select == "presence"
-    with pytest.raises(phylobcg.InputError, match="--select: dist gives no probability of a sign"):
+    with pytest.raises(phylobcg.InputError, match="--select: dist"):
         phylobcg.fit(dataset, "dist", select="sign")

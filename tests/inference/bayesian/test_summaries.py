@@ -19,6 +19,7 @@ from phylobcg.settings import Settings
 from phylobcg.simulate.kinds import simulate
 from phylobcg.simulate.two_tables import simulate_tables
 from tests.model.chains import new_chain
+from tests.notes import codes
 
 
 @pytest.fixture(scope="module")
@@ -92,15 +93,15 @@ def test_rhat_and_ess_of_autoregressive_chains():
     ("rhat", "ess", "error", "expected"),
     [
         (1.01, 400, 0.01, []),
-        (1.02, 400, 0.01, ["R-hat"]),
-        (1.0, 399, 0.01, ["effective"]),
-        (1.0, 400, 0.011, ["Monte Carlo"]),
-        (None, None, None, ["too few"]),
+        (1.02, 400, 0.01, ["high_rhat"]),
+        (1.0, 399, 0.01, ["low_ess"]),
+        (1.0, 400, 0.011, ["edge_error"]),
+        (None, None, None, ["too_few_distinct_draws"]),
     ],
 )
 def test_each_criterion_can_fail(rhat, ess, error, expected):
-    found = diagnostics.problems({"intercept": rhat}, {"intercept": ess}, error)
-    assert all(word in problem for word, problem in zip(expected, found, strict=True))
+    problems = diagnostics.strict_problems({"intercept": rhat}, {"intercept": ess}, error)
+    assert codes(problems) == expected
 
 
 def test_alignment_undoes_rotations_and_reflections():
