@@ -14,7 +14,7 @@ from phylobcg.arrays import to_pairs
 from phylobcg.data.copula import normal_scores
 from phylobcg.data.subsets import with_samples
 from phylobcg.estimates.selection import select_edges
-from phylobcg.inference.bayesian.estimates import edge_probabilities, partial_correlations
+from phylobcg.inference.bayesian.posterior_means import edge_probabilities, partial_correlations
 from tests.model.chains import new_chain
 
 SPLITS = 3

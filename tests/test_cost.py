@@ -56,7 +56,7 @@ def test_the_cap_falls_with_the_size_and_the_budget_follows_it(sizes, taxa, cap)
     assert planned().max_draws == cap
     assert budget() == budget(draws=cap)
     assert planned(strict=True).max_draws == max(cap, planned(strict=True).first_look)
-    assert [planned(max_draws=own).max_draws for own in (7, 90_000)] == [7, 90_000]
+    assert [planned(max_draws=given_cap).max_draws for given_cap in (7, 90_000)] == [7, 90_000]
     assert (planned(draws=90_000).draws, planned(draws=90_000).max_draws) == (90_000, None)
 
 
@@ -76,10 +76,11 @@ def test_check_estimates_the_fit_and_names_a_filter_for_a_long_one(taxa, tmp_pat
         return CliRunner().invoke(app, command).stdout
 
     limit = json.loads(check("--json"))["estimate"]["max_taxa"]
-    assert "A default fit: roughly" in check()
-    assert f"ends at {default_cap(30, taxa):,} draws" in check()
-    assert (f"--max-taxa {limit} " in check()) == (taxa > 1000)
-    assert ("may not converge" in check()) == (taxa > 1000)
+    text = check()
+    assert "A default fit: roughly" in text
+    assert f"ends at {default_cap(30, taxa):,} draws" in text
+    assert (f"--max-taxa {limit} " in text) == (taxa > 1000)
+    assert ("may not converge" in text) == (taxa > 1000)
     if limit:
         assert json.loads(check("--json", "--max-taxa", str(limit)))["estimate"]["seconds"] <= 600
 

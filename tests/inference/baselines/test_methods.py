@@ -8,6 +8,7 @@ import pytest
 
 import phylobcg
 from phylobcg.inference.baselines import spiec_easi, spring
+from tests.notes import codes, the_note
 
 both_methods = pytest.mark.parametrize("method", ["spiec-easi", "spring"])
 
@@ -75,16 +76,16 @@ def test_an_end_of_the_path_is_reported(method):
     assert_valid(empty)
     assert not empty.selected.any()
     assert empty.details["penalty"] == pytest.approx(2.5)
-    assert "the smallest was used" in empty.notes[0]
+    assert codes(empty.notes) == ["smallest_penalty_stable"]
     unstable = phylobcg.fit(data, method, penalty_max=0.1)
     assert unstable.details["penalty_index"] == 1
-    assert "unstable even at the largest" in unstable.notes[0]
+    assert codes(unstable.notes) == ["largest_penalty_unstable"]
 
 
 @both_methods
 def test_covariates_that_go_unused_are_named(method):
     data = replace(dataset(counts(40, 10)), covariates=np.eye(40, 1), covariate_names=("diet",))
-    assert "does not adjust for diet" in phylobcg.fit(data, method).notes[-1]
+    assert "diet" in the_note(phylobcg.fit(data, method).notes, "covariates_unused")
 
 
 @both_methods
@@ -101,7 +102,7 @@ def test_spiec_easi_reads_proportions_as_the_counts_behind_them():
     scaled = phylobcg.fit(dataset(table / 1e4), "spiec-easi")
     np.testing.assert_allclose(scaled.partial_correlation, as_counts.partial_correlation, atol=1e-6)
     assert (as_counts.details["pseudocount"], scaled.details["pseudocount"]) == (1, 1e-4)
-    assert "0.0001, stood for one read" in scaled.notes[0]
+    assert "0.0001" in the_note(scaled.notes, "pseudocount_below_one")
 
 
 def test_subsamples_of_a_large_table():

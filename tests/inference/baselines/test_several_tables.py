@@ -5,6 +5,7 @@ import pytest
 
 from phylobcg import InputError, combine, fit
 from tests.data.cohort import FUNGI, METABOLITES, loaded
+from tests.notes import codes, the_note
 
 
 def coefficients(dataset, method):
@@ -42,6 +43,6 @@ def test_spiec_easi_refuses_what_has_no_log_ratios():
 @pytest.mark.parametrize("method", ["spring", "spiec-easi"])
 def test_ignored_subjects_are_pointed_out(method):
     dataset = loaded(subject="person")
-    assert "ignores the subjects" in " ".join(fit(dataset, method, subsamples=2).notes)
+    assert the_note(fit(dataset, method, subsamples=2).notes, "dependence_ignored").is_warning
     alone = replace(dataset, subjects=dataset.samples)
-    assert "subjects" not in " ".join(fit(alone, method, subsamples=2).notes)
+    assert "dependence_ignored" not in codes(fit(alone, method, subsamples=2).notes)

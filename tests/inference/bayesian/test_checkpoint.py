@@ -12,6 +12,8 @@ from numpy.testing import assert_array_equal
 import phylobcg
 from phylobcg.errors import StorageError
 from phylobcg.inference.bayesian import checkpoint as checkpoint_module
+from phylobcg.methods import METHODS
+from phylobcg.settings import FIRST_LOOK
 from phylobcg.simulate.kinds import simulate
 from tests.model.chains import new_chain
 
@@ -26,32 +28,41 @@ def dataset():
 @pytest.fixture(autouse=True)
 def with_a_second_round(monkeypatch):
     """These chains would pass their first look, at 500 draws."""
-    monkeypatch.setattr("phylobcg.inference.bayesian.agreement._FEWEST_DRAWS", 600)
+    monkeypatch.setattr("phylobcg.inference.bayesian.stopping_rule._FEWEST_DRAWS", 600)
 
 
 def interrupted_fit(dataset, path, after, **settings):
+    """Returns its reports of progress."""
+    reports = []
+
     def interrupt(progress):
+        reports.append(progress)
         if progress.done >= after:
             raise KeyboardInterrupt
 
     with pytest.raises(KeyboardInterrupt):
         phylobcg.fit(dataset, checkpoint=path, progress=interrupt, **SETTINGS | settings)
+    return reports
 
 
 @pytest.mark.parametrize("method", ["adaptive", "phylobcg"])
 def test_a_fit_resumes_exactly_from_burn_in_sampling_and_a_later_round(dataset, method, tmp_path):
-    whole = phylobcg.fit(dataset, method, **SETTINGS)
-    for after in 100, 1000, 1700 if method == "adaptive" else 4700:
-        path, reports = tmp_path / f"{after}.npz", []
-        interrupted_fit(dataset, path, after, method=method)
-        resumed = phylobcg.fit(
-            dataset, method, checkpoint=path, progress=reports.append, **SETTINGS
-        )
-        assert reports[0].done >= after
-        assert_array_equal(resumed.probability, whole.probability)
-        assert_array_equal(resumed.partial_correlation, whole.partial_correlation)
-        assert_array_equal(resumed.estimates.upper, whole.estimates.upper)
-        assert resumed.posterior.diagnostics == whole.posterior.diagnostics
+    """One fit is interrupted in each of the three, and must end as one that never was."""
+    first_look = FIRST_LOOK["network" if METHODS[method].converges else "strict"]
+    settings = SETTINGS | {"method": method, "burn_in": 50, "max_draws": first_look + 120}
+    path, reached = tmp_path / "chains.npz", 0
+    for after in 10, 2 * (50 + 1), 2 * (50 + first_look + 1):
+        reports = interrupted_fit(dataset, path, after, **settings)
+        assert reports[0].done >= reached
+        reached = after
+    reports = []
+    resumed = phylobcg.fit(dataset, checkpoint=path, progress=reports.append, **settings)
+    whole = phylobcg.fit(dataset, **settings)
+    assert reports[0].done >= reached
+    assert_array_equal(resumed.probability, whole.probability)
+    assert_array_equal(resumed.partial_correlation, whole.partial_correlation)
+    assert_array_equal(resumed.estimates.upper, whole.estimates.upper)
+    assert resumed.posterior.diagnostics == whole.posterior.diagnostics
 
 
 @pytest.mark.parametrize(("taxa", "is_due"), [(10, True), (300, False)])
@@ -90,8 +101,12 @@ def test_a_cap_that_the_chains_have_passed_ends_them_and_loses_no_draw(dataset, 
 
 @pytest.mark.parametrize("change", ["values", "subjects", "tree", "seed", "prior", "code", "fdr"])
 def test_only_the_same_fit_uses_a_checkpoint(dataset, change, tmp_path, monkeypatch):
-    path, reports, settings = tmp_path / "chains.npz", [], SETTINGS | {"max_draws": 100}
-    interrupted_fit(dataset, path, 100, **settings)
+    path, reports, settings = (
+        tmp_path / "chains.npz",
+        [],
+        SETTINGS | {"burn_in": 10, "max_draws": 5},
+    )
+    interrupted_fit(dataset, path, 2, **settings)
     if change == "values":
         dataset = replace(dataset, values=dataset.values[::-1])
     elif change == "subjects":
@@ -111,7 +126,7 @@ def test_only_the_same_fit_uses_a_checkpoint(dataset, change, tmp_path, monkeypa
 @pytest.mark.parametrize("share", [0, 0.01, 0.5, 0.999])
 def test_a_truncated_checkpoint_is_named_and_left_alone(dataset, share, tmp_path):
     path = tmp_path / "chains.npz"
-    interrupted_fit(dataset, path, 100)
+    interrupted_fit(dataset, path, 2)
     stump = path.read_bytes()[: int(share * path.stat().st_size)]
     path.write_bytes(stump)
     with pytest.raises(StorageError, match=r"chains\.npz.*truncated.*Delete it"):

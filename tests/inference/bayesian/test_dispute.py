@@ -9,8 +9,8 @@ from scipy.stats import sem
 from phylobcg.arrays import from_pairs
 from phylobcg.data.dataset import Dataset
 from phylobcg.inference.bayesian.diagnostics import diagnose
-from phylobcg.inference.bayesian.estimates import edge_probabilities
 from phylobcg.inference.bayesian.merging import merge
+from phylobcg.inference.bayesian.posterior_means import edge_probabilities
 from phylobcg.inference.bayesian.preparation import Prepared
 from phylobcg.network.result import Network
 from phylobcg.render.dispute import summarise_dispute

@@ -26,6 +26,7 @@ def independent(rng, taxa, samples=300, steepness=1.8):
 
 
 @pytest.mark.parametrize(("taxa", "steepness"), [(6, 1.8), (12, 1.8), (20, 3)])
+@pytest.mark.statistical
 def test_independent_taxa_give_no_edge(taxa, steepness):
     """At a level of 0.05, four or more sets of eight have an edge with a chance of 0.0004."""
     rng = np.random.default_rng(0)
@@ -33,6 +34,7 @@ def test_independent_taxa_give_no_edge(taxa, steepness):
     assert sum(network.selected.any() for network in fits) < 4
 
 
+@pytest.mark.statistical
 def test_a_small_second_table_gives_no_edge_within_itself():
     rng, sets_with_edges = np.random.default_rng(0), 0
     for _ in range(8):
@@ -44,6 +46,7 @@ def test_a_small_second_table_gives_no_edge_within_itself():
     assert sets_with_edges < 4
 
 
+@pytest.mark.statistical
 def test_groups_whose_dominant_taxa_differ_share_no_edge_and_differ_in_none():
     rng, sets_with_findings = np.random.default_rng(0), 0
     for _ in range(8):
@@ -59,6 +62,7 @@ def test_groups_whose_dominant_taxa_differ_share_no_edge_and_differ_in_none():
     assert sets_with_findings < 5
 
 
+@pytest.mark.statistical
 def test_a_network_of_few_taxa_is_found_at_its_error_rate():
     edges = false = 0
     for seed in range(20):

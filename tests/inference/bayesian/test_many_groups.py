@@ -3,14 +3,19 @@
 from dataclasses import replace
 
 import numpy as np
+import pytest
 from numpy.testing import assert_allclose
 
 import phylobcg
 from phylobcg.arrays import to_pairs
 from phylobcg.data.groups import split
-from phylobcg.inference.bayesian.estimates import agreement, difference_batches, edge_probabilities
+from phylobcg.inference.bayesian.batch_means import joined, probabilities
+from phylobcg.inference.bayesian.posterior_means import (
+    agreement,
+    difference_batches,
+    edge_probabilities,
+)
 from phylobcg.inference.bayesian.preparation import Prepared
-from phylobcg.inference.bayesian.probabilities import joined, probabilities
 from phylobcg.model.adaptive.state import part_of
 from phylobcg.settings import Settings
 from phylobcg.simulate.grouped_reads import simulate_many
@@ -19,6 +24,7 @@ from tests.chance import most_by_chance
 SHORT = {"fdr": 0.1, "chains": 1, "burn_in": 100, "draws": 300}
 
 
+@pytest.mark.statistical
 def test_the_group_that_lacks_edges_is_named_and_they_leave_the_consensus():
     """An edge that differs may be taken for one that only weakens, so single pairs prove little."""
     selected, false, named, lacked_consensus, shared = 0, 0, [], [], 0

@@ -26,10 +26,12 @@ def small():
 
 
 def test_the_seed_decides_the_result_and_the_cores_do_not(small):
-    one, two = (phylobcg.fit(small, chains=3, max_draws=300, cores=cores) for cores in (1, 2))
+    one, two = (
+        phylobcg.fit(small, chains=3, burn_in=20, max_draws=120, cores=cores) for cores in (1, 2)
+    )
     assert_array_equal(one.probability, two.probability)
     assert_array_equal(one.estimates.lower, two.estimates.lower)
-    other = phylobcg.fit(small, chains=3, max_draws=300, seed=1)
+    other = phylobcg.fit(small, chains=3, burn_in=20, max_draws=120, seed=1)
     assert (other.probability != one.probability).any()
 
 
@@ -129,7 +131,7 @@ def test_the_collapsed_sampler_rescales_only_when_asked_since_that_diverges():
     ],
 )
 def test_a_published_method_warns_of_ties_that_would_mislead_it(kind, method, warned):
-    network = phylobcg.fit(simulate(kind, 0)[0], method, rescale=False, **SHORT)
+    network = phylobcg.fit(simulate(kind, 0)[0], method, rescale=False, burn_in=0, draws=1)
     assert ("ties_mislead" in codes(network.notes)) == warned
 
 

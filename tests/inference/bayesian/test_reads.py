@@ -13,6 +13,7 @@ from phylobcg.simulate import reads
 from phylobcg.simulate.kinds import simulate
 from phylobcg.simulate.series import as_independent, undeclared
 from phylobcg.simulate.two_tables import simulate_tables
+from tests.notes import the_note
 
 SHORT = {"chains": 1, "burn_in": 100, "draws": 200}
 
@@ -51,7 +52,7 @@ def test_subjects_keep_the_error_rate_whether_they_are_named_or_found():
     assert false_edges_are_within_the_level(found.selected, truth)
     assert not false_edges_are_within_the_level(ignored.selected, truth)
     assert not named.notes and not ignored.notes
-    assert "--subject none" in found.notes[0]
+    assert "--subject none" in the_note(found.notes, "design_adopted")
 
 
 @pytest.mark.parametrize("kind", ["plain", "heavy", "habitats", "runs"])

@@ -81,7 +81,9 @@ def test_each_group_of_a_comparison_selects_by_sign():
     dataset = simulate_groups(0, samples=60, taxa=10, removed=2)[0]
     for rule in "sign", "presence":
         keywords = {} if rule == "sign" else {"select": rule}
-        comparison = phylobcg.compare(dataset, GROUP_COLUMN, **SHORT, **keywords)
+        comparison = phylobcg.compare(
+            dataset, GROUP_COLUMN, chains=1, burn_in=0, draws=5, **keywords
+        )
         assert [network.select for network in comparison.networks] == [rule, rule]
 
 

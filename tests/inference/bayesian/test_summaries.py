@@ -9,12 +9,12 @@ from phylobcg.arrays import from_pairs, to_pairs
 from phylobcg.data.copula import normal_scores
 from phylobcg.estimates.selection import select_edges
 from phylobcg.inference.bayesian import diagnostics
-from phylobcg.inference.bayesian.estimates import edge_probabilities, partial_correlations
-from phylobcg.inference.bayesian.factors import aligned_mean
+from phylobcg.inference.bayesian.alignment import aligned_mean
+from phylobcg.inference.bayesian.batch_means import standard_errors
+from phylobcg.inference.bayesian.kept_draws import summarise
 from phylobcg.inference.bayesian.plan import make_plan
-from phylobcg.inference.bayesian.probabilities import standard_errors
-from phylobcg.inference.bayesian.summary import summarise
-from phylobcg.model.record import filled
+from phylobcg.inference.bayesian.posterior_means import edge_probabilities, partial_correlations
+from phylobcg.model.record import filled_rows
 from phylobcg.settings import Settings
 from phylobcg.simulate.kinds import simulate
 from phylobcg.simulate.two_tables import simulate_tables
@@ -58,7 +58,9 @@ def test_a_summary_holds_each_chains_draws_without_a_second_copy(dataset, draws)
     chains = [new_chain(dataset, "adaptive", burn_in=5, kept=8, number=i) for i in range(3)]
     for chain in chains:
         chain.advance(draws)
-    expected = [filled(chain.records[0].partial_correlations, draws).copy() for chain in chains]
+    expected = [
+        filled_rows(chain.records[0].partial_correlations, draws).copy() for chain in chains
+    ]
     diagnosis = diagnostics.diagnose(chains, make_plan(Settings()))
     for _ in range(2):
         kept = summarise(chains, diagnosis).partial_correlation_draws
@@ -66,6 +68,7 @@ def test_a_summary_holds_each_chains_draws_without_a_second_copy(dataset, draws)
         assert all(np.shares_memory(kept, own.records[0].partial_correlations) for own in chains)
 
 
+@pytest.mark.statistical
 def test_monte_carlo_errors_match_the_scatter_between_chains(dataset):
     chains = [
         new_chain(dataset, "oracle", sampler="collapsed", burn_in=200, number=i) for i in range(40)

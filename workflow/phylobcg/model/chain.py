@@ -52,8 +52,6 @@ class Chain(ABC):
     agreement: tuple[NDArray, NDArray] | None = None
     """With several groups, counts of draws by pair: of each sign in all groups, and of each group
     standing apart."""
-    cautious_errors = False
-    """Whether a reported Monte Carlo error also counts the scatter between whole chains."""
     edgeless_sweeps = 0
     """The number of sweeps at the start of burn-in that draw no edges. They are too quick to time a
     fit by."""

@@ -67,7 +67,7 @@ def new_record(taxa: int, dimension: int, traced: int, kept: int) -> Record:
 
 
 @in_place
-def spacing(capacity: int, draws: int) -> int:
+def thinning_interval(capacity: int, draws: int) -> int:
     """Return the thinning interval of a buffer of this capacity that has been offered `draws`."""
     step = 1
     while draws > capacity * step:
@@ -78,17 +78,17 @@ def spacing(capacity: int, draws: int) -> int:
 @in_place
 def slot_for(buffer: NDArray, draw: int) -> int:
     """Return the row for this draw (from 0), after making room, or −1 if it is thinned away."""
-    step = spacing(len(buffer), draw + 1)
-    if step > spacing(len(buffer), draw):
+    step = thinning_interval(len(buffer), draw + 1)
+    if step > thinning_interval(len(buffer), draw):
         for i in range(len(buffer) // 2):
             for k in range(buffer.shape[1]):
                 buffer[i, k] = buffer[2 * i, k]
     return -1 if draw % step else draw // step
 
 
-def filled(buffer: NDArray, draws: int) -> NDArray:
+def filled_rows(buffer: NDArray, draws: int) -> NDArray:
     """Return the rows of a buffer that hold kept draws, once it has been offered `draws`."""
-    return buffer[: math.ceil(draws / spacing(len(buffer), draws))]
+    return buffer[: math.ceil(draws / thinning_interval(len(buffer), draws))]
 
 
 @in_place
@@ -138,8 +138,8 @@ def add_to_batches(draw: int, probabilities: Floats, sums: BatchSums) -> None:
     batches, current = sums.batches, sums.current
     for j in range(len(current)):
         add_row(current, j, 1.0, probabilities, j)
-    size = spacing(BATCHES, draw + 1)
-    if size > spacing(BATCHES, draw):
+    size = thinning_interval(BATCHES, draw + 1)
+    if size > thinning_interval(BATCHES, draw):
         for i in range(BATCHES // 2):
             for pair in range(batches.shape[1]):
                 batches[i, pair] = batches[2 * i, pair] + batches[2 * i + 1, pair]

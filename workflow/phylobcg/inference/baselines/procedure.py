@@ -7,12 +7,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from phylobcg.arrays import Floats, Integers, to_pairs
-from phylobcg.data.dataset import Dataset, ignored_subjects
+from phylobcg.data.dataset import Dataset
 from phylobcg.data.design.adoption import design_notes
 from phylobcg.inference.baselines import compile_kernels
 from phylobcg.inference.baselines.lasso import either_neighbour, larger_coefficient, penalty_path
 from phylobcg.inference.baselines.stars import Selection, draw_subsamples, select_penalty
+from phylobcg.inference.unadjusted import ignored_design_notes
 from phylobcg.network.result import Network
+from phylobcg.notes import Note
 from phylobcg.settings import Settings
 from phylobcg.support.streams import generator
 
@@ -22,27 +24,29 @@ class Baseline:
     """The choices in which the baselines differ."""
 
     correlate: Callable[[Floats], Floats]
-    """S, from any subset of the table's rows."""
+    """Returns the correlation matrix S of any subset of the table's rows."""
     penalty_ratio: float
     """The smallest penalty over the largest, unless the settings give another."""
     subsample_share: Callable[[int], float]
-    """Of n samples."""
+    """Returns the share of n samples that a subsample has."""
 
     def select(
         self, table: Floats, settings: Settings, subsamples: Integers
     ) -> tuple[Floats, Selection]:
-        """The penalty path, and StARS's choice from it with the given subsamples of rows."""
+        """Return the penalty path, and StARS's choice from it with the given subsamples of rows."""
         correlation = self.correlate(table)
         penalties = penalty_path(
             settings.penalty_max or np.abs(to_pairs(correlation)).max(),
             settings.penalty_ratio or self.penalty_ratio,
             settings.penalties,
         )
-        replicas = [self.correlate(table[rows]) for rows in subsamples]
-        return penalties, select_penalty(correlation, replicas, penalties, settings.stars_threshold)
+        subsampled = [self.correlate(table[rows]) for rows in subsamples]
+        return penalties, select_penalty(
+            correlation, subsampled, penalties, settings.stars_threshold
+        )
 
     def fit(self, table: Floats, dataset: Dataset, settings: Settings) -> Network:
-        """The network of `table`, which is `dataset` as this method transforms it."""
+        """Fit the network of `table`, which is `dataset` as this method transforms it."""
         compile_kernels()
         started = time.process_time()
         subsamples = draw_subsamples(
@@ -52,11 +56,7 @@ class Baseline:
             generator(settings.seed, "subsamples"),
         )
         penalties, selection = self.select(table, settings, subsamples)
-        notes = _path_notes(selection, settings.stars_threshold)
-        if names := ", ".join(dataset.covariate_names):
-            notes.append(
-                f"{settings.method} takes no covariates, so it does not adjust for {names}."
-            )
+        notes = design_notes(dataset) + _path_notes(selection, settings.stars_threshold)
         return Network(
             dataset=dataset,
             settings=settings,
@@ -77,21 +77,23 @@ class Baseline:
                     "edges": selection.edges,
                 },
             },
-            notes=design_notes(dataset) + notes + ignored_subjects(dataset, settings.method),
+            notes=notes + ignored_design_notes(dataset, settings.method),
         )
 
 
-def _path_notes(selection: Selection, threshold: float) -> list[str]:
-    """Say so if an end of the path, not stability, decided the penalty."""
+def _path_notes(selection: Selection, threshold: float) -> list[Note]:
+    """Return a note if an end of the path, not stability, decided the penalty."""
     if selection.instability[0] >= threshold:
-        return [
+        text = (
             f"The graph is unstable even at the largest penalty (instability "
             f"{selection.instability[0]:.3f}, threshold {threshold:g}), so that penalty was used. "
             "Raise --penalty-max or --stars-threshold."
-        ]
+        )
+        return [Note("largest_penalty_unstable", text)]
     if selection.instability[-1] < threshold:
-        return [
+        text = (
             f"No penalty reached the StARS threshold of {threshold:g}, so the smallest was used. "
             "Lower --penalty-ratio or --stars-threshold."
-        ]
+        )
+        return [Note("smallest_penalty_stable", text)]
     return []

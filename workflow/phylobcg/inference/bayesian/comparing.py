@@ -8,12 +8,12 @@ from phylobcg.analysis.between_groups.by_subject import by_subject
 from phylobcg.analysis.power import detectable_change
 from phylobcg.data.groups import Groups
 from phylobcg.estimates.estimates import JointEstimates
-from phylobcg.inference.bayesian.estimates import agreement, difference_batches
+from phylobcg.inference.bayesian.batch_means import joined, probabilities
+from phylobcg.inference.bayesian.kept_draws import interval
 from phylobcg.inference.bayesian.merging import merge
 from phylobcg.inference.bayesian.method import run_chains
+from phylobcg.inference.bayesian.posterior_means import agreement, difference_batches
 from phylobcg.inference.bayesian.preparation import Prepared
-from phylobcg.inference.bayesian.probabilities import joined, probabilities
-from phylobcg.inference.bayesian.summary import interval
 from phylobcg.network.comparison import Comparison
 from phylobcg.notes import warning
 from phylobcg.settings import Runtime, Settings
@@ -24,6 +24,7 @@ down to chance. Subjects who share one network give about 1."""
 
 
 def compare(groups: Groups, settings: Settings, runtime: Runtime) -> Comparison:
+    """Run the chains of all groups together, and return their networks and differences."""
     prepared = Prepared.of(groups.datasets, settings)
     chains, diagnoses = run_chains(prepared, runtime)
     networks = tuple(merge(prepared, chains, diagnoses))
@@ -54,7 +55,7 @@ def compare(groups: Groups, settings: Settings, runtime: Runtime) -> Comparison:
 
 
 def _tested_by_subject(comparison: Comparison) -> Comparison:
-    """Where subjects have networks of their own, a difference must also hold across subjects."""
+    """Add the test across subjects that a difference must pass if their networks differ."""
     networks, pairs = comparison.networks, comparison.estimates.pairs
     partial = np.mean([network.estimates.partial_correlation for network in networks], axis=0)
     edges = np.mean([network.estimates.probability for network in networks], axis=0)

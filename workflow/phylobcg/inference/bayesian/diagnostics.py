@@ -7,14 +7,9 @@ import numpy as np
 from phylobcg.arrays import Floats
 from phylobcg.estimates.estimates import Pairs
 from phylobcg.estimates.posterior import Diagnostics
-from phylobcg.inference.bayesian.agreement import (
-    UNEXPLORED,
-    drifting,
-    judge,
-    least_overlap,
-    unexplored,
-)
-from phylobcg.inference.bayesian.estimates import (
+from phylobcg.inference.bayesian.batch_means import joined, probabilities, standard_errors
+from phylobcg.inference.bayesian.plan import Plan
+from phylobcg.inference.bayesian.posterior_means import (
     difference_batches,
     edge_batches,
     edge_probabilities,
@@ -22,8 +17,13 @@ from phylobcg.inference.bayesian.estimates import (
     sign_probabilities,
     traces,
 )
-from phylobcg.inference.bayesian.plan import Plan
-from phylobcg.inference.bayesian.probabilities import joined, probabilities, standard_errors
+from phylobcg.inference.bayesian.stopping_rule import (
+    UNEXPLORED,
+    drifting,
+    judge,
+    least_overlap,
+    unexplored,
+)
 from phylobcg.model.chain import Chain
 from phylobcg.notes import Note, as_notes
 from phylobcg.support.mixing import finite, rhat_and_ess

@@ -5,18 +5,17 @@ from dataclasses import asdict
 
 from phylobcg.estimates.estimates import Estimates, Pairs
 from phylobcg.estimates.posterior import Diagnostics
+from phylobcg.inference.bayesian.batch_means import cautious_errors, joined, standard_errors
 from phylobcg.inference.bayesian.dependence import dependence_notes
-from phylobcg.inference.bayesian.estimates import (
+from phylobcg.inference.bayesian.kept_draws import interval, summarise
+from phylobcg.inference.bayesian.method_notes import notes_on
+from phylobcg.inference.bayesian.posterior_means import (
     edge_batches,
     edge_probabilities,
     partial_correlations,
     sign_probabilities,
 )
-from phylobcg.inference.bayesian.notes import notes_on
 from phylobcg.inference.bayesian.preparation import Prepared
-from phylobcg.inference.bayesian.probabilities import cautious_errors, joined, standard_errors
-from phylobcg.inference.bayesian.summary import interval, summarise
-from phylobcg.model.adaptive.chain import AdaptiveChain
 from phylobcg.model.chain import Chain
 from phylobcg.network.result import Network
 
@@ -36,14 +35,15 @@ def _network(
     constants = asdict(plan.hyperparameters)
     used = {k: v for k, v in constants.items() if k in settings.abilities.hyperparameters}
     density = settings.density if settings.abilities.needs_density else None
-    notes = notes_on(dataset, settings)
+    notes = notes_on(dataset, settings) + dependence_notes(dataset, chains[0], group)
     probability, signed = edge_probabilities(chains, group), None
     partial = pairs.from_matrix(partial_correlations(chains, group))
-    if adaptive := [chain for chain in chains if isinstance(chain, AdaptiveChain)]:
-        notes += dependence_notes(dataset, adaptive[0], group)
-        signed = sign_probabilities(adaptive, pairs, probability, partial, group)
+    if settings.abilities.signs:
+        signed = sign_probabilities(chains, pairs, probability, partial, group)
     runs = edge_batches(chains, group)
-    errors = cautious_errors(runs) if adaptive else standard_errors(joined(runs))
+    # The paper's methods report the errors from batch means alone.
+    is_published = settings.abilities.published
+    errors = standard_errors(joined(runs)) if is_published else cautious_errors(runs)
     posterior = summarise(chains, diagnostics, group)
     lower, upper = interval(posterior.partial_correlation_draws)
     return Network(

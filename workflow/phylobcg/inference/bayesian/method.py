@@ -10,7 +10,7 @@ from phylobcg.inference.bayesian.preparation import Prepared
 from phylobcg.inference.bayesian.sampling import Sampling
 from phylobcg.methods import METHODS
 from phylobcg.model.chain import Chain
-from phylobcg.model.record import spacing
+from phylobcg.model.record import thinning_interval
 from phylobcg.network.result import Network
 from phylobcg.settings import Runtime, Settings
 
@@ -36,4 +36,4 @@ def compile_kernels() -> None:
     one_by_engine = {method.engine: name for name, method in METHODS.items() if method.has_chains}
     for name in one_by_engine.values():
         Prepared.of([dataset], Settings(name, chains=1, density=0.5)).new_chain(0).compile()
-    spacing(2, 1)
+    thinning_interval(2, 1)

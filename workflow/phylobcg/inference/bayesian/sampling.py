@@ -7,10 +7,10 @@ from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 
 from phylobcg.estimates.posterior import Diagnostics
-from phylobcg.inference.bayesian.agreement import SETTLED_APART
 from phylobcg.inference.bayesian.checkpoint import Checkpoint
 from phylobcg.inference.bayesian.diagnostics import diagnose, growth, has_problem
 from phylobcg.inference.bayesian.plan import Plan
+from phylobcg.inference.bayesian.stopping_rule import SETTLED_APART
 from phylobcg.model.chain import Chain
 from phylobcg.notes import Note
 from phylobcg.settings import Progress, Runtime, duration, usable_cores

@@ -24,7 +24,7 @@ from phylobcg.model.chain import LARGEST_PRECISION, Chain, FactorDraws, Mapper
 from phylobcg.model.numerics.blocks import add_to
 from phylobcg.model.record import (
     add_to_batches,
-    filled,
+    filled_rows,
     new_batch_sums,
     new_record,
     record_draw,
@@ -37,7 +37,6 @@ enough."""
 
 
 class AdaptiveChain(Chain):
-    cautious_errors = True
     agreement: Agreement
 
     def __init__(self, problem: Problem, seed: int, number: int, burn_in: int, kept: int) -> None:
@@ -139,7 +138,7 @@ class AdaptiveChain(Chain):
         data, taxa, hidden = self.problem.groups[group], self.problem.taxa, self.problem.factors
         if not len(data.slopes) + hidden:
             return None
-        draws = filled(self.factor_draws[group], self.draws)
+        draws = filled_rows(self.factor_draws[group], self.draws)
         draws = draws.reshape(len(draws), hidden, taxa + data.samples)
         scores = self.state.latents[group].scores[:taxa, : data.samples]
         return FactorDraws(data.slopes, data.scales, draws, scores.var(axis=1).sum())

@@ -55,7 +55,9 @@ def samples_figure(
         "Selecting few edges keeps it low, so see the MCC too." if metric == "fdr" else "",
         _only_told(kinds, methods),
         marks.NO_LEVEL if baselines else "",
-        "Oracle is told the true share of edges." if "oracle" in methods else "",
+        "Oracle is told the true share of edges."
+        if any(METHODS[method].needs_density for method in methods)
+        else "",
         f"Fits that failed and are left out: {', '.join(counts)}." if counts else "",
     )
     return figure, table

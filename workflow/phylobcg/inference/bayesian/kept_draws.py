@@ -1,4 +1,4 @@
-"""From finished chains to the uncertainty of one group's estimates, and its thinned draws."""
+"""The thinned draws of finished chains: one group's `Posterior`, and its credible intervals."""
 
 from collections.abc import Sequence
 
@@ -7,18 +7,18 @@ from numpy.typing import NDArray
 
 from phylobcg.arrays import Floats
 from phylobcg.estimates.posterior import Diagnostics, Posterior
-from phylobcg.inference.bayesian.estimates import edge_batches, traces
-from phylobcg.inference.bayesian.factors import mean_factors, mean_positions
-from phylobcg.inference.bayesian.probabilities import chain_range
-from phylobcg.model.adaptive.chain import AdaptiveChain
+from phylobcg.inference.bayesian.alignment import mean_factors, mean_positions
+from phylobcg.inference.bayesian.batch_means import chain_range
+from phylobcg.inference.bayesian.posterior_means import edge_batches, traces
 from phylobcg.model.chain import Chain
-from phylobcg.model.record import filled, spacing
+from phylobcg.model.record import filled_rows, thinning_interval
 
 _PAIRS_AT_ONCE = 4096
+"""The pairs whose draws are sorted together. Sorting copies them, so this bounds the memory."""
 
 
 def interval(draws: NDArray) -> Floats:
-    """2 x pairs, in pieces because sorting copies the draws."""
+    """Return the ends of each pair's 95% credible interval, as 2 x pairs."""
     flat = draws.reshape(-1, draws.shape[-1])
     ends, varying = np.zeros((2, flat.shape[1])), np.flatnonzero(flat.any(axis=0))
     for start in range(0, len(varying), _PAIRS_AT_ONCE):
@@ -30,27 +30,27 @@ def interval(draws: NDArray) -> Floats:
 
 
 def _gathered_draws(chains: Sequence[Chain], group: int) -> NDArray:
-    """chains x kept draws x pairs. Each chain lets go of its own copy as soon as that is in."""
-    shape = filled(chains[0].records[group].partial_correlations, chains[0].draws).shape
+    """Return chains x kept draws x pairs. Each chain drops its copy as soon as that is gathered."""
+    shape = filled_rows(chains[0].records[group].partial_correlations, chains[0].draws).shape
     draws = np.empty((len(chains), *shape), dtype=np.float32)
-    for chain, own in zip(chains, draws, strict=True):
-        own[:] = filled(chain.records[group].partial_correlations, chain.draws)
-        chain.records[group] = chain.records[group]._replace(partial_correlations=own)
+    for chain, chain_draws in zip(chains, draws, strict=True):
+        chain_draws[:] = filled_rows(chain.records[group].partial_correlations, chain.draws)
+        chain.records[group] = chain.records[group]._replace(partial_correlations=chain_draws)
     return draws
 
 
 def summarise(chains: Sequence[Chain], diagnostics: Diagnostics, group: int = 0) -> Posterior:
-    """The chains must not be advanced afterwards."""
+    """Return a group's `Posterior`. The chains must not be advanced afterwards."""
     draws = _gathered_draws(chains, group)
     first, records = chains[0], [chain.records[group] for chain in chains]
     taxa, positions = len(records[0].precision), None
-    adaptive = [chain for chain in chains if isinstance(chain, AdaptiveChain)]
-    factors = mean_factors(adaptive, group) if adaptive else None
-    if "tree_scale" in first.traced:
-        table = adaptive[0].problem.tree.table[:taxa] if adaptive else np.zeros(taxa)
-        positions = np.concatenate([filled(record.positions, first.draws) for record in records])
+    factors = mean_factors(chains, group)
+    if (table := first.position_tables) is not None:
+        positions = np.concatenate(
+            [filled_rows(record.positions, first.draws) for record in records]
+        )
         positions = mean_positions(positions.reshape(len(positions), taxa, -1), table)
-    strengths = np.concatenate([filled(record.strengths, first.draws) for record in records])
+    strengths = np.concatenate([filled_rows(record.strengths, first.draws) for record in records])
     return Posterior(
         chains=len(chains),
         burn_in=first.burn_in,
@@ -58,7 +58,7 @@ def summarise(chains: Sequence[Chain], diagnostics: Diagnostics, group: int = 0)
         diagnostics=diagnostics,
         positions=positions,
         traces=traces(chains, group),
-        trace_step=spacing(len(records[0].traces), first.draws),
+        trace_step=thinning_interval(len(records[0].traces), first.draws),
         partial_correlation_draws=draws,
         factors=factors,
         strength_draws=strengths.astype(np.float32),

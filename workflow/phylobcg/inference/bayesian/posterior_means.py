@@ -6,14 +6,14 @@ import numpy as np
 
 from phylobcg.arrays import Floats
 from phylobcg.estimates.estimates import Pairs
-from phylobcg.inference.bayesian.probabilities import Batch, batches_of, joined, probabilities
+from phylobcg.inference.bayesian.batch_means import Batch, batches_of, joined, probabilities
 from phylobcg.model.chain import Chain
-from phylobcg.model.record import filled
+from phylobcg.model.record import filled_rows
 
 
 def traces(chains: Sequence[Chain], group: int = 0) -> dict[str, Floats]:
     """Return the trace of each of the model's scalars, as chains x kept draws."""
-    stacked = np.stack([filled(chain.records[group].traces, chain.draws) for chain in chains])
+    stacked = np.stack([filled_rows(chain.records[group].traces, chain.draws) for chain in chains])
     return {name: stacked[:, :, column] for name, column in chains[0].traced.items()}
 
 

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from phylobcg.arrays import Floats, to_pairs
-from phylobcg.model.record import BATCHES, BatchSums, spacing
+from phylobcg.model.record import BATCHES, BatchSums, thinning_interval
 
 
 class Batch(NamedTuple):
@@ -20,7 +20,7 @@ class Batch(NamedTuple):
 
 def batches_of(batch_sums: BatchSums, draws: int) -> list[Batch]:
     """Return a chain's batches in the order in which they were drawn, with any incomplete one."""
-    size = spacing(BATCHES, draws)
+    size = thinning_interval(BATCHES, draws)
     complete, rest = divmod(draws, size)
     batches = [Batch(sums, size) for sums in batch_sums.batches[:complete]]
     if rest:

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 import phylobcg
-from phylobcg.inference.bayesian import agreement, sampling
-from phylobcg.inference.bayesian.probabilities import (
+from phylobcg.inference.bayesian import sampling, stopping_rule
+from phylobcg.inference.bayesian.batch_means import (
     Batch,
     cautious_errors,
     joined,
@@ -32,7 +32,7 @@ def runs_of(probability, chains=4, draws=400):
 
 
 def problems(*arguments, signed=1.0, **keywords):
-    return codes(agreement.judge(runs_of(*arguments, **keywords), signed).problems)
+    return codes(stopping_rule.judge(runs_of(*arguments, **keywords), signed).problems)
 
 
 @pytest.mark.parametrize("edges", [0, 1, 100])
@@ -47,14 +47,14 @@ def test_any_chains_with_another_explanation_are_noticed(odd):
         return network(100, first=20 * (chain in odd))
 
     assert "candidate_error" in problems(probability)
-    assert agreement.SETTLED_APART.code not in problems(probability)
-    assert agreement.SETTLED_APART.code in problems(probability, draws=4000)
+    assert stopping_rule.SETTLED_APART.code not in problems(probability)
+    assert stopping_rule.SETTLED_APART.code in problems(probability, draws=4000)
 
 
 def test_a_drift_that_all_chains_share_is_noticed():
     found = problems(lambda chain, batch: network(100 + 10 * batch), draws=4000)
     assert "probabilities_drifting" in found
-    assert agreement.SETTLED_APART.code not in found
+    assert stopping_rule.SETTLED_APART.code not in found
 
 
 def test_an_empty_selection_does_not_hide_unsettled_probabilities():
@@ -65,7 +65,7 @@ def test_pairs_at_the_cutoff_hold_up_nothing_although_the_halves_select_otherwis
     def probability(chain, batch):
         return np.where(np.arange(PAIRS) < 10, (0.945, 0.955)[chain % 2], 0.001)
 
-    assert agreement.least_overlap(runs_of(probability)) == 0
+    assert stopping_rule.least_overlap(runs_of(probability)) == 0
     assert not problems(probability)
 
 
@@ -92,20 +92,20 @@ def test_errors_cover_a_slow_chain_whose_batches_understate_them():
 
 def test_the_edge_count_drifts_only_if_it_does_in_every_chain():
     noise, ramp = np.random.default_rng(0).normal(100, 10, (4, 500)), np.linspace(0, 40, 500)
-    assert not agreement.drifting(noise)
-    assert not agreement.drifting(np.zeros((4, 500)))
-    assert not agreement.drifting(noise + np.array([[3], [1], [1], [-1]]) * ramp)
-    assert "rising" in the_note(agreement.drifting(noise + ramp), "edge_count_drifting")
-    assert "falling" in the_note(agreement.drifting(noise - ramp), "edge_count_drifting")
+    assert not stopping_rule.drifting(noise)
+    assert not stopping_rule.drifting(np.zeros((4, 500)))
+    assert not stopping_rule.drifting(noise + np.array([[3], [1], [1], [-1]]) * ramp)
+    assert "rising" in the_note(stopping_rule.drifting(noise + ramp), "edge_count_drifting")
+    assert "falling" in the_note(stopping_rule.drifting(noise - ramp), "edge_count_drifting")
 
 
 def test_a_count_that_wanders_widely_must_be_covered_unless_the_chains_are_long():
     wide = np.random.default_rng(0).normal(100, 30, (4, 500))
-    assert agreement.unexplored(wide, 8, 500)
-    assert not agreement.unexplored(wide, 40, 500)
-    assert not agreement.unexplored(wide, 8, 2000)
-    assert not agreement.unexplored(wide + 1000, 8, 500)
-    assert not agreement.unexplored(wide / 100, 8, 500)
+    assert stopping_rule.unexplored(wide, 8, 500)
+    assert not stopping_rule.unexplored(wide, 40, 500)
+    assert not stopping_rule.unexplored(wide, 8, 2000)
+    assert not stopping_rule.unexplored(wide + 1000, 8, 500)
+    assert not stopping_rule.unexplored(wide / 100, 8, 500)
 
 
 def test_a_fit_stops_once_its_network_has_settled_and_is_diagnosed_once_a_look(monkeypatch):
@@ -131,7 +131,7 @@ def test_only_a_cap_of_the_users_keeps_chains_going_that_have_settled_apart(
 ):
     monkeypatch.setattr(
         "phylobcg.inference.bayesian.diagnostics.judge",
-        lambda *_: (0.03, 0.025, [agreement.SETTLED_APART]),
+        lambda *_: (0.03, 0.025, [stopping_rule.SETTLED_APART]),
     )
     fit = phylobcg.fit(simulate("independent", 0, taxa=5)[0], chains=1, burn_in=0, max_draws=cap)
     assert (fit.converged, fit.posterior.draws) == (False, draws)
@@ -140,7 +140,9 @@ def test_only_a_cap_of_the_users_keeps_chains_going_that_have_settled_apart(
 @pytest.mark.parametrize(("length", "promises"), [("draws", True), ("max_draws", False)])
 def test_a_countdown_is_only_to_an_end_that_is_known(length, promises):
     reports = []
-    phylobcg.fit(simulate("independent", 0, taxa=5)[0], progress=reports.append, **{length: 600})
+    phylobcg.fit(
+        simulate("independent", 0, taxa=5)[0], chains=1, progress=reports.append, **{length: 600}
+    )
     first = next(str(report) for report in reports if report.seconds_left is not None)
     assert first.endswith(" left") == promises
     assert ("next check of convergence" in first) != promises

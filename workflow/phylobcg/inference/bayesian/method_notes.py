@@ -4,8 +4,9 @@ import numpy as np
 
 from phylobcg.arrays import Floats
 from phylobcg.data.copula import normal_scores
-from phylobcg.data.dataset import Dataset, ignored_subjects
+from phylobcg.data.dataset import Dataset
 from phylobcg.data.design.adoption import design_notes
+from phylobcg.inference.unadjusted import ignored_design_notes
 from phylobcg.model.published.problem import TWIN_BRANCH, twin_tips
 from phylobcg.notes import Note, as_notes
 from phylobcg.settings import Settings
@@ -43,11 +44,8 @@ def _prior_notes(dataset: Dataset, settings: Settings) -> list[Note]:
 
 
 def _unadjusted_notes(dataset: Dataset, settings: Settings) -> list[Note]:
-    name, notes = settings.method, []
-    if covariates := ", ".join(dataset.covariate_names):
-        text = f"{name} takes no covariates, so it does not adjust for {covariates}."
-        notes.append(Note("covariates_unused", text))
-    notes += ignored_subjects(dataset, name)
+    name = settings.method
+    notes = ignored_design_notes(dataset, name)
     if settings.hidden_factors:
         text = f"{name} has no hidden factors, so the number given has no effect."
         notes.append(Note("hidden_factors_unused", text))

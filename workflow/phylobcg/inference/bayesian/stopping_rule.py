@@ -13,7 +13,7 @@ import numpy as np
 
 from phylobcg.arrays import Floats
 from phylobcg.estimates.selection import select_edges
-from phylobcg.inference.bayesian.probabilities import (
+from phylobcg.inference.bayesian.batch_means import (
     Batch,
     cautious_errors,
     joined,
