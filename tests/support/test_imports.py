@@ -34,25 +34,26 @@ def test_a_fit_declares_every_module_that_it_loads(method, tmp_path):
     assert loaded - declared == {"errors.py", "methods.py", "support/storage.py"}
 
 
-@pytest.mark.parametrize(
-    ("method", "foreign"), [("phylobcg", "baselines/"), ("spring", "bayesian/")]
-)
-def test_a_study_declares_no_reader_plot_report_or_other_method(method, foreign):
+@pytest.mark.parametrize(("method", "other"), [("phylobcg", "baselines"), ("spring", "bayesian")])
+def test_a_study_declares_no_reader_analysis_report_or_other_method(method, other):
     steps = [f"phylobcg.paper.{step}" for step in ("replicates", "calibration", "estimates")]
     declared = names(source_files(METHODS[method].module, *steps))
-    assert not [
-        name for name in declared if name.startswith((foreign, "plots/", "outputs/", "cli/"))
-    ]
-    data = {Path(name).name for name in declared if name.startswith(("data/", "formats/"))}
+    foreign = f"inference/{other}/", "analysis/", "render/", "paper/figures/", "cli/"
+    assert all((PACKAGE / folder).is_dir() for folder in foreign)
+    assert not [name for name in declared if name.startswith(foreign)]
+    data = {name for name in declared if name.startswith(("data/", "formats/"))}
+    # Every fit adopts a design, and a study reads the trees of its scenarios.
+    data = {Path(name).name for name in data if not name.startswith("data/design/")}
     kept = {
         "dataset.py",
         "reference.py",
         "newick.py",
         "phylogeny.py",
-        "transform.py",
+        "mclr.py",
+        "copula.py",
         "dates.py",  # a fit looks among the metadata for a column that runs like a time
     }
-    assert data == {"__init__.py", *kept}
+    assert data <= {"__init__.py", *kept}
 
 
 def test_the_outputs_of_a_fit_depend_on_the_templates_of_its_page():

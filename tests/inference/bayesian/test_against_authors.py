@@ -45,15 +45,15 @@ def outlying(chain, ours):
     For one number, the squared distance over its expectation is F(1, chains − 1). A matrix sums
     many such terms, so we credit it with 3 degrees of freedom, which is cautious.
     """
-    found = []
+    names = []
     for name, value in chain.items():
         draws = np.array([other[name] for other in ours])
         expected = draws.var(axis=0, ddof=1).sum() * (1 + 1 / CHAINS)
         freedom = 3 if np.ndim(value) else 1
         limit = stats.f.ppf(0.998, freedom, freedom * (CHAINS - 1))
         if np.sum((value - draws.mean(axis=0)) ** 2) > limit * expected:
-            found.append(name)
-    return found
+            names.append(name)
+    return names
 
 
 @pytest.mark.parametrize("tree", ["tree02", "tree07"])

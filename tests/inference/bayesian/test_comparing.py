@@ -18,9 +18,9 @@ SHORT = {"fdr": 0.1, "chains": 1, "burn_in": 100, "draws": 300}
 def test_removed_edges_are_found_with_the_sign_that_they_had():
     dataset, truth = simulate_groups(0, samples=1000, taxa=30, removed=10)
     comparison = phylobcg.compare(dataset, "group", **SHORT)
-    found = comparison.selected.sum() / 2
-    assert found >= 4
-    assert (comparison.selected & ~truth).sum() / 2 <= 0.1 * found + 3 * np.sqrt(0.09 * found)
+    selected = comparison.selected.sum() / 2
+    assert selected >= 4
+    assert (comparison.selected & ~truth).sum() / 2 <= 0.1 * selected + 3 * np.sqrt(0.09 * selected)
     sure = comparison.probability > 0.99
     assert sure.any()
     assert (comparison.lower * comparison.difference > 0)[sure].all()
@@ -56,5 +56,5 @@ def test_what_zeros_cost_equals_the_variance_that_they_hide(zeros):
     dataset, _ = simulate_groups(0, samples=50, taxa=10, removed=0)
     abundance = np.ones((100, 10)) * (np.arange(100) >= 100 * zeros)[:, None]
     hidden = zeros * stats.truncnorm.var(-np.inf, stats.norm.ppf(zeros)) if zeros else 0
-    found = kept_information(replace(dataset, abundance=abundance))
-    assert_allclose(found, (1 - hidden) ** 2, rtol=1e-6)
+    kept = kept_information(replace(dataset, abundance=abundance))
+    assert_allclose(kept, (1 - hidden) ** 2, rtol=1e-6)

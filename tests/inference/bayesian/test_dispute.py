@@ -44,9 +44,11 @@ def merged(partners):
 @pytest.mark.parametrize("partners", [[3, 4, 3, 4], [3, 3, 3, 4]])
 def test_the_errors_in_the_table_are_those_of_chains_that_never_meet(partners):
     edges = merged(partners).edges().set_index(["source", "target"])["monte_carlo_error"]
-    each = np.array([from_pairs(edge_probabilities([own]), 6) for own in sampled(partners)[1]])
-    assert ((each[:, 2, 3:5] > 0.5) == np.equal.outer(partners, [3, 4])).all()
-    assert [edges["c", "d"], edges["c", "e"]] == pytest.approx(sem(each[:, 2, 3:5]), abs=1e-6)
+    by_chain = np.array(
+        [from_pairs(edge_probabilities([chain]), 6) for chain in sampled(partners)[1]]
+    )
+    assert ((by_chain[:, 2, 3:5] > 0.5) == np.equal.outer(partners, [3, 4])).all()
+    assert [edges["c", "d"], edges["c", "e"]] == pytest.approx(sem(by_chain[:, 2, 3:5]), abs=1e-6)
     assert edges["a", "b"] < 0.01
 
 
@@ -79,10 +81,10 @@ def test_the_shared_edges_follow_the_level_and_only_an_unconverged_fit_has_a_dis
     network = make_network(60, problems=["apart"])
     hub = int(network.at_fdr(0.02).selected.sum(axis=0).argmax())
     network = with_dispute(network, taxon=hub)
-    for own in network, network.at_fdr(0.02):
-        dispute, edges = summarise_dispute(own), own.selected.sum() // 2
-        assert dispute["edges_shared"] == edges - own.selected[hub].sum() < edges
-        assert dispute["leading_taxa"][0] == {"taxon": own.taxa[hub], "pairs": 59}
+    for at_level in network, network.at_fdr(0.02):
+        dispute, edges = summarise_dispute(at_level), at_level.selected.sum() // 2
+        assert dispute["edges_shared"] == edges - at_level.selected[hub].sum() < edges
+        assert dispute["leading_taxa"][0] == {"taxon": at_level.taxa[hub], "pairs": 59}
     assert summarise_dispute(with_dispute(make_network(60), taxon=0)) is None
     assert summarise_dispute(make_network(60, problems=["stored by an earlier version"])) is None
 

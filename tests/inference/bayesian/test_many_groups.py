@@ -30,14 +30,18 @@ def test_the_group_that_lacks_edges_is_named_and_they_leave_the_consensus():
     selected, false, named, lacked_consensus, shared = 0, 0, [], [], 0
     for seed in range(3):
         drawn = simulate_many(seed, [1000] * 3, taxa=24, removed=12)
-        found = phylobcg.compare(drawn.dataset, "group", **SHORT | {"draws": 150})
-        lacked = drawn.differing(found.taxa)
-        selected += found.selected.sum() / 2
-        false += (found.selected & ~lacked).sum() / 2
-        sure = np.triu(lacked & (found.probability > 0.95))
-        named += [found.levels[g] == drawn.lacking for g in found.departure.argmax(axis=0)[sure]]
-        lacked_consensus += found.consensus_probability[sure].tolist()
-        shared += (found.consensus_probability[drawn.consensus(found.taxa)] > 0.9).sum() / 2
+        comparison = phylobcg.compare(drawn.dataset, "group", **SHORT | {"draws": 150})
+        lacked = drawn.differing(comparison.taxa)
+        selected += comparison.selected.sum() / 2
+        false += (comparison.selected & ~lacked).sum() / 2
+        sure = np.triu(lacked & (comparison.probability > 0.95))
+        named += [
+            comparison.levels[g] == drawn.lacking for g in comparison.departure.argmax(axis=0)[sure]
+        ]
+        lacked_consensus += comparison.consensus_probability[sure].tolist()
+        shared += (
+            comparison.consensus_probability[drawn.consensus(comparison.taxa)] > 0.9
+        ).sum() / 2
     assert len(named) >= 6 and shared > 15
     assert false <= most_by_chance(selected, 0.1)
     assert named.count(False) <= most_by_chance(len(named), 0.05)
@@ -50,7 +54,7 @@ def test_what_is_counted_equals_what_the_draws_show():
     first, *rest = split(drawn.dataset, "group").datasets
     taxa, hubs = len(first.taxa), np.argsort(drawn.consensus(first.taxa).sum(axis=0))[-2:]
     datasets = [replace(first, unseen=tuple(first.taxa[j] for j in hubs))]
-    datasets += [replace(own, unseen=()) for own in rest]
+    datasets += [replace(dataset, unseen=()) for dataset in rest]
     chain, draws = Prepared.of(datasets, Settings(burn_in=20)).new_chain(0), []
     for number in range(128):
         chain.advance(number + 1)

@@ -200,14 +200,14 @@ def test_adaptive_finds_next_to_nothing_where_there_is_nothing(kind):
 @pytest.mark.statistical
 def test_adaptive_keeps_its_error_rate_where_the_published_model_does_not():
     def false_share(method, sampler):
-        found = []
+        by_seed = []
         for seed in range(4):
             dataset, truth = simulate("clades", seed)
             network = phylobcg.fit(dataset, method, sampler=sampler, **LONGER)
-            found.append(score(*map(to_pairs, (truth, network.selected, network.probability))))
-        edges = sum(scores.edges for scores in found)
+            by_seed.append(score(*map(to_pairs, (truth, network.selected, network.probability))))
+        edges = sum(scores.edges for scores in by_seed)
         assert edges > 100
-        return sum(s.fdr * s.edges for s in found) / edges, np.sqrt(0.05 * 0.95 / edges)
+        return sum(s.fdr * s.edges for s in by_seed) / edges, np.sqrt(0.05 * 0.95 / edges)
 
     share, error = false_share("adaptive", "sparse")
     assert share < 0.05 + 3 * error

@@ -44,15 +44,15 @@ def test_factors_are_aligned_across_chains_and_find_the_habitats():
 
 def test_subjects_keep_the_error_rate_whether_they_are_named_or_found():
     dataset, truth = simulate("subjects", 0, taxa=50)
-    named, found, ignored = (
+    named, adopted, ignored = (
         phylobcg.fit(data, **SHORT)
         for data in (dataset, undeclared(dataset), as_independent(dataset))
     )
     assert false_edges_are_within_the_level(named.selected, truth)
-    assert false_edges_are_within_the_level(found.selected, truth)
+    assert false_edges_are_within_the_level(adopted.selected, truth)
     assert not false_edges_are_within_the_level(ignored.selected, truth)
     assert not named.notes and not ignored.notes
-    assert "--subject none" in the_note(found.notes, "design_adopted")
+    assert "--subject none" in the_note(adopted.notes, "design_adopted")
 
 
 @pytest.mark.parametrize("kind", ["plain", "heavy", "habitats", "runs"])

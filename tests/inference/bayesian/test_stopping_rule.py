@@ -52,9 +52,9 @@ def test_any_chains_with_another_explanation_are_noticed(odd):
 
 
 def test_a_drift_that_all_chains_share_is_noticed():
-    found = problems(lambda chain, batch: network(100 + 10 * batch), draws=4000)
-    assert "probabilities_drifting" in found
-    assert stopping_rule.SETTLED_APART.code not in found
+    missed = problems(lambda chain, batch: network(100 + 10 * batch), draws=4000)
+    assert "probabilities_drifting" in missed
+    assert stopping_rule.SETTLED_APART.code not in missed
 
 
 def test_an_empty_selection_does_not_hide_unsettled_probabilities():

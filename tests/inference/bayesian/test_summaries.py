@@ -49,7 +49,9 @@ def test_the_record_equals_what_every_draw_would_give(dataset, draws):
     assert_array_equal(posterior.traces["edge_count"][0], counts)
     thinned = [as_partial(precision) for precision in precisions[::step]]
     assert_allclose(posterior.partial_correlation_draws[0], thinned, rtol=1e-6)
-    strengths = [from_pairs(np.abs(as_partial(each)), 10).sum(axis=0) for each in precisions]
+    strengths = [
+        from_pairs(np.abs(as_partial(precision)), 10).sum(axis=0) for precision in precisions
+    ]
     assert_allclose(posterior.strength_draws, strengths, rtol=1e-6)
 
 
@@ -65,7 +67,9 @@ def test_a_summary_holds_each_chains_draws_without_a_second_copy(dataset, draws)
     for _ in range(2):
         kept = summarise(chains, diagnosis).partial_correlation_draws
         assert_array_equal(kept, expected)
-        assert all(np.shares_memory(kept, own.records[0].partial_correlations) for own in chains)
+        assert all(
+            np.shares_memory(kept, chain.records[0].partial_correlations) for chain in chains
+        )
 
 
 @pytest.mark.statistical
@@ -120,12 +124,14 @@ def test_each_tables_positions_are_aligned_on_their_own():
     chain.advance(20)
     positions, stop = rng.normal(size=(len(combined.taxa), 2)), combined.tables[0].stop
     tables, kept = (slice(stop), slice(stop, None)), chain.records[0].positions
-    turned = [positions[own] @ stats.ortho_group.rvs(2, len(kept), rng) for own in tables]
+    turned = [positions[table] @ stats.ortho_group.rvs(2, len(kept), rng) for table in tables]
     kept[:] = np.hstack(turned).reshape(kept.shape)
 
     mean = summarise([chain], diagnostics.diagnose([chain], make_plan(Settings()))).positions
-    for own in tables:
-        assert_allclose(mean[own] @ mean[own].T, positions[own] @ positions[own].T, atol=1e-10)
+    for table in tables:
+        assert_allclose(
+            mean[table] @ mean[table].T, positions[table] @ positions[table].T, atol=1e-10
+        )
 
 
 @pytest.mark.parametrize(("mid_ranks", "ties"), [(True, "average"), (False, "max")])

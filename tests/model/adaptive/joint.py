@@ -78,8 +78,12 @@ def new_problem(groups, sampler):
     zeros, scales = zeros_of(scores[:TAXA, :SAMPLES]), np.zeros((1, SAMPLES))
     group = problems.Group(scores, zeros, DESIGN, SLOPES, scales, SUBJECTS, sizes)
     tree = problems.new_tree(KINSHIP, tables, 2, [KNOWN])
-    each = tuple(replace(group, unseen=own) for own in UNSEEN) if groups > 2 else (group,) * groups
-    return problems.Problem(each, tree, PRIORS, sampler, np.zeros((TAXA, 1)), PARTNERS)
+    members = (
+        tuple(replace(group, unseen=unseen) for unseen in UNSEEN)
+        if groups > 2
+        else (group,) * groups
+    )
+    return problems.Problem(members, tree, PRIORS, sampler, np.zeros((TAXA, 1)), PARTNERS)
 
 
 def inverse_gamma(shape, rate, rng, size=None):
@@ -122,10 +126,10 @@ def draw_states(d, sd, problem, rng):
     d.shares, shape = rng.dirichlet(STATE_PRIOR), (TAXA, TAXA)
     states = FIRST if len(problem.groups) == 1 else 1 + rng.choice(4, shape, p=d.shares)
     d.edges = symmetric((rng.random(shape) < d.chance) * states)
-    own = rng.normal(0, sd, (2, *shape))
+    slab = rng.normal(0, sd, (2, *shape))
     spike = (problem.sampler != "sparse") * rng.normal(0, np.sqrt(PRIORS.spike_variance), shape)
-    first = np.where(np.isin(d.edges, (FIRST, SHARED, SEPARATE)), own[0], spike)
-    second = np.where(d.edges == SHARED, own[0], np.isin(d.edges, (SECOND, SEPARATE)) * own[1])
+    first = np.where(np.isin(d.edges, (FIRST, SHARED, SEPARATE)), slab[0], spike)
+    second = np.where(d.edges == SHARED, slab[0], np.isin(d.edges, (SECOND, SEPARATE)) * slab[1])
     return (first, second)[: len(problem.groups)]
 
 
@@ -141,8 +145,8 @@ def draw_patterns(d, sd, problem, rng):
     d.edges = symmetric(kinds + 8 * sharing + 2**19 * owning)
     bits, values = np.arange(groups)[:, None, None], rng.normal(0, sd, (groups + 1, *shape))
     entries = (sharing >> bits & 1) * values[-1] + (owning >> bits & 1) * values[:-1]
-    for own, group in zip(entries, problem.groups, strict=True):
-        own[list(group.unseen)] = own[:, list(group.unseen)] = 0
+    for matrix, group in zip(entries, problem.groups, strict=True):
+        matrix[list(group.unseen)] = matrix[:, list(group.unseen)] = 0
     return entries
 
 
@@ -170,8 +174,8 @@ def draw_group(latent, group, covariance, rng):
     coefficients[:, 2] = rng.normal(scale * SLOPES[0], np.sqrt(h.scale_loading_variance))
     coefficients[:, 3] = rng.normal(latent.common_loadings[:, 0], np.sqrt(tau))
     latent.predictors[2:, :SAMPLES] = rng.normal(size=(2, SAMPLES))
-    own = rng.normal(0, np.sqrt(variance), (TAXA, len(group.sizes)))[:, group.subjects]
-    noise = root @ (own + rng.normal(size=(TAXA, SAMPLES)))
+    effects = rng.normal(0, np.sqrt(variance), (TAXA, len(group.sizes)))[:, group.subjects]
+    noise = root @ (effects + rng.normal(size=(TAXA, SAMPLES)))
     noise /= np.sqrt(latent.weights[group.subjects])
     scores = coefficients @ latent.predictors[:, :SAMPLES] + noise
     latent.scores[:TAXA, :SAMPLES] = scores
@@ -204,7 +208,7 @@ def draw_case(truth, problem, rng):
     if problem.links:
         scores = linked.scores_by_group(state, problem.links)
     pairs = zip(problem.groups, scores, strict=True)
-    groups = tuple(replace(group, zeros=zeros_of(own)) for group, own in pairs)
+    groups = tuple(replace(group, zeros=zeros_of(drawn)) for group, drawn in pairs)
     links = problem.links and linked.with_bounds(problem.links, groups)
     return state, replace(problem, groups=groups, links=links)
 
@@ -241,16 +245,16 @@ def group_statistics(latent, group, precision):
 
 def state_statistics(states, shares, groups):
     counts = np.bincount(states % 8, minlength=6)[1 : 5 + (groups > 2)]
-    found = {f"pairs in state {state + 1}": count for state, count in enumerate(counts)}
-    found |= {"third share": shares[2], "shares fit": counts @ shares[: len(counts)]}
+    measured = {f"pairs in state {state + 1}": count for state, count in enumerate(counts)}
+    measured |= {"third share": shares[2], "shares fit": counts @ shares[: len(counts)]}
     if groups > 2:
         kinds, bits = states % 8, np.arange(groups)[:, None]
         shared, owned = states >> (3 + bits) & 1, states >> (19 + bits) & 1
         singled = ((kinds == 2) * (1 - shared) + np.isin(kinds, (3, 4)) * owned).sum(axis=1)
-        found |= {f"group {g} singled out": count for g, count in enumerate(singled)}
-        found |= {f"group {g} free": own @ (kinds == 5) for g, own in enumerate(owned)}
-        found["groups' shares fit"] = singled @ shares[5:]
-    return found
+        measured |= {f"group {g} singled out": count for g, count in enumerate(singled)}
+        measured |= {f"group {g} free": row @ (kinds == 5) for g, row in enumerate(owned)}
+        measured["groups' shares fit"] = singled @ shares[5:]
+    return measured
 
 
 def statistics(state, problem):
@@ -258,7 +262,7 @@ def statistics(state, problem):
     states, positions = graph.edges[ABOVE], prior.positions[:, :TAXA]
     signs, intercepts = 2 * (states > 0) - 1, prior.point[-len(graph.slab_variances) - 1 : -1]
     slope, weight = prior.point[-len(intercepts) - 2], prior.point[-1]
-    found = {
+    measured = {
         "edges": signs.sum(),
         "sisters' edge": signs[0],
         "slab variances": np.log(graph.slab_variances).sum(),
@@ -275,20 +279,22 @@ def statistics(state, problem):
         "intercepts against edges": intercepts.sum() * signs.sum(),
     }
     if len(problem.groups) > 1:
-        found |= state_statistics(states.astype(int), graph.state_shares, len(problem.groups))
+        measured |= state_statistics(states.astype(int), graph.state_shares, len(problem.groups))
         common = state.latents[0].common_loadings[:, 0]
         first, second = (latent.coefficients[:TAXA, 3] for latent in state.latents[:2])
-        found |= {
+        measured |= {
             "common loadings": np.log(common @ common),
             "common against own": np.log(np.sum((first - common) ** 2 + (second - common) ** 2)),
             "loadings against each other": np.tanh(first * second).sum(),
         }
     if problem.links:
-        found |= linked.series_statistics(state, problem.links)
+        measured |= linked.series_statistics(state, problem.links)
     for g, latent in enumerate(state.latents):
-        own = group_statistics(latent, problem.groups[g], part_of(graph.precision, g)[:TAXA, :TAXA])
-        found |= {name + "'" * g: value for name, value in own.items()}
-    return found
+        of_group = group_statistics(
+            latent, problem.groups[g], part_of(graph.precision, g)[:TAXA, :TAXA]
+        )
+        measured |= {name + "'" * g: value for name, value in of_group.items()}
+    return measured
 
 
 def z_scores(move, groups=1, sampler="sparse", replicates=REPLICATES, links=False, **wrong):

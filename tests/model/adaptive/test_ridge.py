@@ -17,7 +17,9 @@ def traces(dataset):
     for chain in chains:
         chain.advance(4096)
     columns = [chain.traced[name] for name in ("edge_count", "slab_variance", "intercept")]
-    count, variance, intercept = np.stack([own.records[0].traces.T[columns] for own in chains], 1)
+    count, variance, intercept = np.stack(
+        [chain.records[0].traces.T[columns] for chain in chains], 1
+    )
     return np.log1p(count), np.log(variance), intercept
 
 
@@ -32,7 +34,7 @@ def test_chains_reach_the_same_posterior_sooner(monkeypatch):
             patch.setattr(problem, "SMALL_STUDY", 0)
             plain = traces(dataset)
         for pair in zip(moved, plain, strict=True):
-            error = np.hypot(*(array_stats.mcse(own) for own in pair))
+            error = np.hypot(*(array_stats.mcse(trace) for trace in pair))
             assert abs(pair[0].mean() - pair[1].mean()) < LIMIT * error
         gains.append(array_stats.ess(moved[0]) / array_stats.ess(plain[0]))
     assert gmean(gains) > 2

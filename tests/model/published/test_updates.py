@@ -34,9 +34,9 @@ def warm_chain(method, taxa=19, samples=150, **settings):
 
 
 def assert_same(chain, expected):
-    found, p = reference.plain(chain.state, chain.problem), expected.p
+    actual, p = reference.plain(chain.state, chain.problem), expected.p
     for name in COMPARED:
-        assert_allclose(getattr(found, name), getattr(expected, name), 1e-7, 1e-9, err_msg=name)
+        assert_allclose(getattr(actual, name), getattr(expected, name), 1e-7, 1e-9, err_msg=name)
     covariance = np.linalg.inv(expected.precision)
     assert_allclose(np.triu(chain.state.covariance[:p, :p]), np.triu(covariance), atol=1e-8)
 

@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING, Any, Self
 import numpy as np
 
 from phylobcg.arrays import Booleans, Floats
-from phylobcg.data.groups import Groups
 from phylobcg.errors import InputError
 from phylobcg.estimates.estimates import JointEstimates
 from phylobcg.estimates.selection import Selection
@@ -80,6 +79,7 @@ class JointFit:
         """The tests and measures of the groups together. Each is computed once, and stored."""
         # A study's fits need none of these, and must not be redone when one is edited.
         from phylobcg.analysis.catalogue import ComparisonAnalyses
+        from phylobcg.data.groups import Groups
 
         datasets = tuple(network.dataset for network in self.networks)
         groups = Groups(self.column, self.levels, datasets, self.one_group_taxa)
