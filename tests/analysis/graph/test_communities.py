@@ -35,6 +35,11 @@ def test_agrees_with_networkx(seed):
     assert groups(numbers) == set(map(frozenset, best))
 
 
+def test_of_tied_edges_the_first_is_removed():
+    """All edges of a ring are equally central, so any rotation of its arcs is as good."""
+    assert communities(adjacency(nx.cycle_graph(6))).tolist() == [1, 2, 2, 2, 1, 1]
+
+
 def test_numbered_by_size_with_zero_for_stand_alone_taxa():
     graph = nx.Graph([(0, 1), (3, 4), (4, 5), (3, 5), (6, 7)])
     graph.add_node(2)

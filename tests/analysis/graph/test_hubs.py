@@ -11,11 +11,11 @@ from phylobcg.analysis.graph.hubs import strengths
 
 def test_strengths_of_normal_draws():
     draws = np.random.default_rng(0).normal([10, 10, *[4] * 8], 1, (200_000, 10))
-    found = strengths(draws)
-    assert_allclose(found.mean[:3], [10, 10, 4], atol=0.03)
-    assert_allclose(found.mean - found.lower, -norm.ppf(0.045), atol=0.08)
-    assert_allclose(found.upper - found.mean, norm.ppf(0.995), atol=0.08)
-    assert_allclose(found.hub_probability, [0.5, 0.5, *[0] * 8], atol=0.015)
+    posterior = strengths(draws)
+    assert_allclose(posterior.mean[:3], [10, 10, 4], atol=0.03)
+    assert_allclose(posterior.mean - posterior.lower, -norm.ppf(0.045), atol=0.08)
+    assert_allclose(posterior.upper - posterior.mean, norm.ppf(0.995), atol=0.08)
+    assert_allclose(posterior.hub_probability, [0.5, 0.5, *[0] * 8], atol=0.015)
 
 
 def test_the_top_tenth_is_rounded_up_and_holds_no_taxon_without_edges():

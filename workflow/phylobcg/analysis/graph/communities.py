@@ -56,7 +56,7 @@ def _splits(edges: Integers, nodes: int) -> Iterator[Integers]:
     """
     graph = rx.PyGraph()
     graph.add_nodes_from(range(nodes))
-    graph.add_edges_from([(*ends, row) for row, ends in enumerate(edges.tolist())])
+    graph.add_edges_from([(one, other, row) for row, (one, other) in enumerate(edges.tolist())])
     labels = _labels(rx.connected_components(graph), nodes)
     yield labels
     betweenness, changed = np.zeros(len(edges)), set(range(nodes))
