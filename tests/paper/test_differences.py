@@ -5,9 +5,9 @@ import pytest
 
 from phylobcg.errors import DivergenceError
 from phylobcg.paper.batches import Estimate
-from phylobcg.paper.comparisons import compare_replicates
 from phylobcg.paper.difference_scores import COUNTS, difference_scores, difference_summary
 from phylobcg.paper.figures.group_study import differences_figure
+from phylobcg.paper.group_fits import compare_replicates
 from phylobcg.settings import Settings
 
 SHORT = Settings(chains=1, burn_in=5, draws=10)
@@ -47,7 +47,7 @@ def test_a_diverged_fit_is_counted_and_the_rest_are_drawn(monkeypatch):
     def diverge(*_):
         raise DivergenceError("diverged")
 
-    monkeypatch.setattr("phylobcg.paper.comparisons.compare_with", diverge)
+    monkeypatch.setattr("phylobcg.paper.group_fits.compare_with", diverge)
     scores = difference_scores(compare_replicates(SHORT, [40], [0], 12, [1]), [0.1])
     assert scores["failed"].tolist() == [True, False]
     figure, _ = differences_figure(difference_summary(scores), 0.1, 12)

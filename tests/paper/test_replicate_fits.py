@@ -3,8 +3,8 @@ import pytest
 
 from phylobcg.arrays import to_pairs
 from phylobcg.paper.batches import Estimate, Replicate, read_estimates, write_estimates
-from phylobcg.paper.calibration import draw_kinds
-from phylobcg.paper.estimates import estimate
+from phylobcg.paper.calibration_replicates import draw_kinds
+from phylobcg.paper.replicate_fits import estimate
 from phylobcg.paper.replicates import study_marginals
 from phylobcg.paper.score_tables import score_table, summary_table
 from phylobcg.settings import Settings

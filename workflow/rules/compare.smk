@@ -70,7 +70,7 @@ if GROUPS:
     rule compare_batch:
         input:
             compiled=f"results/compiled/{SAMPLER}",
-            code=code("paper.comparisons"),
+            code=code("paper.group_fits"),
         output:
             estimates="results/calibration/groups/estimates/{batch}.npz",
         log:

@@ -63,7 +63,7 @@ rule plot_scores:
 rule plot_scenarios:
     input:
         scenarios=[file for tree in TREES for file in scenario_files(tree)],
-        code=code("paper.figures.violins", "paper.figures.scenario"),
+        code=code("paper.figures.violins", "paper.figures.true_graph"),
     output:
         violins=figure_files(
             "results/figures/violins",
@@ -151,7 +151,7 @@ rule plot_calibration:
 rule plot_reads:
     input:
         summary="results/calibration/reads/summary.tsv",
-        code=code("paper.figures.reads"),
+        code=code("paper.figures.sample_sizes"),
     output:
         fdr=figure_files(
             "results/figures/reads_fdr",
@@ -179,7 +179,7 @@ rule plot_reads:
 rule plot_networks:
     input:
         networks=compared_networks,
-        code=code("paper.figures.graph", "paper.figures.fits"),
+        code=code("paper.figures.circular_networks", "paper.figures.fit_titles"),
     output:
         figure=figure_files(
             "results/figures/datasets/{dataset}/networks_{compared}",
@@ -205,7 +205,7 @@ rule plot_fit:
     input:
         network=network_file("{dataset}", "{fit}"),
         summary="results/datasets/{dataset}/{fit}/summary.json",
-        code=code("paper.figures.tree", "paper.figures.traces"),
+        code=code("paper.figures.community_tree", "paper.figures.traces"),
     output:
         tree=figure_files(
             "results/figures/datasets/{dataset}/{fit}/tree",

@@ -25,7 +25,7 @@ rule fit_batch:
         data=batch_replicates,
         compiled=compiled,
         method=method_code,
-        code=code("paper.estimates"),
+        code=code("paper.replicate_fits"),
     output:
         estimates="results/{study}/fits/{variation}/{group}/{batch}.npz",
     log:

@@ -47,7 +47,7 @@ if config["calibration"]:
     rule calibration_replicates:
         input:
             marginals=stored_marginals,
-            code=code("paper.calibration", "paper.replicates"),
+            code=code("paper.calibration_replicates", "paper.replicates"),
         output:
             batch="results/calibration/replicates/kinds/{batch}.npz",
         log:
@@ -66,7 +66,7 @@ if READS:
 
     rule reads_replicates:
         input:
-            code=code("paper.calibration"),
+            code=code("paper.calibration_replicates"),
         output:
             batch="results/calibration/replicates/reads/{batch}.npz",
         log:

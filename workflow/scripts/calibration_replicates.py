@@ -1,5 +1,5 @@
 from phylobcg.paper.batches import write_replicates
-from phylobcg.paper.calibration import draw_kinds
+from phylobcg.paper.calibration_replicates import draw_kinds
 from phylobcg.paper.replicates import study_marginals
 from phylobcg.pipeline.job import job
 

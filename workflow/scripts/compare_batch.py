@@ -1,5 +1,5 @@
 from phylobcg.paper.batches import write_estimates
-from phylobcg.paper.comparisons import compare_replicates
+from phylobcg.paper.group_fits import compare_replicates
 from phylobcg.pipeline.job import job
 from phylobcg.settings import Settings
 

@@ -1,5 +1,5 @@
 from phylobcg.paper.batches import read_replicates, write_estimates
-from phylobcg.paper.estimates import estimate
+from phylobcg.paper.replicate_fits import estimate
 from phylobcg.pipeline.job import job
 from phylobcg.settings import Settings
 

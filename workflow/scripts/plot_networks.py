@@ -1,6 +1,6 @@
 from phylobcg.network.result import Network
-from phylobcg.paper.figures.fits import titled
-from phylobcg.paper.figures.graph import networks_figure
+from phylobcg.paper.figures.circular_networks import networks_figure
+from phylobcg.paper.figures.fit_titles import titled
 from phylobcg.paper.figures.saving import save_as
 from phylobcg.pipeline.job import job
 

@@ -1,6 +1,6 @@
 import pandas as pd
 
-from phylobcg.paper.figures.reads import samples_figure
+from phylobcg.paper.figures.sample_sizes import samples_figure
 from phylobcg.paper.figures.saving import save_as
 from phylobcg.pipeline.job import job
 

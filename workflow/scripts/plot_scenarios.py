@@ -1,7 +1,7 @@
 from pathlib import Path
 
 from phylobcg.paper.figures.saving import save_as
-from phylobcg.paper.figures.scenario import scenario_figure
+from phylobcg.paper.figures.true_graph import scenario_figure
 from phylobcg.paper.figures.violins import violins_figure
 from phylobcg.pipeline.job import job
 from phylobcg.simulate.scenario import Scenario

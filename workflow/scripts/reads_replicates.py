@@ -1,5 +1,5 @@
 from phylobcg.paper.batches import write_replicates
-from phylobcg.paper.calibration import draw_reads
+from phylobcg.paper.calibration_replicates import draw_reads
 from phylobcg.pipeline.job import job
 
 with job(snakemake):

@@ -10,11 +10,11 @@ from matplotlib.path import Path
 from matplotlib.transforms import Affine2D
 
 from phylobcg.errors import InputError
-from phylobcg.paper.figures.fits import titled
-from phylobcg.paper.figures.graph import networks_figure
+from phylobcg.paper.figures.circular_networks import networks_figure
+from phylobcg.paper.figures.community_tree import tree_figure
+from phylobcg.paper.figures.fit_titles import titled
 from phylobcg.paper.figures.positions import positions_figure
 from phylobcg.paper.figures.traces import traces_figure
-from phylobcg.paper.figures.tree import tree_figure
 from phylobcg.render.style import save_figure
 from phylobcg.support import palette
 from tests.networks import AWKWARD_NAMES, in_two_tables, make_network

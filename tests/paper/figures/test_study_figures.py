@@ -11,13 +11,13 @@ from matplotlib.text import Text
 from phylobcg.errors import InputError
 from phylobcg.methods import METHODS
 from phylobcg.paper.figures import calibration, diffusion, table_one
-from phylobcg.paper.figures.fits import titled
-from phylobcg.paper.figures.reads import samples_figure
+from phylobcg.paper.figures.fit_titles import titled
 from phylobcg.paper.figures.recovery import scores_figure
+from phylobcg.paper.figures.sample_sizes import samples_figure
 from phylobcg.paper.figures.saving import save_as
-from phylobcg.paper.figures.scenario import scenario_figure
 from phylobcg.paper.figures.schematic import schematic_figure
 from phylobcg.paper.figures.sensitivity import sensitivity_figure
+from phylobcg.paper.figures.true_graph import scenario_figure
 from phylobcg.paper.figures.violins import violins_figure
 from phylobcg.simulate.scenario import Scenario
 from tests.networks import make_network

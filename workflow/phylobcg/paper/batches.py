@@ -15,22 +15,22 @@ Labels = dict[str, str | int]
 
 class Replicate(NamedTuple):
     labels: Labels
-    """Its columns in a table of scores. They also name its fits' random streams."""
+    """These are its columns in a table of scores. They also name its fits' random streams."""
     dataset: Dataset
     truth: Booleans
-    """One value a pair, like every array below."""
+    """The true graph has one value a pair, like every array of an `Estimate`."""
 
 
 class Estimate(NamedTuple):
-    """As much of a fit as any level of FDR can be scored from."""
+    """The part of a fit that is needed to score it at any level of FDR."""
 
     labels: Labels
     cpu_seconds: float | None
     truth: Booleans
     probability: Floats | None
-    """That by which the fit selects. None if it diverged."""
+    """The probability by which the fit selects, or None if the fit diverged."""
     graph: Booleans | None
-    """The edges of a method that chooses its own."""
+    """The edges, if the method chooses its graph itself."""
 
 
 def write_replicates(path: str | Path, replicates: Sequence[Replicate]) -> None:

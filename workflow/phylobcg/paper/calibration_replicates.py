@@ -1,10 +1,10 @@
-"""The data of the calibration study."""
+"""The data sets of the calibration study."""
 
 from collections.abc import Sequence
 from itertools import product
 
 from phylobcg.arrays import Floats, to_pairs
-from phylobcg.paper.batches import Replicate
+from phylobcg.paper.batches import Labels, Replicate
 from phylobcg.simulate.kinds import simulate
 from phylobcg.support.streams import derive_seed
 
@@ -12,13 +12,13 @@ from phylobcg.support.streams import derive_seed
 def draw_kinds(
     marginals: Floats, seed: int, kinds: Sequence[str], numbers: Sequence[int]
 ) -> list[Replicate]:
-    """These replicates of each kind. Every one has its own tree and graph."""
+    """Draw the numbered replicates of each kind. Every one has its own tree and graph."""
     replicates = []
     for number in numbers:
         stream = derive_seed(seed, "calibration", number)
         for kind in kinds:
             dataset, graph = simulate(kind, stream, marginals=marginals)
-            labels: dict[str, str | int] = {"kind": kind, "replicate": number}
+            labels: Labels = {"kind": kind, "replicate": number}
             replicates.append(Replicate(labels, dataset, to_pairs(graph)))
     return replicates
 
@@ -26,10 +26,10 @@ def draw_kinds(
 def draw_reads(
     seed: int, kinds: Sequence[str], samples: Sequence[int], taxa: int, numbers: Sequence[int]
 ) -> list[Replicate]:
-    """These replicates of each kind of reads. One has the same network at every size."""
+    """Draw the numbered replicates of each kind of reads, with one network at every size."""
     replicates = []
     for number, kind, size in product(numbers, kinds, samples):
         dataset, graph = simulate(kind, derive_seed(seed, "reads", number), samples=size, taxa=taxa)
-        labels: dict[str, str | int] = {"kind": kind, "samples": size, "replicate": number}
+        labels: Labels = {"kind": kind, "samples": size, "replicate": number}
         replicates.append(Replicate(labels, dataset, to_pairs(graph)))
     return replicates

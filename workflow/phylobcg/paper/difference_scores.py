@@ -16,7 +16,7 @@ COUNTS = ["true_differences", "false_differences", "fdr"]
 
 
 def difference_scores(estimates: Iterable[Estimate], levels: Sequence[float]) -> pd.DataFrame:
-    """A row for each estimate and nominal FDR."""
+    """Return a table with a row for each estimate and nominal FDR."""
     rows = [
         {**estimate.labels, "nominal_fdr": level, **_counts(estimate, level)}
         for estimate in estimates
@@ -29,18 +29,18 @@ def difference_scores(estimates: Iterable[Estimate], levels: Sequence[float]) ->
 
 
 def difference_summary(scores: pd.DataFrame) -> pd.DataFrame:
-    """As in the scores, the kind comes last, which leaves the other columns in their places."""
+    """Return the means of the scores. The kind comes last, so other columns keep their places."""
     summary = summary_table(scores, [*SETTING, "kind"], COUNTS)
     return summary[[*summary.columns.drop("kind"), "kind"]]
 
 
 def _counts(estimate: Estimate, level: float) -> dict[str, Any]:
-    """Separate fits "differ" in the edges that some of them select, but not all."""
+    """Count the differences. Separate fits differ in the edges that only some of them select."""
     if estimate.probability is None:
         return {"failed": True}
-    chosen = [select_edges(row, level) for row in np.atleast_2d(estimate.probability)]
-    found = chosen[0] if len(chosen) == 1 else np.any(chosen, axis=0) & ~np.all(chosen, axis=0)
-    true, false = int((found & estimate.truth).sum()), int((found & ~estimate.truth).sum())
+    graphs = [select_edges(row, level) for row in np.atleast_2d(estimate.probability)]
+    selected = graphs[0] if len(graphs) == 1 else np.any(graphs, axis=0) & ~np.all(graphs, axis=0)
+    true, false = int((selected & estimate.truth).sum()), int((selected & ~estimate.truth).sum())
     return dict(zip(COUNTS, (true, false, false / max(true + false, 1)), strict=True)) | {
         "failed": False,
         "differing": int(estimate.truth.sum()),

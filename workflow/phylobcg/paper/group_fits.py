@@ -1,4 +1,4 @@
-"""The study of groups: the joint model, beside the pictures of a separate fit of each."""
+"""The fits of the study of groups: the joint model, and a separate fit of each group."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
@@ -13,7 +13,7 @@ from phylobcg.data.groups import Groups, split
 from phylobcg.errors import DivergenceError
 from phylobcg.fitting import fit_with
 from phylobcg.paper.batches import Estimate, Labels
-from phylobcg.paper.estimates import STUDY_RUNTIME
+from phylobcg.paper.replicate_fits import STUDY_RUNTIME
 from phylobcg.settings import Settings
 from phylobcg.simulate.group_kinds import FIRST_KIND, GROUP_KINDS
 from phylobcg.simulate.grouped_reads import (
@@ -34,18 +34,18 @@ def compare_replicates(
     numbers: Iterable[int],
     kinds: Sequence[str] = (FIRST_KIND,),
 ) -> Iterator[Estimate]:
-    """An estimate by each approach. A replicate has the same network at every size of a kind."""
-    for number, kind, lost, size in product(numbers, kinds, removed, samples):
+    """Yield an estimate by each approach. A replicate has one network at every size of a kind."""
+    for number, kind, edges_removed, size in product(numbers, kinds, removed, samples):
         stream = derive_seed(settings.seed, "groups", number)
-        dataset, truth = _draw(kind, stream, size, taxa, lost)
+        dataset, truth = _draw(kind, stream, size, taxa, edges_removed)
         groups = split(dataset, GROUP_COLUMN)
         differing = to_pairs(among(groups.datasets[0].taxa, truth, dataset))
         for approach, fit in ("joint", _jointly), ("separate", _separately):
-            labels: Labels = {"approach": approach, "removed": lost, "samples": size}
+            labels: Labels = {"approach": approach, "removed": edges_removed, "samples": size}
             labels["replicate"] = number
-            # The first kind keeps the streams that it had as the only one.
-            named = () if kind == FIRST_KIND else (kind,)
-            seed = derive_seed(settings.seed, "fit", *labels.values(), *named)
+            # The first kind is not part of its streams' names, or its results would change.
+            kind_name = () if kind == FIRST_KIND else (kind,)
+            seed = derive_seed(settings.seed, "fit", *labels.values(), *kind_name)
             labels["kind"] = kind
             try:
                 seconds, probability = fit(groups, replace(settings, seed=seed))
@@ -57,7 +57,7 @@ def compare_replicates(
 
 
 def _draw(kind: str, seed: int, size: int, taxa: int, removed: int) -> tuple[Dataset, Booleans]:
-    """The data, and the pairs that differ."""
+    """Return the data, and the pairs that differ."""
     if kind == FIRST_KIND:
         return simulate_groups(seed, samples=size, taxa=taxa, removed=removed)
     if GROUP_KINDS[kind].paired:
@@ -68,13 +68,13 @@ def _draw(kind: str, seed: int, size: int, taxa: int, removed: int) -> tuple[Dat
 
 
 def _jointly(groups: Groups, settings: Settings) -> tuple[float, Floats]:
-    """The CPU seconds, and each pair's probability of a difference."""
+    """Return the CPU seconds, and each pair's probability of a difference."""
     comparison = compare_with(groups, settings, STUDY_RUNTIME)
     return comparison.networks[0].sampling_seconds, to_pairs(comparison.probability)
 
 
 def _separately(groups: Groups, settings: Settings) -> tuple[float, Floats]:
-    """The CPU seconds, and a row of edge probabilities for each group."""
+    """Return the CPU seconds, and a row of edge probabilities for each group."""
     networks = [
         fit_with(dataset, replace(settings, seed=derive_seed(settings.seed, level)), STUDY_RUNTIME)
         for level, dataset in zip(groups.levels, groups.datasets, strict=True)

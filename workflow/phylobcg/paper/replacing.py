@@ -6,8 +6,8 @@ from pathlib import Path
 from phylobcg.errors import InputError
 from phylobcg.paper.schedule import Schedule, tree_group
 
-# A study this many times as large as the planned one is too costly to lose by accident.
 _MUCH_LARGER = 10
+"""A study so many times the planned size is judged too costly to lose by accident."""
 
 
 def check_replacement(simulation: Path, schedule: Schedule, given: Collection[str]) -> None:
@@ -27,7 +27,7 @@ def check_replacement(simulation: Path, schedule: Schedule, given: Collection[st
 
 
 def _stored_data_sets(simulation: Path) -> int:
-    """Trees times replicates of the study that was last begun here."""
+    """Return the trees times the replicates of the study that was last begun here."""
     table = simulation / "scenarios.tsv"
     trees = len(table.read_bytes().splitlines()) - 1 if table.exists() else 0
     ends = (path.stem.partition("-")[2] for path in simulation.glob("replicates/*/*.npz"))

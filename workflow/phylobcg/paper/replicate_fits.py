@@ -1,4 +1,4 @@
-"""Fit one replicate of a study."""
+"""The fit of one replicate of a study."""
 
 from dataclasses import replace
 
@@ -12,11 +12,11 @@ from phylobcg.settings import Runtime, Settings
 from phylobcg.support.streams import derive_seed
 
 STUDY_RUNTIME = Runtime(cores=1, diagnose=False)
-"""Jobs run side by side, and keep only the probabilities."""
+"""A study's jobs run side by side and keep only the probabilities, so they skip diagnostics."""
 
 
 def estimate(replicate: Replicate, settings: Settings) -> Estimate:
-    """A chain that diverges gives an estimate without probabilities, which counts as failed."""
+    """Fit the replicate. If a chain diverges, the estimate has no probabilities, and has failed."""
     labels, dataset, truth = replicate
     # The hyperparameters are not part of the stream's name, so the sensitivity study compares
     # them on common random numbers.

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from phylobcg.arrays import Floats, to_pairs
 from phylobcg.errors import InputError
-from phylobcg.paper.batches import Replicate
+from phylobcg.paper.batches import Labels, Replicate
 from phylobcg.simulate.abundances import draw_abundances, generated_marginals
 from phylobcg.simulate.graphs import clustering_coefficient
 from phylobcg.simulate.scenario import Scenario, draw_scenario
@@ -15,13 +15,13 @@ from phylobcg.support.streams import generator
 
 
 def draw_scenarios(seed: int, trees: int, taxa: int) -> list[Scenario]:
-    """The paper's scenarios, by falling clustering coefficient."""
+    """Draw the paper's scenarios, and sort them by falling clustering coefficient."""
     drawn = [draw_scenario(taxa, generator(seed, "scenario", index)) for index in range(trees)]
     return sorted(drawn, key=lambda scenario: -clustering_coefficient(scenario.graph))
 
 
 def describe_scenario(scenario: Scenario) -> dict[str, float]:
-    """Its row of scenarios.tsv."""
+    """Return the scenario's row of scenarios.tsv."""
     edges = to_pairs(scenario.graph)
     return {
         "taxa": len(scenario.taxa),
@@ -32,7 +32,7 @@ def describe_scenario(scenario: Scenario) -> dict[str, float]:
 
 
 def study_marginals(stored: Sequence[str], seed: int, taxa: int) -> Floats:
-    """The first `taxa` marginals of the one `stored` file, or generated ones if there is none."""
+    """Return the first `taxa` marginals of the one `stored` file. Without one, generate them."""
     if not stored:
         return generated_marginals(taxa, generator(seed, "marginals"))
     marginals = read_archive(stored[0], "table of marginals")[1]["marginals"]
@@ -76,5 +76,5 @@ def read_ready_replicates(
 
 
 def _replicate(scenario: Scenario, tree: int, number: int, abundance: Floats) -> Replicate:
-    labels: dict[str, str | int] = {"tree": tree, "replicate": number}
+    labels: Labels = {"tree": tree, "replicate": number}
     return Replicate(labels, scenario.dataset(abundance), to_pairs(scenario.graph))

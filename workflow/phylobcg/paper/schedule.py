@@ -34,7 +34,7 @@ class BatchFit:
     group: str
     batch: str
     labels: dict[str, Any] = field(default_factory=dict)
-    """The columns that its scores get, beyond those of the replicates."""
+    """These are the columns of its scores, beyond those of the replicates."""
 
 
 def tree_group(tree: int) -> str:
@@ -47,14 +47,14 @@ class Schedule:
     def __init__(self, config: Config) -> None:
         self.config = config
         self.ready: dict[int, Path] = {}
-        """The folder of each tree, if the scenarios are given and not drawn."""
+        """This holds the folder of each tree, if the scenarios are given and not drawn."""
         self.replicate_files: dict[int, dict[int, Path]] = {}
         self.batches: dict[str, dict[str, list[int]]] = {}
-        """For each group, the replicates of each of its batches."""
+        """This holds the replicate numbers of each batch, by group."""
         self.settings: dict[tuple[str, str], Settings] = {}
-        """For each study and variation."""
+        """The keys are a study and a variation."""
         self.fits: dict[str, list[BatchFit]] = {}
-        """What each table of scores is made from."""
+        """This holds the fits that each table of scores is made from."""
         self.trees: list[int] = []
 
         if config["simulation"]:
@@ -67,7 +67,9 @@ class Schedule:
     def _plan_simulation(self, simulation: Config) -> None:
         if simulation["scenarios"]:
             self.ready = dict(enumerate(_find_scenarios(Path(simulation["scenarios"])), 1))
-            self.replicate_files = {tree: _find_replicates(at) for tree, at in self.ready.items()}
+            self.replicate_files = {
+                tree: _find_replicates(path) for tree, path in self.ready.items()
+            }
         self.trees = list(self.ready or range(1, simulation["trees"] + 1))
         drawn = range(1, simulation["replicates"] + 1)
         for tree in self.trees:
@@ -127,9 +129,11 @@ class Schedule:
             )
 
     def _shared_variation(self, settings: Settings, name: str) -> tuple[str, str]:
-        """The variation that is planned with these settings already, or else a new one."""
+        """Return the variation that already has these settings, or else plan a new one."""
         for key, planned in self.settings.items():
-            if planned.method == settings.method and _in_full(planned) == _in_full(settings):
+            if planned.method == settings.method and _with_defaults(planned) == _with_defaults(
+                settings
+            ):
                 return key
         self.settings["sensitivity", name] = settings
         return "sensitivity", name
@@ -160,24 +164,24 @@ class Schedule:
         self.fits[table] += [BatchFit(*key, group, batch, labels) for batch in self.batches[group]]
 
 
-def _in_full(settings: Settings) -> Settings:
+def _with_defaults(settings: Settings) -> Settings:
     resolved = Hyperparameters().updated(settings.hyperparameters)
     return replace(settings, hyperparameters=asdict(resolved))
 
 
 def _find_scenarios(folder: Path) -> list[Path]:
-    """Every folder in `folder`, with tree2 before tree10."""
-    found = {path.name: path for path in folder.expanduser().glob("[!.]*") if path.is_dir()}
-    if not found:
+    """Return every folder in `folder`, with tree2 before tree10."""
+    folders = {path.name: path for path in folder.expanduser().glob("[!.]*") if path.is_dir()}
+    if not folders:
         raise InputError(
             f"config, simulation.scenarios: {folder} is missing or has no folders. Give it one "
             "for each scenario, with tree.nwk, graph.csv and replicate1.csv."
         )
-    return [found[name] for name in sorted(sorted(found), key=_text_and_numbers)]
+    return [folders[name] for name in sorted(sorted(folders), key=_text_and_numbers)]
 
 
 def _text_and_numbers(name: str) -> list[str | int]:
-    """The order of `order.in_order`, whose library an environment of Snakemake alone lacks."""
+    """Return a key for natural order. natsort is missing where only Snakemake is installed."""
     parts = re.split(r"(\d+)", unicodedata.normalize("NFD", name))
     return [int(part) if place % 2 else part for place, part in enumerate(parts)]
 

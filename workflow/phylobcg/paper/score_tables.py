@@ -19,7 +19,7 @@ OUTCOMES = ["failed", *Scores._fields, "cpu_seconds"]
 def score_table(
     estimates: Iterable[tuple[Mapping[str, Any], Estimate]], levels: Sequence[float]
 ) -> pd.DataFrame:
-    """A row for each labelled estimate and nominal FDR, in an order that no batch size changes."""
+    """Return a row for each estimate and nominal FDR, in an order that no batch size changes."""
     rows = [
         {**labels, **estimate.labels, "nominal_fdr": level, **_outcome(estimate, level)}
         for labels, estimate in estimates
@@ -45,7 +45,7 @@ def _outcome(estimate: Estimate, level: float) -> dict[str, Any]:
 def summary_table(
     scores: pd.DataFrame, by: Sequence[str], metrics: Sequence[str] = METRICS
 ) -> pd.DataFrame:
-    """Each metric's mean and standard error over the fits that finished."""
+    """Return each metric's mean and standard error over the fits that finished."""
     rows = []
     for key, group in scores.groupby(list(by), sort=False):
         failed = int(group["failed"].sum())

@@ -15,28 +15,28 @@ from phylobcg.simulate.kinds import KINDS
 
 @journal_style()
 def realised_fdr_figure(summary: pd.DataFrame, origin: str) -> tuple[Figure, pd.DataFrame]:
-    """Realised against nominal FDR. A method that keeps its word stays under the diagonal."""
+    """Draw realised against nominal FDR. A calibrated method stays under the diagonal."""
     table = marks.with_bars(summary[summary["metric"] == "fdr"])
     kinds = sorted(marks.kinds_in(table), key=lambda kind: not KINDS[kind].has_edges)
     methods = marks.methods_in(table)
-    reach = 1.06 * table["nominal_fdr"].max()
+    axis_end = 1.06 * table["nominal_fdr"].max()
     columns = 3 if len(kinds) in (3, 5, 6) else 4
     figure = Figure(figsize=(PAGE_WIDTH, 0.9 + 2.2 * -(-len(kinds) // columns)))
     for axes, kind in zip(marks.panels(figure, len(kinds), columns), kinds, strict=True):
         axes.fill_between(
-            [0, reach], [0, reach], facecolor=marks.FAINT, edgecolor="#AAAAAA", lw=0.5
+            [0, axis_end], [0, axis_end], facecolor=marks.FAINT, edgecolor="#AAAAAA", lw=0.5
         )
         of_kind = table[table["kind"] == kind].sort_values("nominal_fdr")
         for method in methods:
             _draw_curve(axes, method, of_kind[of_kind["method"] == method])
         title = KINDS[kind].label + ("" if KINDS[kind].has_edges else " *")
         failures = [
-            f"{METHODS[row['method']].label}: {_failed(row)}"
+            f"{METHODS[row['method']].label}: {_failure_phrase(row)}"
             for _, row in of_kind.drop_duplicates("method").iterrows()
             if row["failed"]
         ]
         axes.set_title(title, size=8)
-        axes.set(xlim=(0, reach), ylim=(-0.03, 1.03))
+        axes.set(xlim=(0, axis_end), ylim=(-0.03, 1.03))
         axes.set_xlabel("Nominal FDR")
         axes.annotate(
             "\n".join(failures),
@@ -69,13 +69,13 @@ def realised_fdr_figure(summary: pd.DataFrame, origin: str) -> tuple[Figure, pd.
 def false_edges_figure(
     summary: pd.DataFrame, fdr: float, origin: str
 ) -> tuple[Figure, pd.DataFrame]:
-    """The edges selected among taxa that have none, at the studied level nearest to `fdr`."""
+    """Draw the edges selected among independent taxa, at the studied level nearest to `fdr`."""
     rows = summary[(summary["metric"] == "edges") & ~_has_edges(summary)]
     return _bars_figure(rows, fdr, "False edges", "{:.1f}".format, f"{origin} No edge is true.")
 
 
 def mcc_figure(summary: pd.DataFrame, fdr: float, origin: str) -> tuple[Figure, pd.DataFrame]:
-    """The recovery of true graphs, at the studied level nearest to `fdr`."""
+    """Draw the recovery of true graphs, at the studied level nearest to `fdr`."""
     rows = summary[(summary["metric"] == "mcc") & _has_edges(summary)]
     return _bars_figure(rows, fdr, "MCC", "{:.2f}".format, origin)
 
@@ -84,7 +84,7 @@ def _has_edges(summary: pd.DataFrame) -> pd.Series:
     return summary["kind"].isin([name for name, kind in KINDS.items() if kind.has_edges])
 
 
-def _failed(row: pd.Series) -> str:
+def _failure_phrase(row: pd.Series) -> str:
     return f"{row['failed']} of {row['failed'] + row['fits']} failed"
 
 
@@ -106,7 +106,7 @@ def _draw_curve(axes: Axes, method: str, rows: pd.DataFrame) -> None:
 
 @journal_style()
 def _bars_figure(
-    rows: pd.DataFrame, fdr: float, label: str, show: Callable[[float], str], origin: str
+    rows: pd.DataFrame, fdr: float, label: str, format_mean: Callable[[float], str], origin: str
 ) -> tuple[Figure, pd.DataFrame]:
     if rows.empty:
         figure = Figure(figsize=(PAGE_WIDTH, 1))
@@ -117,7 +117,7 @@ def _bars_figure(
     table = marks.with_bars(rows[rows["nominal_fdr"] == level])
     kinds, methods = marks.kinds_in(table), marks.methods_in(table)
     ends = table["upper"].fillna(table["mean"]).fillna(0)
-    reach = max(ends.max(), 0.1)
+    axis_end = max(ends.max(), 0.1)
     figure = Figure(figsize=(PAGE_WIDTH, 1.2 + 0.26 * len(methods)))
     panels = marks.panels(figure, len(kinds), len(kinds), sharex=True, sharey=True)
     for axes, kind in zip(panels, kinds, strict=True):
@@ -127,16 +127,16 @@ def _bars_figure(
             if row["fits"]:
                 axes.barh(y, row["mean"], 0.62, color=METHODS[row["method"]].colour)
                 axes.plot([row["lower"], row["upper"]], [y, y], color="#888888", linewidth=1)
-                words.append(show(row["mean"]))
+                words.append(format_mean(row["mean"]))
             if row["failed"]:
-                words.append(_failed(row))
-            x = max(ends[index], 0) + 0.03 * reach
+                words.append(_failure_phrase(row))
+            x = max(ends[index], 0) + 0.03 * axis_end
             axes.text(x, y, "\n".join(words), va="center", size=6.5, linespacing=1)
         axes.set_title(KINDS[kind].label, size=8)
         axes.set_xlabel(label)
         axes.tick_params(axis="y", length=0)
     panels[0].set_yticks(np.arange(len(methods)), [METHODS[method].label for method in methods])
-    panels[0].set(xlim=(min(0, table["mean"].fillna(0).min()), 1.3 * reach))
+    panels[0].set(xlim=(min(0, table["mean"].fillna(0).min()), 1.3 * axis_end))
     panels[0].set(ylim=(len(methods) - 0.5, -0.5))
     any_baseline = not all(METHODS[method].bayesian for method in methods)
     marks.footnote(

@@ -34,11 +34,13 @@ from phylobcg.support.wording import counted
 
 _DASHES = (0, (3, 1.5))
 _MOST_EDGES_AT_FULL_WIDTH = 1000
-_NAME_GAP = 6  # points from a taxon to its name
+"""With more edges the lines are thinned, or they would fill the circle. This is a judgement."""
+_NAME_GAP = 6
+"""The distance from a taxon to its name in points, which clears its mark."""
 
 
 def circle_layout(order: Integers) -> Floats:
-    """p x 2 points on the unit circle, on which the taxa `order` run clockwise from the top."""
+    """Return p x 2 points on the unit circle, with the taxa in `order` clockwise from the top."""
     angle = np.pi / 2 - 2 * np.pi * (np.argsort(order) + 0.5) / len(order)
     return np.column_stack([np.cos(angle), np.sin(angle)])
 
@@ -81,7 +83,7 @@ def draw_edges(
 
 @journal_style()
 def networks_figure(networks: Mapping[str, Network]) -> tuple[Figure, pd.DataFrame]:
-    """A panel for each title and its network of the same taxa, with its own communities.
+    """Draw a titled panel for each network of the same taxa, with its own communities.
 
     The table has a row for each edge drawn.
     """
@@ -107,19 +109,19 @@ def networks_figure(networks: Mapping[str, Network]) -> tuple[Figure, pd.DataFra
     size = panel * (columns, math.ceil(len(networks) / columns)) + (0, 76)
     figure = fixed_figure(*size)
 
-    most = max(int(network.selected.sum()) // 2 for network in networks.values())
-    weight = min(1.0, _MOST_EDGES_AT_FULL_WIDTH / max(most, 1)) ** 1.5
-    tables, groups = [], []
+    most_edges = max(int(network.selected.sum()) // 2 for network in networks.values())
+    weight = min(1.0, _MOST_EDGES_AT_FULL_WIDTH / max(most_edges, 1)) ** 1.5
+    tables, partitions = [], []
     for index, (title, network) in enumerate(networks.items()):
         row, column = divmod(index, columns)
         corner = np.array([column * panel[0], size[1] - 10 - (row + 1) * panel[1]])
         axes = figure.add_axes((*corner / size, *(high - low) / size))
         draw_edges(axes, points, network.selected, network.partial_correlation, weight)
-        groups.append(communities(network.selected))
-        draw_taxa(axes, points, groups[-1], 5.0 if labels else 2.0)
+        partitions.append(communities(network.selected))
+        draw_taxa(axes, points, partitions[-1], 5.0 if labels else 2.0)
         _draw_names(axes, points * (1 + _NAME_GAP / radius), labels)
         axes.set(xlim=(low[0] / radius, high[0] / radius), ylim=(low[1] / radius, high[1] / radius))
-        tables.append(_edge_rows(title, network, groups[-1]))
+        tables.append(_edge_rows(title, network, partitions[-1]))
         state = ", not converged" if network.converged is False else ""
         heading = f"{title}: {counted(len(tables[-1]), 'edge')}{state}"
         axes.set_title(heading, x=-low[0] / (high - low)[0], pad=2, weight="bold")
@@ -129,7 +131,7 @@ def networks_figure(networks: Mapping[str, Network]) -> tuple[Figure, pd.DataFra
         measure += " (lasso coefficient for SPRING and SPIEC-EASI)"
     for heading, handles, bottom in (
         (measure, _edge_legend(weight), 36),
-        ("", community_legend(np.concatenate(groups)), 0),
+        ("", community_legend(np.concatenate(partitions)), 0),
     ):
         figure.legend(
             handles=handles,

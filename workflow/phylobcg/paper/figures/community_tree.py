@@ -24,7 +24,8 @@ from phylobcg.render.style import fixed_figure, journal_style, mark_generated
 from phylobcg.support import palette
 
 _BRANCH = "#444444"
-_ROW = 9.0  # points
+_ROW_HEIGHT = NAME_SIZE + 2
+"""The height of a taxon's row in points, which leaves a gap between names."""
 
 
 def draw_tree(
@@ -55,7 +56,7 @@ def draw_tree(
 
 @journal_style()
 def tree_figure(network: Network) -> tuple[Figure, pd.DataFrame]:
-    """The tree with each tip's community. Without a tree, the taxa listed by community."""
+    """Draw the tree with each tip's community. Without a tree, list the taxa by community."""
     community = communities(network.selected)
     order, tree = arrange_taxa(
         network.taxa, network.dataset.newick, table_names(network.dataset), community
@@ -68,7 +69,7 @@ def tree_figure(network: Network) -> tuple[Figure, pd.DataFrame]:
     # The layout is in points, so that every name has its room whatever their number.
     left, tree_width = 10, 250 if tree else 10
     width = left + tree_width + 30 + max(name_widths(labels), default=0) + 115
-    body = max(_ROW * len(labels) or 700, 130)
+    body = max(_ROW_HEIGHT * len(labels) or 700, 130)
     height = body + 30
     figure = fixed_figure(width, height)
     axes = figure.add_axes((left / width, 8 / height, tree_width / width, body / height))

@@ -11,10 +11,12 @@ from phylobcg.render.style import PAGE_WIDTH, journal_style
 from phylobcg.support.palette import COMMUNITIES
 
 VARIANCE = 3.0
+"""The variance σ² of the diffusion from the root to a tip, as in the paper's figure."""
 STEPS = 400
-# Each lineage, the one from which it splits, and when. The first runs from the root.
+"""The number of time steps in a path. Every time in `SPLITS` falls on one."""
+# This gives each lineage the one from which it splits, and the time. t1 runs from the root.
 SPLITS = {"t2": ("t1", 0.2), "t3": ("t1", 0.55), "t4": ("t2", 0.85)}
-# Positions at the nodes. Left to chance, the lineages often lie on top of each other.
+# The positions at the nodes are fixed, because random ones often lie on top of each other.
 _PINS = {
     "t1": {0: 0, 0.2: 0.1, 0.55: 1.2, 1: 2.4},
     "t2": {0.2: 0.1, 0.85: -1.5, 1: -1.1},
@@ -27,14 +29,14 @@ _ANCESTORS = {"t2": ("s", "white"), "t3": ("o", "#009E73"), "t4": ("^", "#0072B2
 
 
 def draw_paths(rng: np.random.Generator) -> pd.DataFrame:
-    """The position of each taxon's ancestral line at every time, given those at the nodes."""
+    """Draw the position of each taxon's ancestral line at every time, given those at the nodes."""
     time = np.linspace(0, 1, STEPS + 1)
     paths: dict[str, Floats] = {}
     for name, pins in _PINS.items():
-        free = np.concatenate([[0], rng.normal(0, np.sqrt(VARIANCE / STEPS), STEPS).cumsum()])
+        unpinned = np.concatenate([[0], rng.normal(0, np.sqrt(VARIANCE / STEPS), STEPS).cumsum()])
         pinned = list(pins)
-        misses = np.array(list(pins.values())) - np.interp(pinned, time, free)
-        paths[name] = free + np.interp(time, pinned, misses)
+        corrections = np.array(list(pins.values())) - np.interp(pinned, time, unpinned)
+        paths[name] = unpinned + np.interp(time, pinned, corrections)
         if name in SPLITS:
             parent, split = SPLITS[name]
             paths[name] = np.where(time < split, paths[parent], paths[name])
@@ -43,20 +45,20 @@ def draw_paths(rng: np.random.Generator) -> pd.DataFrame:
 
 @journal_style()
 def diffusion_figure(rng: np.random.Generator) -> tuple[Figure, pd.DataFrame]:
-    """The paper's tree and σ², with a new draw of the paths."""
+    """Draw the paper's tree and σ², with a new draw of the paths."""
     paths = draw_paths(rng)
     figure = Figure(figsize=(PAGE_WIDTH, 3.0))
     tree, motion = figure.subplots(1, 2, width_ratios=(2, 3))
     for name, height in _HEIGHTS.items():
         parent, time = SPLITS.get(name, (name, 0.0))
-        colour, own = _COLOURS[name], paths.iloc[round(time * STEPS) :]
+        colour, lineage = _COLOURS[name], paths.iloc[round(time * STEPS) :]
         tree.plot([time, time, 1], [_HEIGHTS[parent], height, height], color=colour, linewidth=1.5)
-        motion.plot(own["time"], own[name], color=colour, linewidth=0.8)
+        motion.plot(lineage["time"], lineage[name], color=colour, linewidth=0.8)
         _label_tip(tree, name, height)
-        _label_tip(motion, name, own[name].iloc[-1])
+        _label_tip(motion, name, lineage[name].iloc[-1])
         if name in SPLITS:
             marker, fill = _ANCESTORS[name]
-            for axes, y in ((tree, _HEIGHTS[parent]), (motion, own[name].iloc[0])):
+            for axes, y in ((tree, _HEIGHTS[parent]), (motion, lineage[name].iloc[0])):
                 axes.plot(time, y, marker, color=fill, mec="black", mew=0.6, ms=6, zorder=3)
 
     times = [time for _, time in SPLITS.values()]

@@ -18,22 +18,23 @@ _BARS = {
 
 @journal_style()
 def differences_figure(summary: pd.DataFrame, fdr: float, taxa: int) -> tuple[Figure, pd.DataFrame]:
-    """A panel for each kind, size and number of removed edges, at the level nearest to `fdr`."""
+    """Draw a panel for each kind, size and number of removed edges, at the level nearest `fdr`."""
     level = marks.nearest_level(summary, fdr)
     table = marks.with_bars(summary.query("nominal_fdr == @level and metric != 'fdr'"))
-    place = table["kind"].map(list(GROUP_KINDS).index)
-    settings, columns = table.groupby([place, "samples", "removed"]), table["removed"].nunique()
-    reach = np.nanmax([1, *table["mean"], *table["upper"]])
+    kind_order = table["kind"].map(list(GROUP_KINDS).index)
+    settings = table.groupby([kind_order, "samples", "removed"])
+    columns = table["removed"].nunique()
+    axis_end = np.nanmax([1, *table["mean"], *table["upper"]])
 
     figure = Figure(figsize=(PAGE_WIDTH, 0.9 + 1.15 * settings.ngroups / columns))
     panels = marks.panels(figure, settings.ngroups, columns, sharex=True, sharey=True)
     for axes, ((_, samples, removed), rows) in zip(panels, settings, strict=True):
         for metric, (label, colour, shift) in _BARS.items():
-            own = rows[rows["metric"] == metric].set_index("approach").loc[list(_APPROACHES)]
-            errors = 2 * own["se"].fillna(0)
+            approaches = rows[rows["metric"] == metric].set_index("approach").loc[list(_APPROACHES)]
+            errors = marks.STANDARD_ERRORS * approaches["se"].fillna(0)
             bars = axes.barh(
                 np.arange(2) + shift,
-                own["mean"],
+                approaches["mean"],
                 0.36,
                 xerr=errors,
                 color=colour,
@@ -45,7 +46,7 @@ def differences_figure(summary: pd.DataFrame, fdr: float, taxa: int) -> tuple[Fi
         truth = f"{removed} edges removed" if removed else "one network"
         axes.set_title(f"{design}: {truth}", size=8)
         axes.set_yticks(np.arange(2), _APPROACHES.values())
-        axes.set(xlim=(0, 1.12 * reach), ylim=(1.5, -0.5))
+        axes.set(xlim=(0, 1.12 * axis_end), ylim=(1.5, -0.5))
         axes.tick_params(axis="y", length=0)
     for axes in panels[-columns:]:
         axes.set_xlabel("Differences reported")

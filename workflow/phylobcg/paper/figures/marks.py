@@ -18,11 +18,15 @@ METRIC_LABELS = {"mcc": "MCC", "tpr": "TPR", "fpr": "FPR", "fdr": "Realised FDR"
 NO_LEVEL = "SPRING and SPIEC-EASI have no nominal level: StARS chooses their one graph."
 FAINT = "#E6E6E6"
 QUIET = "#555555"
+STANDARD_ERRORS = 2
+"""An error bar reaches so many standard errors from the mean, for about 95% by convention."""
 _MARKERS = "Do^svPX<>*"
+_FOOTNOTE_CHARACTERS_PER_INCH = 20
+"""About so many characters of the footnote's 6.5-point type fit into an inch."""
 
 
 def methods_in(table: pd.DataFrame) -> list[str]:
-    """The methods of `table`, in the order of every legend."""
+    """Return the methods of `table`, in the order of every legend."""
     return [method for method in METHODS if method in set(table["method"])]
 
 
@@ -35,31 +39,32 @@ def nearest_level(table: pd.DataFrame, fdr: float) -> float:
 
 
 def method_style(method: str) -> dict[str, Any]:
-    """A shape as well as a colour, so that a method can be told in greyscale."""
+    """Return a marker as well as a colour, so that a method can be told in greyscale."""
     marker = _MARKERS[list(METHODS).index(method) % len(_MARKERS)]
     return {"color": METHODS[method].colour, "marker": marker, "markersize": 3.2}
 
 
 def method_legend(figure: Figure, methods: list[str], dashed: Iterable[str] = ()) -> None:
     handles = [
-        Line2D([], [], linestyle="--", color=METHODS[m].colour)
-        if m in dashed
-        else Line2D([], [], **method_style(m))
-        for m in methods
+        Line2D([], [], linestyle="--", color=METHODS[method].colour)
+        if method in dashed
+        else Line2D([], [], **method_style(method))
+        for method in methods
     ]
     labels = [METHODS[method].label for method in methods]
     figure.legend(handles, labels, loc="outside upper center", ncols=min(len(methods), 6))
 
 
 def with_bars(summary: pd.DataFrame) -> pd.DataFrame:
-    """`summary` with the ends of its error bars, two standard errors from the mean."""
-    margin = 2 * summary["se"]
+    """Return `summary` with the ends of its error bars."""
+    margin = STANDARD_ERRORS * summary["se"]
     return summary.assign(lower=summary["mean"] - margin, upper=summary["mean"] + margin)
 
 
 def draw_means(axes: Axes, x: Any, rows: pd.DataFrame, **style: Any) -> None:
-    """Means with two standard errors. A single fit has no bar, and no fit has no mark."""
-    axes.errorbar(x, rows["mean"], 2 * rows["se"].fillna(0), elinewidth=0.8, **style)
+    """Draw means with error bars. A single fit has no bar, and without a fit there is no mark."""
+    margins = STANDARD_ERRORS * rows["se"].fillna(0)
+    axes.errorbar(x, rows["mean"], margins, elinewidth=0.8, **style)
 
 
 def rule_lines(axes: Axes, axis: Any = "y") -> None:
@@ -68,11 +73,11 @@ def rule_lines(axes: Axes, axis: Any = "y") -> None:
 
 
 def panels(figure: Figure, count: int, columns: int, **options: Any) -> list[Axes]:
-    """`count` panels in rows of at most `columns`."""
+    """Add `count` panels, in rows of at most `columns`."""
     columns = min(columns, count)
     grid = np.ravel(figure.subplots(math.ceil(count / columns), columns, **options))
-    for spare in grid[count:]:
-        spare.remove()
+    for unused in grid[count:]:
+        unused.remove()
     return list(grid[:count])
 
 
@@ -80,11 +85,11 @@ def replicates_phrase(summary: pd.DataFrame) -> str:
     replicates = int((summary["fits"] + summary["failed"]).max())
     if replicates == 1:
         return "One data set each, so there are no error bars."
-    return f"Means of {replicates} data sets ± 2 standard errors."
+    return f"Means of {replicates} data sets ± {STANDARD_ERRORS} standard errors."
 
 
 def footnote(figure: Figure, *sentences: str) -> None:
-    """Small print under the panels, which stays with a figure that is copied elsewhere."""
-    width = int(figure.get_figwidth() * 20)
+    """Put small print under the panels, where it stays if the figure is copied elsewhere."""
+    width = int(figure.get_figwidth() * _FOOTNOTE_CHARACTERS_PER_INCH)
     text = textwrap.fill(" ".join(filter(None, sentences)), width, break_on_hyphens=False)
     figure.supxlabel(text, x=0.008, ha="left", size=6.5, color=QUIET)

@@ -14,7 +14,7 @@ METRICS = ("mcc", "tpr", "fpr")
 def scores_figure(
     summary: pd.DataFrame, scenarios: pd.DataFrame, origin: str
 ) -> tuple[Figure, pd.DataFrame]:
-    """`origin` is a sentence that says where the data come from."""
+    """Draw each score by tree and method. The sentence `origin` says where the data come from."""
     table = marks.with_bars(summary[summary["metric"].isin(METRICS)])
     table = table.merge(scenarios[["tree", "clustering"]], on="tree")
     clustering = table.groupby("tree")["clustering"].first()

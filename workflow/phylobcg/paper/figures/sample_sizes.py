@@ -10,13 +10,14 @@ from phylobcg.simulate.kinds import KINDS
 from phylobcg.simulate.series import DESIGNS
 
 _COLUMNS = 3
+"""The number of panels in a row, of which so many stay legible at the page's width."""
 
 
 @journal_style()
 def samples_figure(
     summary: pd.DataFrame, metric: str, fdr: float, taxa: int
 ) -> tuple[Figure, pd.DataFrame]:
-    """`metric` against the number of samples, at the studied level nearest to `fdr`."""
+    """Draw `metric` against the number of samples, at the studied level nearest to `fdr`."""
     level = marks.nearest_level(summary, fdr)
     rows = summary[(summary["metric"] == metric) & (summary["nominal_fdr"] == level)]
     table = marks.with_bars(rows.sort_values("samples", kind="stable"))
@@ -29,11 +30,13 @@ def samples_figure(
     for axes, kind in zip(panels, kinds, strict=True):
         of_kind = table[table["kind"] == kind]
         for place, method in enumerate(methods):
-            own = of_kind[of_kind["method"] == method]
-            # Side by side, so that one method's bar does not hide another's.
-            beside = own["samples"] * 1.025 ** (place - (len(methods) - 1) / 2)
+            of_method = of_kind[of_kind["method"] == method]
+            # The methods stand side by side, so that one method's bar does not hide another's.
+            dodged = of_method["samples"] * 1.025 ** (place - (len(methods) - 1) / 2)
             dashes = "--" if method in baselines else "-"
-            marks.draw_means(axes, beside, own, linestyle=dashes, **marks.method_style(method))
+            marks.draw_means(
+                axes, dodged, of_method, linestyle=dashes, **marks.method_style(method)
+            )
         if metric == "fdr":
             axes.axhspan(0, level, facecolor=marks.FAINT, edgecolor="#AAAAAA", lw=0.5, zorder=0)
         axes.set_title(KINDS[kind].label, size=8)
@@ -53,7 +56,7 @@ def samples_figure(
         marks.replicates_phrase(table),
         f"The nominal FDR is {level:g}{', the top of the grey band' if metric == 'fdr' else ''}.",
         "Selecting few edges keeps it low, so see the MCC too." if metric == "fdr" else "",
-        _only_told(kinds, methods),
+        _design_note(kinds, methods),
         marks.NO_LEVEL if baselines else "",
         "Oracle is told the true share of edges."
         if any(METHODS[method].needs_density for method in methods)
@@ -63,7 +66,7 @@ def samples_figure(
     return figure, table
 
 
-def _only_told(kinds: list[str], methods: list[str]) -> str:
+def _design_note(kinds: list[str], methods: list[str]) -> str:
     if DEFAULT_METHOD not in methods or len(methods) == 1 or not {"subjects", *DESIGNS} & {*kinds}:
         return ""
     return f"Only {METHODS[DEFAULT_METHOD].label} can use the subjects and the times."

@@ -10,5 +10,5 @@ from phylobcg.render.style import save_figure
 
 
 def save_as(files: Sequence[str], drawn: tuple[Figure, pd.DataFrame]) -> None:
-    """`files` are a figure's PNG, PDF and TSV, which differ only in their suffix."""
+    """Save a figure's PNG, PDF and TSV to `files`, which differ only in their suffix."""
     save_figure(*drawn, Path(files[0]).with_suffix(""))

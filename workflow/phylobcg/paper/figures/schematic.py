@@ -63,7 +63,7 @@ _NODES = pd.DataFrame(
 
 @journal_style()
 def schematic_figure() -> tuple[Figure, pd.DataFrame]:
-    """What is fixed, what is inferred and what is observed, and which depends on which."""
+    """Draw what is fixed, what is inferred and what is observed, and which depends on which."""
     figure = fixed_figure(72 * PAGE_WIDTH, 210)
     axes = figure.add_axes((0, 0, 1, 1), xlim=(-0.55, 4.8), ylim=(-0.55, 3.4))
     axes.set_axis_off()

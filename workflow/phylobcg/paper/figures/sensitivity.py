@@ -20,7 +20,7 @@ _LABELS = {
 
 @journal_style()
 def sensitivity_figure(summary: pd.DataFrame, origin: str) -> tuple[Figure, pd.DataFrame]:
-    """A column for each hyperparameter, and a row with a common scale for each score."""
+    """Draw a column for each hyperparameter, and a row with a common scale for each score."""
     table = marks.with_bars(summary[summary["metric"].isin(METRICS)])
     names = list(dict.fromkeys(table["hyperparameter"]))
     figure = Figure(figsize=(min(PAGE_WIDTH, 1.6 + 1.8 * len(names)), 6.0))
@@ -38,7 +38,7 @@ def sensitivity_figure(summary: pd.DataFrame, origin: str) -> tuple[Figure, pd.D
         column[-1].set_xlabel(_LABELS.get(name, name), parse_math=True)
     for axes, metric in zip(grid[:, 0], METRICS, strict=True):
         axes.set_ylabel(marks.METRIC_LABELS[metric])
-        # From zero, so that a negligible change looks negligible.
+        # The axis starts from zero, so that a negligible change looks negligible.
         low, high = axes.get_ylim()
         axes.set_ylim(min(0, low), 1.1 * high)
     figure.align_labels()

@@ -11,10 +11,10 @@ from matplotlib.figure import Figure
 from phylobcg.errors import InputError
 from phylobcg.network.result import Network
 from phylobcg.paper.figures import marks
-from phylobcg.paper.figures.fits import selection_rule
+from phylobcg.paper.figures.fit_titles import selection_rule
 from phylobcg.render.style import OWN_LABELS, PAGE_WIDTH, journal_style
 
-# Chung, Gaynanova and Ni, arXiv:2105.05082. None: the method did not select the pair.
+# These are from Chung, Gaynanova and Ni, arXiv:2105.05082. None marks a pair that was not selected.
 PUBLISHED = pd.DataFrame(
     [
         ("Dialister", "Phascolarctobacterium", -0.384, -0.185, -0.252),
@@ -33,11 +33,11 @@ PUBLISHED = pd.DataFrame(
     columns=["source", "target", "phylobcg", "spring", "spiec-easi"],
 )
 _NAMES_WIDTH = 3.7
-"""In columns of numbers."""
+"""The width of the pairs' names, in columns of numbers. The longest pair fits into it."""
 
 
 def compare_with_published(networks: Mapping[str, Network]) -> pd.DataFrame:
-    """A row for each fit and pair. `published` is empty where the paper has no value."""
+    """Return a row for each fit and pair. `published` is empty where the paper has no value."""
     blocks = []
     for label, network in networks.items():
         position = pd.Index(network.taxa).get_indexer
@@ -60,7 +60,7 @@ def compare_with_published(networks: Mapping[str, Network]) -> pd.DataFrame:
 
 @journal_style()
 def table_one_figure(networks: Mapping[str, Network]) -> tuple[Figure, pd.DataFrame]:
-    """The comparison typeset, with each method's published column before our fits of it."""
+    """Typeset the comparison, with each method's published column before our fits of it."""
     table = compare_with_published(networks)
     columns = _columns(networks, table)
     rows, right = len(PUBLISHED), len(columns) - 0.45
@@ -86,14 +86,14 @@ def table_one_figure(networks: Mapping[str, Network]) -> tuple[Figure, pd.DataFr
         axes.text(np.mean(span) + 0.05, -2.85, name, ha="center", weight="bold", **cell)
         axes.plot([span[0] - 0.36, span[-1] + 0.46], [-2.3, -2.3], color="black", linewidth=0.4)
     axes.hlines([-3.45, -0.55, rows - 0.45], -_NAMES_WIDTH, right, "black", lw=[0.8, 0.4, 0.8])
-    marks.footnote(figure, *_notes(networks))
+    marks.footnote(figure, *_footnotes(networks))
     return figure, table
 
 
 def _columns(
     networks: Mapping[str, Network], table: pd.DataFrame
 ) -> list[tuple[str, str, list[str]]]:
-    """The method, heading and entries of each column."""
+    """Return the method, heading and entries of each column."""
     columns = []
     fitted = [network.method for network in networks.values()]
     for method in dict.fromkeys([*(m for m in PUBLISHED if m in fitted), *fitted]):
@@ -112,12 +112,12 @@ def _entry(value: float, selected: bool = True) -> str:
     return number if selected else f"({number})"
 
 
-def _notes(networks: Mapping[str, Network]) -> list[str]:
-    notes = [
+def _footnotes(networks: Mapping[str, Network]) -> list[str]:
+    sentences = [
         "Partial correlations on QMP; for SPRING and SPIEC-EASI, lasso coefficients.",
         "A dash, or a value in brackets: the pair was not selected.",
         "The paper's text gives SPRING a StARS threshold of 0.2, but its column matches 0.1.",
     ]
-    if unsettled := [label for label, network in networks.items() if network.converged is False]:
-        notes.append(f"Not converged: {', '.join(unsettled)}.")
-    return notes
+    if unconverged := [label for label, network in networks.items() if network.converged is False]:
+        sentences.append(f"Not converged: {', '.join(unconverged)}.")
+    return sentences

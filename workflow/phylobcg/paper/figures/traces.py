@@ -12,11 +12,12 @@ from phylobcg.render.style import OWN_LABELS, PAGE_WIDTH, journal_style, mark_ge
 from phylobcg.support import palette
 
 _MOST_POINTS = 1000
+"""A trace is thinned to so many points, since a page's width cannot resolve more."""
 
 
 @journal_style()
 def traces_figure(network: Network) -> tuple[Figure, pd.DataFrame]:
-    """Each scalar parameter and the edge count over the sweeps, with its R-hat and ESS."""
+    """Draw each scalar parameter and the edge count over the sweeps, with its R-hat and ESS."""
     posterior = network.posterior
     if posterior is None:
         raise InputError(f"{network.method} has no chains to trace. Use a Bayesian method.")

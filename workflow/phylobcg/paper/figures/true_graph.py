@@ -8,8 +8,8 @@ from matplotlib.colors import ListedColormap, to_hex
 from matplotlib.figure import Figure
 
 from phylobcg.formats.trees.newick import parse_newick
+from phylobcg.paper.figures.community_tree import draw_tree
 from phylobcg.paper.figures.marks import QUIET
-from phylobcg.paper.figures.tree import draw_tree
 from phylobcg.render.drawing.layout import dendrogram, spring_layout
 from phylobcg.render.style import PAGE_WIDTH, fixed_figure, journal_style
 from phylobcg.simulate.scenario import Scenario
@@ -17,7 +17,7 @@ from phylobcg.simulate.scenario import Scenario
 
 @journal_style()
 def scenario_figure(number: int, scenario: Scenario) -> tuple[Figure, pd.DataFrame]:
-    """The tree, the graph as a matrix whose rows meet the tips, and the graph as a network.
+    """Draw the tree, the graph as a matrix whose rows meet the tips, and the graph as a network.
 
     The table has a row for each taxon in the tree's order: its place in the network, then its
     row of the matrix.

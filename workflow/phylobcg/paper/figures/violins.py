@@ -14,9 +14,15 @@ from phylobcg.render.style import PAGE_WIDTH, journal_style
 from phylobcg.simulate.scenario import Scenario
 from phylobcg.support.palette import COMMUNITIES, NEUTRAL
 
+_COLUMNS = 5
+"""The number of panels in a row, so that the paper's ten trees fill two."""
+_BANDWIDTH = 0.03
+"""The kernel's width in units of H. All violins share it, because a rule of thumb fails where most
+pairs have the single value of the root."""
+
 
 def pair_table(scenarios: Mapping[int, Scenario]) -> pd.DataFrame:
-    """Every pair of every tree, with its entry of H and whether it has a true edge."""
+    """Return every pair of every tree, with its entry of H and whether it has a true edge."""
     blocks = []
     for tree, scenario in scenarios.items():
         source, target = np.array(scenario.taxa)[np.array(np.triu_indices(len(scenario.taxa), 1))]
@@ -28,11 +34,11 @@ def pair_table(scenarios: Mapping[int, Scenario]) -> pd.DataFrame:
 
 @journal_style()
 def violins_figure(scenarios: Mapping[int, Scenario]) -> tuple[Figure, pd.DataFrame]:
-    """For each tree, the entries of H among pairs without and with an edge."""
+    """Draw, for each tree, the entries of H among pairs without and with an edge."""
     table = pair_table(scenarios)
-    rows = -(-len(scenarios) // 5)
+    rows = -(-len(scenarios) // _COLUMNS)
     figure = Figure(figsize=(min(PAGE_WIDTH, 1.5 + 1.6 * len(scenarios)), 0.5 + 2.1 * rows))
-    panels = marks.panels(figure, len(scenarios), 5, sharey=True)
+    panels = marks.panels(figure, len(scenarios), _COLUMNS, sharey=True)
     for axes, (tree, pairs) in zip(panels, table.groupby("tree"), strict=True):
         labels = []
         for edge, name in enumerate(("No edge", "Edge")):
@@ -41,7 +47,7 @@ def violins_figure(scenarios: Mapping[int, Scenario]) -> tuple[Figure, pd.DataFr
             labels.append(f"{name}\n({len(values)})")
         axes.set_xticks([0, 1], labels)
         axes.set(title=f"T{tree}", xlim=(-0.55, 1.55), ylim=(-0.04, 1.04))
-    for axes in panels[::5]:
+    for axes in panels[::_COLUMNS]:
         axes.set_ylabel("Tree correlation, $h_{jk}$", parse_math=True)
     marks.footnote(
         figure, "Generated trees and graphs. Medians and quartiles; numbers of pairs in brackets."
@@ -53,8 +59,7 @@ def _draw_violin(axes: Axes, x: float, values: Floats, colour: str) -> None:
     if not len(values):
         return
     if values.std() > 1e-9:
-        # One bandwidth for all, because most pairs can share the single value of the root.
-        bandwidth = 0.03 / values.std()
+        bandwidth = _BANDWIDTH / values.std()
         parts: Any = axes.violinplot(
             values, [x], widths=0.9, showextrema=False, bw_method=bandwidth
         )
