@@ -13,7 +13,7 @@ from phylobcg.data.dataset import Dataset, Provenance
 from phylobcg.data.design.adoption import design_notes, with_design
 from phylobcg.data.groups import Groups, split
 from phylobcg.data.loading import check
-from phylobcg.notes import warning
+from phylobcg.notes import Note, warning
 from phylobcg.settings import Settings, default_cap, duration, usable_cores
 from phylobcg.support.wording import counted, printable
 
@@ -32,7 +32,7 @@ def check_files(table: Path, input_options: dict[str, Any], *, as_json: bool) ->
         groups = split(dataset, provenance.options["group"])
     # A lone measurement can be loaded, but only fitted beside another table.
     fittable = dataset if len(result.taxa) > 1 else None
-    design: list[str] = []
+    design: list[Note] = []
     if fittable:
         first, groups, design = _with_design(fittable, groups)
         facts["adopted_design"], facts["notes"] = first.provenance.adopted, facts["notes"] + design
@@ -67,7 +67,7 @@ def check_files(table: Path, input_options: dict[str, Any], *, as_json: bool) ->
 
 def _with_design(
     dataset: Dataset, groups: Groups | None
-) -> tuple[Dataset, Groups | None, list[str]]:
+) -> tuple[Dataset, Groups | None, list[Note]]:
     """Adopt the design that a fit or a comparison would, and also return the notes on it."""
     designed = with_design(groups.datasets if groups else [dataset])
     return designed[0], groups and replace(groups, datasets=designed), design_notes(designed[0])

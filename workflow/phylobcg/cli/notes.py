@@ -7,17 +7,17 @@ from phylobcg.cli.terminal import tell
 from phylobcg.data.dataset import Dataset
 from phylobcg.data.groups import Groups, spoken
 from phylobcg.network.result import Network
-from phylobcg.notes import as_notes
+from phylobcg.notes import Note
 from phylobcg.render.contents import by_group
 from phylobcg.support.order import in_order
 
 
-def tell_notes(notes: Iterable[str]) -> None:
-    for note in as_notes(notes):
+def tell_notes(notes: Iterable[Note]) -> None:
+    for note in notes:
         tell(note if note.is_warning else f"Note: {note}")
 
 
-def group_notes(groups: Groups) -> list[str]:
+def group_notes(groups: Groups) -> list[Note]:
     return by_group(groups.levels, [group.provenance.notes for group in groups.datasets])
 
 

@@ -137,10 +137,6 @@ def owner_of(name: str, headings: Iterable[str]) -> str:
     return max(owners, key=len, default=name)
 
 
-def as_matrix(columns: Mapping[str, Floats]) -> Floats | None:
-    return np.column_stack(list(columns.values())) if columns else None
-
-
 def is_constant(values: Floats) -> bool:
     return not np.abs(values - values.mean()).max() > 1e-12 * np.abs(values).max()
 

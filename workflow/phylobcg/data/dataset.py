@@ -1,13 +1,16 @@
 """What every method is given: abundances, their tree and their covariates, matched by name."""
 
+from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any, Literal, Self
 
+import numpy as np
+
 from phylobcg.arrays import Floats
 from phylobcg.data.reference import Reference
 from phylobcg.errors import InputError
-from phylobcg.notes import Note, as_notes, warning
+from phylobcg.notes import Note, warning
 from phylobcg.support.storage import members_of, read_archive, write_archive
 
 Scale = Literal["relative", "absolute", "continuous"]
@@ -123,7 +126,7 @@ class Dataset:
     def to_parts(self) -> tuple[dict, dict]:
         """Return a JSON header and named arrays, from which `from_parts` rebuilds the data set."""
         header = {name: getattr(self, name) for name in (*_NAMES, "scale", "newick")}
-        notes = [note.to_json() for note in as_notes(self.provenance.notes)]
+        notes = [note.to_json() for note in self.provenance.notes]
         header["provenance"] = asdict(self.provenance) | {"notes": notes}
         header["subjects"], header["metadata"] = self.subjects, self.metadata
         header |= {name: getattr(self, name) for name in ("times", "time_unit", "unseen")}
@@ -175,6 +178,11 @@ class Dataset:
             path: The file that `save` wrote.
         """
         return cls.from_parts(*read_archive(path, "dataset"))
+
+
+def as_matrix(columns: Mapping[str, Floats]) -> Floats | None:
+    """Return named columns as the `covariates` of a data set."""
+    return np.column_stack(list(columns.values())) if columns else None
 
 
 def named_covariates(dataset: Dataset) -> dict[str, Floats]:

@@ -7,8 +7,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from phylobcg.arrays import Booleans
-from phylobcg.data.covariates import LOG_DEPTH, as_matrix, is_constant, owner_of
-from phylobcg.data.dataset import Dataset, named_covariates
+from phylobcg.data.covariates import LOG_DEPTH, is_constant, owner_of
+from phylobcg.data.dataset import Dataset, as_matrix, named_covariates
 from phylobcg.data.filters.sample_filter import refuse_one_subject
 from phylobcg.data.filters.size_limits import MIN_SAMPLES
 from phylobcg.data.filters.taxon_filter import TaxonFilter, groups_needed

@@ -6,7 +6,7 @@ from typing import Self
 from numpy.typing import NDArray
 
 from phylobcg.arrays import Booleans
-from phylobcg.notes import Note, as_notes
+from phylobcg.notes import Note
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,7 +24,7 @@ class Reference:
     notes: list[Note] = field(default_factory=list, repr=False)
 
     def to_parts(self) -> tuple[dict, dict]:
-        header = vars(self) | {"notes": [note.to_json() for note in as_notes(self.notes)]}
+        header = vars(self) | {"notes": [note.to_json() for note in self.notes]}
         return header, {name: header.pop(name) for name in ("scores", "listed")}
 
     @classmethod

@@ -8,8 +8,8 @@ from typing import TypeVar
 import numpy as np
 
 from phylobcg.arrays import Floats
-from phylobcg.data.covariates import as_matrix, of_full_rank
-from phylobcg.data.dataset import Dataset, Part, named_covariates
+from phylobcg.data.covariates import of_full_rank
+from phylobcg.data.dataset import Dataset, Part, as_matrix, named_covariates
 from phylobcg.data.filters.size_limits import too_few_taxa
 from phylobcg.data.filters.taxon_filter import TaxonFilter
 from phylobcg.errors import InputError

@@ -36,7 +36,7 @@ class Pairs:
         as_source, as_target = (
             np.bincount(end, values, self.taxon_count) for end in (self.source, self.target)
         )
-        return as_source + as_target
+        return np.add(as_source, as_target, dtype=float)
 
     def from_matrix(self, matrix: NDArray) -> NDArray:
         """Return each pair's entry of a p x p matrix."""

@@ -5,6 +5,9 @@ from contextlib import suppress
 from datetime import date
 
 DAY_FIRST, MONTH_FIRST, YEAR_FIRST = "day first", "month first", "year first"
+DAYS = "days"
+LARGEST_NUMBER = 1e100
+"""The limit on times and covariates, which keeps their sums of squares from overflowing."""
 ORDERS = (YEAR_FIRST, DAY_FIRST, MONTH_FIRST)
 _EPOCH = date(1970, 1, 1)
 # Not from `calendar`, whose names follow the locale.
@@ -126,3 +129,8 @@ def _day(year: str, month: str, day: str) -> date:
     if month.startswith("w"):
         return date.fromisocalendar(number, int(month[1:]), int(day))
     return date(number, int(month), int(day))
+
+
+def format_time(time: float, unit: str) -> str:
+    """Return a time as the date or the number that it was read from."""
+    return as_text(time) if unit == DAYS else f"{time:.10g}"

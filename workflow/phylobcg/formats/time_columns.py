@@ -7,13 +7,18 @@ from typing import NamedTuple
 
 from phylobcg.errors import InputError
 from phylobcg.formats.cells.numerals import is_number, read_numbers
-from phylobcg.formats.dates import ORDERS, YEAR_FIRST, Date, as_text, month_number
+from phylobcg.formats.dates import (
+    DAYS,
+    LARGEST_NUMBER,
+    ORDERS,
+    YEAR_FIRST,
+    Date,
+    as_text,
+    month_number,
+)
 from phylobcg.formats.metadata import Column, where_flags
 from phylobcg.formats.names import shown
 
-DAYS = "days"
-LARGEST_NUMBER = 1e100
-"""The limit on times and covariates, which keeps their sums of squares from overflowing."""
 _AS_ISO = "Write the dates as in 2020-03-14"
 _WORDS = r"[^\W\d_]+(?:[ _][^\W\d_]+)*"
 _LABELLED = re.compile(

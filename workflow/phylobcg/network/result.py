@@ -2,8 +2,11 @@
 
 from collections.abc import Iterable
 from dataclasses import replace
+from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
+
+import numpy as np
 
 from phylobcg.arrays import Booleans, Floats
 from phylobcg.data.dataset import Dataset
@@ -78,6 +81,49 @@ class Network(Fit):
             details or {},
             as_notes(notes),
         )
+
+    @cached_property
+    def probability(self) -> Floats:
+        """The posterior probability of each edge. A baseline gives its StARS frequency."""
+        return self._matrix(self.estimates.probability)
+
+    @cached_property
+    def partial_correlation(self) -> Floats:
+        """That of the posterior mean of Ω. A baseline gives the larger lasso coefficient."""
+        return self._matrix(self.estimates.partial_correlation)
+
+    @cached_property
+    def sign_probability(self) -> Floats | None:
+        """The probability of an edge with the sign of `partial_correlation`, if that is known."""
+        return self._matrix(self.estimates.sign_probability)
+
+    @cached_property
+    def graph(self) -> Booleans | None:
+        """The edges, if the method chose them itself."""
+        return self._matrix(self.estimates.graph)
+
+    @cached_property
+    def confidence(self) -> Floats:
+        """The probabilities by which edges are selected."""
+        return self._matrix(self.selection.confidence)
+
+    @cached_property
+    def selected(self) -> Booleans:
+        """The reported edges."""
+        return self._matrix(self.selection.selected)
+
+    @property
+    def estimated(self) -> Booleans:
+        """The pairs of `seen` taxa. The others have zeros in the matrices, and gaps in tables."""
+        return np.outer(self.seen, self.seen)
+
+    @property
+    def cutoff(self) -> float | None:
+        """The smallest `confidence` among edges that were selected by FDR."""
+        return self.selection.cutoff
+
+    def _matrix(self, values: Any) -> Any:
+        return None if values is None else self.estimates.pairs.to_matrix(values)
 
     def edges(self) -> "pd.DataFrame":
         """Return every pair, best first, as in edges.tsv."""

@@ -1,4 +1,4 @@
-"""One fitted network. `Network` adds the calls that users make."""
+"""One fitted network. `Network` adds the matrices and the calls that users know."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 
-from phylobcg.arrays import Booleans, Floats
+from phylobcg.arrays import Booleans
 from phylobcg.data.dataset import Dataset
 from phylobcg.estimates.estimates import Estimates
 from phylobcg.estimates.posterior import Posterior
@@ -22,6 +22,8 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False)
 class Fit:
+    """Its fields are described in `Network`."""
+
     dataset: Dataset = field(repr=False)
     settings: Settings
     estimates: Estimates = field(repr=False)
@@ -112,46 +114,3 @@ class Fit:
         other = replace(self, settings=replace(self.settings, fdr=fdr))
         other.analyses.take_over(self.analyses)
         return other
-
-    @cached_property
-    def probability(self) -> Floats:
-        """The posterior probability of each edge. A baseline gives its StARS frequency."""
-        return self._matrix(self.estimates.probability)
-
-    @cached_property
-    def partial_correlation(self) -> Floats:
-        """That of the posterior mean of Ω. A baseline gives the larger lasso coefficient."""
-        return self._matrix(self.estimates.partial_correlation)
-
-    @cached_property
-    def sign_probability(self) -> Floats | None:
-        """The probability of an edge with the sign of `partial_correlation`, if that is known."""
-        return self._matrix(self.estimates.sign_probability)
-
-    @cached_property
-    def graph(self) -> Booleans | None:
-        """The edges, if the method chose them itself."""
-        return self._matrix(self.estimates.graph)
-
-    @cached_property
-    def confidence(self) -> Floats:
-        """The probabilities by which edges are selected."""
-        return self._matrix(self.selection.confidence)
-
-    @cached_property
-    def selected(self) -> Booleans:
-        """The reported edges."""
-        return self._matrix(self.selection.selected)
-
-    @property
-    def estimated(self) -> Booleans:
-        """The pairs of `seen` taxa. The others have zeros in the matrices, and gaps in tables."""
-        return np.outer(self.seen, self.seen)
-
-    @property
-    def cutoff(self) -> float | None:
-        """The smallest `confidence` among edges that were selected by FDR."""
-        return self.selection.cutoff
-
-    def _matrix(self, values: Any) -> Any:
-        return None if values is None else self.estimates.pairs.to_matrix(values)

@@ -1,14 +1,13 @@
-"""The networks of several groups, fitted together. `Comparison` adds the calls that users make."""
+"""The networks of several groups, fitted together. `Comparison` adds what users call."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, Self
+from typing import TYPE_CHECKING, Self
 
 import numpy as np
 
-from phylobcg.arrays import Booleans, Floats
-from phylobcg.errors import InputError
+from phylobcg.arrays import Booleans
 from phylobcg.estimates.estimates import JointEstimates
 from phylobcg.estimates.selection import Selection
 from phylobcg.results.fit import Fit
@@ -20,6 +19,8 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False)
 class JointFit:
+    """Its fields are described in `Comparison`."""
+
     column: str
     levels: tuple[str, ...]
     networks: tuple[Fit, ...] = field(repr=False)
@@ -112,67 +113,3 @@ class JointFit:
         other = replace(self, networks=tuple(network.at_fdr(fdr) for network in self.networks))
         other.analyses.take_over(self.analyses)
         return other
-
-    @cached_property
-    def probability(self) -> Floats:
-        """The probability that a pair differs: some groups lack its edge, or have other values."""
-        return self._matrix(self.estimates.probability)
-
-    @cached_property
-    def expected_fdr(self) -> Floats:
-        """The lowest level at which a pair passes by its `probability` and any test by subjects."""
-        return self._matrix(self.selection.expected_fdr, 1)
-
-    @cached_property
-    def selected(self) -> Booleans:
-        """The pairs that are reported as differing."""
-        return self._matrix(self.selection.selected)
-
-    @property
-    def difference(self) -> Floats:
-        """The second group's partial correlations less the first's, if there are two groups."""
-        if len(self.networks) > 2:
-            raise InputError(
-                f"difference: is of two groups, and {self.column!r} has {len(self.networks)}. "
-                "Subtract the partial_correlation of two `networks`, or read `differences()`."
-            )
-        return self.networks[1].partial_correlation - self.networks[0].partial_correlation
-
-    @cached_property
-    def lower(self) -> Floats | None:
-        """The lower end of the 95% credible interval of each `difference`."""
-        return self._matrix(self.estimates.lower)
-
-    @cached_property
-    def upper(self) -> Floats | None:
-        """The upper end of that interval."""
-        return self._matrix(self.estimates.upper)
-
-    @cached_property
-    def subject_q_value(self) -> Floats | None:
-        """The q-value of the test by subjects, if a difference must pass one."""
-        return self._matrix(self.estimates.subject_q_value, 1)
-
-    @cached_property
-    def departure(self) -> Floats | None:
-        """Groups x p x p, for more than two: the probability that this group stands apart."""
-        rows = self.estimates.departure
-        return None if rows is None else np.array([self._matrix(row) for row in rows])
-
-    @cached_property
-    def departs(self) -> Booleans:
-        """Groups x p x p: the matrices of `departing`."""
-        return np.array([self._matrix(row) for row in self.departing])
-
-    @cached_property
-    def consensus_probability(self) -> Floats:
-        """The probability that a pair has an edge with one sign in all groups."""
-        return self._matrix(self.estimates.consensus_probability)
-
-    @cached_property
-    def consensus_selected(self) -> Booleans:
-        """The edges that are reported to hold with one sign in all groups."""
-        return self._matrix(self.consensus_selection.selected)
-
-    def _matrix(self, values: Any, diagonal: float = 0) -> Any:
-        return None if values is None else self.estimates.pairs.to_matrix(values, diagonal)

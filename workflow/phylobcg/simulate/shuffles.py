@@ -9,8 +9,8 @@ from dataclasses import replace
 import numpy as np
 
 from phylobcg.arrays import Booleans, Floats, Integers
-from phylobcg.data.covariates import as_matrix, depth_covariate
-from phylobcg.data.dataset import Dataset, Provenance
+from phylobcg.data.covariates import depth_covariate
+from phylobcg.data.dataset import Dataset, Provenance, as_matrix
 from phylobcg.data.design.subjects import codes_of
 from phylobcg.data.filters.taxon_filter import TaxonFilter
 from phylobcg.data.mclr import mclr

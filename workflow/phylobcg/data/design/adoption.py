@@ -12,12 +12,11 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from phylobcg.arrays import Floats
-from phylobcg.data.covariates import as_matrix
-from phylobcg.data.dataset import Dataset
-from phylobcg.data.design.declared_times import format_time
+from phylobcg.data.dataset import Dataset, as_matrix
 from phylobcg.data.design.design import Design
 from phylobcg.data.design.least_squares import orthonormal_basis, project_out
 from phylobcg.data.design.undeclared import Time, Undeclared, Unit, undeclared_design
+from phylobcg.formats.dates import format_time
 from phylobcg.notes import Note, warning
 from phylobcg.settings import Progress
 from phylobcg.support.wording import counted

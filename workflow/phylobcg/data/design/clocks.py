@@ -13,8 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from phylobcg.arrays import Floats
-from phylobcg.formats.dates import ORDERS, Date
-from phylobcg.formats.time_columns import DAYS, LARGEST_NUMBER
+from phylobcg.formats.dates import DAYS, LARGEST_NUMBER, ORDERS, Date
 
 _NUMBERED = re.compile(r"([^\W\d_]*)[ _.]?(-?\d+(?:[.,]\d+)?) ?([^\W\d_]*)")
 _LEAST_READ = 0.9

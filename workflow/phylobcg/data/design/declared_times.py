@@ -9,10 +9,10 @@ from phylobcg.data.dataset import Dataset
 from phylobcg.data.design.design import Design
 from phylobcg.data.design.timeline import Timeline
 from phylobcg.errors import InputError
-from phylobcg.formats.dates import as_text
+from phylobcg.formats.dates import DAYS, format_time
 from phylobcg.formats.metadata import Column
 from phylobcg.formats.names import shown
-from phylobcg.formats.time_columns import DAYS, Times
+from phylobcg.formats.time_columns import Times
 from phylobcg.notes import Note
 from phylobcg.support.wording import counted
 
@@ -46,11 +46,6 @@ def as_series(dataset: Dataset) -> Dataset:
             "matter. If the samples follow each other in one series, leave --subject out."
         )
     return dataset if timeline.codes.any() else replace(dataset, subjects=())
-
-
-def format_time(time: float, unit: str) -> str:
-    """Return a time as the date or the number that it was read from."""
-    return as_text(time) if unit == DAYS else f"{time:.10g}"
 
 
 def _timeline(dataset: Dataset) -> Timeline:

@@ -9,8 +9,8 @@ import numpy as np
 
 from phylobcg.arrays import Floats
 from phylobcg.data.checks.duplicate_columns import check_tables_differ
-from phylobcg.data.covariates import LOG_DEPTH, as_matrix, of_full_rank
-from phylobcg.data.dataset import Dataset, Part, Provenance, Scale, named_covariates
+from phylobcg.data.covariates import LOG_DEPTH, of_full_rank
+from phylobcg.data.dataset import Dataset, Part, Provenance, Scale, as_matrix, named_covariates
 from phylobcg.data.design.declared_times import as_series
 from phylobcg.data.filters import size_limits
 from phylobcg.data.filters.sample_filter import refuse_one_subject

@@ -10,8 +10,8 @@ import numpy as np
 from phylobcg.arrays import Floats
 from phylobcg.data.checks.sample_digests import MAX_SHARED_SAMPLES, sample_digests
 from phylobcg.data.cohort_times import to_common_unit
-from phylobcg.data.covariates import LOG_DEPTH, as_matrix, of_full_rank, owner_of
-from phylobcg.data.dataset import Dataset, Provenance, named_covariates
+from phylobcg.data.covariates import LOG_DEPTH, of_full_rank, owner_of
+from phylobcg.data.dataset import Dataset, Provenance, as_matrix, named_covariates
 from phylobcg.data.filters.size_limits import too_many_taxa
 from phylobcg.data.joining.cohort_taxa import Cohorts, stack_table
 from phylobcg.data.joining.combine_tables import join

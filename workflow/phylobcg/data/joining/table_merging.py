@@ -8,7 +8,7 @@ from pathlib import PurePath
 from phylobcg.data.dataset import Provenance
 from phylobcg.errors import InputError
 from phylobcg.formats.names import listed, match_samples
-from phylobcg.notes import Note, as_notes
+from phylobcg.notes import Note
 from phylobcg.support.order import in_order
 from phylobcg.support.wording import counted, printable
 
@@ -141,7 +141,7 @@ def attributed_notes(provenances: Sequence[Provenance], names: Sequence[str]) ->
     tables_of: dict[Note, list[str]] = {}
     for source, name in zip(provenances, names, strict=True):
         paths = [file["path"] for file in source.inputs.values()]
-        for note in as_notes(source.notes):
+        for note in source.notes:
             tables = tables_of.setdefault(note, [])
             # A place may be a part of a file, such as its sheet or its tree.
             if not source.tables and not any(path in note.place for path in paths):

@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from phylobcg.data.checks.table_warnings import warn_of_shallow_samples
-from phylobcg.data.covariates import as_matrix, checked_columns, encode
-from phylobcg.data.dataset import Dataset, Provenance, named_covariates
+from phylobcg.data.covariates import checked_columns, encode
+from phylobcg.data.dataset import Dataset, Provenance, as_matrix, named_covariates
 from phylobcg.data.design.declared_times import with_times
 from phylobcg.data.filters import size_limits
 from phylobcg.data.filters.sample_filter import (

@@ -8,8 +8,8 @@ import numpy as np
 from phylobcg.arrays import Floats
 from phylobcg.data.checks.duplicate_columns import warn_of_duplicates
 from phylobcg.data.checks.missing_codes import missing_code_among
-from phylobcg.data.covariates import as_matrix, depth_covariates
-from phylobcg.data.dataset import Dataset, Part
+from phylobcg.data.covariates import depth_covariates
+from phylobcg.data.dataset import Dataset, Part, as_matrix
 from phylobcg.data.filters.taxon_filter import TaxonFilter
 from phylobcg.data.load_steps.matched_table import MatchedTable
 from phylobcg.data.mclr import mclr_of_cells

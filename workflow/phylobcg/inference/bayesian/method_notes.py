@@ -8,7 +8,7 @@ from phylobcg.data.dataset import Dataset
 from phylobcg.data.design.adoption import design_notes
 from phylobcg.inference.unadjusted import ignored_design_notes
 from phylobcg.model.published.problem import TWIN_BRANCH, twin_tips
-from phylobcg.notes import Note, as_notes
+from phylobcg.notes import Note
 from phylobcg.settings import Settings
 
 
@@ -16,7 +16,7 @@ def notes_on(dataset: Dataset, settings: Settings) -> list[Note]:
     """Return the notes on how a Bayesian method uses this data set and these settings."""
     notes = design_notes(dataset)
     notes += [] if settings.abilities.adjusts else _unadjusted_notes(dataset, settings)
-    notes += [note for reference in dataset.references for note in as_notes(reference.notes)]
+    notes += [note for reference in dataset.references for note in reference.notes]
     return notes + _prior_notes(dataset, settings)
 
 

@@ -9,7 +9,7 @@ import jinja2
 from jinja2.runtime import Context
 
 from phylobcg.data.groups import spoken
-from phylobcg.notes import Note, as_notes
+from phylobcg.notes import Note
 from phylobcg.render.advice import convergence_advice, what_could_show
 from phylobcg.render.contents import Contents, by_group
 from phylobcg.render.report.citations import Bibliography
@@ -90,10 +90,10 @@ def _notes_by_place(contents: Contents) -> dict[str, list[Note]]:
 
     The method's notes bear on the result, so they stand in the header with all warnings.
     """
-    all_notes = as_notes(contents["summary.json"]["notes"])
-    of_method = as_notes(by_group(contents.levels, [fit.notes for fit in contents.networks]))
+    all_notes = contents["summary.json"]["notes"]
+    of_method = by_group(contents.levels, [fit.notes for fit in contents.networks])
     references = contents.first.dataset.references
-    of_references = as_notes(note for reference in references for note in reference.notes)
+    of_references = [note for reference in references for note in reference.notes]
     header = [note for note in of_method if note not in of_references]
     header += [note for note in all_notes if note.is_warning]
     return {
