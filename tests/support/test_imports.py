@@ -36,7 +36,10 @@ def test_a_fit_declares_every_module_that_it_loads(method, tmp_path):
 
 @pytest.mark.parametrize(("method", "other"), [("phylobcg", "baselines"), ("spring", "bayesian")])
 def test_a_study_declares_no_reader_analysis_report_or_other_method(method, other):
-    steps = [f"phylobcg.paper.{step}" for step in ("replicates", "calibration", "estimates")]
+    steps = [
+        f"phylobcg.paper.{step}"
+        for step in ("replicates", "calibration_replicates", "replicate_fits")
+    ]
     declared = names(source_files(METHODS[method].module, *steps))
     foreign = f"inference/{other}/", "analysis/", "render/", "paper/figures/", "cli/"
     assert all((PACKAGE / folder).is_dir() for folder in foreign)

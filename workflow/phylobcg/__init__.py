@@ -3,6 +3,8 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from phylobcg.version import __version__ as __version__
+
 if TYPE_CHECKING:
     from phylobcg.comparing import compare
     from phylobcg.data.dataset import Dataset
@@ -28,7 +30,6 @@ __all__ = [
     "load",
     "stack",
 ]
-__version__ = "0.3.0"
 
 _HOMES = {
     "Comparison": "network.comparison",

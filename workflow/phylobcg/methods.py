@@ -8,14 +8,9 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 from importlib import import_module
-from typing import TYPE_CHECKING
+from typing import Any
 
 from phylobcg.errors import InputError
-
-if TYPE_CHECKING:
-    from phylobcg.data.dataset import Dataset
-    from phylobcg.network.result import Network
-    from phylobcg.settings import Runtime, Settings
 
 
 @dataclass(frozen=True)
@@ -71,7 +66,7 @@ class Method:
         """Whether it runs Markov chains, and so has checkpoints, traces and diagnostics."""
         return self.engine is not None
 
-    def load(self) -> "Callable[[Dataset, Settings, Runtime], Network]":
+    def load(self) -> Callable[..., Any]:
         """Import the method's module, and return its `fit`."""
         return import_module(self.module).fit
 

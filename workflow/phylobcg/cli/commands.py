@@ -5,7 +5,6 @@ from typing import Annotated, Any
 
 import typer
 
-from phylobcg import __version__
 from phylobcg.cli.options import Json, Out, Table, given, with_flags
 from phylobcg.data.options import Options
 from phylobcg.errors import InputError
@@ -13,6 +12,7 @@ from phylobcg.figure_options import FigureOptions
 from phylobcg.flags import flags_of
 from phylobcg.methods import find_method
 from phylobcg.settings import Runtime, Settings
+from phylobcg.version import __version__
 
 app = typer.Typer(
     add_completion=False,

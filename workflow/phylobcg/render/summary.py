@@ -11,7 +11,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from phylobcg import __version__
 from phylobcg.analysis.catalogue import DataAnalyses
 from phylobcg.analysis.factor_traits import factor_names
 from phylobcg.analysis.graph.communities import STAND_ALONE
@@ -33,6 +32,7 @@ from phylobcg.render.verdicts import why_share_is_withheld
 from phylobcg.results.fit import Fit
 from phylobcg.results.joint_fit import JointFit
 from phylobcg.support.wording import printable
+from phylobcg.version import __version__
 
 FORMAT_VERSION = 1
 """The version of all the files of a fit. It rises when a name or a meaning changes."""
