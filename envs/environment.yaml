@@ -6,6 +6,7 @@ dependencies:
   - python>=3.11
   - arviz-stats>=0.8
   - dendropy>=5
+  - filelock>=4.7
   - h5netcdf>=1.6
   - h5py>=3.12
   - jinja2>=3.1
@@ -23,6 +24,7 @@ dependencies:
   - pygments>=2.18
   - pyyaml>=6
   - rich>=13
+  - rustworkx>=0.18
   - scipy>=1.14
   - threadpoolctl>=3.5
   - typer>=0.16

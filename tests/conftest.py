@@ -4,6 +4,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from threadpoolctl import threadpool_limits
 
 ROOT = Path(__file__).parents[1]
 REFERENCE_DATA = Path(os.environ.get("PHYLOBCG_REFERENCE_DATA", ROOT.parent / "shared" / "data"))
@@ -57,6 +58,14 @@ def reference_data():
     if not REFERENCE_DATA.is_dir():
         pytest.skip("no reference data: set PHYLOBCG_REFERENCE_DATA to their folder")
     return REFERENCE_DATA.resolve()
+
+
+@pytest.fixture(scope="module", autouse=True)
+def one_thread_below_a_fit(request):
+    """These tests call what a fit runs with one BLAS thread. More would wait for each other."""
+    folder = request.path.parent.name
+    with threadpool_limits(1 if folder in ("analysis", "design", "baselines") else None):
+        yield
 
 
 @pytest.fixture(scope="session", autouse=True)

@@ -7,13 +7,13 @@ from phylobcg.cli.terminal import tell
 from phylobcg.data.dataset import Dataset
 from phylobcg.data.groups import Groups, spoken
 from phylobcg.network.result import Network
-from phylobcg.notes import Note
+from phylobcg.notes import Note, as_notes
 from phylobcg.render.contents import by_group
 from phylobcg.support.order import in_order
 
 
 def tell_notes(notes: Iterable[Note]) -> None:
-    for note in notes:
+    for note in as_notes(notes):
         tell(note if note.is_warning else f"Note: {note}")
 
 

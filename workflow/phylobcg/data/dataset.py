@@ -10,7 +10,7 @@ import numpy as np
 from phylobcg.arrays import Floats
 from phylobcg.data.reference import Reference
 from phylobcg.errors import InputError
-from phylobcg.notes import Note, warning
+from phylobcg.notes import Note, as_notes, warning
 from phylobcg.support.storage import members_of, read_archive, write_archive
 
 Scale = Literal["relative", "absolute", "continuous"]
@@ -126,7 +126,7 @@ class Dataset:
     def to_parts(self) -> tuple[dict, dict]:
         """Return a JSON header and named arrays, from which `from_parts` rebuilds the data set."""
         header = {name: getattr(self, name) for name in (*_NAMES, "scale", "newick")}
-        notes = [note.to_json() for note in self.provenance.notes]
+        notes = [note.to_json() for note in as_notes(self.provenance.notes)]
         header["provenance"] = asdict(self.provenance) | {"notes": notes}
         header["subjects"], header["metadata"] = self.subjects, self.metadata
         header |= {name: getattr(self, name) for name in ("times", "time_unit", "unseen")}

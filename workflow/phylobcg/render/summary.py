@@ -17,7 +17,7 @@ from phylobcg.analysis.graph.communities import STAND_ALONE
 from phylobcg.analysis.modules import STABLE
 from phylobcg.data.checks.sample_digests import sample_digests
 from phylobcg.data.checks.sample_marks import sample_marks
-from phylobcg.notes import Note
+from phylobcg.notes import Note, as_notes
 from phylobcg.render.advice import (
     FEWEST_EDGES_TO_DESCRIBE,
     detectable_edge,
@@ -53,7 +53,9 @@ def summarise(contents: Contents) -> dict[str, Any]:
         findings = _comparison_figures(contents, joint, networks)
     else:
         findings = networks[0] | _fit_figures(contents.first)
-    of_groups = [[*fit.dataset.provenance.notes, *fit_notes(fit)] for fit in contents.networks]
+    of_groups = [
+        as_notes([*fit.dataset.provenance.notes, *fit_notes(fit)]) for fit in contents.networks
+    ]
     notes = findings["notes"] = by_group(contents.levels, of_groups)
     findings["note_codes"] = [note.code for note in notes]
     timing = (joint or contents.first).analyses.timing

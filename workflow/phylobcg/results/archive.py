@@ -6,7 +6,7 @@ from typing import Any, TypeVar
 from phylobcg.data.dataset import Dataset
 from phylobcg.estimates.estimates import Estimates, JointEstimates
 from phylobcg.estimates.posterior import Posterior
-from phylobcg.notes import Note
+from phylobcg.notes import Note, as_notes
 from phylobcg.results.fit import Fit
 from phylobcg.results.joint_fit import JointFit
 from phylobcg.settings import Settings
@@ -30,7 +30,7 @@ def pack_fit(fit: Fit, with_analyses: bool) -> tuple[Header, Arrays]:
         "posterior": pack(fit.posterior, arrays, "posterior"),
         "sampling_seconds": fit.sampling_seconds,
         "details": fit.details,
-        "notes": [note.to_json() for note in fit.notes],
+        "notes": [note.to_json() for note in as_notes(fit.notes)],
         "analyses": fit.analyses.pack(arrays, "analyses") if with_analyses else {},
     }
     return header, arrays
