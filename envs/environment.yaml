@@ -6,7 +6,7 @@ dependencies:
   - python>=3.11
   - arviz-stats>=0.8
   - dendropy>=5
-  - filelock>=4.7
+  - filelock>=4.2
   - h5netcdf>=1.6
   - h5py>=3.12
   - jinja2>=3.1
