@@ -103,7 +103,7 @@ def test_ctrl_c_cancels_the_jobs_of_a_run_in_another_directory(tmp_path, bjobs):
     shutil.copytree(ROOT / "workflow/profiles", tmp_path / "workflow/profiles")
     env = os.environ | {"PATH": f"{tmp_path / 'bin'}:{os.environ['PATH']}"}
     profile = ["--profile", "workflow/profiles/generic", "--seconds-between-status-checks", 3]
-    target = "results/compiled/phylobcg.baselines.spring"
+    target = "results/compiled/phylobcg.inference.baselines.spring"
     start = command(tmp_path, target, *profile, "--directory", "elsewhere")
     with subprocess.Popen(start, cwd=tmp_path, env=env, start_new_session=True) as running:
         try:

@@ -55,8 +55,8 @@ def test_only_an_edit_that_can_change_a_fit_refits(project):
     for name in (
         "render/style.py",
         "data/loading.py",
-        "formats/tables/text.py",
-        "render/report/page.py",
+        "formats/tables/general_reader.py",
+        "analysis/modules.py",
     ):
         append(package / name, "# edited")
     for name in ("methods.py", "model/chain.py", "render/report/page.py", "paper/schedule.py"):
@@ -71,7 +71,7 @@ def test_only_an_edit_that_can_change_a_fit_refits(project):
 def test_an_edit_to_the_readers_of_references_refits_nothing_without_one(project):
     target = "results/fits/example/spiec-easi/fit.npz"
     snakemake(project, target)
-    append(project / "workflow/phylobcg/references/attaching.py", "raise SystemError")
+    append(project / "workflow/phylobcg/inference/references/attaching.py", "raise SystemError")
     assert "Nothing to be done" in snakemake(project, target, "-n")
     snakemake(project, target, "--forcerun", "fit_dataset")
 
