@@ -31,7 +31,7 @@ def test_a_fit_declares_every_module_that_it_loads(method, tmp_path):
     command = [sys.executable, "-c", FIT_AND_LIST, tmp_path / "data.npz", method]
     loaded = names(subprocess.check_output(command, text=True).splitlines())
     declared = names(source_files(METHODS[method].module, "phylobcg.fitting"))
-    assert loaded - declared == {"errors.py", "methods.py", "support/storage.py"}
+    assert loaded - declared == {"errors.py", "methods.py", "support/storage.py", "version.py"}
 
 
 @pytest.mark.parametrize(("method", "other"), [("phylobcg", "baselines"), ("spring", "bayesian")])
