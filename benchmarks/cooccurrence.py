@@ -63,7 +63,7 @@ def median_ratio(dataset):
 
 
 def ours(dataset):
-    return to_pairs(cooccurrence(dataset).selected(FDR))
+    return cooccurrence(dataset).selected(FDR)
 
 
 TESTS = {"co-occurrence": ours, "plain median ratio": median_ratio, "Spearman": spearman}
@@ -185,8 +185,9 @@ def tables(run):
     for name in "oaks", "kim":
         counts = []
         for dataset, _ in two_tables.unpaired(name, 40, run):
-            selected, boundary = cooccurrence(dataset).selected(FDR), dataset.tables[0].stop
-            counts.append((selected[:boundary, boundary:].sum(), selected.sum() // 2))
+            layer, boundary = cooccurrence(dataset), dataset.tables[0].stop
+            is_between = (layer.pairs.source < boundary) & (layer.pairs.target >= boundary)
+            counts.append((layer.selected(FDR)[is_between].sum(), layer.selected(FDR).sum()))
         between, selected = np.transpose(counts)
         yield {
             "second table shuffled": name,

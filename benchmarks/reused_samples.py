@@ -20,7 +20,6 @@ import phylobcg
 from benchmarks.shared import harness
 from benchmarks.shared.real_data import reference_path
 from phylobcg.analysis.cooccurrence import cooccurrence
-from phylobcg.arrays import to_pairs
 from phylobcg.data.checks.sample_marks import marked_samples, sample_marks
 from phylobcg.data.subsets import with_samples
 from phylobcg.inference.references.overlap import shares_samples
@@ -40,9 +39,7 @@ def thinned(dataset: phylobcg.Dataset, share: float, rng: np.random.Generator) -
 
 def is_refused(reference: phylobcg.Dataset, dataset: phylobcg.Dataset) -> bool:
     taxa = len(dataset.taxa)
-    estimates = PairStrengths(
-        *np.triu_indices(taxa, 1), to_pairs(cooccurrence(reference).correlation)
-    )
+    estimates = PairStrengths(*np.triu_indices(taxa, 1), cooccurrence(reference).correlation)
     is_marked = marked_samples([dataset], sample_marks([reference])) > len(dataset.samples) / 10
     return is_marked or shares_samples(estimates, {j: j for j in range(taxa)}, [dataset])
 

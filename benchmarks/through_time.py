@@ -68,7 +68,7 @@ def needless_time(run):
 def unrelated(design, flags, run):
     """Count the co-occurring pairs among taxa that have nothing to do with each other."""
     datasets = (simulate_series(design, seed, edges=False)[0] for seed in run.seeds(100))
-    counts = [cooccurrence(flags(dataset)).selected(FDR).sum() // 2 for dataset in datasets]
+    counts = [cooccurrence(flags(dataset)).selected(FDR).sum() for dataset in datasets]
     return {
         "sets": len(counts),
         "co-occurring pairs": mean(counts, 2),

@@ -120,9 +120,9 @@ def whole(name, run):
     figures = {}
     for label, given in ("with its metadata", dataset), ("bare", replace(dataset, metadata={})):
         (designed,) = with_design([given])
-        pairs = cooccurrence(designed).selected(0.05).sum() // 2
+        pairs = cooccurrence(designed).selected(0.05).sum()
         figures[label] = f"{adopted(designed)}: {pairs} co-occurring pairs"
-    return figures | {"as independent": cooccurrence(dataset).selected(0.05).sum() // 2}
+    return figures | {"as independent": cooccurrence(dataset).selected(0.05).sum()}
 
 
 FITS = {

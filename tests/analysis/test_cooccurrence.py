@@ -25,8 +25,12 @@ def scores_of(values):
     return stats.norm.ppf(stats.rankdata(values, axis=0) / (len(values) + 1))
 
 
+def graph(layer, fdr=0.05):
+    return layer.pairs.to_matrix(layer.selected(fdr))
+
+
 def share_below(dataset, level):
-    return np.mean(to_pairs(cooccurrence(dataset).p_value) <= level)
+    return np.mean(cooccurrence(dataset).p_value <= level)
 
 
 def test_plain_measurements_get_pearsons_test_of_their_normal_scores():
@@ -34,19 +38,17 @@ def test_plain_measurements_get_pearsons_test_of_their_normal_scores():
     layer, scores = cooccurrence(table(np.exp(values))), scores_of(values)
     first, second = np.triu_indices(200, 1)
     expected = stats.pearsonr(scores[:, first], scores[:, second])
-    assert np.allclose(to_pairs(layer.correlation), expected.statistic)
+    assert np.allclose(layer.correlation, expected.statistic)
     assert layer.effective_samples == pytest.approx(40, abs=1)
-    assert np.allclose(np.log(to_pairs(layer.p_value)), np.log(expected.pvalue), rtol=0.03)
-    assert np.allclose(
-        to_pairs(layer.q_value), stats.false_discovery_control(to_pairs(layer.p_value))
-    )
+    assert np.allclose(np.log(layer.p_value), np.log(expected.pvalue), rtol=0.03)
+    assert np.allclose(layer.q_value, stats.false_discovery_control(layer.p_value))
 
 
 def test_a_covariate_explains_what_it_drives():
     age, with_pairs = normal(0, 200), 0
     for seed in range(1, 21):
         values = normal(seed, 200, 8) + age[:, None]
-        assert to_pairs(cooccurrence(table(values)).selected(0.05)).all()
+        assert cooccurrence(table(values)).selected(0.05).all()
         with_pairs += cooccurrence(table(values, covariates={"age": age})).selected(0.05).any()
     assert with_pairs <= most_by_chance(20, 0.05)
 
@@ -64,14 +66,14 @@ def test_a_bloom_links_nothing_and_hides_no_real_pair(as_proportions):
         dataset = table(counts / depth[:, None], "relative")
     assert np.mean(stats.spearmanr(dataset.abundance).pvalue < 0.01) > 0.5
     layer = cooccurrence(dataset)
-    assert np.argwhere(np.triu(layer.selected(RARE))).tolist() == [[1, 2]]
-    assert layer.correlation[1, 2] == pytest.approx(0.8, abs=0.1)
+    assert np.argwhere(np.triu(graph(layer, RARE))).tolist() == [[1, 2]]
+    assert layer.pairs.to_matrix(layer.correlation)[1, 2] == pytest.approx(0.8, abs=0.1)
 
 
 def test_a_large_guild_does_not_set_the_other_taxa_against_it():
     latent = normal(0, 300, 60)
     latent[:, :20] = 0.8 * normal(1, 300, 1) + 0.6 * latent[:, :20]
-    selected = cooccurrence(table(np.exp(latent), "relative")).selected(0.05)
+    selected = graph(cooccurrence(table(np.exp(latent), "relative")))
     assert to_pairs(selected[:20, :20]).all()
     assert selected[:20, 20:].sum() + to_pairs(selected[20:, 20:]).sum() <= 0.08 * 190
 
@@ -81,7 +83,7 @@ def test_guilds_that_fill_the_table_do_not_oppose_each_other(guilds):
     """Every taxon is in one, so no scale is free of them."""
     member = np.arange(60) % guilds
     latent = 0.6 * normal(0, 400, guilds)[:, member] + 0.8 * normal(1, 400, 60)
-    selected = to_pairs(cooccurrence(table(np.exp(latent), "relative")).selected(0.05))
+    selected = cooccurrence(table(np.exp(latent), "relative")).selected(0.05)
     together = to_pairs(np.equal.outer(member, member))
     assert selected[together].mean() > 0.4
     assert selected[~together].sum() <= 0.05 * selected.sum()
@@ -91,7 +93,7 @@ def test_taxa_that_truly_oppose_each_other_are_found_among_guilds():
     member = np.arange(60) % 3
     latent = 0.6 * normal(0, 400, 3)[:, member] + 0.8 * normal(1, 400, 60)
     latent[:, 1] = 0.5 * latent[:, 1] - latent[:, 0]
-    assert cooccurrence(table(np.exp(latent), "relative")).selected(0.05)[0, 1]
+    assert graph(cooccurrence(table(np.exp(latent), "relative")))[0, 1]
 
 
 def test_rare_taxa_do_not_meet_by_chance():
@@ -129,8 +131,12 @@ def test_a_missing_cell_leaves_its_sample_out_of_that_taxons_pairs():
     values[:25, 0] = np.nan
     layer = cooccurrence(table(values))
     expected = stats.pearsonr(scores_of(values[25:, 0]), scores_of(values[:, 1])[25:])
-    assert layer.correlation[0, 1] == pytest.approx(expected.statistic, abs=0.02)
-    assert np.log(layer.p_value[0, 1]) == pytest.approx(np.log(expected.pvalue), rel=0.15)
+    assert layer.pairs.to_matrix(layer.correlation)[0, 1] == pytest.approx(
+        expected.statistic, abs=0.02
+    )
+    assert np.log(layer.pairs.to_matrix(layer.p_value)[0, 1]) == pytest.approx(
+        np.log(expected.pvalue), rel=0.15
+    )
     assert np.array_equal(np.isnan(layer.scores), np.isnan(values))
 
 
@@ -145,8 +151,13 @@ def test_each_table_has_a_scale_of_its_own():
         combined=(*parts, Part("c", "continuous", 60, 63)),
     )
     layer = cooccurrence(dataset)
-    assert np.argwhere(np.triu(layer.selected(RARE))).tolist() == [[0, 30], [1, 60]]
-    assert layer.correlation[0, 30] > 0.8 > -0.8 > layer.correlation[1, 60]
+    assert np.argwhere(np.triu(graph(layer, RARE))).tolist() == [[0, 30], [1, 60]]
+    assert (
+        layer.pairs.to_matrix(layer.correlation)[0, 30]
+        > 0.8
+        > -0.8
+        > layer.pairs.to_matrix(layer.correlation)[1, 60]
+    )
 
 
 def test_pairs_within_tables_let_no_false_ones_in_between_them():
@@ -154,8 +165,8 @@ def test_pairs_within_tables_let_no_false_ones_in_between_them():
     as_one, as_two = [], []
     for seed in range(20):
         dataset = table(normal(seed, 100, 60) + normal(seed + 20, 100, 2).repeat(30, axis=1))
-        as_one.append(cooccurrence(dataset).selected(0.05)[:30, 30:].any())
-        selected = cooccurrence(replace(dataset, combined=parts)).selected(0.05)
+        as_one.append(graph(cooccurrence(dataset))[:30, 30:].any())
+        selected = graph(cooccurrence(replace(dataset, combined=parts)))
         assert selected[:30, :30].mean() > 0.9
         as_two.append(selected[:30, 30:].any())
     assert sum(as_two) <= most_by_chance(20, 0.05) < sum(as_one)
@@ -170,7 +181,7 @@ def test_the_detectable_correlation_is_found_four_times_in_five():
         ]
         layer = cooccurrence(table(planted))
         size = layer.detectable_correlation(0.05)
-    assert layer.selected(0.05).diagonal(100).mean() == pytest.approx(0.8, abs=0.15)
+    assert graph(layer).diagonal(100).mean() == pytest.approx(0.8, abs=0.15)
 
 
 @pytest.mark.parametrize("scale", ["relative", "absolute", "continuous"])
@@ -207,4 +218,4 @@ def test_the_table_lists_every_pair_best_first():
     assert rows.selected.any()
     assert rows.selected.equals(rows.q_value <= 0.2)
     places = [[dataset.taxa.index(name) for name in rows[end]] for end in ("source", "target")]
-    assert np.array_equal(rows.correlation, layer.correlation[*places])
+    assert np.array_equal(rows.correlation, layer.pairs.to_matrix(layer.correlation)[*places])

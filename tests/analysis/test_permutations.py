@@ -98,8 +98,8 @@ def test_unseen_taxa_take_no_part_in_a_groups_cooccurrence():
     dataset = table(counts, "relative")
     dataset = replace(dataset, unseen=dataset.taxa[:2])
     layer, without = cooccurrence(dataset), cooccurrence(table(counts[:, 2:], "relative"))
-    assert np.allclose(layer.q_value[2:, 2:], without.q_value)
-    assert not layer.selected(1)[:2].any()
+    assert np.allclose(layer.q_value[layer.pairs.source >= 2], without.q_value)
+    assert not layer.selected(1)[layer.pairs.source < 2].any()
     assert find_modules(dataset, layer).membership[:6].tolist() == [0, 0, 1, 1, 1, 1]
 
 

@@ -74,9 +74,9 @@ def test_the_closing_lines_say_what_few_edges_mean(fit_ending_in):
 def test_it_is_computed_once(fit_ending_in, command, monkeypatch):
     datasets = []
 
-    def recorded(dataset):
+    def recorded(dataset, fdr):
         datasets.append(dataset)
-        return cooccurrence(dataset)
+        return cooccurrence(dataset, fdr)
 
     monkeypatch.setattr("phylobcg.analysis.catalogue.cooccurrence", recorded)
     for method in "adaptive", "spiec-easi":

@@ -151,7 +151,7 @@ def test_libraries_in_one_table_are_as_separate_tables(form, rng):
     found = load(closed(table) if form == "closed together" else table)
     assert [part.name for part in found.tables] == ["ASV", "OTU"]
     assert_same_reads(found, load(one, with_table=other))
-    assert cooccurrence(found).selected(0.05).sum() // 2 <= 3
+    assert cooccurrence(found).selected(0.05).sum() <= 3
 
 
 @pytest.mark.parametrize("name", ["ASV_{}", "Species {}"])

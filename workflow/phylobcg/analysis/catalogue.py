@@ -32,9 +32,15 @@ class DataAnalyses(Analyses):
 
     dataset: Dataset
 
+    def take_over(self, earlier: Analyses) -> None:
+        """Keep what still holds. Co-occurrence does not if it lists too few pairs for this FDR."""
+        super().take_over(earlier)
+        if "cooccurrence" in self.results and not self.cooccurrence.covers(self.fdr):
+            del self.results["cooccurrence"]
+
     @analysis("co-occurrence")
     def cooccurrence(self) -> Cooccurrence:
-        return cooccurrence(self.dataset)
+        return cooccurrence(self.dataset, self.fdr)
 
     @analysis("modules")
     def modules(self) -> Modules:

@@ -13,20 +13,31 @@ from phylobcg.data.dataset import Dataset, Part
 from phylobcg.data.design.adjustment import adjust
 from phylobcg.data.design.design import Design
 from phylobcg.data.design.unseen import keep_taxa, seen_by_all
+from phylobcg.estimates.estimates import Pairs
 
+EVERY_PAIR_UP_TO = 2000
+"""In taxa. Their two million pairs make a table of about 100 MB."""
+LISTED_FDR = 0.3
+"""With more taxa, the pairs that this FDR selects are listed. The report's slider ends there."""
 _POWER = 0.8
 """The probability with which a detectable correlation is selected. This is the convention."""
 
 
 @dataclass(frozen=True, eq=False)
 class Cooccurrence:
-    """A test of each pair of a data set's taxa. Matrices are p x p, in the order of its taxa."""
+    """A test of each pair of a data set's taxa, with the results for each of `pairs`."""
 
+    pairs: Pairs
+    """In the order of `arrays.to_pairs`, whether or not every pair is listed."""
+    listed_fdr: float | None
+    """Only the pairs that this FDR selects are listed. It is None if every pair is."""
+    tested_pairs: int
+    """All pairs, listed or not, but those of `unseen` taxa."""
     correlation: Floats = field(repr=False)
-    """The correlation of the `whitened` scores, with 0 on the diagonal. Where subjects have many
-    samples each, it is mostly a correlation within subjects."""
+    """The correlation of the `whitened` scores. Where subjects have many samples each, it is mostly
+    a correlation within subjects."""
     p_value: Floats = field(repr=False)
-    """The two-sided p-value. It is 1 on the diagonal, and for a pair that cannot be tested."""
+    """The two-sided p-value. It is 1 for a pair that cannot be tested."""
     q_value: Floats = field(repr=False)
     """The lowest FDR at which Benjamini and Hochberg's rule selects the pair. With several tables
     it must pass among all pairs, and among those of its own two tables."""
@@ -41,8 +52,14 @@ class Cooccurrence:
     """So many independent samples, with nothing to adjust for, would tell as much of the median
     pair."""
 
+    def covers(self, fdr: float) -> bool:
+        """Say whether all the pairs that `fdr` selects are listed."""
+        return self.listed_fdr is None or fdr <= self.listed_fdr
+
     def selected(self, fdr: float) -> Booleans:
-        """Mark the pairs that co-occur, at the false discovery rate `fdr`."""
+        """Mark those of `pairs` that co-occur, at the false discovery rate `fdr`."""
+        if not self.covers(fdr):
+            raise ValueError(f"The pairs are listed up to an FDR of {self.listed_fdr}, not {fdr}.")
         return (self.q_value <= fdr) & (self.p_value < 1)
 
     def detectable_correlation(self, fdr: float) -> float | None:
@@ -50,10 +67,10 @@ class Cooccurrence:
 
         It is None if these samples are too few to show any.
         """
-        degrees_of_freedom, taxa = self.effective_samples - 2, len(self.correlation)
+        degrees_of_freedom, taxa = self.effective_samples - 2, self.pairs.taxon_count
         if degrees_of_freedom <= 1 or taxa < 2:
             return None
-        level = fdr * min((self.selected(fdr).sum() + 2) / (taxa * (taxa - 1)), 1)
+        level = fdr * min(2 * (self.selected(fdr).sum() + 1) / (taxa * (taxa - 1)), 1)
         critical = np.sqrt(1 - betaincinv(degrees_of_freedom / 2, 0.5, level))
         if critical >= 1:
             return None
@@ -62,29 +79,36 @@ class Cooccurrence:
         )
 
 
-def cooccurrence(dataset: Dataset) -> Cooccurrence:
+def cooccurrence(dataset: Dataset, fdr: float = LISTED_FDR) -> Cooccurrence:
     """Test each pair of `dataset`, allowing for its scales, covariates, subjects and times.
 
-    The taxa that are `unseen` in a group have no test, and no part in the others'.
+    The taxa that are `unseen` in a group have no test, and no part in the others'. Beyond
+    `EVERY_PAIR_UP_TO` taxa, only the pairs that `LISTED_FDR` or `fdr` selects are listed.
     """
     seen = seen_by_all([dataset])
-    if seen.all():
-        return _test_all_pairs(dataset)
     taxa, columns = len(seen), np.zeros((2, *dataset.abundance.shape))
     matrices, samples = np.stack([np.zeros((taxa, taxa)), *np.ones((2, taxa, taxa))]), 0.0
-    if seen.sum() > 1:
-        tested = _test_all_pairs(keep_taxa(dataset, seen))
+    if seen.all() or seen.sum() > 1:
+        tested = _test_all_pairs(dataset if seen.all() else keep_taxa(dataset, seen))
         indices = np.flatnonzero(seen)
-        matrices[:, indices[:, None], indices] = tested.correlation, tested.p_value, tested.q_value
-        columns[:, :, seen], samples = (tested.scores, tested.whitened), tested.effective_samples
-    correlation, p_value, q_value = matrices
-    return Cooccurrence(correlation, p_value, q_value, columns[0], columns[1], samples)
+        matrices[:, indices[:, None], indices] = tested[:3]
+        columns[:, :, seen], samples = tested[3:5], tested[5]
+    pairs, listed_fdr = Pairs.every(taxa), None
+    if taxa > EVERY_PAIR_UP_TO:
+        listed_fdr = max(fdr, LISTED_FDR)
+        listed = pairs.from_matrix((matrices[2] <= listed_fdr) & (matrices[1] < 1))
+        pairs = Pairs(taxa, pairs.source[listed], pairs.target[listed])
+    correlation, p_value, q_value = map(pairs.from_matrix, matrices)
+    count = int(seen.sum() * (seen.sum() - 1) // 2)
+    return Cooccurrence(
+        pairs, listed_fdr, count, correlation, p_value, q_value, columns[0], columns[1], samples
+    )
 
 
-def _test_all_pairs(dataset: Dataset) -> Cooccurrence:
+def _test_all_pairs(dataset: Dataset) -> tuple:
     design, adjusted = Design(dataset), adjust(dataset)
     whitened, units, matrix = adjusted.whitened, design.independent_units, design.matrix
-    correlation, shared_samples = _correlations(whitened)
+    correlation, shared_samples = correlations(whitened)
     precision = (shared_samples - adjusted.terms).clip(1)
     gaps = design.timeline.gap_covariates() if design.timeline else matrix[:, :0]
     precision /= significance.uneven_variance(whitened, np.c_[matrix, gaps], units)
@@ -98,7 +122,7 @@ def _test_all_pairs(dataset: Dataset) -> Cooccurrence:
     distance = significance.beyond_offset(abundance, relative, unskewed, variance)
     p_value = significance.p_values(distance, 1 / variance)
     q_value = _q_values(p_value, design.tables)
-    return Cooccurrence(correlation, p_value, q_value, adjusted.scores, whitened, samples)
+    return correlation, p_value, q_value, adjusted.scores, whitened, samples
 
 
 def _q_values(p_value: Floats, tables: Sequence[Part]) -> Floats:
@@ -115,7 +139,7 @@ def _q_values(p_value: Floats, tables: Sequence[Part]) -> Floats:
     return from_pairs(q_values, len(table)) + np.eye(len(table))
 
 
-def _correlations(scores: Floats) -> tuple[Floats, Floats]:
+def correlations(scores: Floats) -> tuple[Floats, Floats]:
     """Correlate centred columns over the samples in which both are known, and count those."""
     known, filled = ~np.isnan(scores), np.nan_to_num(scores)
     if known.all():

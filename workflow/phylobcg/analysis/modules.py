@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from phylobcg.analysis.cooccurrence import Cooccurrence
+from phylobcg.analysis.cooccurrence import Cooccurrence, correlations
 from phylobcg.analysis.graph.louvain import louvain
 from phylobcg.arrays import Booleans, Floats, Integers
 from phylobcg.data.dataset import Dataset
@@ -71,7 +71,8 @@ def find_modules(dataset: Dataset, layer: Cooccurrence, resamples: int = RESAMPL
     `resamples` of the design's independent units, and is NaN without any.
     """
     linked, core = (layer.selected(fdr) & (layer.correlation > 0) for fdr in (LINK_FDR, CORE_FDR))
-    membership = _partition(layer.correlation, linked, core)
+    linked, core = layer.pairs.to_matrix(linked), layer.pairs.to_matrix(core)
+    membership = _partition(correlations(layer.whitened)[0], linked, core)
     stability = _stability(dataset, layer, membership, int(linked.sum()), resamples)
     members = np.equal.outer(membership, np.arange(membership.max()) + 1)
     filled, known = np.nan_to_num(layer.scores), ~np.isnan(layer.scores) @ members.astype(float)

@@ -112,7 +112,7 @@ def _announce(network: Network, out: Path, way_on: str | None) -> None:
     rule = f"at an FDR of {fdr:g}"
     if network.estimates.graph is not None:
         rule = f"by {network.method}, which gives no FDR"
-    pairs = int(network.analyses.cooccurrence.selected(fdr).sum()) // 2
+    pairs = int(network.analyses.cooccurrence.selected(fdr).sum())
     modules = len(network.analyses.modules.modules)
     grouped = f" with {counted(modules, 'module')}" if modules else ""
     if has_few_edges(network):

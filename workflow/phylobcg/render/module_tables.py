@@ -5,7 +5,6 @@ import pandas as pd
 
 from phylobcg.analysis.catalogue import DataAnalyses
 from phylobcg.analysis.metadata_columns import ADJUSTED_FOR
-from phylobcg.estimates.estimates import Pairs
 from phylobcg.render.pair_columns import name_columns, with_gaps_for_unseen
 
 MODULE_COLUMNS = ("module", "size", "stability", "leading_taxa", "lineages")
@@ -23,14 +22,13 @@ ASSOCIATION_COLUMNS = (
 
 
 def cooccurrence_table(analyses: DataAnalyses) -> pd.DataFrame:
-    """List every pair, by rising q-value and p-value, and then by strength."""
+    """List the analysed pairs by rising q-value and p-value, and then by strength."""
     dataset, layer = analyses.dataset, analyses.cooccurrence
-    pairs = Pairs.every(len(dataset.taxa))
-    columns = name_columns(pairs, dataset.taxa) | {
-        "selected": pairs.from_matrix(layer.selected(analyses.fdr)),
-        "correlation": pairs.from_matrix(layer.correlation),
-        "p_value": pairs.from_matrix(layer.p_value),
-        "q_value": pairs.from_matrix(layer.q_value),
+    columns = name_columns(layer.pairs, dataset.taxa) | {
+        "selected": layer.selected(analyses.fdr),
+        "correlation": layer.correlation,
+        "p_value": layer.p_value,
+        "q_value": layer.q_value,
     }
     order = np.lexsort((-np.abs(columns["correlation"]), columns["p_value"], columns["q_value"]))
     table = pd.DataFrame({name: values[order] for name, values in columns.items()}, copy=False)
