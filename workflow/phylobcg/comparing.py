@@ -13,6 +13,8 @@ from phylobcg.data.design.adoption import with_design
 from phylobcg.data.groups import FIT_ALL, Groups, split
 from phylobcg.errors import InputError
 from phylobcg.flags import documented, values_for
+from phylobcg.inference.without_edges import comparison_without_edges
+from phylobcg.layer_choice import layer_notes, settings_for
 from phylobcg.network.comparison import Comparison
 from phylobcg.notes import Note, warning
 from phylobcg.settings import Progress, Runtime, Settings
@@ -30,6 +32,7 @@ def compare(
     dataset: Dataset,
     group: str | None = None,
     *,
+    layer: str | None = None,
     hyperparameters: Mapping[str, float] | None = None,
     hidden_factors: int | None = None,
     fdr: float = Settings.fdr,
@@ -63,7 +66,11 @@ def compare(
         raise InputError("--group: name the column of the metadata that has the groups.")
     runtime = Runtime(cores, None if checkpoint is None else Path(checkpoint), progress)
     groups = split(dataset, column)
-    if settings.reference or dataset.references:
+    has_edges = settings_for(settings, *groups.size).has_edges
+    if progress:
+        for note in layer_notes(settings, *groups.size):
+            progress(Progress(0, 1, None, note))
+    if has_edges and (settings.reference or dataset.references):
         from phylobcg.inference.references.attaching import groups_with_references
 
         groups = groups_with_references(groups, settings, reference)
@@ -76,13 +83,17 @@ def compare(
 
 def compare_with(groups: Groups, settings: Settings, runtime: Runtime) -> Comparison:
     """Fit the groups under the design that the samples show, with one thread as `fit_with` has."""
+    chosen = settings_for(settings, *groups.size)
+    groups = replace(groups, datasets=with_design(groups.datasets, runtime.progress))
+    if not chosen.has_edges:
+        return comparison_without_edges(groups, chosen, layer_notes(settings, *groups.size))
+
     from phylobcg.inference.bayesian import comparing
 
-    groups = replace(groups, datasets=with_design(groups.datasets, runtime.progress))
     if runtime.progress and (note := too_small(groups)):
         runtime.progress(Progress(0, 1, None, note))
     with threadpool_limits(1):
-        return comparing.compare(groups, settings, runtime)
+        return comparing.compare(groups, chosen, runtime)
 
 
 def detectable_beforehand(groups: Groups) -> float:

@@ -60,6 +60,8 @@ class Method:
     """Whether it learns a weight for what others have found."""
     compares: bool = False
     """Whether it can fit several groups together."""
+    wide_tables: bool = False
+    """Whether it takes a wide table, in the way that `layer_choice` decides."""
 
     @property
     def has_chains(self) -> bool:
@@ -100,6 +102,7 @@ METHODS = {
         signs=True,
         references=True,
         compares=True,
+        wide_tables=True,
     ),
     "phylobcg": _published(
         "PhyloBCG",

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 from phylobcg.errors import InputError
 from phylobcg.flags import POSITIVE, SHARE, SWITCH, Kind, check_values, flag, one_of, whole
 from phylobcg.methods import DEFAULT_METHOD, METHODS, Method
+from phylobcg.support.wide_tables import WIDE_TABLE
 
 FIRST_LOOK = {"network": 500, "strict": 2000}
 """The draws of each chain before it is first judged, by the criteria of convergence. Both are
@@ -134,6 +135,12 @@ class Settings:
         "target and any score. There may be several.",
         needs="references",
     )
+    layer: str | None = flag(
+        None,
+        one_of("LAYER", "both", "cooccurrence"),
+        "both (edges and co-occurrence), or cooccurrence, which runs no chains. Default: both, "
+        f"up to {WIDE_TABLE:,} taxa.",
+    )
 
     def __post_init__(self) -> None:
         check_values(self)
@@ -149,6 +156,16 @@ class Settings:
         """The method's entry in the table. A stored fit's method that has left it can do
         nothing."""
         return METHODS.get(self.method) or Method(self.method, "#000000", "", bayesian=False)
+
+    @property
+    def has_edges(self) -> bool:
+        """Whether edges are estimated. If not, the method and its flags have no use."""
+        return self.layer != "cooccurrence"
+
+    @property
+    def has_chains(self) -> bool:
+        """Whether Markov chains are run."""
+        return self.has_edges and self.abilities.has_chains
 
     @property
     def lengths(self) -> Lengths:

@@ -64,16 +64,16 @@ class FitAnalyses(DataAnalyses):
     """Which of the `pairs` are edges."""
     posterior: Posterior | None
 
-    @analysis("communities and centrality", depends_on_fdr=True)
+    @analysis("communities and centrality", depends_on_fdr=True, needs_edges=True)
     def measures(self) -> NetworkMeasures:
         return measure_network(self.pairs.to_matrix(self.selected))
 
-    @analysis("hubs")
+    @analysis("hubs", needs_edges=True)
     def strengths(self) -> Strengths | None:
         draws = self.posterior.strength_draws if self.posterior else None
         return None if draws is None else strengths(draws)
 
-    @analysis("factors against the metadata")
+    @analysis("factors against the metadata", needs_edges=True)
     def factor_traits(self) -> list[list[FactorAssociation]]:
         factors = self.posterior.factors if self.posterior else None
         return [] if factors is None else metadata_associations(self.dataset, factors)
@@ -100,10 +100,10 @@ class ComparisonAnalyses(Analyses):
     def topology(self) -> GroupTopology:
         return group_topology(self.groups, self.seed)
 
-    @analysis("differences in hubs")
+    @analysis("differences in hubs", needs_edges=True)
     def hub_differences(self) -> HubDifferences:
         return hub_differences(self.groups.datasets, self.pairs, self.posteriors)
 
     @analysis("the samples' memory")
     def timing(self) -> Timing | None:
-        return describe_timing(self.groups.datasets, self.posteriors[0])
+        return describe_timing(self.groups.datasets, next(iter(self.posteriors), None))

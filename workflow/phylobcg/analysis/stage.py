@@ -34,6 +34,8 @@ class Analysis(Generic[Result]):
     """It is run again when the result is taken at another level."""
     for_groups: bool
     """It is run for each group of a comparison too."""
+    needs_edges: bool
+    """It is not run for a result that has the co-occurrence layer alone."""
 
     @property
     def name(self) -> str:
@@ -48,10 +50,10 @@ class Analysis(Generic[Result]):
 
 
 def analysis(
-    label: str, *, depends_on_fdr: bool = False, for_groups: bool = True
+    label: str, *, depends_on_fdr: bool = False, for_groups: bool = True, needs_edges: bool = False
 ) -> Callable[[Callable[[Any], Result]], Analysis[Result]]:
     """Declare a method of `Analyses` as an analysis. Its result is stored by its annotation."""
-    return lambda compute: Analysis(compute, label, depends_on_fdr, for_groups)
+    return lambda compute: Analysis(compute, label, depends_on_fdr, for_groups, needs_edges)
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,6 +62,8 @@ class Analyses:
 
     fdr: float
     """The level at which the result selects."""
+    has_edges: bool = field(default=True, kw_only=True)
+    """Whether the result has estimates of edges."""
     results: dict[str, Any] = field(default_factory=dict, kw_only=True, repr=False)
     """The results so far, by the name of their analysis."""
 
@@ -75,6 +79,7 @@ class Analyses:
             analysis
             for name, analysis in self.declared().items()
             if name not in self.results and (analysis.for_groups or not of_a_group)
+            if self.has_edges or not analysis.needs_edges
         ]
 
     def take_over(self, earlier: "Analyses") -> None:

@@ -5,7 +5,15 @@ from pathlib import Path
 from typing import Any
 
 from phylobcg.analysis.between_groups.whole_network import LEVEL
-from phylobcg.cli.notes import group_notes, named_groups, taxa_by_table, tell_notes, tell_weights
+from phylobcg.cli.notes import (
+    cooccurring_pairs,
+    group_notes,
+    named_groups,
+    taxa_by_table,
+    tell_notes,
+    tell_unused_flags,
+    tell_weights,
+)
 from phylobcg.cli.running import (
     CHECKPOINT,
     input_files,
@@ -16,10 +24,11 @@ from phylobcg.cli.running import (
 )
 from phylobcg.cli.terminal import tell
 from phylobcg.comparing import compare_with
-from phylobcg.data.groups import split
+from phylobcg.data.groups import split, spoken
 from phylobcg.data.loading import load
 from phylobcg.formats.names import shown
 from phylobcg.inference.references.attaching import groups_with_references
+from phylobcg.layer_choice import layer_notes, settings_for
 from phylobcg.network.comparison import Comparison
 from phylobcg.render.advice import convergence_advice
 from phylobcg.render.catalogue import files
@@ -40,27 +49,48 @@ def compare_files(
     with stopping_cleanly(checkpoint):
         inputs = input_files(table, input_options, settings)
         # A bad folder should not wait for the data, though only they say how many groups there are.
-        check_folder(out, inputs, files(groups=2))
+        check_folder(out, inputs, files(groups=2, edges=settings.has_edges))
 
         dataset = load(table, **input_options)
         groups = split(dataset, dataset.provenance.options["group"])
-        groups = groups_with_references(groups, settings)
-        check_folder(out, inputs, files(len(groups.levels)))
-        tell_notes(group_notes(groups))
+        chosen, told = settings_for(settings, *groups.size), layer_notes(settings, *groups.size)
+        if chosen.has_edges:
+            groups = groups_with_references(groups, settings)
+        check_folder(out, inputs, files(len(groups.levels), edges=chosen.has_edges))
+        tell_notes([*group_notes(groups), *told])
         taxa = f"{len(dataset.taxa):,} taxa{taxa_by_table(dataset)}"
         tell(f"Comparing the networks of {taxa} in {named_groups(dataset)}.")
+        tell_unused_flags(chosen)
 
         with watched(runtime, checkpoint) as runtime:
             comparison = compare_with(groups, settings, runtime)
             comparison.analyse(runtime.progress)
         comparison.write(out)
-        way_on = release_checkpoint(checkpoint, comparison.networks)
-    _announce(comparison, out, way_on)
+        way_on = release_checkpoint(checkpoint, comparison.networks) if chosen.has_chains else None
+    notes = by_group(comparison.levels, [fit_notes(network) for network in comparison.networks])
+    tell_notes(note for note in notes if note not in told)
+    if comparison.has_edges:
+        _announce(comparison, out, way_on)
+    else:
+        _announce_cooccurrence(comparison, out)
+
+
+def _announce_cooccurrence(comparison: Comparison, out: Path) -> None:
+    lines = [" ".join(verdict(comparison.whole_network()))]
+    lines += [
+        f"{spoken(comparison.column, level)}: {cooccurring_pairs(network)}."
+        for level, network in zip(comparison.levels, comparison.networks, strict=True)
+    ]
+    print(*map(printable, lines), sep="\n")
+    print(
+        f"These are at an FDR of {comparison.settings.fdr:g}. A pair that only one group selects "
+        "need not differ, and single differences were not estimated."
+    )
+    print(f"The groups' topology is in groups.tsv. Open {out / 'report.html'}")
 
 
 def _announce(comparison: Comparison, out: Path, way_on: str | None) -> None:
     levels, networks = comparison.levels, comparison.networks
-    tell_notes(by_group(levels, [fit_notes(network) for network in networks]))
     problems = [fit.posterior.diagnostics.problems for fit in networks if fit.posterior]
     tell_convergence(by_group(levels, problems), convergence_advice(networks[0]), way_on)
 

@@ -1,12 +1,18 @@
 """`phylobcg fit`."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from pathlib import Path
 from typing import Any
 
 from phylobcg.analysis.catalogue import DataAnalyses
-from phylobcg.cli.notes import taxa_by_table, tell_notes, tell_weights
+from phylobcg.cli.notes import (
+    cooccurring_pairs,
+    taxa_by_table,
+    tell_notes,
+    tell_unused_flags,
+    tell_weights,
+)
 from phylobcg.cli.running import (
     CHECKPOINT,
     input_files,
@@ -20,9 +26,8 @@ from phylobcg.data.design.adoption import design_notes, with_design
 from phylobcg.data.loading import load
 from phylobcg.errors import InputError
 from phylobcg.fitting import fit_with
-from phylobcg.flags import flags_of
 from phylobcg.inference.references.attaching import with_references
-from phylobcg.methods import find_method
+from phylobcg.layer_choice import layer_notes, settings_for
 from phylobcg.network.result import Network
 from phylobcg.render.advice import (
     convergence_advice,
@@ -44,25 +49,28 @@ def fit_files(
     table: Path, input_options: dict[str, Any], settings: Settings, runtime: Runtime, out: Path
 ) -> None:
     """Read, fit and write, telling the user on the way."""
-    has_chains = find_method(settings.method).has_chains
     checkpoint = out / CHECKPOINT
     with stopping_cleanly(checkpoint):
-        written = [*files(chains=has_chains), EARLY_BESIDE_A_RESULT]
-        check_folder(out, input_files(table, input_options, settings), written)
+        written = files(chains=settings.has_chains, edges=settings.has_edges)
+        inputs = input_files(table, input_options, settings)
+        check_folder(out, inputs, [*written, EARLY_BESIDE_A_RESULT])
 
-        dataset = with_references(load(table, **input_options), settings)
+        dataset = load(table, **input_options)
+        chosen = settings_for(settings, len(dataset.taxa))
+        if chosen.has_edges:
+            dataset = with_references(dataset, settings)
         tell_notes(dataset.provenance.notes)
         (dataset,) = with_design([dataset])
-        tell_notes(design_notes(dataset))
+        told = [*design_notes(dataset), *layer_notes(settings, len(dataset.taxa))]
+        tell_notes(told)
+        task = f"Fitting {settings.method} to" if chosen.has_edges else "Testing the pairs of"
         taxa = f"{len(dataset.taxa):,} taxa{taxa_by_table(dataset)}"
-        tell(f"Fitting {settings.method} to {taxa} in {len(dataset.samples):,} samples.")
-
-        if unused := _unused_flags(settings, has_chains):
-            tell(f"Note: {settings.method} does not use {', '.join(unused)}.")
+        tell(f"{task} {taxa} in {len(dataset.samples):,} samples.")
+        tell_unused_flags(chosen)
 
         early = DataAnalyses(settings.fdr, dataset)
         with (
-            _cooccurrence_first(early, out),
+            _cooccurrence_first(early, out) if chosen.has_edges else nullcontext(),
             watched(runtime, checkpoint) as runtime,
         ):
             network = fit_with(dataset, settings, runtime)
@@ -70,8 +78,12 @@ def fit_files(
                 network.analyses.take_over(early)
             network.analyse(runtime.progress)
         network.write(out)
-        way_on = release_checkpoint(checkpoint, [network]) if has_chains else None
-    _announce(network, out, way_on)
+        way_on = release_checkpoint(checkpoint, [network]) if chosen.has_chains else None
+    tell_notes(note for note in fit_notes(network) if note not in told)
+    if network.has_edges:
+        _announce(network, out, way_on)
+    else:
+        _announce_cooccurrence(network, out)
 
 
 @contextmanager
@@ -90,19 +102,19 @@ def _cooccurrence_first(analyses: DataAnalyses, out: Path) -> Iterator[None]:
         raise
 
 
-def _unused_flags(settings: Settings, has_chains: bool) -> list[str]:
-    """List the flags that were given although they belong to the other family of methods."""
-    return sorted(
-        flag.name
-        for key, flag in flags_of(Settings).items()
-        if getattr(settings, key) != flag.default
-        and (flag.needs == "stars" if has_chains else flag.needs not in (None, "stars"))
+def _announce_cooccurrence(network: Network, out: Path) -> None:
+    fdr, layer = network.settings.fdr, network.analyses.cooccurrence
+    if not layer.selected(fdr).any():
+        tell("That no pair is selected does not show that the taxa are independent.")
+        if least := layer.detectable_correlation(fdr):
+            tell(f"These samples could reliably show a correlation from about {least:.2f}.")
+    print(
+        f"{cooccurring_pairs(network)} at an FDR of {fdr:g}. Direct edges were not estimated. "
+        f"Open {out / 'report.html'}"
     )
 
 
 def _announce(network: Network, out: Path, way_on: str | None) -> None:
-    told = design_notes(network.dataset)
-    tell_notes(note for note in fit_notes(network) if note not in told)
     if network.posterior is not None:
         problems = network.posterior.diagnostics.problems
         tell_convergence(problems, convergence_advice(network), way_on)
@@ -112,16 +124,13 @@ def _announce(network: Network, out: Path, way_on: str | None) -> None:
     rule = f"at an FDR of {fdr:g}"
     if network.estimates.graph is not None:
         rule = f"by {network.method}, which gives no FDR"
-    pairs = int(network.analyses.cooccurrence.selected(fdr).sum())
-    modules = len(network.analyses.modules.modules)
-    grouped = f" with {counted(modules, 'module')}" if modules else ""
     if has_few_edges(network):
         _tell_of_little_evidence(network)
     if memory := memory_sentence(network.analyses.timing):
         print(memory)
     print(
         f"{counted(network.selection.count, 'edge')} selected {rule}, and "
-        f"{counted(pairs, 'co-occurring pair')}{grouped}. Open {out / 'report.html'}"
+        f"{cooccurring_pairs(network)}. Open {out / 'report.html'}"
     )
 
 

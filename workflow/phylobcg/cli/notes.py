@@ -6,10 +6,13 @@ from collections.abc import Iterable
 from phylobcg.cli.terminal import tell
 from phylobcg.data.dataset import Dataset
 from phylobcg.data.groups import Groups, spoken
+from phylobcg.flags import Flag, flags_of
 from phylobcg.network.result import Network
 from phylobcg.notes import Note, as_notes
 from phylobcg.render.contents import by_group
+from phylobcg.settings import Settings
 from phylobcg.support.order import in_order
+from phylobcg.support.wording import counted
 
 
 def tell_notes(notes: Iterable[Note]) -> None:
@@ -34,6 +37,29 @@ def tell_weights(network: Network) -> None:
             f"The reference {reference.name} earned a weight of {reference.weight:.2f} (95% "
             f"interval: {lower:.2f} to {upper:.2f}). At 0 it would have no effect."
         )
+
+
+def tell_unused_flags(settings: Settings) -> None:
+    """Name the flags that were given although this method or this layer has no use for them."""
+
+    def is_unused(flag: Flag) -> bool:
+        if not settings.has_edges:
+            return flag.needs is not None or flag.key == "method"
+        return flag.needs == "stars" if settings.has_chains else flag.needs not in (None, "stars")
+
+    flags = flags_of(Settings).values()
+    given = (flag for flag in flags if getattr(settings, flag.key) != flag.default)
+    if unused := sorted(flag.name for flag in given if is_unused(flag)):
+        user = settings.method if settings.has_edges else "the co-occurrence layer"
+        tell(f"Note: {user} does not use {', '.join(unused)}.")
+
+
+def cooccurring_pairs(network: Network) -> str:
+    """Return a phrase such as "1,204 co-occurring pairs with 6 modules"."""
+    pairs = int(network.analyses.cooccurrence.selected(network.settings.fdr).sum())
+    modules = len(network.analyses.modules.modules)
+    grouped = f" with {counted(modules, 'module')}" if modules else ""
+    return counted(pairs, "co-occurring pair") + grouped
 
 
 def taxa_by_table(dataset: Dataset) -> str:

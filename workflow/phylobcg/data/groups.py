@@ -48,6 +48,11 @@ class Groups:
     notes: tuple[Note, ...] = ()
     """The notes on the split. Each group's provenance has them too."""
 
+    @property
+    def size(self) -> tuple[int, int]:
+        """The number of taxa, and that of groups."""
+        return len(self.datasets[0].taxa), len(self.levels)
+
 
 def split(dataset: Dataset, column: str, *, min_prevalence: float | None = None) -> Groups:
     """Return the groups that a column of the metadata names.

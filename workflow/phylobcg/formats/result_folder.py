@@ -51,7 +51,8 @@ class ResultFolder:
                 f"{_KNOWN_FORMAT}. Upgrade phylobcg."
             )
         for key, kind in _REQUIRED_KEYS.items():
-            if not isinstance(summary.get(key), kind):
+            is_needless = key == "method" and summary.get("layer") == "cooccurrence"
+            if not (is_needless or isinstance(summary.get(key), kind)):
                 raise InputError(f"{file}: has no `{key}`. {_REMEDY}")
         return cls(path, summary)
 

@@ -25,6 +25,8 @@ class Comparison(JointFit):
     """The networks of 2 to 12 groups: how they differ, and what they share.
 
     It holds its estimates by pair, and makes each p x p matrix when that is first asked for.
+    Unless it `has_edges`, the matrices and the tables of edges raise `InputError`, and
+    `differing_share`, `share_interval` and `detectable` are NaN.
 
     Parameters:
         column: The column of the metadata that names the groups.
@@ -88,6 +90,7 @@ class Comparison(JointFit):
     @cached_property
     def departure(self) -> Floats | None:
         """Groups x p x p, for more than two: the probability that this group stands apart."""
+        self.networks[0].require_edges()
         rows = self.estimates.departure
         return None if rows is None else np.array([self._matrix(row) for row in rows])
 
@@ -107,6 +110,7 @@ class Comparison(JointFit):
         return self._matrix(self.consensus_selection.selected)
 
     def _matrix(self, values: Any, diagonal: float = 0) -> Any:
+        self.networks[0].require_edges()
         return None if values is None else self.estimates.pairs.to_matrix(values, diagonal)
 
     def differences(self) -> "pd.DataFrame":

@@ -26,11 +26,12 @@ class Network(Fit):
     """A fitted network. Its matrices are p x p, symmetric, and zero on the diagonal.
 
     It holds its estimates by pair, and makes each matrix when that is first asked for. A method
-    gives either the matrices or `estimates`.
+    gives either the matrices or `estimates`. Unless it `has_edges`, the matrices and `edges` raise
+    `InputError`.
 
     Parameters:
         dataset: What was fitted.
-        settings: How it was fitted, as given.
+        settings: How it was fitted: as given, with any choice that a wide table made necessary.
         probability: The probability of each edge, or another score from 0 to 1.
         partial_correlation: The strength and sign of each edge.
         graph: The edges, if the method chooses them. Otherwise they are selected by `settings.fdr`.
@@ -115,6 +116,7 @@ class Network(Fit):
     @property
     def estimated(self) -> Booleans:
         """The pairs of `seen` taxa. The others have zeros in the matrices, and gaps in tables."""
+        self.require_edges()
         return np.outer(self.seen, self.seen)
 
     @property
@@ -123,6 +125,7 @@ class Network(Fit):
         return self.selection.cutoff
 
     def _matrix(self, values: Any) -> Any:
+        self.require_edges()
         return None if values is None else self.estimates.pairs.to_matrix(values)
 
     def edges(self) -> "pd.DataFrame":

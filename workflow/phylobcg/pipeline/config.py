@@ -22,7 +22,7 @@ from phylobcg.settings import Settings
 Config = dict[str, Any]
 
 STUDIES = ("simulation", "sensitivity", "calibration")
-_SET_BY_A_STUDY = ("method", "fdr", "seed", "reference")
+_SET_BY_A_STUDY = ("method", "fdr", "seed", "reference", "layer")
 _WORDS = {"true": True, "false": False, "null": None}
 _REMEDY = "config/README.md describes every key."
 

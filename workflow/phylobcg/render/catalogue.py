@@ -37,6 +37,8 @@ class Output:
     about: str
     """What the report says that it holds."""
     needs_chains: bool = False
+    needs_edges: bool = False
+    """A result without estimates of edges has no such file, which would read as finding none."""
     of_data: bool = False
     """It needs no fit, so its function is given the network's analyses alone."""
     optional: bool = False
@@ -55,6 +57,10 @@ _HUBS = (
     "strength strength_lower strength_upper hub_probability selected_betweenness selected_zi "
     "selected_pi selected_clustering"
 ).replace(" ", r"\t")
+_NODES_WITH_EDGES = (
+    rf"degree\tcommunity(\tposition_\d+)*(\ttable\t{_HUBS}(\tloading_\d+)*(\tmodule)?)?"
+)
+_NODES_WITHOUT_EDGES = r"table\tcooccurrence_degree\tmodule"
 
 _TOPOLOGY = " ".join(
     f"{measure} {measure}_lower {measure}_upper"
@@ -89,16 +95,14 @@ OUTPUTS = (
             r"(\tsign_probability)?\n",
         ),
         "Every pair with its evidence of an edge, best first",
+        needs_edges=True,
     ),
     _COOCCURRENCE,
     Output(
         "nodes.tsv",
         Of.NETWORK,
         "network_tables.node_table",
-        _heading(
-            "taxon lineage prevalence degree community",
-            rf"(\tposition_\d+)*(\ttable\t{_HUBS}(\tloading_\d+)*(\tmodule)?)?\n",
-        ),
+        _heading("taxon lineage prevalence", rf"\t({_NODES_WITH_EDGES}|{_NODES_WITHOUT_EDGES})\n"),
         "Every taxon, with its community, its module and its strength as a hub",
     ),
     Output(
@@ -140,6 +144,7 @@ OUTPUTS = (
         "difference_tables.difference_table",
         _heading("source target selected probability expected_fdr", r'\t"?partial_corr'),
         "Every pair with its evidence of a difference, best first",
+        needs_edges=True,
     ),
     Output(
         "consensus.tsv",
@@ -147,6 +152,7 @@ OUTPUTS = (
         "difference_tables.consensus_table",
         _heading("source target selected probability expected_fdr sign", r'\t"?partial_corr'),
         "Every pair with its evidence of an edge with one sign in all groups, best first",
+        needs_edges=True,
     ),
     Output(
         "hub_differences.tsv",
@@ -154,6 +160,7 @@ OUTPUTS = (
         "group_tables.hub_table",
         _heading("taxon selected probability expected_fdr stronger_in weaker_in", r'\t"?strength_'),
         "Every taxon with its evidence of being a weaker hub in some group, best first",
+        needs_edges=True,
     ),
     Output(
         "groups.tsv",
@@ -175,6 +182,7 @@ OUTPUTS = (
         "graphml.selected_graph",
         rf'<graph edgedefault="undirected" id="{GENERATOR}">',
         "The selected edges, for Cytoscape, Gephi or igraph",
+        needs_edges=True,
     ),
     Output(
         "report.html",
@@ -222,10 +230,10 @@ EARLY_BESIDE_A_RESULT = File(replace(_COOCCURRENCE, name="cooccurrence_of_unfini
 """Its name in a folder that still holds an earlier result, of which it must not seem a part."""
 
 
-def files(groups: int = 0, *, chains: bool = True) -> Iterator[File]:
+def files(groups: int = 0, *, chains: bool = True, edges: bool = True) -> Iterator[File]:
     """List all that a comparison of so many groups may write, or with none, all that a fit may."""
     for output in OUTPUTS:
-        if output.needs_chains and not chains:
+        if (output.needs_chains and not (chains and edges)) or (output.needs_edges and not edges):
             continue
         if output.of is Of.NETWORK and groups:
             yield from (File(output, group) for group in range(groups))
@@ -233,14 +241,15 @@ def files(groups: int = 0, *, chains: bool = True) -> Iterator[File]:
             yield File(output)
 
 
-def certain_names(groups: int = 0, *, chains: bool = True) -> list[str]:
+def certain_names(groups: int = 0, *, chains: bool = True, edges: bool = True) -> list[str]:
     """Name those of the `files` that are always written."""
-    return [file.name for file in files(groups, chains=chains) if not file.output.optional]
+    possible = files(groups, chains=chains, edges=edges)
+    return [file.name for file in possible if not file.output.optional]
 
 
-def comparison_names() -> list[str]:
+def comparison_names(*, edges: bool = True) -> list[str]:
     """Name the files that every comparison writes, for a rule that cannot know its groups.
 
     Those of any further groups are written, and later replaced or removed, along with these.
     """
-    return certain_names(FEWEST_GROUPS)
+    return certain_names(FEWEST_GROUPS, edges=edges)

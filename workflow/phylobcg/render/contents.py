@@ -34,9 +34,15 @@ class Contents:
         return self.networks[0]
 
     @property
+    def has_edges(self) -> bool:
+        """Whether edges were estimated. If not, the result has the co-occurrence layer alone."""
+        return self.first.has_edges
+
+    @property
     def files(self) -> list[File]:
         """The files that this result writes."""
-        possible = files(len(self.levels), chains=self.first.posterior is not None)
+        has_chains = self.first.posterior is not None
+        possible = files(len(self.levels), chains=has_chains, edges=self.has_edges)
         return [file for file in possible if not file.output.optional or self.of(file) is not None]
 
     @cached_property
@@ -54,6 +60,8 @@ class Contents:
 
     def of(self, file: File) -> Any:
         output, group = file.output, file.group or 0
+        if output.needs_edges:
+            self.first.require_edges()
         if (output.name, group) not in self._made:
             make = getattr(import_module(output.module), output.maker.rpartition(".")[2])
             given = {Of.RESULT: self, Of.COMPARISON: self.comparison}

@@ -9,9 +9,11 @@ from phylobcg.analysis.factor_traits import factor_names
 from phylobcg.analysis.graph.hubs import Strengths
 from phylobcg.arrays import Floats
 from phylobcg.data.dataset import Dataset
+from phylobcg.estimates.selection import within_level
 from phylobcg.render.origins import table_names
 from phylobcg.render.pair_columns import name_columns, with_gaps_for_unseen
 from phylobcg.results.fit import Fit
+from phylobcg.support.wide_tables import listed_fdr
 
 EDGE_COLUMNS = (
     "source",
@@ -40,12 +42,18 @@ HUB_COLUMNS = (
 
 
 def edge_table(fit: Fit) -> pd.DataFrame:
-    """List every pair: the selected ones first, then by falling confidence, then by strength."""
+    """List the pairs: the selected ones first, then by falling confidence, then by strength.
+
+    Of a wide table, only those are listed that `listed_fdr` selects.
+    """
     estimates, selection = fit.estimates, fit.selection
     strength = np.abs(estimates.partial_correlation)
     order = np.lexsort(
         (-strength, -selection.confidence, ~selection.estimated, ~selection.selected)
     )
+    level = listed_fdr(len(fit.taxa), fit.settings.fdr)
+    if level is not None and selection.expected_fdr is not None:
+        order = order[within_level(selection.expected_fdr[order], level)]
     available = name_columns(estimates.pairs, fit.taxa) | vars(estimates) | vars(selection)
     columns = {name: available[name][order] for name in EDGE_COLUMNS if available[name] is not None}
     table = pd.DataFrame(columns, copy=False).reindex(columns=EDGE_COLUMNS)
@@ -54,6 +62,8 @@ def edge_table(fit: Fit) -> pd.DataFrame:
 
 def node_table(fit: Fit) -> pd.DataFrame:
     """List every taxon, in the order of the data set."""
+    if not fit.has_edges:
+        return _node_table_without_edges(fit)
     dataset, posterior, measures = fit.dataset, fit.posterior, fit.analyses.measures
     degree = fit.estimates.pairs.sum_by_taxon(fit.selection.selected).astype(np.int64)
     first = dataset.taxa, dataset.lineages or "", prevalence(dataset), degree, measures.community
@@ -70,6 +80,20 @@ def node_table(fit: Fit) -> pd.DataFrame:
         gaps = (name for name in columns if name.startswith(("degree", "loading_", *HUB_COLUMNS)))
         columns |= {name: np.where(fit.seen, columns[name], np.nan) for name in gaps}
     return pd.DataFrame(columns | {"module": fit.analyses.modules.membership})
+
+
+def _node_table_without_edges(fit: Fit) -> pd.DataFrame:
+    dataset, layer = fit.dataset, fit.analyses.cooccurrence
+    degree = layer.pairs.sum_by_taxon(layer.selected(fit.settings.fdr)).astype(np.int64)
+    columns = {
+        "taxon": dataset.taxa,
+        "lineage": dataset.lineages or "",
+        "prevalence": prevalence(dataset),
+        "table": table_names(dataset),
+        "cooccurrence_degree": np.where(fit.seen, degree, np.nan) if dataset.unseen else degree,
+        "module": fit.analyses.modules.membership,
+    }
+    return pd.DataFrame(columns)
 
 
 def sample_table(fit: Fit) -> pd.DataFrame | None:

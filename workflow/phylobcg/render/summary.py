@@ -31,6 +31,7 @@ from phylobcg.render.origins import rank_names, relatedness, table_names
 from phylobcg.render.verdicts import why_share_is_withheld
 from phylobcg.results.fit import Fit
 from phylobcg.results.joint_fit import JointFit
+from phylobcg.support.wide_tables import listed_fdr
 from phylobcg.support.wording import printable
 from phylobcg.version import __version__
 
@@ -73,12 +74,22 @@ def _identity(fit: Fit) -> dict[str, Any]:
     return {
         "generator": GENERATOR,
         "format_version": FORMAT_VERSION,
-        "method": fit.method,
+        "method": fit.method if fit.has_edges else None,
         "generated_data": fit.dataset.provenance.generated,
     }
 
 
 def _network_figures(fit: Fit) -> dict[str, Any]:
+    dataset = fit.dataset
+    return (_edge_figures(fit) if fit.has_edges else {}) | {
+        "converged": fit.converged,
+        "kept": {"samples": len(dataset.samples), "taxa": len(dataset.taxa)},
+        "covariates": dataset.covariate_names,
+        "subjects": len(set(dataset.subjects)) or None,
+    }
+
+
+def _edge_figures(fit: Fit) -> dict[str, Any]:
     dataset, selection, measures = fit.dataset, fit.selection, fit.analyses.measures
     negative = int((fit.estimates.partial_correlation[selection.selected] < 0).sum())
     return {
@@ -88,7 +99,6 @@ def _network_figures(fit: Fit) -> dict[str, Any]:
         "between_tables": _between_tables(fit) if dataset.combined else None,
         "expected_fdr": selection.expected_fdr_of(selection.selected),
         "cutoff": selection.cutoff,
-        "converged": fit.converged,
         "diagnostics": fit.posterior and asdict(fit.posterior.diagnostics),
         "dispute": summarise_dispute(fit),
         "communities": {
@@ -103,9 +113,6 @@ def _network_figures(fit: Fit) -> dict[str, Any]:
             "enough_edges": selection.count >= FEWEST_EDGES_TO_DESCRIBE,
         },
         "factors": _factor_figures(fit),
-        "kept": {"samples": len(dataset.samples), "taxa": len(dataset.taxa)},
-        "covariates": dataset.covariate_names,
-        "subjects": len(set(dataset.subjects)) or None,
     }
 
 
@@ -133,14 +140,17 @@ def _factor_figures(fit: Fit) -> list[dict[str, Any]] | None:
 
 
 def _fit_figures(fit: Fit) -> dict[str, Any]:
-    return {
-        "evidence": {
-            "few_edges": has_few_edges(fit),
-            "detectable_partial_correlation": detectable_edge(fit),
-            "advice": evidence_advice(fit),
-        },
+    return ({"evidence": _evidence_figures(fit)} if fit.has_edges else {}) | {
         "cooccurrence": _cooccurrence_figures(fit.analyses),
         "modules": _module_figures(fit.analyses),
+    }
+
+
+def _evidence_figures(fit: Fit) -> dict[str, Any]:
+    return {
+        "few_edges": has_few_edges(fit),
+        "detectable_partial_correlation": detectable_edge(fit),
+        "advice": evidence_advice(fit),
     }
 
 
@@ -178,12 +188,6 @@ def _module_figures(analyses: DataAnalyses) -> dict[str, Any]:
 def _comparison_figures(
     contents: Contents, joint: JointFit, networks: list[dict[str, Any]]
 ) -> dict[str, Any]:
-    pairs, hubs = contents["differences.tsv"], contents["hub_differences.tsv"]
-    if "state" in pairs:
-        counts = pairs["state"].value_counts(sort=False)
-        kinds = {"states": {state: count for state, count in counts.items() if state}}
-    else:
-        kinds = {"departures": joint.departure_counts}
     groups: list[dict[str, Any]] = [
         {"level": level}
         | figures
@@ -193,12 +197,31 @@ def _comparison_figures(
     groups_of_subject = Counter(
         subject for fit in joint.networks for subject in set(fit.dataset.subjects)
     )
-    withheld = why_share_is_withheld(joint)
     return {
         "group": joint.column,
         "levels": joint.levels,
         "whole_network": asdict(joint.analyses.whole_network),
         "topology_differs": joint.analyses.topology.differing,
+        **(_difference_figures(contents, joint, groups) if joint.has_edges else {}),
+        "converged": joint.converged,
+        "kept": groups[0]["kept"] | {"samples": sum(group["kept"]["samples"] for group in groups)},
+        "subjects_across_groups": sum(count > 1 for count in groups_of_subject.values()),
+        "groups": groups,
+        "one_group_taxa": contents["one_group_taxa.tsv"].to_dict("records"),
+    }
+
+
+def _difference_figures(
+    contents: Contents, joint: JointFit, groups: list[dict[str, Any]]
+) -> dict[str, Any]:
+    pairs, hubs = contents["differences.tsv"], contents["hub_differences.tsv"]
+    if "state" in pairs:
+        counts = pairs["state"].value_counts(sort=False)
+        kinds = {"states": {state: count for state, count in counts.items() if state}}
+    else:
+        kinds = {"departures": joint.departure_counts}
+    withheld = why_share_is_withheld(joint)
+    return {
         "differences_selected": joint.selection.count,
         "expected_fdr": pairs["expected_fdr"][pairs["selected"]].max(),
         "cutoff": joint.selection.cutoff,
@@ -210,12 +233,7 @@ def _comparison_figures(
         "differing_share_withheld": withheld,
         "detectable_change": joint.detectable,
         "subject_inflation": joint.subject_inflation,
-        "converged": joint.converged,
         "problems": by_group(joint.levels, [group["diagnostics"]["problems"] for group in groups]),
-        "kept": groups[0]["kept"] | {"samples": sum(group["kept"]["samples"] for group in groups)},
-        "subjects_across_groups": sum(count > 1 for count in groups_of_subject.values()),
-        "groups": groups,
-        "one_group_taxa": contents["one_group_taxa.tsv"].to_dict("records"),
     }
 
 
@@ -236,8 +254,10 @@ def _run_figures(fits: Sequence[Fit], time: dict[str, Any] | None) -> dict[str, 
     dataset, posterior, provenance = fit.dataset, fit.posterior, fit.dataset.provenance
     datasets, by_fdr = [group.dataset for group in fits], fit.estimates.graph is None
     return {
+        "layer": "both" if fit.has_edges else "cooccurrence",
         "fdr": fit.settings.fdr if by_fdr else None,
-        "select": fit.select if by_fdr else None,
+        "pairs_listed_to_fdr": listed_fdr(len(fit.taxa), fit.settings.fdr),
+        "select": fit.select if by_fdr and fit.has_edges else None,
         "time": time,
         "reference": [reference.to_json() for reference in fit.references],
         "sample_digests": sorted(digest for group in datasets for digest in sample_digests(group)),
@@ -270,6 +290,8 @@ def _run_figures(fits: Sequence[Fit], time: dict[str, Any] | None) -> dict[str, 
 
 def fit_notes(fit: Fit) -> list[Note]:
     """List the method's notes, and those that depend on the selected edges."""
+    if not fit.has_edges:
+        return list(fit.notes)
     if (algorithm := fit.analyses.measures.community_algorithm) == "Girvan-Newman":
         return list(fit.notes)
     text = f"Communities are by {algorithm}: this network is too large for Girvan-Newman."

@@ -9,6 +9,7 @@ import numpy as np
 
 from phylobcg.arrays import Booleans
 from phylobcg.data.dataset import Dataset
+from phylobcg.errors import InputError
 from phylobcg.estimates.estimates import Estimates
 from phylobcg.estimates.posterior import Posterior
 from phylobcg.estimates.reference_weights import WeighedReference
@@ -41,8 +42,22 @@ class Fit:
         return self.settings.method
 
     @property
+    def has_edges(self) -> bool:
+        """Whether edges were estimated. If not, the result has the co-occurrence layer alone."""
+        return self.settings.has_edges
+
+    def require_edges(self) -> None:
+        """Raise `InputError` if no edges were estimated, which is not to say that none exist."""
+        if not self.has_edges:
+            raise InputError(
+                "This result has the co-occurrence layer alone, so it has no estimates of edges. "
+                "Read `cooccurrence()` and `modules()` of a network, or fit again with "
+                "layer='both'."
+            )
+
+    @property
     def converged(self) -> bool | None:
-        """Whether the chains converged. It is None for a method without chains."""
+        """Whether the chains converged. It is None if there were none."""
         return None if self.posterior is None else self.posterior.diagnostics.converged
 
     @property
@@ -85,7 +100,8 @@ class Fit:
         from phylobcg.analysis.catalogue import FitAnalyses
 
         pairs, selected = self.estimates.pairs, self.selection.selected
-        return FitAnalyses(self.settings.fdr, self.dataset, pairs, selected, self.posterior)
+        fdr, dataset = self.settings.fdr, self.dataset
+        return FitAnalyses(fdr, dataset, pairs, selected, self.posterior, has_edges=self.has_edges)
 
     def analyse(self, progress: Callable[[Progress], None] | None = None) -> None:
         """Run the analyses that have yet to run. `write` and `save` do this first.

@@ -40,8 +40,14 @@ class JointFit:
         return self.networks[0].settings
 
     @property
-    def converged(self) -> bool:
-        return all(network.converged for network in self.networks)
+    def has_edges(self) -> bool:
+        """Whether edges were estimated. If not, the result has the co-occurrence layer alone."""
+        return self.networks[0].has_edges
+
+    @property
+    def converged(self) -> bool | None:
+        """Whether the chains converged. It is None if there were none."""
+        return all(network.converged for network in self.networks) if self.has_edges else None
 
     @cached_property
     def selection(self) -> Selection:
@@ -72,6 +78,7 @@ class JointFit:
     @property
     def departure_counts(self) -> dict[str, int]:
         """For each group, the number of selected differences in which it stands apart."""
+        self.networks[0].require_edges()
         counts = (self.departing & self.selection.selected).sum(axis=1).tolist()
         return dict(zip(self.levels, counts, strict=True))
 
@@ -85,8 +92,8 @@ class JointFit:
         datasets = tuple(network.dataset for network in self.networks)
         groups = Groups(self.column, self.levels, datasets, self.one_group_taxa)
         posteriors = tuple(network.posterior for network in self.networks if network.posterior)
-        fdr, seed = self.settings.fdr, self.settings.seed
-        return ComparisonAnalyses(fdr, groups, seed, self.estimates.pairs, posteriors)
+        fdr, seed, pairs = self.settings.fdr, self.settings.seed, self.estimates.pairs
+        return ComparisonAnalyses(fdr, groups, seed, pairs, posteriors, has_edges=self.has_edges)
 
     def analyse(self, progress: Callable[[Progress], None] | None = None) -> None:
         """Run the analyses that have yet to run, the groups' too. `write` and `save` do this.

@@ -32,6 +32,8 @@ def read_fit_output(path: Path) -> RawReference:
     """Read the edges of a fit's folder, or the edges file of one group in it."""
     place, edges = (path, "edges.tsv") if path.is_dir() else (path.parent, path.name)
     folder = ResultFolder.open(place)
+    if folder.summary.get("layer") == "cooccurrence":
+        raise _without_edges(str(path))
     if folder.levels and path.is_dir():
         raise InputError(
             f"--reference: {path} is a comparison, which has a network for each group. Name the "
@@ -59,6 +61,13 @@ def read_fit_output(path: Path) -> RawReference:
     )
 
 
+def _without_edges(name: str) -> InputError:
+    return InputError(
+        f"--reference: {name} has the co-occurrence layer alone, and so no edges. Fit those data "
+        "with --layer both, or name their cooccurrence.tsv, which is read as a list of pairs."
+    )
+
+
 def _correlations(folder: ResultFolder, name: str, taxa: list[str]) -> PairStrengths | None:
     """Return the pairs' correlations, or None if the folder has no such file."""
     if not (folder.path / name).exists():
@@ -81,6 +90,8 @@ def with_origin(raw: RawReference, path: Path) -> RawReference:
 
 
 def read_network(network: Network, name: str) -> RawReference:
+    if not network.has_edges:
+        raise _without_edges(name)
     dataset, (sources, targets) = network.dataset, np.triu_indices(len(network.taxa), 1)
     origin = {
         "sample_digests": sample_digests(dataset),

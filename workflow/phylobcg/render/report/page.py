@@ -35,6 +35,9 @@ _SHARED_SCRIPTS = (
 
 
 def render_report(contents: Contents) -> str:
+    if not contents.has_edges:
+        template = _environment().get_template("bare.html.jinja")
+        return template.render(summary=contents["summary.json"], files=contents.files)
     sections = [section for section in SECTIONS if section.applies(contents)]
     section_data = {section.name: section.data(contents) for section in sections if section.data}
     data = graph_data(contents) | plain(section_data)
