@@ -14,7 +14,7 @@ import numpy as np
 import pandas as pd
 
 import phylobcg
-from benchmarks import baselines, estimates, many_groups, through_time
+from benchmarks import baselines, estimates, many_groups, through_time, wide_tables
 from benchmarks.shared import harness, processes, sweeps
 from benchmarks.shared.harness import measured
 from benchmarks.shared.real_data import NoReferenceDataError, cohort, cohort_inputs, qmp_inputs
@@ -192,6 +192,7 @@ ROWS = {
     "cores": second_core,
     "fits": cohort_fits,
     "wide-fit": wide_fit,
+    **wide_tables.ROWS,
     **estimates.ROWS,
 }
 

@@ -41,7 +41,7 @@ class TimedFit(NamedTuple):
     megabytes: float
     summary: dict
     edges: pd.DataFrame | None
-    """edges.tsv, indexed by pair. A comparison has none."""
+    """edges.tsv, indexed by pair. A comparison has none, nor has co-occurrence alone."""
 
 
 def run_python(*arguments, **environment):
@@ -72,7 +72,7 @@ def timed_fit(run, inputs, *flags, command="fit"):
         out = Path(folder) / "out"
         seconds, megabytes, _ = run_python("-m", "phylobcg", command, *words, *flags, "--out", out)
         edges = None
-        if command == "fit":
+        if (out / "edges.tsv").exists():
             edges = pd.read_table(out / "edges.tsv", dtype={"source": str, "target": str})
             edges = edges.set_index(["source", "target"]).sort_index()
         return TimedFit(seconds, megabytes, json.loads((out / "summary.json").read_text()), edges)

@@ -143,7 +143,11 @@ def test_max_taxa_goes_by_prevalence_then_total_then_name():
 
 @pytest.mark.parametrize(
     ("shape", "message"),
-    [((9, 5), "too few samples: 9"), ((10, 2001), "2,001 taxa.*--max-taxa"), ((10, 1), "only 0")],
+    [
+        ((9, 5), "too few samples: 9"),
+        ((10, 20_001), "20,001 taxa.*--max-taxa"),
+        ((10, 1), "only 0"),
+    ],
 )
 def test_sizes_that_cannot_be_fitted_are_still_described(shape, message):
     table = pd.DataFrame(np.random.default_rng(0).integers(1, 99, shape)).add_prefix("t")

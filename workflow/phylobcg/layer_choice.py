@@ -32,6 +32,14 @@ def settings_for(settings: Settings, taxa: int, groups: int = 1) -> Settings:
     return chosen
 
 
+def depends_on_width(settings: Settings, groups: int = 1) -> bool:
+    """Tell whether these settings give edges for a narrow table, and none for a wide one."""
+    try:
+        return settings.has_edges and not settings_for(settings, WIDE_TABLE + 1, groups).has_edges
+    except FlagError:
+        return False
+
+
 def _default_for_wide_table(settings: Settings, groups: int) -> Settings:
     """Decide what the default method does with a table that is too wide for an exact sampler."""
     return replace(settings, layer="cooccurrence")

@@ -6,6 +6,7 @@ import sys
 import uuid
 from collections import defaultdict
 from dataclasses import asdict
+from functools import partial
 from importlib.util import find_spec
 from pathlib import Path
 
@@ -97,32 +98,36 @@ def code(*modules):
     return list(source_files(*(f"phylobcg.{module}" for module in modules)))
 
 
-def add_targets(files, part, published=True):
-    """Add files to the targets of a study or of `("dataset", name)`, and to the overall ones."""
+def add_targets(files, part, published=True, when=lambda: True):
+    """Add files to the targets of a study or of `("dataset", name)`, and to the overall ones.
+
+    `when` may wait for a checkpoint. Each call has its own input function, so no others wait.
+    """
+    files = [files] if isinstance(files, str) else list(files)
     names = ["all", "published" if published else "additions"]
     if isinstance(part, str):
         names.append(part)
     else:
         names += ["datasets", *(["qmp"] if DATASETS[part[1]]["source"] == "qmp" else [])]
-    for name in names:
-        TARGETS[name] += [files] if isinstance(files, str) else list(files)
+    for name in names if files else ():
+        TARGETS[name].append(lambda wildcards: files if when() else [])
 
 
 def target(name):
-    def files(wildcards):
-        if not TARGETS[name]:
-            refuse(
-                f"this configuration has nothing for the target {name!r}. "
-                "config/paper.yaml has the QMP data and every study."
-            )
-        return TARGETS[name]
+    def refusal(wildcards):
+        refuse(
+            f"this configuration has nothing for the target {name!r}. "
+            "config/paper.yaml has the QMP data and every study."
+        )
 
-    return files
+    return TARGETS[name] or refusal
 
 
 def check_names_for_cluster():
     """The executors put a job's wildcards into a shell command that these characters would break."""
-    labels = (label for entry in DATASETS.values() for label in entry["fits"] | entry["comparisons"])
+    labels = (
+        label for entry in DATASETS.values() for label in entry["fits"] | entry["comparisons"]
+    )
     for name in (*DATASETS, *labels):
         if unsafe := set(name) & set('"$`,='):
             refuse(
@@ -198,9 +203,12 @@ def fit_settings(wildcards):
     """Return the settings of a study's batch or of a data set's fit. The FDR level is applied later."""
     if "dataset" not in wildcards.keys():
         return SCHEDULE.settings[wildcards.study, wildcards.variation]
-    entry = DATASETS[wildcards.dataset]
-    values = (entry["fits"] | entry["comparisons"])[wildcards.fit]
-    return checked_settings(wildcards.fit, {key: values[key] for key in values.keys() - {"fdr"}})
+    return dataset_settings(wildcards.dataset, wildcards.fit)
+
+
+def dataset_settings(dataset, fit):
+    values = (DATASETS[dataset]["fits"] | DATASETS[dataset]["comparisons"])[fit]
+    return checked_settings(fit, {key: values[key] for key in values.keys() - {"fdr"}})
 
 
 def method_code(wildcards):
@@ -219,7 +227,7 @@ def batch_replicates(wildcards):
 
 def fit_threads(wildcards):
     settings = fit_settings(wildcards)
-    return settings.chains if settings.abilities.has_chains else 1
+    return settings.chains if settings.has_chains else 1
 
 
 def fit_runtime(wildcards, input, threads, attempt):

@@ -10,7 +10,7 @@ SAMPLER = METHODS[DEFAULT_METHOD].module
 rule compare_dataset:
     input:
         data="results/fits/{dataset}/dataset.npz",
-        compiled=f"results/compiled/{SAMPLER}",
+        compiled=compiled_if_needed,
         code=code("comparing"),
         references=reference_files,
         reference_code=reference_code,
@@ -36,7 +36,7 @@ rule compare_dataset:
 # Only the data say how many groups there are, so those past the second have undeclared files.
 rule write_comparison:
     input:
-        fit="results/fits/{dataset}/{fit}/comparison.npz",
+        fit=stored_result("comparison.npz", edges=True),
         code=WRITING_CODE,
     output:
         comparison="results/comparisons/{dataset}/{fit}/comparison.npz",
@@ -59,10 +59,40 @@ rule write_comparison:
         "../scripts/write_comparison.py"
 
 
+# Its analyses are all the work of such a result, so a cluster runs them.
+rule write_comparison_without_edges:
+    input:
+        fit=stored_result("comparison.npz", edges=False),
+        code=WRITING_CODE,
+    output:
+        comparison="results/comparisons/{dataset}/{fit}/comparison.npz",
+        page=comparison_item("report.html", "cooccurrence", "Comparison of the groups", "HTML"),
+        others=[
+            f"results/comparisons/{{dataset}}/{{fit}}/{name}"
+            for name in comparison_names(edges=False)
+            if name != "report.html"
+        ],
+    log:
+        "results/logs/write_comparison/{dataset}/{fit}.log",
+    conda:
+        "../../envs/environment.yaml"
+    resources:
+        mem_mb=memory_for(analysis_workload),
+        runtime=runtime_for(analysis_workload),
+    params:
+        fdr=lambda wildcards: DATASETS[wildcards.dataset]["comparisons"][wildcards.fit]["fdr"],
+    script:
+        "../scripts/write_comparison.py"
+
+
+ruleorder: write_comparison > write_comparison_without_edges
+
+
 for name, entry in DATASETS.items():
     for label in entry["comparisons"]:
-        files = expand(rules.write_comparison.output, dataset=name, fit=label)
-        add_targets(files, ("dataset", name), published=False)
+        add_fit_targets(rules.compare_dataset.output, name, label)
+        add_fit_targets(rules.write_comparison.output, name, label, when=has_edges)
+        add_fit_targets(rules.write_comparison_without_edges.output, name, label, when=lacks_edges)
 
 
 if GROUPS:

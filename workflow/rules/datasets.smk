@@ -66,7 +66,7 @@ rule write_cooccurrence:
 # Files that not every fit has, such as posterior.nc, are written but not declared.
 rule write_network:
     input:
-        fit="results/fits/{dataset}/{fit}/fit.npz",
+        fit=stored_result("fit.npz", edges=True),
         code=WRITING_CODE,
     output:
         network="results/datasets/{dataset}/{fit}/network.npz",
@@ -100,12 +100,46 @@ rule write_network:
         "../scripts/write_network.py"
 
 
+# Its analyses are all the work of such a result, so a cluster runs them.
+rule write_network_without_edges:
+    input:
+        fit=stored_result("fit.npz", edges=False),
+        code=WRITING_CODE,
+    output:
+        network="results/datasets/{dataset}/{fit}/network.npz",
+        page=report(
+            "results/datasets/{dataset}/{fit}/report.html",
+            caption="../report/tables/cooccurrence.rst",
+            category=dataset_category,
+            labels=lambda wildcards: {"item": f"Network of {wildcards.fit}", "format": "HTML"},
+        ),
+        others=[
+            f"results/datasets/{{dataset}}/{{fit}}/{name}"
+            for name in certain_names(edges=False)
+            if name != "report.html"
+        ],
+    log:
+        "results/logs/write_network/{dataset}/{fit}.log",
+    conda:
+        "../../envs/environment.yaml"
+    resources:
+        mem_mb=memory_for(analysis_workload),
+        runtime=runtime_for(analysis_workload),
+    params:
+        settings=lambda wildcards: {
+            "fdr": DATASETS[wildcards.dataset]["fits"][wildcards.fit]["fdr"]
+        },
+    script:
+        "../scripts/write_network.py"
+
+
+ruleorder: write_network > write_network_without_edges
+
+
 for name, entry in DATASETS.items():
-    if entry["fits"]:
-        add_targets(f"results/datasets/{name}/cooccurrence.tsv", ("dataset", name), published=False)
     for label, fit in entry["fits"].items():
-        add_targets(
-            [network_file(name, label), f"results/datasets/{name}/{label}/edges.tsv"],
-            ("dataset", name),
-            published=fit["method"] in PUBLISHED_METHODS,
-        )
+        is_published = fit["method"] in PUBLISHED_METHODS
+        add_fit_targets(rules.write_cooccurrence.output, name, label, when=has_edges)
+        add_fit_targets(rules.fit_dataset.output, name, label, is_published)
+        add_fit_targets(rules.write_network.output, name, label, is_published, has_edges)
+        add_fit_targets(rules.write_network_without_edges.output, name, label, when=lacks_edges)

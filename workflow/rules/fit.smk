@@ -1,6 +1,7 @@
 # Reads batches of replicates and data sets. Writes edge probabilities, before any FDR level.
 #
-# A cluster profile submits only these jobs, those of chains.smk, and the fits of compare.smk.
+# A cluster profile submits only these jobs, those of chains.smk, the fits of compare.smk, and the
+# jobs that write a result without edges.
 
 
 rule compile:
@@ -45,7 +46,7 @@ rule fit_batch:
 rule fit_dataset:
     input:
         data="results/fits/{dataset}/dataset.npz",
-        compiled=compiled,
+        compiled=compiled_if_needed,
         method=method_code,
         code=code("fitting"),
         references=reference_files,

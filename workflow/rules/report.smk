@@ -38,6 +38,8 @@ def result_files(wildcards):
     """One job writes all files of a folder, so two stand for the rest."""
     folder = f"results/{wildcards.kind}/{wildcards.dataset}/{wildcards.fit}"
     pairs = "edges.tsv" if wildcards.kind == "datasets" else "differences.tsv"
+    if lacks_edges(wildcards.dataset, wildcards.fit):
+        pairs = "cooccurrence.tsv" if wildcards.kind == "datasets" else "cooccurrence_1.tsv"
     return {"summary": f"{folder}/summary.json", "pairs": f"{folder}/{pairs}"}
 
 
@@ -102,12 +104,18 @@ def data_origin(study):
     return f"Simulated data with {marginals} marginals."
 
 
+def methods_with_edges(dataset):
+    """Return the method of each of the data set's fits that asks for edges, by its label."""
+    fits = DATASETS[dataset]["fits"]
+    return {fit: fits[fit]["method"] for fit in fits if dataset_settings(dataset, fit).has_edges}
+
+
 def compared_fits(wildcards):
     """List the labels of a data set's fits, or of those by the paper's methods."""
     return [
         label
-        for label, fit in DATASETS[wildcards.dataset]["fits"].items()
-        if wildcards.compared == "all" or fit["method"] in PUBLISHED_METHODS
+        for label, method in methods_with_edges(wildcards.dataset).items()
+        if wildcards.compared == "all" or method in PUBLISHED_METHODS
     ]
 
 
@@ -115,24 +123,26 @@ def compared_networks(wildcards):
     return [network_file(wildcards.dataset, fit) for fit in compared_fits(wildcards)]
 
 
-def add_comparisons(files, part, methods, **wildcards):
+def add_comparisons(files, part, methods, when=lambda: True, **wildcards):
     """Ask for a figure of the paper's methods, and for one of all if there are others."""
     for published in {method in PUBLISHED_METHODS for method in methods}:
         compared = "published" if published else "all"
-        add_targets(expand(files, compared=compared, **wildcards), part, published)
+        add_targets(expand(files, compared=compared, **wildcards), part, published, when)
 
 
 def add_dataset_figures(dataset):
-    part = ("dataset", dataset)
-    methods = {label: fit["method"] for label, fit in DATASETS[dataset]["fits"].items()}
-    add_comparisons(rules.plot_networks.output, part, methods.values(), dataset=dataset)
+    """The paper's kinds of figure draw every taxon and every pair, so a wide table has none."""
+    part, methods = ("dataset", dataset), methods_with_edges(dataset)
+    narrow = partial(is_narrow, dataset)
+    add_comparisons(rules.plot_networks.output, part, methods.values(), narrow, dataset=dataset)
     if DATASETS[dataset]["source"] == "qmp":
-        add_comparisons(rules.table_one.output, part, methods.values(), dataset=dataset)
+        add_comparisons(rules.table_one.output, part, methods.values(), narrow, dataset=dataset)
     for fit, method in methods.items():
         files = list(rules.plot_fit.output) if METHODS[method].has_chains else []
         if METHODS[method].positions:
             files += rules.plot_positions.output
-        add_targets(expand(files, dataset=dataset, fit=fit), part, method in PUBLISHED_METHODS)
+        files = expand(files, dataset=dataset, fit=fit)
+        add_targets(files, part, method in PUBLISHED_METHODS, narrow)
     for kind, key in ("datasets", "fits"), ("comparisons", "comparisons"):
         fits = list(DATASETS[dataset][key])
         files = expand(rules.plot_result.output, kind=kind, dataset=dataset, fit=fits)

@@ -20,7 +20,7 @@ def whole_workload(wildcards, data):
 def has_chain_jobs(wildcards):
     """The data set's entry decides, or else its size. The example and QMP are known to be small."""
     entry, settings = DATASETS[wildcards.dataset], fit_settings(wildcards)
-    if not settings.abilities.has_chains:
+    if not settings.has_chains or lacks_edges(wildcards.dataset, wildcards.fit):
         return False
     if entry.get("chain_jobs") is not None:
         return entry["chain_jobs"]
@@ -64,7 +64,7 @@ def is_merge(input):
 
 
 def dataset_threads(wildcards, input):
-    return 1 if is_merge(input) else fit_threads(wildcards)
+    return fit_threads(wildcards) if input.compiled and not is_merge(input) else 1
 
 
 def dataset_workload(wildcards, input):
@@ -80,6 +80,10 @@ def chain_workload(wildcards, input):
 
 def meeting_workload(wildcards, input):
     return whole_workload(wildcards, input.data).between_rounds()
+
+
+def analysis_workload(wildcards, input):
+    return whole_workload(wildcards, f"results/fits/{wildcards.dataset}/dataset.npz")
 
 
 def memory_for(workload):

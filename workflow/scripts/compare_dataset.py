@@ -3,8 +3,9 @@ from pathlib import Path
 from phylobcg.comparing import compare_with
 from phylobcg.data.dataset import Dataset
 from phylobcg.data.groups import split
+from phylobcg.layer_choice import layer_notes, settings_for
 from phylobcg.pipeline.checkpoints import release_checkpoints, whole_checkpoint
-from phylobcg.pipeline.job import job, progress_logger
+from phylobcg.pipeline.job import job, progress_logger, warn
 from phylobcg.settings import Runtime, Settings
 
 with job(snakemake):
@@ -13,7 +14,10 @@ with job(snakemake):
     folder = Path(snakemake.output.fit).parent
     runtime = Runtime(snakemake.threads, whole_checkpoint(folder), progress_logger())
     settings = Settings(**snakemake.params.settings)
-    if settings.reference:  # only then are the readers among the rule's inputs
+    for note in layer_notes(settings, *groups.size):
+        warn(note)
+    has_edges = settings_for(settings, *groups.size).has_edges
+    if has_edges and settings.reference:  # only then are the readers among the rule's inputs
         from phylobcg.inference.references.attaching import groups_with_references
 
         groups = groups_with_references(groups, settings, list(snakemake.input.references))

@@ -9,6 +9,6 @@ with job(snakemake):
     comparison.analyse(progress_logger())
     comparison.write(Path(snakemake.output.page).parent)
     comparison.save(snakemake.output.comparison)
-    if not comparison.converged:
+    if comparison.converged is False:
         text = f"the chains of a comparison have not converged. {snakemake.output.page} says more."
         warn(warning("not_converged", text))

@@ -5,7 +5,7 @@ from phylobcg.notes import warning
 from phylobcg.pipeline.job import job, progress_logger, warn
 
 with job(snakemake):
-    folder = Path(snakemake.output.edges).parent
+    folder = Path(snakemake.output.page).parent
     network = Network.open(snakemake.input.fit).at_fdr(snakemake.params.settings["fdr"])
     network.analyse(progress_logger())
     network.write(folder)

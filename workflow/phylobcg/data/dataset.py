@@ -81,7 +81,7 @@ class Dataset:
         values: n x p, what the published methods rank: mclr for relative data, else `abundance`.
         scale: How the table was measured: relative, absolute or continuous.
         tree_correlation: H, p x p. Tips at distance zero make it singular. None without a tree or
-            taxonomy.
+            taxonomy, and beyond 2,000 taxa, where `newick` alone holds the kinship.
         newick: The rooted tree, pruned to `taxa` and labelled with exactly those names.
         lineages: One for each taxon, ranks joined by "; ". Empty without a taxonomy.
         covariates: n x q, of full rank with a constant, which it does not hold. Includes log depth.
@@ -122,6 +122,11 @@ class Dataset:
     def tables(self) -> tuple[Part, ...]:
         """Where each table's taxa are, and how it was measured."""
         return self.combined or (Part("table", self.scale, 0, len(self.taxa)),)
+
+    @property
+    def has_kinship(self) -> bool:
+        """Whether a tree or a taxonomy says how the taxa are related."""
+        return self.tree_correlation is not None or self.newick is not None
 
     def to_parts(self) -> tuple[dict, dict]:
         """Return a JSON header and named arrays, from which `from_parts` rebuilds the data set."""

@@ -12,10 +12,12 @@ from phylobcg.data.covariates import of_full_rank
 from phylobcg.data.dataset import Dataset, Part, as_matrix, named_covariates
 from phylobcg.data.filters.size_limits import too_few_taxa
 from phylobcg.data.filters.taxon_filter import TaxonFilter
+from phylobcg.data.taxon_trees import kinship_matrix
 from phylobcg.errors import InputError
 from phylobcg.formats.tables.table import Table
 from phylobcg.formats.trees.newick import read_tree_text, write_newick
 from phylobcg.formats.trees.phylogeny import Phylogeny
+from phylobcg.support.wide_tables import WIDE_TABLE
 
 _Item = TypeVar("_Item")
 
@@ -53,7 +55,7 @@ def filtered(dataset: Dataset, rule: TaxonFilter, name: str, *, alone: bool = Tr
     if len(columns) == len(dataset.taxa):
         return dataset
     combined = tuple(parts) if dataset.combined else ()
-    return replace(_with_taxa(dataset, columns), combined=combined, provenance=provenance)
+    return replace(_with_taxa(dataset, columns, combined), provenance=provenance)
 
 
 def tables_of(dataset: Dataset) -> list[Dataset]:
@@ -64,26 +66,29 @@ def tables_of(dataset: Dataset) -> list[Dataset]:
     for part in dataset.combined:
         # The libraries of one file have no record of their own.
         tree = dataset.provenance.tables.get(part.name, {}).get("tree", dataset.provenance.tree)
-        table = _with_taxa(dataset, range(part.start, part.stop))
+        table = _with_taxa(dataset, range(part.start, part.stop), ())
         provenance = replace(dataset.provenance, tree=tree)
         newick = table.newick if tree.get("tips") else None
-        tables.append(
-            replace(table, scale=part.scale, combined=(), newick=newick, provenance=provenance)
-        )
+        tables.append(replace(table, scale=part.scale, newick=newick, provenance=provenance))
     return tables
 
 
-def _with_taxa(dataset: Dataset, columns: Sequence[int]) -> Dataset:
+def _with_taxa(dataset: Dataset, columns: Sequence[int], combined: tuple[Part, ...]) -> Dataset:
     taxa, correlation = _pick(dataset.taxa, columns), dataset.tree_correlation
     tree = tree_of(dataset, {taxon: taxon for taxon in taxa})
+    if correlation is not None:
+        correlation = correlation[np.ix_(columns, columns)]
+    elif len(dataset.taxa) > WIDE_TABLE:
+        correlation = kinship_matrix(tree, taxa, combined)
     return replace(
         dataset,
         taxa=taxa,
         abundance=dataset.abundance.take(columns, axis=1),
         values=dataset.values.take(columns, axis=1),
-        tree_correlation=None if correlation is None else correlation[np.ix_(columns, columns)],
+        tree_correlation=correlation,
         newick=write_newick(tree) if tree else None,
         lineages=_pick(dataset.lineages, columns),
+        combined=combined,
     )
 
 

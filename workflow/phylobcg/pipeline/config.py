@@ -105,6 +105,8 @@ def _complete_dataset(name: str, entry: Config, config: Config) -> Config:
             continue
         place = f"datasets.{name}.fits.{label}"
         fit = {"method": label, "fdr": config["fdr"], "seed": config["seed"], **values}
+        if fit["method"] not in METHODS and fit.get("layer") == "cooccurrence":
+            fit["method"] = DEFAULT_METHOD  # That layer uses no method, so any label will do.
         if fit["method"] not in METHODS:
             raise InputError(
                 f"config, {place}: the label is not a method's name, and there is no `method`. "
@@ -120,7 +122,7 @@ def _complete_dataset(name: str, entry: Config, config: Config) -> Config:
                 f"config, {place}: there is no `density`. Give the oracle the true share of pairs "
                 "that are edges."
             )
-        if shared and METHODS[fit["method"]].references:
+        if shared and METHODS[fit["method"]].references and fit.get("layer") != "cooccurrence":
             fit.setdefault("reference", shared)
         if fit.get("reference") and not METHODS[fit["method"]].references:
             raise InputError(

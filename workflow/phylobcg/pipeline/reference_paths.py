@@ -22,6 +22,11 @@ def named_fit(reference: str, datasets: Mapping[str, Any]) -> tuple[str, str] | 
             f"config, reference: the data set {name} has no fit {label!r}. "
             f"{remedy if fits else 'Name one without `group`'}, or ./{reference} for a path."
         )
+    if datasets[name]["fits"][label].get("layer") == "cooccurrence":
+        raise InputError(
+            f"config, reference: {name}/{label} has the co-occurrence layer alone, and so no "
+            "edges. Name a fit with `layer: both`."
+        )
     return name, label
 
 

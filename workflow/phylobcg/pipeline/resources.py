@@ -9,6 +9,8 @@ from typing import NamedTuple, Self
 from zipfile import ZipFile
 
 from phylobcg.cost import cpu_seconds, megabytes
+from phylobcg.errors import FlagError
+from phylobcg.layer_choice import settings_for
 from phylobcg.settings import Settings
 
 _TIME_MARGIN = 4
@@ -37,10 +39,7 @@ class Workload(NamedTuple):
     @classmethod
     def of(cls, settings: Settings, path: str) -> Self:
         """Return the work of fitting a stored data set, or a stored batch of replicates."""
-        with ZipFile(path) as archive:
-            tables = [name for name in archive.namelist() if name.endswith("abundance.npy")]
-            samples, taxa = max(_shape(archive, name) for name in tables)
-        return cls(settings, samples, taxa, len(tables))
+        return cls(settings, *stored_size(path))._as_chosen()
 
     @classmethod
     def of_comparison(cls, settings: Settings, path: str) -> Self:
@@ -48,13 +47,22 @@ class Workload(NamedTuple):
         with ZipFile(path) as archive:
             dataset = _header(archive)
         sizes = Counter(dataset["metadata"][dataset["provenance"]["options"]["group"]])
-        return cls(settings, max(sizes.values()), len(dataset["taxa"]), groups=len(sizes))
+        work = cls(settings, max(sizes.values()), len(dataset["taxa"]), groups=len(sizes))
+        return work._as_chosen()
+
+    def _as_chosen(self) -> Self:
+        """Return the work that a table of this width gets. A job that will refuse it has little."""
+        try:
+            return self._replace(settings=settings_for(self.settings, self.taxa, self.groups))
+        except FlagError:
+            return self._replace(settings=replace(self.settings, layer="cooccurrence"))
 
     @property
     def is_large(self) -> bool:
         """Whether the chains take long enough to be jobs of their own."""
         size = self.groups * self.samples, self.taxa
-        return cpu_seconds(self.settings, *size, groups=self.groups) >= _LARGE_SECONDS
+        seconds = cpu_seconds(self.settings, *size, groups=self.groups)
+        return self.settings.has_edges and seconds >= _LARGE_SECONDS
 
     def of_one_chain(self, sweeps: int) -> Self:
         return self._lasting(sweeps, chains=1)
@@ -67,6 +75,13 @@ class Workload(NamedTuple):
             self.settings, chains=chains, burn_in=0, draws=max(sweeps, 1), max_draws=None
         )
         return self._replace(settings=fixed)
+
+
+def stored_size(path: str) -> tuple[int, int, int]:
+    """Return the samples and the taxa of a file's largest table, and its number of tables."""
+    with ZipFile(path) as archive:
+        tables = [name for name in archive.namelist() if name.endswith("abundance.npy")]
+        return *max(_shape(archive, name) for name in tables), len(tables)
 
 
 def _header(archive: ZipFile) -> dict:

@@ -9,8 +9,8 @@ FEW_SAMPLES = 30
 """Fewer samples get a warning. This is the conventional limit of a small sample."""
 MIN_TAXA = 2
 """A network needs one pair."""
-MAX_TAXA = 2_000
-"""The most taxa of a fit, whose time and memory grow at least with their square. A judgement."""
+MAX_TAXA = 20_000
+"""The most taxa of a data set. A judgement: the tests of their 200 million pairs take minutes."""
 
 
 def warn_of_few_samples(samples: int, notes: list[Note]) -> None:

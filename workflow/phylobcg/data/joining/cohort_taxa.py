@@ -13,7 +13,7 @@ from phylobcg.data.filters.size_limits import MIN_TAXA
 from phylobcg.data.filters.taxon_filter import groups_needed
 from phylobcg.data.joining.taxon_matching import lineages_of, match_one_to_one
 from phylobcg.data.subsets import tree_of
-from phylobcg.data.taxon_trees import rounded_correlation, with_named_tips_only
+from phylobcg.data.taxon_trees import kinship_matrix, with_named_tips_only
 from phylobcg.errors import InputError
 from phylobcg.formats.names import listed, shown
 from phylobcg.formats.taxonomy.lineages import parse_lineage, taxonomy_tree
@@ -60,7 +60,7 @@ def stack_table(cohorts: Cohorts, *, alone: bool) -> Dataset:
         abundance=np.vstack([aligned(cohort, cohorts[cohort].abundance) for cohort in cohorts]),
         values=np.vstack([aligned(cohort, cohorts[cohort].values) for cohort in cohorts]),
         scale=scale,
-        tree_correlation=rounded_correlation(tree, list(kept)) if tree else None,
+        tree_correlation=kinship_matrix(tree, list(kept)),
         newick=write_newick(tree) if tree else None,
         lineages=lineages if any(lineages) else (),
         provenance=provenance,

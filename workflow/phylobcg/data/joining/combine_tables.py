@@ -26,6 +26,7 @@ from phylobcg.data.subsets import filtered, tree_of, with_samples
 from phylobcg.errors import InputError
 from phylobcg.formats.trees.newick import write_newick
 from phylobcg.formats.trees.phylogeny import Phylogeny
+from phylobcg.support.wide_tables import WIDE_TABLE
 from phylobcg.support.wording import printable
 
 Values = TypeVar("Values")
@@ -187,9 +188,10 @@ def _times(datasets: Sequence[Dataset], names: Sequence[str]) -> tuple[tuple[flo
 
 def _block_diagonal(datasets: Sequence[Dataset]) -> Floats | None:
     """Return the joint tree correlation, in which taxa of different tables are unrelated."""
-    if all(dataset.tree_correlation is None for dataset in datasets):
+    taxa = sum(len(dataset.taxa) for dataset in datasets)
+    if taxa > WIDE_TABLE or all(dataset.tree_correlation is None for dataset in datasets):
         return None
-    correlation, start = np.eye(sum(len(dataset.taxa) for dataset in datasets)), 0
+    correlation, start = np.eye(taxa), 0
     for dataset in datasets:
         span = slice(start, start := start + len(dataset.taxa))
         if dataset.tree_correlation is not None:

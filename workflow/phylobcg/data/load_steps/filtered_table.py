@@ -13,7 +13,7 @@ from phylobcg.data.dataset import Dataset, Part, as_matrix
 from phylobcg.data.filters.taxon_filter import TaxonFilter
 from phylobcg.data.load_steps.matched_table import MatchedTable
 from phylobcg.data.mclr import mclr_of_cells
-from phylobcg.data.taxon_trees import rounded_correlation, with_named_tips_only
+from phylobcg.data.taxon_trees import kinship_matrix, with_named_tips_only
 from phylobcg.formats.names import listed
 from phylobcg.formats.tables.table import Table
 from phylobcg.formats.taxonomy.lineages import lineage_text, taxonomy_tree
@@ -81,7 +81,7 @@ class FilteredTable:
             abundance=abundance,
             values=cells.dense(self.values, cells.rows, taxa),
             scale=matched.scale,
-            tree_correlation=_correlation(phylogeny, taxa, parts) if phylogeny else None,
+            tree_correlation=kinship_matrix(phylogeny, taxa, parts),
             newick=write_newick(phylogeny) if phylogeny else None,
             lineages=tuple(lineage_text(lineages[taxon]) for taxon in taxa if lineages),
             covariates=as_matrix(depth),
@@ -99,15 +99,6 @@ def _library_parts(matched: MatchedTable, taxa: Sequence[str]) -> tuple[Part, ..
             start = parts[-1].stop if parts else 0
             parts.append(Part(library, "relative", start, start + size))
     return tuple(parts)
-
-
-def _correlation(phylogeny: Phylogeny, taxa: Sequence[str], parts: Sequence[Part]) -> Floats:
-    """Return the tree correlation, in which taxa of different libraries are unrelated."""
-    correlation = rounded_correlation(phylogeny, taxa)
-    for part in parts:
-        inside = slice(part.start, part.stop)
-        correlation[inside, part.stop :] = correlation[part.stop :, inside] = 0
-    return correlation
 
 
 def _describe_measurements(values: Floats, names: Sequence[str], notes: list[Note]) -> None:

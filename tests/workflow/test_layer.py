@@ -1,0 +1,43 @@
+"""Results without edges, by request and for a wide table."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from phylobcg.render.catalogue import certain_names
+from tests.workflow.runs import job_counts, run
+
+pytestmark = pytest.mark.workflow
+
+
+def overlay(folder, taxa, **entry):
+    samples = pd.Index([f"s{number}" for number in range(20)], name="sample")
+    reads = np.random.default_rng(0).poisson(20, (20, taxa))
+    pd.DataFrame(reads, samples).add_prefix("t").to_csv(folder / "reads.csv")
+    pd.DataFrame({"plot": [*"ab"] * 10}, samples).to_csv(folder / "samples.csv")
+    entry |= {"table": "reads.csv", "metadata": "samples.csv", "taxa_in": "columns"}
+    datasets = {"example": False, "soil": entry}
+    return {"simulation": False, "calibration": False, "datasets": datasets}
+
+
+def names_in(folder):
+    return {path.name for path in folder.iterdir()}
+
+
+def test_the_layer_alone_needs_no_compiling_and_no_chains(tmp_path):
+    fits = {"pairs": {"layer": "cooccurrence"}}
+    asked = overlay(tmp_path, 12, group="plot", chain_jobs=True, fits=fits)
+    page = "results/comparisons/soil/pairs/report.html"
+    printed = run(tmp_path, page, "--cores", 1, overlay=asked)
+    jobs = {"load_dataset", "compare_dataset", "write_comparison_without_edges"}
+    assert job_counts(printed).keys() == jobs and "converged" not in printed
+    assert names_in((tmp_path / page).parent) == {*certain_names(2, edges=False), "comparison.npz"}
+
+
+def test_a_wide_table_gets_the_files_that_its_width_allows(tmp_path):
+    asked = overlay(tmp_path, 2001, group="plot")
+    assert "co-occurrence layer alone" in run(tmp_path, "datasets", "--cores", 1, overlay=asked)
+    written = names_in(tmp_path / "results/comparisons/soil/adaptive")
+    assert written == {*certain_names(2, edges=False), "comparison.npz"}
+    assert not (tmp_path / "results/compiled").exists()
+    assert "Nothing to be done" in run(tmp_path, "datasets", "-n", overlay=asked)
