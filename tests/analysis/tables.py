@@ -1,5 +1,6 @@
 """Small data sets for the tests of this folder."""
 
+import tracemalloc
 from dataclasses import replace
 
 import numpy as np
@@ -65,3 +66,11 @@ def with_decoys(dataset, seed, each=5):
         }
         columns |= {f"{name} {copy}": tuple(map(str, own)) for name, own in kinds.items()}
     return replace(dataset, metadata=dataset.metadata | columns)
+
+
+def peak_bytes(function):
+    tracemalloc.start()
+    try:
+        return function(), tracemalloc.get_traced_memory()[1]
+    finally:
+        tracemalloc.stop()

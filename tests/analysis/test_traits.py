@@ -1,5 +1,3 @@
-import tracemalloc
-
 import numpy as np
 import pytest
 from scipy import stats
@@ -13,7 +11,7 @@ from phylobcg.data.copula import normal_scores
 from phylobcg.data.design.subjects import Subjects
 from phylobcg.render.module_tables import module_association_table
 from phylobcg.simulate.guilds import simulate_guilds
-from tests.analysis.tables import table, timed, within_subjects
+from tests.analysis.tables import peak_bytes, table, timed, within_subjects
 from tests.chance import RARE, are_null, most_by_chance
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -177,14 +175,6 @@ def test_a_second_numbering_of_the_subjects_is_an_identifier_and_the_time_is_non
     traits = analysed(timed(dataset, row))[1]
     assert traits.passed_over == {"Proband": "an identifier"}
     assert {each.column for each in traits.associations} == {"when"}
-
-
-def peak_bytes(function):
-    tracemalloc.start()
-    try:
-        return function(), tracemalloc.get_traced_memory()[1]
-    finally:
-        tracemalloc.stop()
 
 
 @pytest.mark.parametrize("size", [2, 600], ids=["many subjects", "large subjects"])

@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 
+from phylobcg.analysis.blocks import cut, mean
 from phylobcg.analysis.significance import leftover_inflation
 from phylobcg.data.design.generalised_least_squares import likeliest_candidates, residuals
 from phylobcg.data.design.subjects import SHARES, Subjects
@@ -46,5 +47,6 @@ def test_a_drift_within_subjects_inflates_as_bartlett_says():
     drifting = (np.linalg.cholesky(0.6**lags) @ noise).reshape(300, 200)
     expected = np.sum(0.36**lags) / 10
     for values, inflation in (drifting, expected), (noise.reshape(300, 200), 1):
-        found = leftover_inflation(values, np.ones((300, 1)), subjects)
-        assert found.mean() == pytest.approx(inflation, rel=0.05)
+        blocks = cut([200])
+        found = leftover_inflation(values, np.ones((300, 1)), subjects, blocks)
+        assert mean(found, blocks) == pytest.approx(inflation, rel=0.05)

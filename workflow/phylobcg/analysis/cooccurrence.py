@@ -5,20 +5,19 @@ from dataclasses import dataclass, field
 
 import numpy as np
 from scipy.special import betaincinv, ndtri
-from scipy.stats import false_discovery_control
 
 from phylobcg.analysis import significance
-from phylobcg.arrays import Booleans, Floats, from_pairs, to_pairs
-from phylobcg.data.dataset import Dataset, Part
-from phylobcg.data.design.adjustment import adjust
+from phylobcg.analysis.blocks import Block, Matrix, cut, quantile_of_pairs, remembered
+from phylobcg.analysis.correlations import Correlations
+from phylobcg.analysis.discoveries import discover
+from phylobcg.arrays import Booleans, Floats
+from phylobcg.data.dataset import Dataset
+from phylobcg.data.design.adjustment import Adjusted, adjust
 from phylobcg.data.design.design import Design
 from phylobcg.data.design.unseen import keep_taxa, seen_by_all
 from phylobcg.estimates.estimates import Pairs
+from phylobcg.support import wide_tables
 
-EVERY_PAIR_UP_TO = 2000
-"""In taxa. Their two million pairs make a table of about 100 MB."""
-LISTED_FDR = 0.3
-"""With more taxa, the pairs that this FDR selects are listed. The report's slider ends there."""
 _POWER = 0.8
 """The probability with which a detectable correlation is selected. This is the convention."""
 
@@ -79,76 +78,78 @@ class Cooccurrence:
         )
 
 
-def cooccurrence(dataset: Dataset, fdr: float = LISTED_FDR) -> Cooccurrence:
+def cooccurrence(dataset: Dataset, fdr: float = wide_tables.LISTED_FDR) -> Cooccurrence:
     """Test each pair of `dataset`, allowing for its scales, covariates, subjects and times.
 
-    The taxa that are `unseen` in a group have no test, and no part in the others'. Beyond
-    `EVERY_PAIR_UP_TO` taxa, only the pairs that `LISTED_FDR` or `fdr` selects are listed.
+    The taxa that are `unseen` in a group have no test, and no part in the others'. Of a wide
+    table only some pairs are listed, among them all that `fdr` selects.
     """
-    seen = seen_by_all([dataset])
-    taxa, columns = len(seen), np.zeros((2, *dataset.abundance.shape))
-    matrices, samples = np.stack([np.zeros((taxa, taxa)), *np.ones((2, taxa, taxa))]), 0.0
-    if seen.all() or seen.sum() > 1:
-        tested = _test_all_pairs(dataset if seen.all() else keep_taxa(dataset, seen))
-        indices = np.flatnonzero(seen)
-        matrices[:, indices[:, None], indices] = tested[:3]
-        columns[:, :, seen], samples = tested[3:5], tested[5]
-    pairs, listed_fdr = Pairs.every(taxa), None
-    if taxa > EVERY_PAIR_UP_TO:
-        listed_fdr = max(fdr, LISTED_FDR)
-        listed = pairs.from_matrix((matrices[2] <= listed_fdr) & (matrices[1] < 1))
-        pairs = Pairs(taxa, pairs.source[listed], pairs.target[listed])
-    correlation, p_value, q_value = map(pairs.from_matrix, matrices)
-    count = int(seen.sum() * (seen.sum() - 1) // 2)
+    seen, taxa = seen_by_all([dataset]), len(dataset.taxa)
+    listed_fdr = wide_tables.listed_fdr(taxa, fdr)
+    if seen.all():
+        return _test_pairs(dataset, listed_fdr)
+
+    columns, count, samples = np.zeros((2, *dataset.abundance.shape)), 0, 0.0
+    pairs, results = Pairs(taxa, *np.empty((2, 0), np.int32)), np.empty((3, 0))
+    if seen.sum() > 1:
+        tested = _test_pairs(keep_taxa(dataset, seen), listed_fdr)
+        indices = np.flatnonzero(seen).astype(np.int32)
+        pairs = Pairs(taxa, indices[tested.pairs.source], indices[tested.pairs.target])
+        results = np.array([tested.correlation, tested.p_value, tested.q_value])
+        columns[:, :, seen] = tested.scores, tested.whitened
+        count, samples = tested.tested_pairs, tested.effective_samples
+    if listed_fdr is None:
+        pairs, of_seen = Pairs.every(taxa), results
+        results = np.repeat([[0.0], [1.0], [1.0]], len(pairs), axis=1)
+        results[:, pairs.among(seen)] = of_seen
+    correlation, p_value, q_value = results
     return Cooccurrence(
         pairs, listed_fdr, count, correlation, p_value, q_value, columns[0], columns[1], samples
     )
 
 
-def _test_all_pairs(dataset: Dataset) -> tuple:
-    design, adjusted = Design(dataset), adjust(dataset)
+def _test_pairs(dataset: Dataset, listed_fdr: float | None) -> Cooccurrence:
+    design, adjusted, taxa = Design(dataset), adjust(dataset), len(dataset.taxa)
+    blocks = cut([table.stop - table.start for table in design.tables])
+    relative = {
+        number: dataset.abundance[:, table.start : table.stop]
+        for number, table in enumerate(design.tables)
+        if table.scale == "relative"
+    }
+    correlations = Correlations(adjusted.whitened)
+    correlation = remembered(correlations)
+    precision = remembered(_precision(design, adjusted, correlations, blocks))
+    samples = 1 + quantile_of_pairs(precision, blocks, 0.5) if taxa > 1 else 0.0
+
+    variance = significance.null_variance(relative, correlation, precision, blocks)
+    unskewed = remembered(significance.without_skew(correlation, adjusted.whitened))
+    distance = significance.beyond_offset(relative, unskewed, variance, blocks)
+    found = discover(blocks, correlation, distance, variance, listed_fdr)
+    count = taxa * (taxa - 1) // 2
+    return Cooccurrence(
+        found.pairs,
+        listed_fdr,
+        count,
+        found.correlation,
+        found.p_value,
+        found.q_value,
+        adjusted.scores,
+        adjusted.whitened,
+        samples,
+    )
+
+
+def _precision(
+    design: Design, adjusted: Adjusted, correlations: Correlations, blocks: Sequence[Block]
+) -> Matrix:
+    """Return the reciprocal of each correlation's variance under the null, if scales were known."""
     whitened, units, matrix = adjusted.whitened, design.independent_units, design.matrix
-    correlation, shared_samples = correlations(whitened)
-    precision = (shared_samples - adjusted.terms).clip(1)
     gaps = design.timeline.gap_covariates() if design.timeline else matrix[:, :0]
-    precision /= significance.uneven_variance(whitened, np.c_[matrix, gaps], units)
-    precision /= significance.leftover_inflation(whitened, matrix, units)
-    samples = 1 + float(np.median(to_pairs(precision))) if len(correlation) > 1 else 0.0
+    uneven = significance.uneven_variance(whitened, np.c_[matrix, gaps], units, blocks)
+    leftover = significance.leftover_inflation(whitened, matrix, units, blocks)
 
-    abundance, relative = dataset.abundance, design.relative_tables
-    variance = significance.scale_variance(abundance, relative, correlation, precision)
-    variance += 1 / precision
-    unskewed = significance.without_skew(correlation, whitened)
-    distance = significance.beyond_offset(abundance, relative, unskewed, variance)
-    p_value = significance.p_values(distance, 1 / variance)
-    q_value = _q_values(p_value, design.tables)
-    return correlation, p_value, q_value, adjusted.scores, whitened, samples
+    def precision(block: Block) -> Floats:
+        degrees_of_freedom = np.maximum(correlations.shared_samples(block) - adjusted.terms, 1)
+        return degrees_of_freedom / uneven(block) / leftover(block)
 
-
-def _q_values(p_value: Floats, tables: Sequence[Part]) -> Floats:
-    """Correct over all pairs, and over those of each two tables, and return the larger q-value.
-
-    Otherwise a wealth of true pairs within the tables would let in false ones between them.
-    """
-    table = np.repeat(np.arange(len(tables)), [part.stop - part.start for part in tables])
-    tails, kinds = to_pairs(p_value), to_pairs(np.add.outer(table * len(tables), table))
-    q_values = false_discovery_control(tails)
-    for kind in np.unique(kinds) if len(tables) > 1 else ():
-        pairs = kinds == kind
-        q_values[pairs] = np.maximum(q_values[pairs], false_discovery_control(tails[pairs]))
-    return from_pairs(q_values, len(table)) + np.eye(len(table))
-
-
-def correlations(scores: Floats) -> tuple[Floats, Floats]:
-    """Correlate centred columns over the samples in which both are known, and count those."""
-    known, filled = ~np.isnan(scores), np.nan_to_num(scores)
-    if known.all():
-        shared = np.full((scores.shape[1],) * 2, float(len(scores)))
-        squares = np.square(filled).sum(axis=0, keepdims=True)
-    else:
-        present = known.astype(float)
-        shared, squares = present.T @ present, present.T @ np.square(filled)
-    lengths = np.sqrt(squares * squares.T)
-    correlation = (filled.T @ filled / np.where(lengths > 0, lengths, np.inf)).clip(-1, 1)
-    np.fill_diagonal(correlation, 0)
-    return correlation, shared
+    return precision

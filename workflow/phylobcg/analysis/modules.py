@@ -3,15 +3,20 @@
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import partial
 
 import numpy as np
+from scipy.sparse import csr_array
 
-from phylobcg.analysis.cooccurrence import Cooccurrence, correlations
+from phylobcg.analysis.blocks import Block, cut, strongest
+from phylobcg.analysis.cooccurrence import Cooccurrence
+from phylobcg.analysis.correlations import Correlations
 from phylobcg.analysis.graph.louvain import louvain
 from phylobcg.arrays import Booleans, Floats, Integers
 from phylobcg.data.dataset import Dataset
 from phylobcg.data.design.design import Design
 from phylobcg.data.design.least_squares import standardised
+from phylobcg.estimates.estimates import Pairs
 from phylobcg.support.streams import generator
 
 LINK_FDR, CORE_FDR = 0.2, 0.05
@@ -70,16 +75,19 @@ def find_modules(dataset: Dataset, layer: Cooccurrence, resamples: int = RESAMPL
     The metadata play no part, beyond the covariates. Stability is estimated from so many
     `resamples` of the design's independent units, and is NaN without any.
     """
-    linked, core = (layer.selected(fdr) & (layer.correlation > 0) for fdr in (LINK_FDR, CORE_FDR))
-    linked, core = layer.pairs.to_matrix(linked), layer.pairs.to_matrix(core)
-    membership = _partition(correlations(layer.whitened)[0], linked, core)
-    stability = _stability(dataset, layer, membership, int(linked.sum()), resamples)
-    members = np.equal.outer(membership, np.arange(membership.max()) + 1)
-    filled, known = np.nan_to_num(layer.scores), ~np.isnan(layer.scores) @ members.astype(float)
-    scores = filled @ members / np.where(known, known, np.nan)
+    linked = layer.selected(LINK_FDR) & (layer.correlation > 0)
+    links = Pairs(layer.pairs.taxon_count, layer.pairs.source[linked], layer.pairs.target[linked])
+    is_core = layer.selected(CORE_FDR)[linked]
+    membership = _partition(layer.whitened, links, layer.correlation[linked], is_core)
+    stability = _stability(dataset, layer, membership, len(links), resamples)
+    members = [np.flatnonzero(membership == index + 1) for index in range(membership.max())]
+    filled, scores = np.nan_to_num(layer.scores), np.empty((len(layer.scores), len(members)))
+    for index, taxa in enumerate(members):
+        known = np.count_nonzero(~np.isnan(layer.scores[:, taxa]), axis=1)
+        scores[:, index] = filled[:, taxa].sum(axis=1) / np.where(known, known, np.nan)
     scores = standardised(scores - np.nanmean(scores, axis=0))
     modules = []
-    for index, taxa in enumerate(map(np.flatnonzero, members.T)):
+    for index, taxa in enumerate(members):
         closeness = np.nan_to_num(scores[:, index]) @ filled[:, taxa]
         ordered = tuple(taxa[np.argsort(-closeness, kind="stable")].tolist())
         lineages = [dataset.lineages[taxon] for taxon in ordered] if dataset.lineages else []
@@ -87,22 +95,28 @@ def find_modules(dataset: Dataset, layer: Cooccurrence, resamples: int = RESAMPL
     return Modules(membership, tuple(modules), scores)
 
 
-def _partition(correlation: Floats, linked: Booleans, core: Booleans) -> Integers:
+def _partition(whitened: Floats, links: Pairs, correlation: Floats, is_core: Booleans) -> Integers:
     """Return each taxon's module, numbered from 1 by falling size, or 0 for none."""
-    labels, groups = louvain(np.square(correlation) * linked), []
+    shape = (links.taxon_count,) * 2
+    weights = csr_array((np.square(correlation), (links.source, links.target)), shape)
+    labels = louvain(weights + weights.T)
+    groups, group_of = {}, np.full(len(labels), -1)
     for label in np.flatnonzero(np.bincount(labels) >= SMALLEST_MODULE):
-        members = _without_strays(np.flatnonzero(labels == label), correlation)
-        if len(members) >= SMALLEST_MODULE and core[np.ix_(members, members)].any():
-            groups.append(members)
+        members = _without_strays(np.flatnonzero(labels == label), whitened)
+        if len(members) >= SMALLEST_MODULE:
+            groups[label], group_of[members] = members, label
+    first, second = group_of[links.source], group_of[links.target]
+    has_core = np.bincount(first[is_core & (first == second) & (first >= 0)], minlength=len(labels))
+    modules = [members for label, members in groups.items() if has_core[label]]
     membership = np.zeros(len(labels), np.int64)
-    for number, members in enumerate(sorted(groups, key=lambda taxa: (-len(taxa), taxa[0])), 1):
+    for number, members in enumerate(sorted(modules, key=lambda taxa: (-len(taxa), taxa[0])), 1):
         membership[members] = number
     return membership
 
 
-def _without_strays(members: Integers, correlation: Floats) -> Integers:
+def _without_strays(members: Integers, whitened: Floats) -> Integers:
     """Drop the taxa that one false pair drew in, which go with the rest far less than others do."""
-    closeness = correlation[np.ix_(members, members)].sum(axis=1)
+    closeness = Correlations(whitened[:, members]).sums()
     return members[closeness >= _LEAST_CLOSENESS * np.median(closeness)]
 
 
@@ -113,17 +127,16 @@ def _stability(
     if not membership.any() or not resamples:
         return np.full(membership.max(), np.nan)
     rng, units = generator(0, "modules"), Design(dataset).independent_units
-    whitened = np.nan_to_num(layer.whitened)
+    whitened, blocks = np.nan_to_num(layer.whitened), cut([len(membership)])
     overlaps = np.zeros(membership.max())
     for _ in range(resamples):
         chosen = rng.integers(units.count, size=units.count)
         copies = np.bincount(chosen, minlength=units.count)[units.codes]
         drawn = (whitened - np.average(whitened, axis=0, weights=copies)) * np.sqrt(copies)[:, None]
         drawn = standardised(drawn[copies > 0])
-        correlation = drawn.T @ drawn / len(drawn)
-        np.fill_diagonal(correlation, 0)
-        linked = correlation >= max(np.partition(correlation, -links, axis=None)[-links], 0)
-        overlaps += best_overlaps(membership, _partition(correlation, linked, linked))
+        pairs, products = strongest(partial(Block.products, left=drawn, right=drawn), blocks, links)
+        resampled = _partition(drawn, pairs, products / len(drawn), np.ones(len(pairs), bool))
+        overlaps += best_overlaps(membership, resampled)
     return overlaps / resamples
 
 

@@ -1,15 +1,28 @@
 """How far a pair's correlation may stray from zero when its taxa are unrelated.
 
 Pearson's test holds for normal scores of independent samples. Each public function here allows for
-one way in which adjusted abundances are not that, and returns a p x p matrix. A correlation's
-`precision` is the reciprocal of its variance under the null, which is n − 1 in Pearson's case.
+one way in which adjusted abundances are not that, and returns a p x p `Matrix` by blocks. A
+correlation's `precision` is the reciprocal of its variance under the null, which is n − 1 in
+Pearson's case.
 """
+
+from collections.abc import Callable, Sequence
 
 import numpy as np
 from scipy.ndimage import gaussian_filter1d
-from scipy.special import betainc, ndtri
+from scipy.special import ndtri
 
-from phylobcg.arrays import Floats, from_pairs, to_pairs
+from phylobcg.analysis.blocks import (
+    Block,
+    Matrix,
+    mean,
+    quantile,
+    quantile_of_pairs,
+    sums_by_table,
+    with_mirror_images,
+    within,
+)
+from phylobcg.arrays import Floats
 from phylobcg.data.design.least_squares import known_counts, orthonormal_basis
 from phylobcg.data.design.subjects import Subjects
 
@@ -27,7 +40,9 @@ _BINS_PER_UNIT = 1000
 """Of the correlations' histogram. A bin is far narrower than a correlation's standard error."""
 
 
-def uneven_variance(whitened: Floats, matrix: Floats, subjects: Subjects) -> Floats:
+def uneven_variance(
+    whitened: Floats, matrix: Floats, subjects: Subjects, blocks: Sequence[Block]
+) -> Matrix:
     """Return the factor by which a pair's variance grows as both vary most in the same samples.
 
     Two taxa that are absent from one group vary only in the other, which is then all the evidence.
@@ -41,8 +56,16 @@ def uneven_variance(whitened: Floats, matrix: Floats, subjects: Subjects) -> Flo
     explained = np.square(effects).sum(axis=0).clip(1e-12)
     noise = (np.square(squares).sum(axis=0) - explained) / max(len(whitened) - len(effects), 1)
     effects *= (1 - np.square(_LEAST_F * (len(effects) - 1) * noise / explained)).clip(0)
-    inflation = 1 + (effects.T @ effects).clip(0) / len(whitened)
-    return inflation * max(_mean_unevenness(np.nan_to_num(whitened)) / inflation.mean(), 1)
+    return _with_mean_of_at_least(
+        _mean_unevenness(np.nan_to_num(whitened)),
+        lambda block: 1 + block.products(effects, effects).clip(0) / len(whitened),
+        blocks,
+    )
+
+
+def _with_mean_of_at_least(least: float, inflation: Matrix, blocks: Sequence[Block]) -> Matrix:
+    factor = max(least / mean(inflation, blocks), 1)
+    return lambda block: inflation(block) * factor
 
 
 def _coordinates(values: Floats, matrix: Floats, subjects: Subjects) -> Floats:
@@ -52,9 +75,9 @@ def _coordinates(values: Floats, matrix: Floats, subjects: Subjects) -> Floats:
     """
     large, basis = subjects.sizes >= _LARGE_SUBJECT, orthonormal_basis(matrix)
     basis -= (subjects.means(basis) * large[:, None])[subjects.codes]
-    within, lengths, _ = np.linalg.svd(basis, full_matrices=False)
+    directions, lengths, _ = np.linalg.svd(basis, full_matrices=False)
     between = np.sqrt(subjects.sizes)[:, None] * subjects.means(values)
-    return np.r_[between[large], within[:, lengths > 1e-9].T @ values]
+    return np.r_[between[large], directions[:, lengths > 1e-9].T @ values]
 
 
 def _mean_unevenness(whitened: Floats) -> float:
@@ -66,21 +89,26 @@ def _mean_unevenness(whitened: Floats) -> float:
     return float(observed / normal) if normal > 1e-6 else 1.0
 
 
-def leftover_inflation(whitened: Floats, matrix: Floats, subjects: Subjects) -> Floats:
+def leftover_inflation(
+    whitened: Floats, matrix: Floats, subjects: Subjects, blocks: Sequence[Block]
+) -> Matrix:
     """Return the factor by which the dependence that whitening leaves widens a pair's variance.
 
     A column that is constant within subjects cannot be whitened, and two of them have only the
     subjects to go by. A drift in time stays too, and is allowed for as the mean pair shows it.
     """
     if not subjects.has_repeats:
-        return np.ones((whitened.shape[1],) * 2)
+        return lambda block: np.ones(block.shape)
     whitened, sizes, basis = np.nan_to_num(whitened), subjects.sizes, orthonormal_basis(matrix)
     between = sizes @ np.square(subjects.means(whitened)) / np.square(whitened).sum(axis=0).clip(1)
     between_degrees = subjects.count - float(np.sum(sizes @ np.square(subjects.means(basis))))
     expected = max(between_degrees, 1) / max(len(whitened) - basis.shape[1], between_degrees + 1, 2)
     surplus = (between - expected).clip(0)
-    inflation = 1 + np.outer(surplus, surplus) / (expected * (1 - expected))
-    return inflation * max(_mean_inflation(whitened, subjects) / inflation.mean(), 1)
+    return _with_mean_of_at_least(
+        _mean_inflation(whitened, subjects),
+        lambda block: 1 + block.outer(np.multiply, surplus) / (expected * (1 - expected)),
+        blocks,
+    )
 
 
 def _mean_inflation(whitened: Floats, subjects: Subjects) -> float:
@@ -91,9 +119,9 @@ def _mean_inflation(whitened: Floats, subjects: Subjects) -> float:
     if_independent = np.sum(np.square(whitened).sum(axis=1) ** 2) - np.sum(whitened**4)
     if if_independent < 1e-9 or not pairs_between:
         return 1.0
-    within = sum(_squared_products(whitened[subjects.codes == code]) for code in range(len(sizes)))
-    by_chance = (_squared_products(whitened) - within) * pairs_within / pairs_between
-    return float((within - by_chance) / if_independent)
+    inside = sum(_squared_products(whitened[subjects.codes == code]) for code in range(len(sizes)))
+    by_chance = (_squared_products(whitened) - inside) * pairs_within / pairs_between
+    return float((inside - by_chance) / if_independent)
 
 
 def _squared_products(values: Floats) -> float:
@@ -102,36 +130,59 @@ def _squared_products(values: Floats) -> float:
     return float(np.square(gram).sum() - np.sum(np.square(values).sum(axis=0) ** 2))
 
 
-def scale_variance(
-    abundance: Floats, relative_tables: list[slice], correlation: Floats, precision: Floats
-) -> Floats:
-    """Return the variance of what the errors in the tables' scales add to a correlation.
+def null_variance(
+    relative_tables: dict[int, Floats],
+    correlation: Matrix,
+    precision: Matrix,
+    blocks: Sequence[Block],
+) -> Matrix:
+    """Return 1 / `precision`, plus the variance of what the errors in the tables' scales add.
 
-    No number of samples removes it, so the null is a band around zero. A scale follows whatever
+    No number of samples removes that, so the null is a band around zero. A scale follows whatever
     many of its taxa share: it adds more, the more they correlate with each other and with the pair.
+    `relative_tables` has the abundances of those tables that have a scale, by their number.
     """
-    variance = np.zeros(correlation.shape)
-    excess = np.square(correlation) - 1 / precision
-    np.fill_diagonal(excess, 0)
-    for taxa in relative_tables:
-        with_table = excess[:, taxa].mean(axis=1).clip(0)
-        variance[:, taxa] = min(with_table[taxa].mean(), _MOST_SHARED) * with_table[:, None] / 2
-        noise = _scale_noise(abundance[:, taxa], correlation[taxa, taxa], precision[taxa, taxa])
-        variance[taxa, taxa] += noise / 2
-    return variance + variance.T
+    if not relative_tables:
+        return lambda block: 1 / precision(block)
+    excess = sums_by_table(
+        lambda block: np.square(correlation(block)) - 1 / precision(block), blocks
+    )
+    from_scale, noises = np.zeros(excess.shape), {}
+    for table, abundance in relative_tables.items():
+        inside = within(blocks, table)
+        with_table = (excess[table] / abundance.shape[1]).clip(0)
+        shared = with_table[inside[0].rows.start : inside[-1].rows.stop].mean()
+        from_scale[table] = min(shared, _MOST_SHARED) * with_table / 2
+        noises[table, table] = _scale_noise(abundance, correlation, precision, inside)
+
+    def variance(block: Block) -> Floats:
+        first, second = block.tables
+        half_noise = noises[first, second](block) / 2 if block.tables in noises else 0
+        of_rows = from_scale[second, block.rows, None] + half_noise
+        return of_rows + (from_scale[first, block.columns] + half_noise) + 1 / precision(block)
+
+    return variance
 
 
-def _scale_noise(abundance: Floats, correlation: Floats, precision: Floats) -> Floats:
+def _scale_noise(
+    abundance: Floats, correlation: Matrix, precision: Matrix, blocks: Sequence[Block]
+) -> Callable[[Block], Floats | float]:
     """Return the variance that a scale adds within its table. One of m taxa adds ±1 / (m − 1).
 
     In a sparse table it also misses part of how thin a sample is, which lifts all correlations at
     once. Real guilds raise the upper ones only, so the lift is read from the lower quartile.
     """
-    if len(correlation) < 3:  # Two shares of a whole can only oppose each other.
-        return np.ones(correlation.shape)
-    quartile = np.quantile(to_pairs(correlation * np.sqrt(precision)), 0.25) - ndtri(0.25)
-    lift = max(quartile - _LIFT_NOISE, 0) / np.sqrt(np.median(precision))
-    return _closure_variance(abundance) + (_LIFT_REACH * lift) ** 2 * (correlation > 0)
+    if abundance.shape[1] < 3:  # Two shares of a whole can only oppose each other.
+        return lambda block: 1.0
+    closure = _closure_variance(abundance)
+    quartile = quantile_of_pairs(
+        lambda block: correlation(block) * np.sqrt(precision(block)), blocks, 0.25
+    )
+    lift = quartile - ndtri(0.25) - _LIFT_NOISE
+    if lift <= 0:
+        return lambda block: closure
+    lift /= np.sqrt(quantile(precision, with_mirror_images(blocks), 0.5))
+    return lambda block: closure + (_LIFT_REACH * lift) ** 2 * (correlation(block) > 0)
 
 
 def _closure_variance(abundance: Floats) -> float:
@@ -141,8 +192,11 @@ def _closure_variance(abundance: Floats) -> float:
 
 
 def beyond_offset(
-    abundance: Floats, relative_tables: list[slice], correlation: Floats, variance: Floats
-) -> Floats:
+    relative_tables: dict[int, Floats],
+    correlation: Matrix,
+    variance: Matrix,
+    blocks: Sequence[Block],
+) -> Matrix:
     """Return each correlation's distance from the null, which runs from its table's offset to zero.
 
     Dividing by a scale brings a table's mean correlation to about zero. Where many pairs truly go
@@ -150,36 +204,40 @@ def beyond_offset(
     offset is the mode of the negative correlations: the centre of an empirical null. The kernel is
     as wide as the null, whose `variance` already has the part that comes from closure.
     """
-    distance = correlation.copy()
-    for taxa in relative_tables:
-        if taxa.stop - taxa.start > 1:
-            counts, _ = np.histogram(to_pairs(correlation[taxa, taxa]), 2 * _BINS_PER_UNIT, (-1, 1))
-            width = np.sqrt(np.median(to_pairs(variance[taxa, taxa])))
-            density = gaussian_filter1d(counts.astype(float), width * _BINS_PER_UNIT)
+    offsets = {}
+    for table, abundance in relative_tables.items():
+        if abundance.shape[1] > 1:
+            inside = within(blocks, table)
+            counts = np.zeros(2 * _BINS_PER_UNIT)
+            for block in inside:
+                counts += np.histogram(block.pairs(correlation(block)), len(counts), (-1, 1))[0]
+            width = np.sqrt(quantile_of_pairs(variance, inside, 0.5))
+            density = gaussian_filter1d(counts, width * _BINS_PER_UNIT)
             mode = -density[_BINS_PER_UNIT::-1].argmax() / _BINS_PER_UNIT
-            offset = min(mode + np.sqrt(_closure_variance(abundance[:, taxa])), 0)
-            distance[taxa, taxa] -= correlation[taxa, taxa].clip(offset, 0)
+            offsets[table, table] = min(mode + np.sqrt(_closure_variance(abundance)), 0)
+
+    def distance(block: Block) -> Floats:
+        values = correlation(block)
+        return values - values.clip(offsets.get(block.tables, 0), 0)
+
     return distance
 
 
-def without_skew(correlation: Floats, whitened: Floats) -> Floats:
+def without_skew(correlation: Matrix, whitened: Floats) -> Matrix:
     """Return the correlation that normal scores reach as seldom, by Wilson and Hilferty's root.
 
     Two rare taxa share a few samples by chance far more often than a normal tail allows. Over all
     permutations, r √n has a skewness of γ_j γ_k / √n. The short tail is left as it is.
     """
     counts = known_counts(whitened)
-    skews, size = np.nansum(whitened**3, axis=0) / counts, np.abs(correlation)
-    product = (np.outer(skews, skews) * np.sign(correlation)).clip(0)
-    root = np.cbrt(1 + product * size / 2)
-    # The first term is 6 (root − 1) / product, in a form that holds at zero.
-    normal = 3 * size / (root**2 + root + 1) + product / (6 * np.minimum.outer(counts, counts))
-    return np.sign(correlation) * np.minimum(normal, size)
+    skews = np.nansum(whitened**3, axis=0) / counts
 
+    def unskewed(block: Block) -> Floats:
+        sign, size = np.sign(values := correlation(block)), np.abs(values)
+        product = (block.outer(np.multiply, skews) * sign).clip(0)
+        root = np.cbrt(1 + product * size / 2)
+        # The first term is 6 (root − 1) / product, in a form that holds at zero.
+        normal = 3 * size / (root**2 + root + 1) + product / block.outer(np.minimum, 6.0 * counts)
+        return sign * np.minimum(normal, size)
 
-def p_values(correlation: Floats, precision: Floats) -> Floats:
-    """Return the p-values of Pearson's two-sided test, with 1 on the diagonal."""
-    squares, degrees_of_freedom = np.square(to_pairs(correlation)), to_pairs(precision) - 1
-    tails = betainc(degrees_of_freedom.clip(1) / 2, 0.5, 1 - squares)
-    tails = np.where(degrees_of_freedom > 1, tails, 1)
-    return from_pairs(tails, len(correlation)) + np.eye(len(correlation))
+    return unskewed

@@ -157,10 +157,9 @@ def _evidence_figures(fit: Fit) -> dict[str, Any]:
 def _cooccurrence_figures(analyses: DataAnalyses) -> dict[str, Any]:
     layer, fdr = analyses.cooccurrence, analyses.fdr
     correlations = layer.correlation[layer.selected(fdr)]
-    listing = {"pairs_tested": layer.tested_pairs, "listed_up_to_fdr": layer.listed_fdr}
     return {
         "fdr": fdr,
-        **({} if layer.listed_fdr is None else listing),
+        **({} if layer.listed_fdr is None else {"pairs_tested": layer.tested_pairs}),
         "pairs_selected": len(correlations),
         "pairs_positive": (correlations > 0).sum(),
         "pairs_negative": (correlations < 0).sum(),

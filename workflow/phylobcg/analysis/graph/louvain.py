@@ -51,7 +51,7 @@ def _move_nodes(graph: csr_array, labels: NDArray[np.integer]) -> Integers:
             strengths / total,
             _LEAST_GAIN * total - graph.diagonal(),
             labels,
-            np.bincount(labels, strengths, nodes),
+            np.bincount(labels, strengths, nodes).astype(float),
             np.argsort(-strengths, kind="stable"),
             strengths > 0,
             np.zeros(nodes),

@@ -34,6 +34,8 @@ _REWEIGHTINGS = 2
 _GUILD_POWER = 1.5
 """A taxon weighs its guild's size to the minus this power. At 1 a guild would weigh as much as a
 lone taxon, and above 1 it weighs less. The value is a judgement."""
+_STRIP = 128
+"""So many taxa are correlated with all others at a time. Of 20,000 taxa that takes 20 MB."""
 
 
 class RelativeScores(NamedTuple):
@@ -134,10 +136,17 @@ def _guild_sizes(scores: Floats, matrix: Floats) -> Floats:
     What the scale's error adds to all correlations must not count, or the error would feed itself.
     """
     residuals = standardised(project_out(np.nan_to_num(scores), orthonormal_basis(matrix)))
-    correlation = residuals.T @ residuals / len(residuals)
-    np.fill_diagonal(correlation, 0)
-    floor = np.median(correlation, axis=1, keepdims=True).clip(0) + 1 / np.sqrt(len(residuals))
-    return 1 + (correlation - floor).clip(0).sum(axis=1)
+    samples, taxa = residuals.shape
+    sizes, middle = np.ones(taxa), taxa // 2
+    for start in range(0, taxa, _STRIP):
+        correlation = residuals[:, start : start + _STRIP].T / samples @ residuals
+        np.fill_diagonal(correlation[:, start:], 0)
+        # One partition gives the median, several times as fast as `np.median`, and all above it.
+        correlation.partition(middle, axis=1)
+        median = (correlation[:, : taxa - middle].max(axis=1) + correlation[:, middle]) / 2
+        floor = median.clip(0)[:, None] + 1 / np.sqrt(samples)
+        sizes[start : start + _STRIP] += (correlation[:, middle:] - floor).clip(0).sum(axis=1)
+    return sizes
 
 
 def centred_scores(abundance: Floats, relative_tables: Iterable[slice]) -> Floats:
