@@ -13,6 +13,7 @@ from phylobcg.data.filters.taxon_filter import TaxonFilter
 from phylobcg.data.groups import split
 from phylobcg.data.subsets import filtered
 from phylobcg.estimates.estimates import Estimates, Pairs
+from phylobcg.inference.references.earlier_fits import read_network
 from phylobcg.layer_choice import layer_notes, settings_for
 from phylobcg.settings import Settings
 
@@ -97,3 +98,5 @@ def test_a_wide_table_of_edges_ends_at_an_fdr_of_three_tenths(wide, fdr, listed)
     pairs = Pairs(TAXA, np.zeros(5, np.int32), np.arange(1, 6, dtype=np.int32))
     network = Network(wide, Settings(fdr=fdr), estimates=Estimates(pairs, probability, probability))
     assert network.edges()["probability"].tolist() == probability[:listed].tolist()
+    with pytest.raises(InputError, match=r"--reference: .* 2,400 taxa"):
+        read_network(network, "earlier")

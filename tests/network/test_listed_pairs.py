@@ -20,7 +20,8 @@ def test_a_list_of_three_pairs_is_a_whole_result(tmp_path):
 
     network.write(tmp_path / "out")
     edges = pd.read_table(tmp_path / "out/edges.tsv")
-    assert edges[["target", "selected"]].values.tolist() == [
+    assert len(edges) == 66 and not edges["probability"][3:].any()
+    assert edges[["target", "selected"]][:3].values.tolist() == [
         ["Taxon_003", True],
         ["Taxon_011", True],
         ["Taxon_005", False],

@@ -1,6 +1,6 @@
 """A method's estimates as lists over pairs of taxa, so that no result need be a p x p matrix."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Self
 
 import numpy as np
@@ -67,6 +67,16 @@ class Estimates:
     upper: Floats | None = field(default=None, repr=False)
     monte_carlo_error: Floats | None = field(default=None, repr=False)
     """The standard error of `probability`."""
+
+    def of_every_pair(self) -> Self:
+        """Return the same estimates over all pairs, with zeros for those that were not listed."""
+        every = Pairs.every(self.pairs.taxon_count)
+        columns = {
+            name: every.from_matrix(self.pairs.to_matrix(values))
+            for name, values in vars(self).items()
+            if isinstance(values, np.ndarray)
+        }
+        return replace(self, pairs=every, **columns)
 
 
 @dataclass(frozen=True, eq=False)

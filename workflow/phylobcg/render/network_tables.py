@@ -1,5 +1,7 @@
 """A network as tables: of its pairs, its taxa and its samples."""
 
+from dataclasses import replace
+from math import comb
 from typing import Any
 
 import numpy as np
@@ -42,16 +44,18 @@ HUB_COLUMNS = (
 
 
 def edge_table(fit: Fit) -> pd.DataFrame:
-    """List the pairs: the selected ones first, then by falling confidence, then by strength.
+    """List every pair: the selected ones first, then by falling confidence, then by strength.
 
     Of a wide table, only those are listed that `listed_fdr` selects.
     """
+    level = listed_fdr(len(fit.taxa), fit.settings.fdr)
+    if level is None and len(fit.estimates.pairs) < comb(len(fit.taxa), 2):
+        fit = replace(fit, estimates=fit.estimates.of_every_pair())
     estimates, selection = fit.estimates, fit.selection
     strength = np.abs(estimates.partial_correlation)
     order = np.lexsort(
         (-strength, -selection.confidence, ~selection.estimated, ~selection.selected)
     )
-    level = listed_fdr(len(fit.taxa), fit.settings.fdr)
     if level is not None and selection.expected_fdr is not None:
         order = order[within_level(selection.expected_fdr[order], level)]
     available = name_columns(estimates.pairs, fit.taxa) | vars(estimates) | vars(selection)

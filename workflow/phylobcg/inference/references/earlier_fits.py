@@ -17,6 +17,7 @@ from phylobcg.errors import InputError
 from phylobcg.formats.result_folder import ResultFolder
 from phylobcg.inference.references.raw_reference import PairStrengths, RawReference
 from phylobcg.network.result import Network
+from phylobcg.support.wide_tables import WIDE_TABLE
 
 _EDGES_FILE = re.compile(r"edges(_\d+)?\.tsv")
 _COOCCURRENCE_FILE = re.compile(r"cooccurrence(_\d+)?\.tsv")
@@ -32,8 +33,8 @@ def read_fit_output(path: Path) -> RawReference:
     """Read the edges of a fit's folder, or the edges file of one group in it."""
     place, edges = (path, "edges.tsv") if path.is_dir() else (path.parent, path.name)
     folder = ResultFolder.open(place)
-    if folder.summary.get("layer") == "cooccurrence":
-        raise _without_edges(str(path))
+    has_edges = folder.summary.get("layer") != "cooccurrence"
+    _refuse_unusable(str(path), has_edges, folder.summary["kept"].get("taxa", 0))
     if folder.levels and path.is_dir():
         raise InputError(
             f"--reference: {path} is a comparison, which has a network for each group. Name the "
@@ -61,11 +62,19 @@ def read_fit_output(path: Path) -> RawReference:
     )
 
 
-def _without_edges(name: str) -> InputError:
-    return InputError(
-        f"--reference: {name} has the co-occurrence layer alone, and so no edges. Fit those data "
-        "with --layer both, or name their cooccurrence.tsv, which is read as a list of pairs."
-    )
+def _refuse_unusable(name: str, has_edges: bool, taxa: int) -> None:
+    """Refuse a result that lacks an estimate of each pair's edge."""
+    if not has_edges:
+        raise InputError(
+            f"--reference: {name} has the co-occurrence layer alone, and so no edges. Fit those "
+            "data with edges, or name their cooccurrence.tsv, which is read as a list of pairs."
+        )
+    if taxa > WIDE_TABLE:
+        raise InputError(
+            f"--reference: {name} has {taxa:,} taxa, and a fit serves as a reference up to "
+            f"{WIDE_TABLE:,}. Copy its edges.tsv to another folder and name that copy, which is "
+            "read as a list of pairs."
+        )
 
 
 def _correlations(folder: ResultFolder, name: str, taxa: list[str]) -> PairStrengths | None:
@@ -90,8 +99,7 @@ def with_origin(raw: RawReference, path: Path) -> RawReference:
 
 
 def read_network(network: Network, name: str) -> RawReference:
-    if not network.has_edges:
-        raise _without_edges(name)
+    _refuse_unusable(name, network.has_edges, len(network.taxa))
     dataset, (sources, targets) = network.dataset, np.triu_indices(len(network.taxa), 1)
     origin = {
         "sample_digests": sample_digests(dataset),
