@@ -7,13 +7,10 @@ import numpy as np
 import pytest
 from scipy import stats
 
+from phylobcg.analysis.between_groups import heterogeneity
+from phylobcg.analysis.between_groups.heterogeneity import Heterogeneity
 from phylobcg.analysis.between_groups.levelling import level
-from phylobcg.analysis.between_groups.whole_network import (
-    _Statistic,
-    holm,
-    permutation_test,
-    whole_network,
-)
+from phylobcg.analysis.between_groups.whole_network import holm, permutation_test, whole_network
 from phylobcg.data.design.design import Design
 from tests.analysis.groups import as_groups, of_few_taxa, study, with_a_covariate, with_gaps
 from tests.analysis.tables import table, within_subjects
@@ -25,9 +22,12 @@ def p_value(groups, seed=0, most=99):
 
 
 @pytest.mark.parametrize("gaps", [False, True])
-def test_the_statistic_is_that_of_a_loop_over_pairs(gaps):
+@pytest.mark.parametrize("taxa", [4, 32, 70])
+def test_the_statistic_is_that_of_a_loop_over_pairs(gaps, taxa, monkeypatch):
+    """The taxa fill part of a tile, whole tiles, or more than one block."""
+    monkeypatch.setattr(heterogeneity, "_BLOCK", 64)
     rng, labels = np.random.default_rng(0), np.repeat([0, 1, 2], [20, 30, 25])
-    values = rng.normal(size=(75, 4)) + rng.normal(size=(75, 1))
+    values = rng.normal(size=(75, taxa)) + rng.normal(size=(75, 1))
     values[gaps & (rng.random(values.shape) < 0.1)] = np.nan
     groups = as_groups(table(values, covariates={"age": rng.normal(size=75)}, group=labels))
     levelled, expected = level(Design(*groups.datasets), rng), 0
@@ -37,15 +37,31 @@ def test_the_statistic_is_that_of_a_loop_over_pairs(gaps):
             rows = (labels == group) & ~np.isnan(column)
             design = levelled.matrix[rows]
             column[rows] -= design @ np.linalg.lstsq(design, column[rows])[0]
-    for j, k in combinations(range(4), 2):
+    for j, k in combinations(range(taxa), 2):
         known = ~np.isnan(left[:, j] + left[:, k])
         x, y = levelled.scores[known][:, [j, k]].T
         variance = np.mean((x * y - np.mean(x * y) * (x**2 + y**2) / 2) ** 2)
-        own = [left[known & (labels == group)][:, [j, k]].T for group in range(3)]
-        r = np.array([a @ b / np.sqrt((a @ a) * (b @ b)) for a, b in own])
-        freedom = np.array([len(a) - 2 for a, _ in own])
+        parts = [left[known & (labels == group)][:, [j, k]].T for group in range(3)]
+        r = np.array([a @ b / np.sqrt((a @ a) * (b @ b)) for a, b in parts])
+        freedom = np.array([len(a) - 2 for a, _ in parts])
         expected += (freedom @ (r - np.average(r, weights=freedom)) ** 2 / variance) ** 3
-    assert _Statistic(levelled)(levelled.scheme.split) == pytest.approx(expected, rel=1e-3)
+    (found,) = Heterogeneity(levelled).of_each(iter([levelled.scheme.split]))
+    assert found == pytest.approx(expected, rel=1e-3)
+
+
+@pytest.mark.parametrize("gaps", [0, 0.1])
+def test_batches_give_what_each_split_gives_alone(gaps, monkeypatch):
+    """The subjects differ in their numbers of samples, so the groups' sizes vary with the split."""
+    rng = np.random.default_rng(0)
+    values, subjects = within_subjects([1, 2, 5] * 6, np.full(70, 0.3), rng)
+    values[rng.random(values.shape) < gaps] = np.nan
+    groups = as_groups(table(values, subjects=subjects, group=subjects % 2))
+    levelled = level(Design(*groups.datasets), rng)
+    splits = [levelled.scheme.shuffled(rng) for _ in range(7)]
+    alone = [next(Heterogeneity(levelled).of_each(iter([split]))) for split in splits]
+    for name, value in {"_BLOCK": 32, "WIDE_TABLE": 0, "_LARGEST_BATCH": 3}.items():
+        monkeypatch.setattr(heterogeneity, name, value)
+    assert list(Heterogeneity(levelled).of_each(iter(splits))) == pytest.approx(alone, rel=1e-5)
 
 
 def test_holms_correction():

@@ -20,6 +20,7 @@ from phylobcg.arrays import Floats, Integers
 from phylobcg.data.design.unseen import seen_by_all
 from phylobcg.data.groups import Groups
 from phylobcg.support.streams import generator
+from phylobcg.support.wide_tables import WIDE_TABLE
 
 RANGES = {
     "density": (0, 1),
@@ -46,6 +47,8 @@ class GroupTopology:
     estimate: Floats
     margin: Floats
     """Half the width of the 95% interval, before it is cut to the measure's range."""
+    most_taxa: int | None = None
+    """If the groups see too many taxa, the graphs have only so many of the most prevalent."""
 
     @property
     def lower(self) -> Floats:
@@ -68,8 +71,9 @@ class GroupTopology:
 def group_topology(groups: Groups, seed: int) -> GroupTopology:
     """Measure the graph of correlated pairs, once depth and abundance are levelled.
 
-    It has the taxa that all groups see. A subject in several groups counts as a new one in each,
-    which makes the groups' differences seem less sure than they are.
+    It has the taxa that all groups see, or of a wide table the most prevalent of those. A subject
+    in several groups counts as a new one in each, which makes the groups' differences seem less
+    sure than they are.
     """
     rng = generator(seed, "group topology")
     design = on_one_schedule(groups.datasets)
@@ -78,9 +82,10 @@ def group_topology(groups: Groups, seed: int) -> GroupTopology:
         int(_SUBSAMPLE_SHARE * sizes.min()),
         np.empty((SUBSAMPLES, len(sizes), len(RANGES))),
     )
-    if seen_by_all(groups.datasets).sum() < 2:
+    if (seen := seen_by_all(groups.datasets).sum()) < 2:
         return GroupTopology(used, *np.full((2, *values.shape[1:]), np.nan))
-    levelled = level(design, rng)
+    most_taxa = WIDE_TABLE if seen > WIDE_TABLE else None
+    levelled = level(design, rng, most_taxa)
     refitted, split = Refitted(levelled), levelled.scheme.split
     for draw in range(SUBSAMPLES):
         refits = [refitted.correlations(rows) for rows in _subsamples(split, used, rng)]
@@ -95,9 +100,8 @@ def group_topology(groups: Groups, seed: int) -> GroupTopology:
     variance = known.var(axis=0, ddof=1).filled(np.nan)
     variance *= (used / (sizes - used))[:, None] + 1 / count.clip(1)
     degrees_of_freedom = np.minimum(count, np.bincount(split.groups)[:, None]) - 1
-    return GroupTopology(
-        used, estimate, stdtrit(degrees_of_freedom.clip(1), 0.975) * np.sqrt(variance)
-    )
+    margin = stdtrit(degrees_of_freedom.clip(1), 0.975) * np.sqrt(variance)
+    return GroupTopology(used, estimate, margin, most_taxa)
 
 
 def measures(edges: Floats) -> list[float]:

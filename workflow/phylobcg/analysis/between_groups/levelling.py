@@ -9,6 +9,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from phylobcg.analysis.between_groups.common_taxa import common_taxa
 from phylobcg.analysis.between_groups.permutations import PermutationScheme, Split
 from phylobcg.arrays import Floats
 from phylobcg.data.copula import normal_scores
@@ -16,7 +17,7 @@ from phylobcg.data.dataset import Scale
 from phylobcg.data.design.adjustment import adjust
 from phylobcg.data.design.design import Design
 from phylobcg.data.design.least_squares import known_counts, orthonormal_basis, standardised
-from phylobcg.data.design.unseen import keep_taxa, seen_by_all
+from phylobcg.data.design.unseen import keep_taxa
 
 _LARGEST_COUNT = 2**53
 """Above it every double is a whole number, so values can no longer be known for counts."""
@@ -32,21 +33,21 @@ class Levelled:
     """Arrays have a row for each sample, group after group."""
 
     scores: Floats
-    """The whitened scores of the taxa that all groups see, with a mean square of 1, or NaN."""
+    """The whitened scores of the `common_taxa`, with a mean square of 1, or NaN."""
     matrix: Floats
     """The design matrix: a constant, each covariate that any group has, and the trends."""
     scheme: PermutationScheme
 
 
-def level(design: Design, rng: np.random.Generator) -> Levelled:
+def level(design: Design, rng: np.random.Generator, most_taxa: int | None = None) -> Levelled:
     """Level groups that are `on_one_schedule`, and that all see at least one taxon.
 
     They are adjusted together. A scale that each chose for itself would differ by chance, and move
     all its correlations at once. But a subject is whitened in each group apart, so that no group's
     scores hold another's samples.
     """
-    seen, scheme = seen_by_all(design.datasets), PermutationScheme.of(design)
-    datasets, split = [keep_taxa(dataset, seen) for dataset in design.datasets], scheme.split
+    kept, scheme = common_taxa(design.datasets, most_taxa), PermutationScheme.of(design)
+    datasets, split = [keep_taxa(dataset, kept) for dataset in design.datasets], scheme.split
     abundance = np.vstack([dataset.abundance for dataset in datasets]).astype(float)
     for table in datasets[0].tables:
         columns = table.columns

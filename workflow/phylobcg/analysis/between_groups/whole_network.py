@@ -3,14 +3,15 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import combinations
+from functools import partial
+from itertools import chain, combinations
 from typing import NamedTuple
 
 import numpy as np
 
-from phylobcg.analysis.between_groups.levelling import Levelled, level
-from phylobcg.analysis.between_groups.permutations import PermutationScheme, Split
-from phylobcg.analysis.between_groups.refitting import Refitted
+from phylobcg.analysis.between_groups.heterogeneity import Heterogeneity
+from phylobcg.analysis.between_groups.levelling import level
+from phylobcg.analysis.between_groups.permutations import PermutationScheme
 from phylobcg.analysis.between_groups.schedules import on_one_schedule
 from phylobcg.arrays import Floats
 from phylobcg.data.dataset import Dataset
@@ -18,6 +19,7 @@ from phylobcg.data.design.design import Design
 from phylobcg.data.design.unseen import seen_by_all
 from phylobcg.data.groups import Groups
 from phylobcg.support.streams import generator
+from phylobcg.support.wide_tables import WIDE_TABLE
 
 LEVEL = 0.05
 """The significance level at which the networks are said to differ. This is the convention."""
@@ -29,9 +31,11 @@ is then 1/30, so one pair of many can still pass."""
 _ENOUGH_AS_LARGE = 50
 """Drawing stops once so many permutations reach the observed statistic. The p-value is then above
 `LEVEL` at 999 permutations, and its relative error is at most 1/√50, or 14%."""
-_LEAST_VARIANCE = 0.1
-"""A floor under a pair's variance, which is 1 for unrelated normal taxa. It keeps near copies and
-very rare taxa from ruling the statistic. The value is a judgement."""
+_MOST_WORK = 2 * 10**10
+"""The most taxa² x samples x tests of each sample. It lets 50 samples in two groups keep 20,000
+taxa, whose 999 permutations take about three minutes on one core."""
+_TAXA_STEP = 1_000
+"""A limit on the taxa is a multiple of this, so that it is easy to quote."""
 _ROUNDING = 1e-4
 """The relative error allowed to single precision, so that equal statistics count as ties."""
 
@@ -65,6 +69,8 @@ class WholeNetwork:
         from_pairs: The share of the level that went to the `pairs`, in place of one test of all.
         samples_left_out: So that no group is sampled more closely, or more often a subject, than
             another. Each two groups' own test leaves out only what those two need.
+        most_taxa: If all taxa would have taken too long, each test took only so many of the most
+            prevalent.
     """
 
     p_value: float
@@ -75,6 +81,7 @@ class WholeNetwork:
     swapped: int = 0
     from_pairs: float = 0.0
     samples_left_out: int = 0
+    most_taxa: int | None = None
 
 
 class Outcome(NamedTuple):
@@ -96,18 +103,19 @@ def whole_network(groups: Groups, seed: int) -> WholeNetwork:
     """
     datasets, scheme = groups.datasets, PermutationScheme.of(Design(*groups.datasets))
     rng, pairs = generator(seed, "whole network"), list(combinations(range(len(datasets)), 2))
+    most_taxa = _most_taxa(datasets)
+    run = partial(permutation_test, most_taxa=most_taxa)
     if len(pairs) == 1:
-        overall = permutation_test(datasets, rng)
+        overall = run(datasets, rng)
         pairwise, share = [overall], 1.0
     else:
         most = max(_PERMUTATIONS, _PERMUTATIONS_PER_PAIR * len(pairs) - 1)
         pairwise = [
-            permutation_test((datasets[a], datasets[b]), generator(seed, "pair", a, b), most)
-            for a, b in pairs
+            run((datasets[a], datasets[b]), generator(seed, "pair", a, b), most) for a, b in pairs
         ]
         seen = seen_by_all(datasets)
         share = 0 if scheme.shared else math.comb(seen.sum(), 2) / math.comb(len(seen), 2)
-        parts = [(share, permutation_test(datasets, rng))] if share else []
+        parts = [(share, run(datasets, rng))] if share else []
         overall = _bonferroni(parts + [((1 - share) / len(pairs), test) for test in pairwise])
     adjusted = holm(np.array([test.p_value for test in pairwise]))
     tests = tuple(
@@ -115,21 +123,37 @@ def whole_network(groups: Groups, seed: int) -> WholeNetwork:
         for (a, b), test, corrected in zip(pairs, pairwise, adjusted, strict=True)
     )
     left_out = len(scheme.series) - on_one_schedule(datasets).samples
-    return WholeNetwork(*overall, scheme.kind, tests, len(scheme.shared), 1.0 - share, left_out)
+    return WholeNetwork(
+        *overall, scheme.kind, tests, len(scheme.shared), 1.0 - share, left_out, most_taxa
+    )
+
+
+def _most_taxa(datasets: Sequence[Dataset]) -> int | None:
+    """Return how many taxa a test can afford, or None if no two groups see more."""
+    # Of more than two groups, a sample is tested with each other group, and then with all.
+    tests = len(datasets) if len(datasets) > 2 else 1
+    affordable = math.isqrt(_MOST_WORK // (tests * Design(*datasets).samples))
+    most = max(affordable - affordable % _TAXA_STEP, WIDE_TABLE)
+    return most if any(seen_by_all(two).sum() > most for two in combinations(datasets, 2)) else None
 
 
 def permutation_test(
-    datasets: Sequence[Dataset], rng: np.random.Generator, most: int = _PERMUTATIONS
+    datasets: Sequence[Dataset],
+    rng: np.random.Generator,
+    most: int = _PERMUTATIONS,
+    most_taxa: int | None = None,
 ) -> Outcome:
     """Test by Besag and Clifford's sequential rule. Subjects may span two groups, but not more."""
     if seen_by_all(datasets).sum() < 2:
         return Outcome(1.0, 0, 1.0)
-    levelled = level(on_one_schedule(datasets), rng)
-    statistic, scheme = _Statistic(levelled), levelled.scheme
-    observed, as_large = statistic(scheme.split) * (1 - _ROUNDING), 0
+    levelled = level(on_one_schedule(datasets), rng, most_taxa)
+    statistic, scheme = Heterogeneity(levelled), levelled.scheme
     smallest = max(scheme.chance_of_same_split, 1 / (most + 1))
-    for drawn in range(1, most + 1):
-        as_large += statistic(scheme.shuffled(rng)) >= observed
+    splits = chain([scheme.split], (scheme.shuffled(rng) for _ in range(most)))
+    values = statistic.of_each(splits)
+    observed, as_large = next(values) * (1 - _ROUNDING), 0
+    for drawn, value in enumerate(values, start=1):
+        as_large += value >= observed
         if as_large == _ENOUGH_AS_LARGE:
             return Outcome(max(as_large / drawn, smallest), drawn, smallest)
     return Outcome(max((as_large + 1) / (most + 1), smallest), most, smallest)
@@ -147,39 +171,3 @@ def holm(p_values: Floats) -> Floats:
     order, adjusted = np.argsort(p_values), np.empty(len(p_values))
     adjusted[order] = np.maximum.accumulate(p_values[order] * np.arange(len(order), 0, -1))
     return adjusted.clip(max=1)
-
-
-class _Statistic:
-    """Σ over pairs of taxa of Q³, where Q is Cochran's for the groups' correlations.
-
-    Of two groups, that is the sixth power of the standardised difference: a few large changes
-    count for more than the noise in all other pairs.
-    """
-
-    def __init__(self, levelled: Levelled) -> None:
-        self._correlations = Refitted(levelled).correlations
-        self._precision = np.triu(1 / _variances(levelled.scores), 1).astype(np.float32)
-
-    def __call__(self, split: Split) -> float:
-        first, *others = split.rows
-        mean, total = self._correlations(first)
-        spread = np.zeros_like(mean)
-        for rows in others:  # Welford's update, with weights.
-            step, weight = self._correlations(rows)
-            step -= mean
-            share = weight / (total + weight)
-            mean += share * step
-            spread += total * share * np.square(step, out=step)
-            total = total + weight
-        spread *= self._precision
-        return float(np.vdot(np.square(spread), spread))
-
-
-def _variances(scores: Floats) -> Floats:
-    """Return n times the variance of each correlation r: the mean of (xy − r (x² + y²) / 2)²."""
-    known, filled = (~np.isnan(scores)).astype(float), np.nan_to_num(scores)
-    shared, squares = (known.T @ known).clip(1), np.square(filled)
-    r = filled.T @ filled / shared
-    one_sided = r**2 / 4 * (np.square(squares).T @ known) - r * ((squares * filled).T @ filled)
-    total = (1 + r**2 / 2) * (squares.T @ squares) + one_sided + one_sided.T
-    return (total / shared).clip(_LEAST_VARIANCE)
