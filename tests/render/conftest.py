@@ -105,7 +105,7 @@ class Page:
 
     def heat(self):
         image = "element.getContext('2d').getImageData(0, 0, element.width, element.height)"
-        pixels = np.array(self.each("canvas", f"[...{image}.data]")[0]).reshape(-1, 4)
+        pixels = np.array(self.each("#heatmap canvas", f"[...{image}.data]")[0]).reshape(-1, 4)
         size = int(len(pixels) ** 0.5)
         return (np.sign(pixels[:, 2] - pixels[:, 0]) * pixels[:, 3] / 255).reshape(size, size)
 

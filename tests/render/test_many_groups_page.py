@@ -14,7 +14,8 @@ def test_the_page_opens_with_the_test_and_says_who_stands_apart(show):
     assert page.column(4)[:4] == ["site 3", "site 1", "site 1, site 2, site 3", ""]
     assert page.column(6)[:2] == ["×", "0.000"]
     assert page.each(".group output") == ["5 edges", "2 edges", "3 edges"]
-    assert page.each(".group", "element.querySelectorAll('.cross').length") == [0, 2, 0]
+    crosses = page.each(".group", "element.querySelector('.cross')?.getAttribute('d') ?? ''")
+    assert [path.count("M") for path in crosses] == [0, 2, 0]
     assert "of at least 2 of the 3 groups" in page.one("#methods-text").text
 
 

@@ -26,6 +26,7 @@ _SHARED_SCRIPTS = (
     "colours",
     "axes",
     "camera",
+    "marks",
     "scatter",
     "network",
     "table",

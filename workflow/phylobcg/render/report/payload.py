@@ -4,12 +4,16 @@ from typing import Any
 
 import numpy as np
 
+from phylobcg.analysis.cooccurrence import EVERY_PAIR_UP_TO as WIDE_TABLE
 from phylobcg.render.contents import Contents
 from phylobcg.render.drawing.colourings import Colouring, by_loading
 from phylobcg.render.report.group_pair_lists import difference_layer
 from phylobcg.render.report.pair_lists import cooccurrence_layer, edge_layer
 from phylobcg.render.report.rounding import rounded
 from phylobcg.support import palette
+
+_LISTED_COLOUR = "#f5e27a"
+"""The band behind an edge that a reference lists."""
 
 
 def graph_data(contents: Contents) -> dict[str, Any]:
@@ -33,11 +37,13 @@ def graph_data(contents: Contents) -> dict[str, Any]:
             "prevalence": rounded(np.average(prevalences, axis=0, weights=sizes), 2),
             "weight": rounded(weight, 4),
         },
+        "wide": taxa.count > WIDE_TABLE,
         "layers": layers,
         "colourings": [colouring.to_json() for colouring in _colourings(contents)],
         "colours": {
             "positive": palette.POSITIVE,
             "negative": palette.NEGATIVE,
+            "listed": _LISTED_COLOUR,
             "chains": palette.CHAINS,
         },
     }

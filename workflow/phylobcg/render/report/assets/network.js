@@ -1,7 +1,7 @@
 // The network: the layer's pairs at the present FDR level, behind the taxa.
 
 const bySign = (value) =>
-  isNegative(value) ? { colour: data.colours.negative, sign: "negative" } : { colour: data.colours.positive, sign: "positive" };
+  isNegative(value) ? { colour: data.colours.negative, kind: "negative" } : { colour: data.colours.positive, kind: "positive" };
 
 // Each taxon's place in a plot of this size.
 function fittedLayout({ width, height }, layer = view.layer) {
@@ -12,48 +12,36 @@ function fittedLayout({ width, height }, layer = view.layer) {
   return layout.map(([x, y]) => [within(x, across, width, width / 20), within(y, down, height, 20)]);
 }
 
-// `lookOf(pair)` gives a line's `colour`, `sign`, `width` and `opacity`. One path for all lines of a
-// look keeps a network of many thousands responsive.
-function drawLines(layer, pairs, places, lookOf, ends = endsOf) {
-  const paths = new Map();
-  for (const pair of pairs) {
-    const { opacity, width, sign, colour } = lookOf(pair);
-    const [look, [from, to]] = [[opacity, width, sign, colour].join(), ends(pair)];
-    paths.set(look, `${paths.get(look) ?? ""}M${places[from]}L${places[to]}`);
-  }
-  // In this order the faint ones lie below.
-  for (const look of [...paths.keys()].sort()) {
-    const [opacity, width, sign, stroke] = look.split(",");
-    draw(layer, "path", { d: paths.get(look), class: sign, stroke, "stroke-width": width, opacity });
-  }
-}
-
 // A band behind each edge that a reference lists.
-function drawListed(layer, pairs, places) {
-  const listed = pairs.filter((pair) => view.layer.references?.[pair]);
-  const d = listed.map((pair) => `M${endsOf(pair).map((taxon) => places[taxon]).join("L")}`).join("");
-  if (d) draw(layer, "path", { d, class: "listed" });
+function listedBands(pairs) {
+  const look = { kind: "listed", colour: data.colours.listed, width: 9, opacity: 1 };
+  return bundled(pairs.filter((pair) => view.layer.references?.[pair]), () => look);
 }
 
-// `lookOf(pair)` gives a line its `colour` and `sign`. A second plot on the page gives its
+// `lookOf(pair)` gives a line its `colour` and `kind`. A second plot on the page gives its
 // `network`, and a `prefix` to the IDs of its parts.
 function drawNetwork(lookOf, { marksListed = true, network = graph, prefix = "" } = {}) {
   const part = (id) => byId(prefix + id);
   let strongest;
   whenChanged(["layer"], () => (strongest = extent(network.values.map(Math.abs))[1] || 1));
-  scatter(part("network-plot"), everyTaxon.length > 150 ? 800 : 680, fittedLayout, (layer, places, zoomed, size) => {
-    const room = ((zoomed([1, 0])[0] - zoomed([0, 0])[0]) * size.width) / 1000;
+
+  function linesOf(room) {
+    const touching = network.edges.filter(touchesFound);
     // Many thousands of lines would hide the taxa.
-    const crowding = network.edges.filter(touchesFound).length / (300 * room);
-    const opacity = crowding > 1 ? Math.max(0.12, 0.6 * Math.min(1, Math.sqrt(5 / crowding))) : 0.8;
-    const thinning = Math.min(1, Math.max(0.4, Math.sqrt((400 * room) / network.edges.length)));
-    if (marksListed) drawListed(layer, network.edges.filter(touchesFound), places);
-    drawLines(layer, network.edges, places, (pair) => {
+    const crowding = touching.length / (300 * room);
+    const opacity = crowding > 1 ? Math.max(0.04, 0.6 * Math.min(1, (5 / crowding) ** 0.75)) : 0.8;
+    const faded = network.edges.length > MOST_SHAPES ? 0.015 : 0.06;
+    const thinning = (lines) => Math.min(1, Math.max(0.4, Math.sqrt((400 * room) / lines.length)));
+    const [thin, thinIfFound] = [network.edges, touching].map(thinning);
+    const lines = bundled(network.edges, (pair) => {
       const width = 0.6 + Math.round((8 * Math.abs(network.values[pair])) / strongest) * 0.45;
       const shown = touchesFound(pair);
-      return { ...lookOf(pair), width: view.found && shown ? width : width * thinning, opacity: shown ? opacity : 0.06 };
+      return Object.assign(lookOf(pair), { width: width * (shown ? thinIfFound : thin), opacity: shown ? opacity : faded });
     });
-  }, network);
+    return [...(marksListed ? listedBands(touching) : []), ...lines];
+  }
+
+  scatter(part("network-plot"), everyTaxon.length > 150 ? 800 : 680, fittedLayout, { network, linesOf });
   redraws.push(() => {
     drawLegend(part("taxon-legend"), view.colouring, findGroup);
     const where = view.betweenTables ? " between tables" : "";

@@ -113,7 +113,10 @@ async function savePicture(picture, format) {
   for (const more of picture.querySelectorAll(".legend .link")) more.click();
   const remarks = [selection && !shows && byId("status").textContent, byId("generated") && "Generated data"];
   const caption = add(picture, "p", { className: "legend muted", textContent: remarks.filter(Boolean).join(" · ") });
+  const plots = picture.querySelectorAll("svg");
+  for (const plot of plots) plot.useShapes?.(true);
   const drawn = pictureAsSvg(picture);
+  for (const plot of plots) plot.useShapes?.(false);
   caption.remove();
   const words = selection ? [shows ?? view.layer.name, view.betweenTables && "between-tables", view.stop.level && `fdr-${view.stop.level}`] : [];
   const name = `${[file, ...words].filter(Boolean).join("-")}.${format}`;

@@ -4,21 +4,19 @@
 // plot has more than the most.
 const FIRST_LABELS = 25;
 const MOST_LABELS = 80;
+// In pixels. Below this radius, the usual outline would hide a point's colour.
+const SPECK_RADIUS = 2.2;
 
-// `fit(size)` gives each taxon's place in the unzoomed plot. `drawBehind(layer, places, zoomed,
-// size)` adds edges or axes, where `zoomed` maps any unzoomed point to its present place. `network`
-// has the `edges` and each taxon's `degree`, by which taxa are sized and named.
-function scatter(container, fullHeight, fit, drawBehind, network = graph) {
+// `fit(size)` gives each taxon's place in the unzoomed plot. `network` has the `edges` and each
+// taxon's `degree`, by which taxa are sized and named. `linesOf(room)` gives bundles of lines, and
+// `addAxes(layer, zoomed, size)` draws with `zoomed`, which maps an unzoomed point to its place.
+function scatter(container, fullHeight, fit, { network = graph, linesOf, addAxes }) {
   const svg = newPlot(container, container.closest("section").querySelector("h2").textContent);
-  const [behind, points, labels] = [0, 1, 2].map(() => draw(svg, "g"));
+  const axes = draw(svg, "g");
+  const showMarks = addMarks(svg, (taxon) => describeTaxon(taxon, network));
+  const labels = draw(svg, "g");
   const size = {};
   const prominent = (a, b) => byProminence(a, b, network);
-  const circles = everyTaxon.map((taxon) => {
-    const circle = draw(points, "circle");
-    tooltipOn(circle, () => describeTaxon(taxon, network));
-    circle.addEventListener("click", () => findTaxon(taxon));
-    return circle;
-  });
   const placesOfFound = () => {
     const places = fit(size);
     return [...(view.found ?? [])].sort(prominent).map((taxon) => places[taxon]);
@@ -27,25 +25,27 @@ function scatter(container, fullHeight, fit, drawBehind, network = graph) {
 
   function redraw() {
     const places = fit(size).map(camera.zoomed);
-    const shown = foundAndNeighbours(network);
+    const drawn = linesOf ? taxaInNetwork(network.degree) : everyTaxon;
+    const shown = foundAndNeighbours(network, drawn);
     const room = (camera.scale * size.width) / 1000;
-    const usual = Math.min(6.5, Math.max(2.2, 70 * Math.sqrt(room / places.length)));
-    const most = Math.max(4, ...network.degree);
+    const usual = Math.min(6.5, Math.max(data.wide ? 1.4 : 2.2, 70 * Math.sqrt(room / drawn.length)));
+    const most = Math.max(4, extent(network.degree)[1]);
     const radii = network.degree.map((degree) => usual * (0.7 + Math.sqrt(degree / most)));
     resize(svg, size.width, size.height);
-    behind.replaceChildren();
-    drawBehind(behind, places, camera.zoomed, size);
+    axes.replaceChildren();
+    addAxes?.(axes, camera.zoomed, size);
     const named = drawLabels(labels, [...shown].sort(prominent), places, radii, size, network.edges);
-    circles.forEach((circle, taxon) => {
-      circle.setAttribute("cx", places[taxon][0]);
-      circle.setAttribute("cy", places[taxon][1]);
-      circle.setAttribute("r", radii[taxon]);
-      circle.setAttribute("fill", colourOf(view.colouring, taxon));
-      circle.classList.toggle("unlinked", !network.degree[taxon]);
-      circle.classList.toggle("named", named.has(taxon));
-      circle.classList.toggle("faint", !shown.has(taxon));
-      circle.classList.toggle("found", isFound(taxon) && view.found.size <= MOST_LABELS);
-    });
+    const classes = everyTaxon.map(() => null);
+    for (const taxon of drawn) {
+      classes[taxon] = classNames({
+        speck: usual < SPECK_RADIUS,
+        unlinked: !network.degree[taxon],
+        named: named.has(taxon),
+        faint: !shown.has(taxon),
+        found: isFound(taxon) && view.found.size <= MOST_LABELS,
+      });
+    }
+    showMarks({ size, places, radii, classes, bundles: linesOf?.(room) ?? [] });
   }
 
   whenChanged(["width"], () => {
@@ -55,9 +55,12 @@ function scatter(container, fullHeight, fit, drawBehind, network = graph) {
   redraws.push(redraw);
 }
 
-function foundAndNeighbours(network) {
+// Of a wide table, thousands of taxa without a line would wall in the network, so they are left out.
+const taxaInNetwork = (degree) => (data.wide ? everyTaxon.filter((taxon) => degree[taxon] || isFound(taxon)) : everyTaxon);
+
+function foundAndNeighbours(network, drawn) {
   const linked = (taxon) => !view.betweenTables || network.degree[taxon];
-  const shown = new Set(view.found ?? everyTaxon.filter(linked));
+  const shown = new Set(view.found ?? drawn.filter(linked));
   for (const pair of view.found ? network.edges.filter(touchesFound) : []) {
     for (const taxon of endsOf(pair)) shown.add(taxon);
   }
@@ -84,7 +87,8 @@ function drawLabels(layer, ranked, places, radii, { width, height }, lines, ends
     a[0] < b[0] + b[2] && b[0] < a[0] + a[2] && a[1] < b[1] + b[3] && b[1] < a[1] + a[3];
   const boxOf = (taxon) => [...places[taxon].map((at) => at - radii[taxon]), 2 * radii[taxon], 2 * radii[taxon]];
   const neighbours = everyTaxon.map(() => []);
-  for (const [from, to] of lines.map(ends)) {
+  for (const line of ranked.length ? lines : []) {
+    const [from, to] = ends(line);
     neighbours[from].push(to);
     neighbours[to].push(from);
   }
@@ -107,7 +111,7 @@ function drawLabels(layer, ranked, places, radii, { width, height }, lines, ends
   for (const [rank, taxon] of wanted.slice(0, 2 * MOST_LABELS).entries()) {
     const [box] = sidesOf(places[taxon], radii[taxon], labelWidths[taxon])
       .filter((box) => inside(box) && !taken.some((other) => meet(box, other)))
-      .map((box) => [box, points.filter((point) => meet(box, point)).length])
+      .map((box) => [box, points.reduce((count, point) => count + meet(box, point), 0)])
       .filter(([, covered]) => rank < FIRST_LABELS || !covered)
       .sort((a, b) => a[1] - b[1] || linesUnder(a[0], taxon) - linesUnder(b[0], taxon))[0] ?? [];
     if (box && named.size < most) {

@@ -49,7 +49,7 @@ const passesSwitch = (pair) => !view.betweenTables || isBetweenIfAsked(endsOf(pa
 
 function degrees(pairs, ends = endsOf) {
   const counts = everyTaxon.map(() => 0);
-  for (const taxon of pairs.flatMap(ends)) counts[taxon]++;
+  for (const pair of pairs) for (const taxon of ends(pair)) counts[taxon]++;
   return counts;
 }
 
@@ -58,15 +58,19 @@ function byProminence(a, b, { degree } = graph) {
   return isFound(b) - isFound(a) || degree[b] - degree[a] || taxa.weight[b] - taxa.weight[a];
 }
 
-const upTo = (count) => [...Array(count).keys()];
+const upTo = (count) => Array(count).fill().map((_, index) => index);
 
 function add(parent, tag, properties = {}) {
   return parent.appendChild(Object.assign(document.createElement(tag), properties));
 }
 
+function setAttributes(element, attributes) {
+  for (const [name, value] of Object.entries(attributes)) element.setAttribute(name, value);
+}
+
 function draw(parent, tag, attributes = {}, text = "") {
   const element = document.createElementNS("http://www.w3.org/2000/svg", tag);
-  for (const [name, value] of Object.entries(attributes)) element.setAttribute(name, value);
+  setAttributes(element, attributes);
   element.textContent = text;
   return parent.appendChild(element);
 }
@@ -109,11 +113,12 @@ function drawTick(parent, text, x, y, anchor = "middle") {
   return draw(parent, "text", attributes, extreme ? text.toExponential() : text);
 }
 
+// There is none where `describe(event)` gives no text.
 function tooltipOn(element, describe) {
   const tooltip = byId("tooltip");
   element.addEventListener("pointermove", (event) => {
     tooltip.textContent = describe(event);
-    tooltip.hidden = false;
+    tooltip.hidden = !tooltip.textContent;
     tooltip.style.left = "0";
     const room = document.documentElement.clientWidth - tooltip.offsetWidth - 4;
     const above = event.clientY + tooltip.offsetHeight + 20 > innerHeight;

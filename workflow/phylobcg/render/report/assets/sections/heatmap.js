@@ -30,9 +30,12 @@ function drawHeatmap({ order, branches, depths }) {
       draw(svg, "path", { class: "axis", d: leaders.join(""), "stroke-width": width / 2 });
       draw(svg, "path", { class: "branches", d: elbows.join(""), "stroke-width": Math.max(0.3, width) });
     }
-    order.forEach((taxon, row) => {
-      draw(svg, "rect", { x: left - 13, y: row * height, width: 9, height, fill: colourOf(view.colouring, taxon) });
-    });
+    // Where several rows share a pixel, one of them gives the strip its colour there.
+    const step = Math.ceil(1 / height);
+    for (let row = 0; row < order.length; row += step) {
+      const box = { x: left - 13, y: row * height, width: 9, height: height * Math.min(step, order.length - row) };
+      draw(svg, "rect", { ...box, fill: colourOf(view.colouring, order[row]) });
+    }
 
     // Where rows are too low for all names, the hubs have theirs, each with a tick at its row.
     const crowded = height < 10;

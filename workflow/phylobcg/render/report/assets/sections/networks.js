@@ -17,9 +17,10 @@ function linesOf(group) {
 }
 
 const endsOfLine = ({ ends }) => ends;
-let groupLines, groupDegrees, totalDegrees;
+let groupLines, linesOfAllGroups, groupDegrees, totalDegrees;
 whenChanged(["stop", "groupLayer"], () => {
   groupLines = upTo(groups.length).map(linesOf);
+  linesOfAllGroups = groupLines.flatMap(({ all }) => all);
   groupDegrees = groupLines.map(({ all }) => degrees(all, endsOfLine));
   totalDegrees = everyTaxon.map((taxon) => groupDegrees.reduce((sum, counts) => sum + counts[taxon], 0));
 });
@@ -36,21 +37,17 @@ function describeInGroups(taxon) {
 function lookInPanel({ pair, value }, crowding, scale) {
   const marks = !showsCooccurrence() && graph.edges.length && !view.found;
   const differs = marks && pair < view.stop.count;
-  const usual = Math.max(0.15, 0.75 / Math.sqrt(Math.max(1, crowding)));
+  const usual = Math.max(0.05, 0.75 / Math.sqrt(Math.max(1, crowding)));
   const steps = Math.round((6 * Math.abs(value)) / (showsCooccurrence() ? 1 : strongestInGroups));
-  return { ...bySign(value), opacity: differs ? 1 : marks ? Math.min(usual, 0.25) : usual, width: (0.6 + 0.5 * steps) * (differs ? 1 : scale) };
+  const opacity = differs ? 1 : marks ? Math.min(usual, 0.25) : usual;
+  return Object.assign(bySign(value), { opacity, width: (0.6 + 0.5 * steps) * (differs ? 1 : scale) });
 }
 
 // Places, sizes and names are those of all groups, so that only the lines can differ.
 function drawGroup(panel, group) {
   const svg = newPlot(panel.querySelector(".plot"), `The network of ${groups[group].level}`);
-  const [lines, points, crosses, names] = [0, 1, 2, 3].map(() => draw(svg, "g"));
-  const dots = everyTaxon.map((taxon) => {
-    const dot = draw(points, "circle", { class: unseenIn[group].has(taxon) ? "unseen" : "" });
-    tooltipOn(dot, () => describeInGroups(taxon));
-    dot.addEventListener("click", () => findTaxon(taxon));
-    return dot;
-  });
+  const showMarks = addMarks(svg, describeInGroups, groups.length);
+  const [crosses, names] = [0, 1].map(() => draw(svg, "g"));
   panel.querySelector("button")?.addEventListener("click", ({ target }) => {
     target.textContent = panel.classList.toggle("enlarged") ? "Shrink" : "Enlarge";
     update({});
@@ -67,29 +64,31 @@ function drawGroup(panel, group) {
     const cut = count > all.length ? ` of ${withCommas(count)}` : "";
     panel.querySelector("output").textContent = counted(drawn.length, lineNoun()) + cut;
     resize(svg, size.width, size.height);
-    lines.replaceChildren();
-    drawListed(lines, drawn.map(({ pair }) => pair), places);
     const crowding = (view.found ? drawn.length : Math.max(...groupLines.map(({ all }) => all.length))) / size.width;
-    drawLines(lines, drawn, places, (line) => lookInPanel(line, crowding, scale ** 2), endsOfLine);
+    const lines = bundled(drawn, (line) => lookInPanel(line, crowding, scale ** 2), endsOfLine);
 
-    const usual = scale * Math.min(4.5, Math.max(1.3, 40 / Math.sqrt(everyTaxon.length)));
-    const most = Math.max(4 * groups.length, ...totalDegrees);
+    const marked = taxaInNetwork(totalDegrees);
+    const usual = scale * Math.min(4.5, Math.max(1.3, 40 / Math.sqrt(marked.length)));
+    const most = Math.max(4 * groups.length, extent(totalDegrees)[1]);
     const radii = totalDegrees.map((degree) => usual * (0.6 + Math.sqrt(degree / most)));
-    const shown = new Set(view.found ? [...view.found, ...drawn.flatMap(endsOfLine)] : everyTaxon);
-    const ranked = [...shown].sort((a, b) => byProminence(a, b) || totalDegrees[b] - totalDegrees[a]);
+    const shown = new Set(view.found ? [...view.found, ...drawn.flatMap(endsOfLine)] : marked);
     // Names would hide a small panel's lines, unless a search has left few of those.
     const room = size.width > 450 ? 20 : size.width > 320 || view.found ? 6 : 0;
-    drawLabels(names, ranked.slice(0, room), places, radii, size, groupLines.flatMap(({ all }) => all), endsOfLine);
-    crosses.replaceChildren();
-    for (const taxon of unseenIn[group]) {
-      const [x, y] = places[taxon];
-      draw(crosses, "text", { x, y: y + 4, "text-anchor": "middle", class: `cross${shown.has(taxon) ? "" : " faint"}` }, UNSEEN);
+    const ranked = room ? [...shown].sort((a, b) => byProminence(a, b) || totalDegrees[b] - totalDegrees[a]) : [];
+    drawLabels(names, ranked.slice(0, room), places, radii, size, linesOfAllGroups, endsOfLine);
+    const classes = everyTaxon.map(() => null);
+    for (const taxon of marked) {
+      classes[taxon] = classNames({ speck: data.wide, unseen: unseenIn[group].has(taxon), faint: !shown.has(taxon) });
     }
-    dots.forEach((dot, taxon) => {
-      [dot.cx.baseVal.value, dot.cy.baseVal.value, dot.r.baseVal.value] = [...places[taxon], radii[taxon]];
-      dot.setAttribute("fill", colourOf(view.colouring, taxon));
-      dot.classList.toggle("faint", !shown.has(taxon));
-    });
+    showMarks({ size, places, radii, classes, bundles: [...listedBands(drawn.map(({ pair }) => pair)), ...lines] });
+
+    const arm = data.wide ? 1.2 : 2.5;
+    const cross = (taxon) => `M${places[taxon]}m${-arm},${-arm}l${2 * arm},${2 * arm}m0,${-2 * arm}l${-2 * arm},${2 * arm}`;
+    crosses.replaceChildren();
+    for (const faint of [true, false]) {
+      const d = marked.filter((taxon) => unseenIn[group].has(taxon) && shown.has(taxon) !== faint).map(cross).join("");
+      if (d) draw(crosses, "path", { d, class: classNames({ cross: true, faint }) });
+    }
   });
 }
 

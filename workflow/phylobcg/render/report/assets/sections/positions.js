@@ -16,7 +16,7 @@ function drawPositions(positions) {
     return places;
   }
 
-  scatter(byId("positions-plot"), 560, fit, (layer, _, zoomed, size) => {
+  function addAxes(layer, zoomed, size) {
     const { width, height } = size;
     const [x, y] = zoomed(place([0, 0], size));
     const scale = zoomed(place([1, 0], size))[0] - x;
@@ -27,7 +27,9 @@ function drawPositions(positions) {
     for (const value of flat ? [] : ticks((y - height + 25) / scale, (y - 10) / scale, 5)) {
       drawTick(layer, value, 5, y - value * scale + 4, "start");
     }
-  });
+  }
+
+  scatter(byId("positions-plot"), 560, fit, { addAxes });
 }
 
 drawPositions(data.positions);
