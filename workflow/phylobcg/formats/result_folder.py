@@ -51,8 +51,9 @@ class ResultFolder:
                 f"{_KNOWN_FORMAT}. Upgrade phylobcg."
             )
         for key, kind in _REQUIRED_KEYS.items():
-            is_needless = key == "method" and summary.get("layer") == "cooccurrence"
-            if not (is_needless or isinstance(summary.get(key), kind)):
+            # Only edges have a method.
+            is_needed = key != "method" or has_edges(summary)
+            if key not in summary or (is_needed and not isinstance(summary[key], kind)):
                 raise InputError(f"{file}: has no `{key}`. {_REMEDY}")
         return cls(path, summary)
 
@@ -61,10 +62,15 @@ class ResultFolder:
         """The groups of a comparison. A fit has none."""
         return self.summary.get("levels") or []
 
+    @property
+    def listed_to_fdr(self) -> float | None:
+        """The FDR whose selection is all that the tables of pairs list. None if they list all."""
+        return self.summary.get("pairs_listed_to_fdr")
+
     def nodes(self, name: str) -> pd.DataFrame:
-        """Return the columns `taxon`, `lineage` and `community`, and any `table` and `module`."""
-        file = self.path / name
-        table = pd.concat(_chunks(file, ("taxon", "lineage", "community"), ("table", "module")))
+        """Return `taxon`, `lineage`, any `table` and `module`, and the edges' `community`."""
+        file, clusters = self.path / name, "community" if has_edges(self.summary) else "module"
+        table = pd.concat(_chunks(file, ("taxon", "lineage", clusters), ("table", "module")))
         for column in table:
             if column in ("community", "module"):
                 numbers = _numbers(table[column])
@@ -108,7 +114,7 @@ class ResultFolder:
                 )
                 rows = rows[words == "true"]
             kept.append(rows)
-        if listed != (count := len(taxa) * (len(taxa) - 1) // 2):
+        if not self.listed_to_fdr and listed != (count := len(taxa) * (len(taxa) - 1) // 2):
             raise InputError(
                 f"{file}: has {listed:,} pairs, where {len(taxa):,} taxa have {count:,}. {_REMEDY}"
             )
@@ -124,6 +130,11 @@ class ResultFolder:
         for column in texts:
             table[column] = np.array([as_given(cell) for cell in rows[column]], dtype=object)
         return pd.DataFrame(table)
+
+
+def has_edges(summary: dict[str, Any]) -> bool:
+    """Return whether a result estimated edges. One that does not name its layer did."""
+    return summary.get("layer") != "cooccurrence"
 
 
 def _no_result(path: Path) -> str:

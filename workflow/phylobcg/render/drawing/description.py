@@ -5,7 +5,7 @@ and a printed figure reads them from a folder, which an earlier release may have
 """
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from itertools import compress, product
 from typing import Any, Protocol
@@ -15,6 +15,7 @@ import pandas as pd
 
 from phylobcg.arrays import Booleans, Floats, Integers
 from phylobcg.errors import InputError
+from phylobcg.formats.result_folder import has_edges
 from phylobcg.methods import METHODS
 from phylobcg.render.drawing.colourings import Colouring, by_name, by_number, separates_taxa
 from phylobcg.render.drawing.layers import COOCCURRENCE, DIRECT, Layer, LayerKind
@@ -51,18 +52,25 @@ class Description:
     """What is drawn of a fit or a comparison."""
 
     taxa: Taxa
-    modules: Integers | None
-    """Each taxon's module. None for a comparison, whose groups each have theirs, and for a result
-    from before there were modules."""
+    has_edges: bool
+    """Whether edges were estimated. If not, there is only the layer of co-occurrence."""
+    modules: dict[str, Integers]
+    """Each taxon's module, by the name of that colouring. A fit has "module", unless it is from
+    before there were modules, and a comparison without edges has "module in" each group."""
     layer: Callable[[LayerKind], Layer]
     """Returns a layer, which is read when it is first asked for."""
+
+    @property
+    def first_layer(self) -> Layer:
+        """The layer that is drawn unless another is asked for."""
+        return self.layer(DIRECT if self.has_edges else COOCCURRENCE)
 
     @property
     def colouring_names(self) -> list[str]:
         """The ways in which the taxa can be coloured."""
         return [
-            "community",
-            *["module"] * (self.modules is not None),
+            *["community"] * self.has_edges,
+            *self.modules,
             *["table"] * (self.taxa.tables is not None),
             *(rank for rank, clades in self.taxa.clades.items() if separates_taxa(clades)),
         ]
@@ -71,8 +79,8 @@ class Description:
         """Return one of `colouring_names`. Communities are of the edges, whatever is drawn."""
         if name == "community":
             return by_number(name, self.layer(DIRECT).partition, "stand-alone")
-        if name == "module" and self.modules is not None:
-            return by_number(name, self.modules, "no module")
+        if name in self.modules:
+            return replace(by_number("module", self.modules[name], "no module"), name=name)
         if name == "table" and self.taxa.tables is not None:
             return by_name(name, self.taxa.tables)
         return by_name(name, self.taxa.clades[name], "unclassified")
@@ -81,7 +89,7 @@ class Description:
 def describe(tables: ResultTables, fdr: float | None = None) -> Description:
     """Describe a result, with its pairs selected at `fdr` or else as the result selected them."""
     reader = _Reader(tables, fdr)
-    return Description(reader.taxa, reader.modules, cache(reader.layer))
+    return Description(reader.taxa, reader.has_edges, reader.modules, cache(reader.layer))
 
 
 class _Reader:
@@ -94,15 +102,23 @@ class _Reader:
         self._nodes = [tables.nodes(f"nodes{ending}") for ending in self._endings]
         ranks = {table["name"]: table.get("ranks") for table in self._summary.get("tables", [])}
         self.taxa = Taxa.from_nodes(self._nodes[0], ranks)
-        has_modules = "module" in self._nodes[0] and not self._levels
-        self.modules = self._nodes[0]["module"].to_numpy() if has_modules else None
+        self.has_edges = has_edges(self._summary)
+        self.modules: dict[str, Integers] = {}
+        if "module" in self._nodes[0] and not (self._levels and self.has_edges):
+            names = [f"module in {level}" for level in self._levels] or ["module"]
+            self.modules = {
+                name: nodes.set_index("taxon")["module"]
+                .reindex(self.taxa.names, fill_value=0)
+                .to_numpy()
+                for name, nodes in zip(names, self._nodes, strict=True)
+            }
 
     def layer(self, kind: LayerKind) -> Layer:
         fitted_fdr = (self._summary if kind is DIRECT else self._summary["settings"]).get("fdr")
         fdr = fitted_fdr and (self._asked_fdr or fitted_fdr)
         # At the result's level the column `selected` decides, since the level's column is rounded.
         level = (kind.level_column, fdr) if fdr and fdr != fitted_fdr else None
-        by_module = kind is COOCCURRENCE and self.modules is not None
+        by_module = kind is COOCCURRENCE and bool(self.modules)
         partition_name = "module" if by_module else "community"
         is_stored = by_module or (kind is DIRECT and level is None)
         graphs = [

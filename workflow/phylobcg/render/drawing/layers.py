@@ -65,7 +65,9 @@ class Layer:
 
     @property
     def has_modules(self) -> bool:
-        return self.partition_name == "module" and bool(self.partition.any())
+        """Whether `partition` is of modules. In a comparison, each graph has other ones."""
+        is_of_one_graph = self.stored_partition is not None
+        return self.partition_name == "module" and is_of_one_graph and bool(self.partition.any())
 
     @cached_property
     def springs(self) -> Links:

@@ -10,7 +10,7 @@ from phylobcg.figure_options import FigureOptions
 from phylobcg.formats.result_folder import ResultFolder
 from phylobcg.notes import Note
 from phylobcg.render.drawing.description import Description, describe
-from phylobcg.render.drawing.layers import DIRECT, LAYER_KINDS, Layer
+from phylobcg.render.drawing.layers import COOCCURRENCE, DIRECT, LAYER_KINDS, Layer
 from phylobcg.render.drawing.taxa import Taxa
 from phylobcg.render.printed.symbols import Symbols, taxon_symbols
 from phylobcg.render.style import OWN_LABELS
@@ -58,7 +58,8 @@ class Content:
 def read_content(folder: ResultFolder, options: FigureOptions) -> Content:
     summary, description = folder.summary, describe(folder, options.fdr)
     _check_options(folder, options, description)
-    layer = description.layer(LAYER_KINDS[options.layer])
+    asked = options.layer
+    layer = description.layer(LAYER_KINDS[asked]) if asked else description.first_layer
     symbols = taxon_symbols(description, layer, options.colour_by)
     method = OWN_LABELS.get(summary["method"], summary["method"])
     caveats = []
@@ -89,9 +90,27 @@ def read_content(folder: ResultFolder, options: FigureOptions) -> Content:
     )
 
 
+def _flag_that_needs_edges(options: FigureOptions) -> str | None:
+    if options.layer == DIRECT.name:
+        return f"--layer: {options.layer}"
+    if options.plot in ("differences", "consensus"):
+        return f"--plot: {options.plot}"
+    return "--colour-by: community" if (options.colour_by or "").casefold() == "community" else None
+
+
 def _check_options(folder: ResultFolder, options: FigureOptions, description: Description) -> None:
     """Refuse what this folder cannot show."""
-    path, direct = folder.path, options.layer == DIRECT.name
+    path, direct = folder.path, description.has_edges and options.layer != COOCCURRENCE.name
+    if not description.has_edges and (flag := _flag_that_needs_edges(options)):
+        raise InputError(
+            f"{flag} needs direct edges, and {path} has the co-occurrence layer alone. Leave it "
+            "out. The report in that folder says how to get edges."
+        )
+    if (most := folder.listed_to_fdr) and options.fdr and options.fdr > most:
+        raise InputError(
+            f"--fdr: the tables in {path} list only the pairs that an FDR of {most:g} selects. "
+            f"Give at most that, or run the fit again with --fdr {options.fdr:g}."
+        )
     if options.plot in ("differences", "consensus") and not (folder.levels and direct):
         raise InputError(
             f"--plot: {options.plot} is a plot of the direct edges of a comparison. Give a folder "
@@ -100,6 +119,11 @@ def _check_options(folder: ResultFolder, options: FigureOptions, description: De
     if options.plot == "consensus" and "consensus" not in folder.summary:
         raise InputError(f"{path}: has no consensus. {_FIT_AGAIN}, or leave out --plot.")
     by_module = (options.colour_by or "").casefold() == "module"
+    if folder.levels and by_module and description.modules:
+        raise InputError(
+            f"--colour-by: {path} is a comparison, whose groups each have modules of their own. "
+            f"Name a group's, as in {next(iter(description.modules))!r}."
+        )
     if folder.levels and by_module:
         raise InputError(
             f"--colour-by: {path} is a comparison, whose groups each have modules of their own. "
@@ -108,7 +132,7 @@ def _check_options(folder: ResultFolder, options: FigureOptions, description: De
     name = "cooccurrence_1.tsv" if folder.levels else "cooccurrence.tsv"
     if not direct and not (path / name).exists():
         raise InputError(f"{path}: has no {name}. {_FIT_AGAIN}, or leave out --layer.")
-    if by_module and description.modules is None:
+    if by_module and not description.modules:
         raise InputError(
             f"{path}: its taxa have no module. {_FIT_AGAIN}, or leave out --colour-by."
         )

@@ -111,7 +111,7 @@ def class_keys(symbols: Symbols, drawn: Integers | Booleans) -> tuple[str, list[
     """Return the legend's title and keys for the classes of the taxa `drawn`."""
     used = set(symbols.indices[drawn].tolist())
     keys = [taxon_key(title, symbol) for symbol, title in symbols.titles.items() if symbol in used]
-    return symbols.name.capitalize(), keys
+    return symbols.name[:1].upper() + symbols.name[1:], keys
 
 
 def signed(value: float, decimals: int = 2) -> str:

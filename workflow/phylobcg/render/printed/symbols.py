@@ -28,7 +28,15 @@ class Symbols:
 def taxon_symbols(description: Description, layer: Layer, colour_by: str | None) -> Symbols:
     """Return the symbols for the flag --colour-by, or for its default."""
     choices = description.colouring_names
-    name = _default_colouring(choices, layer) if colour_by is None else colour_by.casefold()
+    if colour_by is None:
+        name = _default_colouring(description, layer)
+    else:
+        folded = {choice.casefold(): choice for choice in choices}
+        name = (
+            colour_by
+            if colour_by in choices
+            else folded.get(colour_by.casefold(), colour_by.casefold())
+        )
     if name == "none":
         return Symbols(name, np.zeros(description.taxa.count, dtype=int), {})
     if name not in choices:
@@ -40,11 +48,17 @@ def taxon_symbols(description: Description, layer: Layer, colour_by: str | None)
     return _for_largest_classes(description.colouring(name), layer.linked)
 
 
-def _default_colouring(choices: list[str], layer: Layer) -> str:
+def _default_colouring(description: Description, layer: Layer) -> str:
     if layer.has_modules:
         return "module"
-    named = [name for name in choices if name not in ("community", "module")]
-    return next((name for name in ("table", "phylum", *named) if name in named), "community")
+    modules = description.modules
+    named = [name for name in description.colouring_names if name not in ("community", *modules)]
+    if named:
+        return next(name for name in ("table", "phylum", *named) if name in named)
+    if description.has_edges:
+        return "community"
+    # Of the groups' modules, those that hold most taxa leave the fewest without a colour.
+    return max(modules, key=lambda name: np.count_nonzero(modules[name]), default="none")
 
 
 def _for_largest_classes(colouring: Colouring, drawn: Booleans) -> Symbols:

@@ -80,6 +80,20 @@ def _with_groups(
     return listed.assign(**columns)
 
 
+def layer_without_pairs(contents: Contents) -> dict[str, Any]:
+    """Return the layer of a comparison without edges. Its pairs are in `group_cooccurrence`."""
+    fdr = contents.first.settings.fdr
+    return {
+        "name": COOCCURRENCE.name,
+        "noun": COOCCURRENCE.noun,
+        "value": COOCCURRENCE.value_column,
+        "in_groups_only": True,
+        "pairs": {column: [] for column in ("source", "target", COOCCURRENCE.value_column)},
+        "fdr": fdr,
+        "stops": [{"level": level, "count": 0} for level in pair_lists.slider_levels(fdr)],
+    }
+
+
 def group_cooccurrence(contents: Contents) -> dict[str, Any]:
     """Return each group's best `pairs` and its `counts` by level, and one layout for all."""
     description, tables = contents.description, contents.each("cooccurrence.tsv")

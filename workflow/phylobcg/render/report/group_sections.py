@@ -66,7 +66,7 @@ def difference_data(contents: Contents) -> dict[str, Any]:
 
 
 def network_data(contents: Contents) -> dict[str, Any]:
-    graphs = contents.description.layer(DIRECT).graphs
+    graphs = contents.description.first_layer.graphs
     groups = [
         {
             "level": graph.title,

@@ -59,13 +59,7 @@ def module_data(contents: Contents) -> dict[str, Any]:
         "samples": dataset.samples if columns else [],
         "scores": rounded(modules.scores.T) if columns else [],
         "shades": palette.DIVERGING,
-        "rules": {
-            "stable": rules.STABLE,
-            "link_fdr": rules.LINK_FDR,
-            "core_fdr": rules.CORE_FDR,
-            "smallest": rules.SMALLEST_MODULE,
-            "resamples": rules.RESAMPLES,
-        },
+        "rules": {"stable": rules.STABLE, "resamples": rules.RESAMPLES},
     }
 
 

@@ -17,6 +17,7 @@ from phylobcg.render.report.payload import graph_data
 from phylobcg.render.report.sections import SECTIONS, Section
 from phylobcg.render.summary import network_summaries, plain
 from phylobcg.support import palette
+from phylobcg.support.wide_tables import WIDE_TABLE
 from phylobcg.support.wording import counted
 
 _ASSETS = Path(__file__).with_name("assets")
@@ -36,15 +37,12 @@ _SHARED_SCRIPTS = (
 
 
 def render_report(contents: Contents) -> str:
-    if not contents.has_edges:
-        template = _environment().get_template("bare.html.jinja")
-        return template.render(summary=contents["summary.json"], files=contents.files)
     sections = [section for section in SECTIONS if section.applies(contents)]
     section_data = {section.name: section.data(contents) for section in sections if section.data}
     data = graph_data(contents) | plain(section_data)
     context = _context(contents, data)
     # The controls come last: they draw everything for the first time.
-    shared = (*_SHARED_SCRIPTS, *["groups"] * bool(contents.levels))
+    shared = (*_SHARED_SCRIPTS, *["groups"] * bool(contents.levels and contents.has_edges))
     scripts = (*shared, *(f"sections/{section.name}" for section in sections), "controls")
     paths = filter(Path.exists, (_ASSETS / f"{name}.js" for name in scripts))
     return (
@@ -77,12 +75,14 @@ def _context(contents: Contents, data: dict[str, Any]) -> dict[str, Any]:
         "nodes": "features" if continuous else "taxa",
         "by_fdr": summary["fdr"] is not None,
         "pairs": taxa * (taxa - 1) // 2,
+        "has_edges": contents.has_edges,
         "is_comparison": contents.comparison is not None,
         "many_groups": len(contents.levels) > 2,
         "related_by": " or ".join(sorted(relations - {None}, reverse=True)),
         "has_metadata": bool(network.dataset.metadata),
         "notes": _notes_by_place(contents),
         "local_paths": _local_paths(contents),
+        "wide_table": WIDE_TABLE,
         "what_could_show": what_could_show,
         "advice": convergence_advice(network),
         "bibliography": Bibliography(),

@@ -3,14 +3,15 @@
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
-from phylobcg.analysis.cooccurrence import EVERY_PAIR_UP_TO as WIDE_TABLE
 from phylobcg.render.contents import Contents
 from phylobcg.render.drawing.colourings import Colouring, by_loading
-from phylobcg.render.report.group_pair_lists import difference_layer
+from phylobcg.render.report.group_pair_lists import difference_layer, layer_without_pairs
 from phylobcg.render.report.pair_lists import cooccurrence_layer, edge_layer
 from phylobcg.render.report.rounding import rounded
 from phylobcg.support import palette
+from phylobcg.support.wide_tables import WIDE_TABLE
 
 _LISTED_COLOUR = "#f5e27a"
 """The band behind an edge that a reference lists."""
@@ -19,14 +20,18 @@ _LISTED_COLOUR = "#f5e27a"
 def graph_data(contents: Contents) -> dict[str, Any]:
     """Return the taxa, layers and colourings. Of taxa of one degree, the greater `weight` leads."""
     taxa = contents.description.taxa
-    if comparison := contents.comparison:
+    nodes = contents.each("nodes.tsv")
+    if not contents.has_edges:
+        weight = pd.concat([table["cooccurrence_degree"] for table in nodes], axis=1).sum(axis=1)
+        layers = [(layer_without_pairs if contents.comparison else cooccurrence_layer)(contents)]
+    elif comparison := contents.comparison:
         selection = comparison.selection
-        weight = comparison.estimates.pairs.sum_by_taxon(selection.confidence * selection.selected)
-        layers = [difference_layer(contents, comparison)]
+        sums = comparison.estimates.pairs.sum_by_taxon(selection.confidence * selection.selected)
+        weight, layers = pd.Series(sums), [difference_layer(contents, comparison)]
     else:
-        weight = contents["nodes.tsv"]["strength"].fillna(0)
+        weight = nodes[0]["strength"].fillna(0)
         layers = [edge_layer(contents), cooccurrence_layer(contents)]
-    prevalences = [nodes["prevalence"] for nodes in contents.each("nodes.tsv")]
+    prevalences = [table["prevalence"] for table in nodes]
     sizes = [len(network.dataset.samples) for network in contents.networks]
     return {
         "taxa": {
@@ -52,8 +57,9 @@ def graph_data(contents: Contents) -> dict[str, Any]:
 def _colourings(contents: Contents) -> list[Colouring]:
     """Return the description's colourings and, for a fit, one for each hidden factor."""
     description = contents.description
-    has_modules = description.modules is not None and description.modules.any()
-    names = (name for name in description.colouring_names if name != "module" or has_modules)
+    empty = [name for name, numbers in description.modules.items() if not numbers.any()]
+    # Without edges, modules or lineages, the taxa still need a colour.
+    names = [name for name in description.colouring_names if name not in empty] or empty[:1]
     colourings = [description.colouring(name) for name in names]
     if not contents.comparison:
         loadings = contents["nodes.tsv"].filter(like="loading_").to_numpy().T

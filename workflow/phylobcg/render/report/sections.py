@@ -46,6 +46,14 @@ def _comparison(contents: Contents) -> bool:
     return contents.comparison is not None
 
 
+def _with_edges(contents: Contents) -> bool:
+    return contents.has_edges
+
+
+def _with_differences(contents: Contents) -> bool:
+    return _comparison(contents) and contents.has_edges
+
+
 def _with_chains(contents: Contents) -> bool:
     return contents.first.posterior is not None
 
@@ -71,14 +79,14 @@ SECTIONS = (
     Section("network", _fit, controlled=True),
     Section("pairs", _fit, controlled=True),
     Section("modules", _with_modules, module_data, controlled=True),
-    Section("differences", _comparison, difference_data, controlled=True),
-    Section("differing_pairs", _comparison, controlled=True),
-    Section("consensus", _comparison, controlled=True),
+    Section("differences", _with_differences, difference_data, controlled=True),
+    Section("differing_pairs", _with_differences, controlled=True),
+    Section("consensus", _with_differences, controlled=True),
     Section("networks", _comparison, network_data, controlled=True),
-    Section("hubs", _always, small_sections.hub_figures, controlled=True),
+    Section("hubs", _with_edges, small_sections.hub_figures, controlled=True),
     Section("heatmap", _fit, small_sections.tree_order, controlled=True),
     Section("positions", _with_positions, small_sections.positions, controlled=True),
-    Section("hub_differences", _comparison, hub_difference_data),
+    Section("hub_differences", _with_differences, hub_difference_data),
     Section("topology", _comparison, topology_data),
     Section("references", lambda contents: contents.first.references, reference_data),
     Section("one_group", _with_one_group_taxa, small_sections.one_group_labels),

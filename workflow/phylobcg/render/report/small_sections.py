@@ -4,12 +4,12 @@ from typing import Any
 
 import numpy as np
 
+from phylobcg.analysis import modules
 from phylobcg.analysis.graph.hubs import top_tenth
 from phylobcg.data.covariates import owner_of
 from phylobcg.data.filters.taxon_filter import groups_needed
 from phylobcg.render.contents import Contents
 from phylobcg.render.drawing.labels import taxon_labels
-from phylobcg.render.drawing.layers import DIRECT
 from phylobcg.render.drawing.layout import arrange_taxa
 from phylobcg.render.report.rounding import rounded
 from phylobcg.render.summary import network_summaries
@@ -52,7 +52,7 @@ def hub_figures(contents: Contents) -> list[dict[str, Any]]:
 
 def tree_order(contents: Contents) -> dict[str, Any]:
     """Return the order of the heat map's rows, and the tree to draw beside them."""
-    taxa, community = contents.description.taxa, contents.description.layer(DIRECT).partition
+    taxa, community = contents.description.taxa, contents.description.first_layer.partition
     newick = contents.first.dataset.newick
     order, tree = arrange_taxa(taxa.names, newick, taxa.tables, community)
     return {
@@ -67,7 +67,7 @@ def positions(contents: Contents) -> list:
 
 
 def method_facts(contents: Contents) -> dict[str, Any]:
-    """Return the covariates' columns, and the shares of the measurements that have no value."""
+    """Return the covariates' columns, the shares of values that lack, and the modules' rules."""
     datasets = [network.dataset for network in contents.networks]
     covariates = [
         owner_of(name, dataset.metadata) for dataset in datasets for name in dataset.covariate_names
@@ -84,6 +84,12 @@ def method_facts(contents: Contents) -> dict[str, Any]:
         "groups_needed": groups_needed(len(datasets)),
         "missing": np.isnan(cells).mean(),
         "below_limit": np.isneginf(cells).mean(),
+        "modules": {
+            "counts": [len(network.analyses.modules.modules) for network in contents.networks],
+            "link_fdr": modules.LINK_FDR,
+            "core_fdr": modules.CORE_FDR,
+            "smallest": modules.SMALLEST_MODULE,
+        },
     }
 
 

@@ -20,6 +20,7 @@ function describeSelection() {
   const { level, count, between, between_fdr: betweenFdr } = view.stop;
   const some = (number) => (number ? counted(number, view.layer.noun) : `No ${view.layer.noun}`);
   const rule = level ? ` at FDR ${level}` : "";
+  if (view.layer.in_groups_only) return `Each group's ${view.layer.noun}s${view.betweenTables ? " between tables" : ""}${rule}`;
   const drawn = count > graph.pairs.source.length ? `; the best ${withCommas(graph.edges.length)} are drawn` : "";
   if (!view.betweenTables) return some(count) + rule + drawn;
   const alone = betweenFdr === null ? "" : `, with an FDR of their own of ${decimals(betweenFdr, 2)}`;
@@ -27,9 +28,11 @@ function describeSelection() {
 }
 
 function describeFound() {
+  if (!view.found.size) return "No taxon found";
+  const found = `${counted(view.found.size, "taxon", "taxa")} found`;
   const lines = counted(graph.edges.filter(touchesFound).length, view.layer.noun);
   const among = view.stop.count > graph.pairs.source.length ? " among those" : "";
-  return view.found.size ? `${counted(view.found.size, "taxon", "taxa")} found, with ${lines}${among}` : "No taxon found";
+  return view.layer.in_groups_only ? found : `${found}, with ${lines}${among}`;
 }
 
 redraws.push(() => {

@@ -1,6 +1,5 @@
-// What the sections of a comparison share. All of them speak of the pairs of the one layer.
+// What the sections on the edges of a comparison share. All of them speak of the pairs of the one layer.
 
-const { groups } = data.networks;
 const [allPairs] = data.layers.map(({ pairs }) => pairs);
 const groupValues = groups.map((_, group) => allPairs[`partial_correlation_${group + 1}`]);
 const strongestInGroups = extent(groupValues.flat().map(Math.abs))[1] || 1;

@@ -4,6 +4,8 @@
 const byId = (id) => document.getElementById(id);
 const data = JSON.parse(byId("data").textContent);
 const { taxa } = data;
+// Only a comparison has them.
+const groups = data.networks?.groups;
 const everyTaxon = taxa.name.map((_, taxon) => taxon);
 
 // Graphics are drawn at the size at which they are seen, so that their text is never scaled down.

@@ -1,7 +1,7 @@
 // Each group's own edges, or its co-occurring pairs, side by side on one layout.
 
 const { cooccurrence } = data.networks;
-const showsCooccurrence = () => byId("group-cooccurrence").checked;
+const showsCooccurrence = () => view.layer.in_groups_only || byId("group-cooccurrence").checked;
 const unseenIn = groups.map(({ unseen }) => new Set(unseen));
 
 // A group's lines, each with its two `ends` and its `value`, and the `count` that is selected.
@@ -99,7 +99,7 @@ for (const button of document.querySelectorAll("[name=group-layer]")) {
 redraws.push(() => {
   drawLegend(byId("group-legend"), view.colouring, findGroup);
   byId("group-level").textContent = `each group's ${showsCooccurrence() ? "co-occurring pairs" : "edges"} at FDR ${view.stop.level}`;
-  byId("about-edges").hidden = showsCooccurrence();
+  byId("about-edges")?.toggleAttribute("hidden", showsCooccurrence());
   byId("about-cooccurrence").hidden = !showsCooccurrence();
   Object.assign(document.querySelector("#networks .picture").dataset, { shows: showsCooccurrence() ? "cooccurrence" : "edges" });
 });
