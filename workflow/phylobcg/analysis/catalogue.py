@@ -7,11 +7,14 @@ numbers, text, and dataclasses, tuples and dictionaries of those.
 
 from dataclasses import dataclass
 
+import numpy as np
+
 from phylobcg.analysis.between_groups.group_topology import GroupTopology, group_topology
 from phylobcg.analysis.between_groups.hub_differences import HubDifferences, hub_differences
 from phylobcg.analysis.between_groups.whole_network import WholeNetwork, whole_network
 from phylobcg.analysis.cooccurrence import Cooccurrence, cooccurrence
 from phylobcg.analysis.factor_traits import FactorAssociation, metadata_associations
+from phylobcg.analysis.graph.adjacency import adjacency_of
 from phylobcg.analysis.graph.hubs import Strengths, strengths
 from phylobcg.analysis.modules import Modules, find_modules
 from phylobcg.analysis.network_measures import NetworkMeasures, measure_network
@@ -66,7 +69,8 @@ class FitAnalyses(DataAnalyses):
 
     @analysis("communities and centrality", depends_on_fdr=True, needs_edges=True)
     def measures(self) -> NetworkMeasures:
-        return measure_network(self.pairs.to_matrix(self.selected))
+        ends = np.column_stack([self.pairs.source[self.selected], self.pairs.target[self.selected]])
+        return measure_network(adjacency_of(ends, self.pairs.taxon_count))
 
     @analysis("hubs", needs_edges=True)
     def strengths(self) -> Strengths | None:

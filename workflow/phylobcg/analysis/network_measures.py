@@ -3,8 +3,9 @@
 from dataclasses import dataclass, field
 
 from phylobcg.analysis.graph import topology
+from phylobcg.analysis.graph.adjacency import Adjacency
 from phylobcg.analysis.graph.communities import communities, community_algorithm
-from phylobcg.arrays import Booleans, Floats, Integers
+from phylobcg.arrays import Floats, Integers
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,7 +24,7 @@ class NetworkMeasures:
     modularity: float
 
 
-def measure_network(adjacency: Booleans) -> NetworkMeasures:
+def measure_network(adjacency: Adjacency) -> NetworkMeasures:
     community = communities(adjacency)
     zi, pi = topology.community_roles(adjacency, community)
     return NetworkMeasures(

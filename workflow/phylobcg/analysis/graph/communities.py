@@ -5,7 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 import rustworkx as rx
 
-from phylobcg.arrays import Booleans, Integers
+from phylobcg.analysis.graph.adjacency import Adjacency, adjacency_of, edges_of
+from phylobcg.arrays import Integers
+from phylobcg.support.wide_tables import WIDE_TABLE
 
 STAND_ALONE = 0
 """The community number of a taxon without edges."""
@@ -17,22 +19,24 @@ _TIE_TOLERANCE = 1e-9
 CPUs, cannot decide which edge is removed."""
 
 
-def community_algorithm(selected: Booleans) -> str:
+def community_algorithm(selected: Adjacency) -> str:
     """Return the name of the algorithm that `communities` uses for this graph."""
-    linked, edges = int(selected.any(axis=0).sum()), int(selected.sum()) // 2
+    ends = edges_of(selected)
+    linked, edges = len(np.unique(ends)), len(ends)
     return "Girvan-Newman" if linked * edges**2 <= _GIRVAN_NEWMAN_LIMIT else "Louvain"
 
 
-def communities(selected: Booleans) -> Integers:
+def communities(selected: Adjacency) -> Integers:
     """Return each taxon's community, numbered from 1 by falling size, or `STAND_ALONE`.
 
     The signs and strengths of edges play no part.
     """
-    numbers = np.full(len(selected), STAND_ALONE)
-    linked = np.flatnonzero(selected.any(axis=0))
+    size, ends = selected.shape[0], edges_of(selected)
+    numbers, linked = np.full(size, STAND_ALONE), np.unique(ends)
     if len(linked):
-        edges = np.argwhere(np.triu(selected[np.ix_(linked, linked)], 1))
-        partition = _louvain if community_algorithm(selected) == "Louvain" else _girvan_newman
+        edges = np.searchsorted(linked, ends)
+        louvain = _compiled_louvain if size > WIDE_TABLE else _louvain
+        partition = louvain if community_algorithm(selected) == "Louvain" else _girvan_newman
         _, first_members, labels, sizes = np.unique(
             partition(edges, len(linked)),
             return_index=True,
@@ -87,6 +91,13 @@ def _louvain(edges: Integers, nodes: int) -> Integers:
     import networkx as nx
 
     return _labels(nx.community.louvain_communities(nx.Graph(edges.tolist()), seed=0), nodes)
+
+
+def _compiled_louvain(edges: Integers, nodes: int) -> Integers:
+    """Return the partition for a wide table, on whose graphs NetworkX can take a minute."""
+    from phylobcg.analysis.graph.louvain import louvain
+
+    return louvain(adjacency_of(edges, nodes))
 
 
 def _labels(node_sets: list[set[int]], nodes: int) -> Integers:

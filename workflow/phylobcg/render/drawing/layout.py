@@ -9,8 +9,9 @@ import pandas as pd
 from numpy.typing import NDArray
 from scipy import sparse
 
+from phylobcg.analysis.graph.adjacency import Adjacency
 from phylobcg.analysis.graph.communities import STAND_ALONE
-from phylobcg.arrays import Booleans, Floats, Integers
+from phylobcg.arrays import Floats, Integers
 from phylobcg.render.drawing.springs import relax
 
 if TYPE_CHECKING:
@@ -88,7 +89,7 @@ def arrange_taxa(
     return np.concatenate([tips, order[~np.isin(order, tips)]]), tree
 
 
-def spring_layout(adjacency: sparse.csr_array | Booleans, community: Integers) -> Floats:
+def spring_layout(adjacency: Adjacency, community: Integers) -> Floats:
     """Return p x 2 positions: linked taxa in about the unit disc, and the others in rings round it.
 
     Whole communities are placed first, and their taxa then start from there.
@@ -101,10 +102,9 @@ def spring_layout(adjacency: sparse.csr_array | Booleans, community: Integers) -
     members = sparse.csr_array((np.ones(size), (np.arange(size), group)))
     sizes = np.bincount(group)
 
-    between = (members.T @ links @ members).toarray() * (1 - np.eye(len(sizes)))
-    pull = between * np.minimum.outer(sizes, sizes) / (between.sum(axis=1).max() or 1) / size
     start = _sunflower(np.arange(len(sizes)), len(sizes))
-    centres = relax(start, sizes / size, sparse.csr_array(2 * pull), first_step=0.2)
+    pull = _community_springs(members.T @ links @ members, sizes)
+    centres = relax(start, sizes / size, pull, first_step=0.2)
 
     within = np.argsort(np.argsort(group, kind="stable")) - (np.cumsum(sizes) - sizes)[group]
     start = centres[group] + 0.6 * _sunflower(within, size)
@@ -115,6 +115,15 @@ def spring_layout(adjacency: sparse.csr_array | Booleans, community: Integers) -
     points[linked] = reach * inner / np.linalg.norm(inner, axis=1).max()
     points[~linked] = _rings(len(community) - size)
     return points
+
+
+def _community_springs(counts: sparse.sparray, sizes: Integers) -> sparse.csr_array:
+    """Return the springs between communities, from the `counts` of the links between them."""
+    links = sparse.coo_array(counts)
+    first, second, count = (part[links.row != links.col] for part in (*links.coords, links.data))
+    most = np.bincount(first, count).max(initial=1)
+    pull = count * np.minimum(sizes[first], sizes[second]) / most / sizes.sum()
+    return sparse.csr_array((2 * pull, (first, second)), shape=links.shape)
 
 
 def _springs(links: sparse.csr_array, group: Integers) -> sparse.csr_array:

@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
+from phylobcg.analysis.graph.adjacency import adjacency_of
 from phylobcg.analysis.graph.communities import communities
 from phylobcg.arrays import Booleans, Floats, Integers
 
@@ -31,14 +32,12 @@ class Links:
     @property
     def adjacency(self) -> sparse.csr_array:
         """The symmetric adjacency matrix."""
-        rows, columns = np.concatenate([self.ends, self.ends[:, ::-1]]).T
-        shape = self.taxon_count, self.taxon_count
-        return sparse.csr_array((np.ones(len(rows), dtype=bool), (rows, columns)), shape=shape)
+        return adjacency_of(self.ends, self.taxon_count)
 
     @cached_property
     def communities(self) -> Integers:
         """Each taxon's community in the graph of these pairs, or 0 if it is in none of them."""
-        return communities(self.adjacency.toarray())
+        return communities(self.adjacency)
 
     def contains(self, ends: Integers) -> Booleans:
         """Return whether each of the pairs `ends` is among these."""

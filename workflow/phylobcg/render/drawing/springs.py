@@ -4,10 +4,14 @@ The `spring_layout` of NetworkX or rustworkx cannot take its place. Neither give
 which placing whole communities needs, nor draws the members of a community to its centre.
 """
 
+from functools import lru_cache
+
 import numpy as np
-from scipy import sparse
+from numpy.typing import NDArray
+from scipy import fft, sparse
 
 from phylobcg.arrays import Floats
+from phylobcg.support.wide_tables import WIDE_TABLE
 
 # These constants decide only how a layout looks, so they are judgements and not estimates.
 # Distances are in units of the layout's radius.
@@ -24,6 +28,8 @@ _SOFTENING = 1e-6
 """This is added to squared distances, so that the force between coincident points is finite."""
 _ROWS_AT_ONCE = 64
 """The repulsion is computed for so many points at a time, so that it stays in the CPU's cache."""
+_CELLS_PER_POINT = 4
+"""The cells of the mesh for each point, which puts neighbours about two cells apart."""
 
 
 def relax(
@@ -39,8 +45,9 @@ def relax(
     The masses sum to 1. `members` (points x groups) also draws each point to its group's centre.
     """
     points, tension = start.copy(), springs.sum(axis=1) / mass
+    repulsion = _mesh_repulsion if len(points) > WIDE_TABLE else _repulsion
     for limit in np.geomspace(first_step, _LAST_STEP, _STEPS):
-        force = _repulsion(points, mass) - points
+        force = repulsion(points, mass) - points
         force += springs @ points / mass[:, None] - tension[:, None] * points
         if members is not None:
             centres = members.T @ points / members.sum(axis=0)[:, None]
@@ -61,3 +68,39 @@ def _repulsion(points: Floats, mass: Floats) -> Floats:
         push *= 1 + _CLOSE_REPULSION * push
         force[rows, 0], force[rows, 1] = np.vecdot(push, across), np.vecdot(push, up)
     return force
+
+
+def _mesh_repulsion(points: Floats, mass: Floats) -> Floats:
+    """Return about the forces of `_repulsion`, in time that follows the points, not their pairs.
+
+    This is the particle-mesh method. Each mass is shared among the corners of its cell, the mesh
+    is convolved with the law of the force, and each point takes its force from the same corners.
+    """
+    side = fft.next_fast_len(round(np.sqrt(_CELLS_PER_POINT * len(points))), real=True)
+    # The half cell to spare keeps the outermost point's corners on the mesh.
+    cell = np.ptp(points, axis=0).max() / (side - 1.5)
+    whole, part = np.divmod((points - points.min(axis=0)) / cell, 1)
+    corners = (whole @ [side, 1]).astype(int)[:, None] + [0, 1, side, side + 1]
+    across, up = (np.column_stack([1 - share, share]) for share in part.T)
+    shares = (across[:, :, None] * up[:, None, :]).reshape(-1, 4)
+
+    def spectrum(charge: Floats) -> NDArray:
+        mesh = np.bincount(corners.ravel(), (charge[:, None] * shares).ravel(), side * side)
+        return np.asarray(fft.rfft2(mesh.reshape(side, side).astype(np.float32), (2 * side,) * 2))
+
+    far, close = _force_spectra(side)
+    total = far * spectrum(mass / cell) + close * spectrum(_CLOSE_REPULSION * mass**2 / cell**3)
+    field = fft.irfft2(total, (2 * side,) * 2)[:, :side, :side].reshape(2, -1)
+    return np.asarray((field[:, corners] * shares).sum(axis=2).T)
+
+
+@lru_cache(maxsize=1)
+def _force_spectra(side: int) -> tuple[NDArray, NDArray]:
+    """Return the Fourier transforms of both repulsions, with the cell as the unit of length.
+
+    Their mesh is twice as wide, so that no force wraps round it.
+    """
+    steps = fft.fftfreq(2 * side, 1 / (2 * side)).astype(np.float32)
+    offsets = np.array(np.meshgrid(steps, steps, indexing="ij"))
+    squares = np.square(offsets).sum(axis=0).clip(min=1)
+    return fft.rfft2(offsets / squares), fft.rfft2(offsets / squares**2)

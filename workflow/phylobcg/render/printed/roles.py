@@ -51,7 +51,7 @@ def draw_roles(sheet: Sheet, content: Content) -> pd.DataFrame:
 
 def _role_table(content: Content, graph: Graph) -> pd.DataFrame:
     """Return the taxa that have a role in `graph`, with their indices as the index."""
-    zi, pi = community_roles(graph.adjacency.toarray(), graph.partition)
+    zi, pi = community_roles(graph.adjacency, graph.partition)
     columns = {
         "taxon": content.taxa.names,
         content.layer.partition_name: graph.partition,
