@@ -53,7 +53,7 @@ class ResultFolder:
         for key, kind in _REQUIRED_KEYS.items():
             # Only edges have a method.
             is_needed = key != "method" or has_edges(summary)
-            if key not in summary or (is_needed and not isinstance(summary[key], kind)):
+            if is_needed and not isinstance(summary.get(key), kind):
                 raise InputError(f"{file}: has no `{key}`. {_REMEDY}")
         return cls(path, summary)
 

@@ -8,6 +8,7 @@ import numpy as np
 from phylobcg.arrays import Booleans, Floats, Integers
 from phylobcg.render.drawing.layout import spring_layout
 from phylobcg.render.drawing.links import Differences, Graph, Links, union
+from phylobcg.support.wide_tables import WIDE_TABLE
 
 _SPRINGS_PER_TAXON = 5
 """How many co-occurring pairs shape the layout, for each taxon. It is a judgement: all of them
@@ -88,6 +89,9 @@ class Layer:
         partition = self.partition
         # The taxa that have pairs but no module are laid out as one more cluster.
         clusters = np.where(self.linked & (partition == 0), partition.max() + 1, partition)
+        if len(clusters) > WIDE_TABLE:
+            # Only the linked taxa are drawn, and a module's other members would take their room.
+            clusters = clusters * self.linked
         # An edited nodes.tsv may skip a number, and the layout needs a member for each.
         consecutive = np.searchsorted(np.union1d(clusters, [0]), clusters)
         return spring_layout(self.springs.adjacency, consecutive)

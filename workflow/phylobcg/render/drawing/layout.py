@@ -11,7 +11,7 @@ from scipy import sparse
 
 from phylobcg.analysis.graph.adjacency import Adjacency
 from phylobcg.analysis.graph.communities import STAND_ALONE
-from phylobcg.arrays import Floats, Integers
+from phylobcg.arrays import Booleans, Floats, Integers
 from phylobcg.render.drawing.springs import relax
 
 if TYPE_CHECKING:
@@ -23,6 +23,8 @@ _GOLDEN_ANGLE = np.pi * (3 - 5**0.5)
 # The rest are judgements of how a drawing looks. Lengths are in radii of the linked taxa's disc.
 _RING_RADIUS, _RING_GAP = 1.1, 0.022
 """The radius of the first ring of stand-alone taxa, and the distance to the next."""
+_MOST_RINGS = 7
+"""They hold 2,100 taxa. More would only shrink the network, so those share these rings."""
 _MOST_IN_A_RING = 300
 """The number of taxa at which neighbours in a ring are about as far apart as the rings are."""
 _SPRING_BETWEEN_COMMUNITIES = 0.15
@@ -117,6 +119,26 @@ def spring_layout(adjacency: Adjacency, community: Integers) -> Floats:
     return points
 
 
+def beside_partners(positions: Floats, placed: Booleans, ends: Integers) -> Floats:
+    """Move each taxon that is not `placed` next to its first partner in the pairs `ends` that is.
+
+    Those that were moved are partners in turn. A taxon that no pair leads to stays where it is.
+    """
+    positions, placed = positions.copy(), placed.copy()
+    taxa, partners = ends.ravel(), ends[:, ::-1].ravel()
+    while len(usable := np.flatnonzero(~placed[taxa] & placed[partners])):
+        moved, first = np.unique(taxa[usable], return_index=True)
+        chosen = pd.Series(partners[usable[first]])
+        turns = chosen.groupby(chosen).cumcount().to_numpy()
+        # They lie as densely as all taxa would in the unit disc.
+        radii = np.sqrt((turns + 1) / len(positions))
+        positions[moved] = positions[chosen] + _polar(
+            radii, (turns + chosen.to_numpy()) * _GOLDEN_ANGLE
+        )
+        placed[moved] = True
+    return positions
+
+
 def _community_springs(counts: sparse.sparray, sizes: Integers) -> sparse.csr_array:
     """Return the springs between communities, from the `counts` of the links between them."""
     links = sparse.coo_array(counts)
@@ -143,7 +165,7 @@ def _sunflower(indices: Integers, count: int) -> Floats:
 def _rings(count: int) -> Floats:
     indices, rings = np.arange(count), max(1, -(-count // _MOST_IN_A_RING))
     angles = 2 * np.pi * (indices + 0.5) / max(count, 1)
-    return _polar(_RING_RADIUS + _RING_GAP * (indices % rings), angles)
+    return _polar(_RING_RADIUS + _RING_GAP * (indices % min(rings, _MOST_RINGS)), angles)
 
 
 def _polar(radius: NDArray, angle: NDArray) -> Floats:

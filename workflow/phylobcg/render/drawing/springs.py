@@ -9,6 +9,7 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import NDArray
 from scipy import fft, sparse
+from scipy.spatial import KDTree
 
 from phylobcg.arrays import Floats
 from phylobcg.support.wide_tables import WIDE_TABLE
@@ -91,7 +92,22 @@ def _mesh_repulsion(points: Floats, mass: Floats) -> Floats:
     far, close = _force_spectra(side)
     total = far * spectrum(mass / cell) + close * spectrum(_CLOSE_REPULSION * mass**2 / cell**3)
     field = fft.irfft2(total, (2 * side,) * 2)[:, :side, :side].reshape(2, -1)
-    return np.asarray((field[:, corners] * shares).sum(axis=2).T)
+    force = (field[:, corners] * shares).sum(axis=2).T
+    return np.asarray(force + _repulsion_within(cell, points, mass))
+
+
+def _repulsion_within(cell: float, points: Floats, mass: Floats) -> Floats:
+    """Return what the mesh misses between points less than a cell apart.
+
+    There its force falls to zero with the distance, so a spring would pull two points into one.
+    """
+    close = KDTree(points, balanced_tree=False).query_pairs(cell, output_type="ndarray")
+    pushed, pushing = np.concatenate([close, close[:, ::-1]]).T
+    offsets = points[pushed] - points[pushing]
+    exact = mass[pushing] / (np.square(offsets).sum(axis=1) + _SOFTENING)
+    on_mesh = mass[pushing] / (cell**2 + _SOFTENING)
+    push = exact - on_mesh + _CLOSE_REPULSION * (exact**2 - on_mesh**2)
+    return np.column_stack([np.bincount(pushed, push * along, len(points)) for along in offsets.T])
 
 
 @lru_cache(maxsize=1)

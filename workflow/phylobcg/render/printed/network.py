@@ -12,7 +12,7 @@ import pandas as pd
 from scipy.spatial import KDTree
 
 from phylobcg.arrays import Floats, Integers
-from phylobcg.render.drawing.layers import Layer
+from phylobcg.render.drawing.layers import COOCCURRENCE, Layer
 from phylobcg.render.drawing.links import Graph
 from phylobcg.render.printed.content import Content
 from phylobcg.render.printed.differences import list_differences
@@ -186,6 +186,12 @@ def _arrange_panels(sheet: Sheet, content: Content) -> list[_Panels]:
     if layer.common is None or (len(graphs) == 2 and sheet.width >= 2 * ROOMY_WIDTH):
         tallest = 1.15 if sheet.width < _NARROW_WIDTH or len(graphs) == 2 else 0.9
         grid = Grid.of(sheet, len(graphs), lambda width: min(tallest * width, ideal_side))
+        return [_Panels.of(content, graphs, grid, _panel_positions(layer, grid.size))]
+    if layer.kind is COOCCURRENCE and not layer.common.count:
+        # Small groups often share no pair, and the large panel would have only dots.
+        grid = Grid.of(sheet, len(graphs), lambda width: min(width, ideal_side))
+        if len(graphs) == 2:
+            grid = Grid(1, np.array([sheet.width, min(_PANELS_HEIGHT / 2, ideal_side)]))
         return [_Panels.of(content, graphs, grid, _panel_positions(layer, grid.size))]
     small = Grid.small(sheet, len(graphs))
     room = max(_PANELS_HEIGHT - small.height(len(graphs)), 0.35 * sheet.width)

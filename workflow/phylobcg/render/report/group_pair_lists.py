@@ -58,7 +58,7 @@ def difference_layer(contents: Contents, comparison: JointFit) -> dict[str, Any]
         "stops": stops,
         "group_edges": [_selectable(group_rates, loosest) for group_rates in rates[:-1]],
         "consensus_edges": listed.index.get_indexer(candidates).tolist(),
-    } | pair_lists.layouts(taxa, contents.description.layer(DIRECT))
+    } | pair_lists.layouts(taxa, contents.description.layer(DIRECT), listed)
 
 
 def _selectable(rates: Floats, loosest: float) -> list[int]:
@@ -98,10 +98,14 @@ def group_cooccurrence(contents: Contents) -> dict[str, Any]:
     """Return each group's best `pairs` and its `counts` by level, and one layout for all."""
     description, tables = contents.description, contents.each("cooccurrence.tsv")
     levels, groups = pair_lists.slider_levels(contents.first.settings.fdr), []
+    all_listed = []
     for ranked in tables:
-        counts = [int((ranked["q_value"] <= level).sum()) for level in levels]
+        counts = [pair_lists.count_at(ranked, level) for level in levels]
         listed = ranked.head(min(counts[-1], pair_lists.MOST_PAIRS // len(tables)))
         pairs = pair_lists.pair_columns(listed[["source", "target", "correlation"]])
+        all_listed.append(listed)
         groups.append({"pairs": pairs, "counts": counts})
-    layouts = pair_lists.layouts(description.taxa, description.layer(COOCCURRENCE))
+    layouts = pair_lists.layouts(
+        description.taxa, description.layer(COOCCURRENCE), pd.concat(all_listed)
+    )
     return {"levels": levels, "groups": groups} | layouts

@@ -10,13 +10,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from phylobcg.arrays import Booleans, Floats, Integers
 from phylobcg.estimates.selection import within_level
 from phylobcg.render.contents import Contents
 from phylobcg.render.drawing.layers import COOCCURRENCE, DIRECT, Layer
-from phylobcg.render.drawing.layout import spring_layout
+from phylobcg.render.drawing.layout import beside_partners, spring_layout
 from phylobcg.render.drawing.taxa import Taxa
 from phylobcg.render.report.reference_section import listing_references
 from phylobcg.render.report.rounding import rounded, significant
+from phylobcg.support.wide_tables import WIDE_TABLE
 
 MOST_PAIRS = 50_000
 """A layer lists this many of its best pairs, or else all its edges. It is a judgement, which keeps
@@ -34,7 +36,7 @@ def edge_layer(contents: Contents) -> dict[str, Any]:
     else:
         confidence = "sign_probability" if contents.first.select == "sign" else "probability"
         stops = list(stops_by_fdr(taxa, ranked, confidence, layer.fdr, len(listed)))
-    return _described(taxa, layer) | {
+    return _described(taxa, layer, listed) | {
         "pairs": pair_columns(listed),
         "references": listing_references(contents, listed),
         "stops": stops,
@@ -46,14 +48,14 @@ def cooccurrence_layer(contents: Contents) -> dict[str, Any]:
     taxa, layer = contents.description.taxa, contents.description.layer(COOCCURRENCE)
     ranked = contents["cooccurrence.tsv"]
     listed, levels = ranked.head(MOST_PAIRS), slider_levels(contents.first.settings.fdr)
-    return _described(taxa, layer) | {
+    return _described(taxa, layer, listed) | {
         "pairs": pair_columns(listed)
         | {column: significant(listed[column], 3) for column in ("p_value", "q_value")},
-        "stops": [_stop(taxa, ranked[ranked["q_value"] <= level], level) for level in levels],
+        "stops": [_stop(taxa, ranked.head(count_at(ranked, level)), level) for level in levels],
     }
 
 
-def _described(taxa: Taxa, layer: Layer) -> dict[str, Any]:
+def _described(taxa: Taxa, layer: Layer, listed: pd.DataFrame) -> dict[str, Any]:
     """Return what the description says of a layer."""
     return {
         "name": layer.kind.name,
@@ -62,17 +64,39 @@ def _described(taxa: Taxa, layer: Layer) -> dict[str, Any]:
         "measure": layer.measure,
         "colouring": "module" if layer.has_modules else "community",
         "fdr": layer.fdr,
-    } | layouts(taxa, layer)
+    } | layouts(taxa, layer, listed)
 
 
-def layouts(taxa: Taxa, layer: Layer) -> dict[str, list | None]:
-    """Return the layer's positions and, with several tables, those for the pairs between them."""
-    positions_between = None
+def layouts(taxa: Taxa, layer: Layer, listed: pd.DataFrame) -> dict[str, list | None]:
+    """Return the layer's positions and, with several tables, those for the pairs between them.
+
+    Of a wide table, the slider brings in thousands of taxa with the `listed` pairs. Their lines
+    would cross the whole plot from its rim, so they are put beside their partners.
+    """
+    if "correlation" in listed:
+        listed = listed.iloc[np.argsort(listed["correlation"].to_numpy() < 0, kind="stable")]
+    further = np.column_stack([listed[end].cat.codes for end in ("source", "target")])
+
+    def completed(positions: Floats, placed: Booleans, ends: Integers) -> list:
+        is_wide = taxa.count > WIDE_TABLE
+        return rounded(beside_partners(positions, placed, ends) if is_wide else positions)
+
+    def are_between(ends: Integers) -> Booleans:
+        first, second = taxa.table_indices[ends].T
+        return np.asarray(first != second)
+
+    layout_between = None
     if taxa.tables:
-        first, second = taxa.table_indices[layer.springs.ends].T
-        between = layer.springs.subset(first != second)
-        positions_between = rounded(spring_layout(between.adjacency, between.communities))
-    return {"layout": rounded(layer.positions), "layout_between": positions_between}
+        between = layer.springs.subset(are_between(layer.springs.ends))
+        positions = spring_layout(between.adjacency, between.communities)
+        layout_between = completed(positions, between.degrees > 0, further[are_between(further)])
+    layout = completed(layer.positions, layer.linked, further)
+    return {"layout": layout, "layout_between": layout_between}
+
+
+def count_at(ranked: pd.DataFrame, level: float) -> int:
+    """Return how many of the first rows of cooccurrence.tsv this FDR selects."""
+    return int(np.count_nonzero(ranked["q_value"].to_numpy() <= level))
 
 
 def slider_levels(fdr: float) -> list[float]:
@@ -93,11 +117,14 @@ def _stop(
     taxa: Taxa, selected: pd.DataFrame, level: float | None, confidence: str | None = None
 ) -> dict[str, Any]:
     """Count the `selected` pairs, and those between tables, whose FDR `confidence` gives."""
-    first, second = (taxa.table_indices[selected[end].cat.codes] for end in ("source", "target"))
-    between, rate = selected[first != second], None
-    if confidence and len(between):
-        rate = round(1 - float(between[confidence].mean()), 2)
-    return {"level": level, "count": len(selected), "between": len(between), "between_fdr": rate}
+    stop = {"level": level, "count": len(selected), "between": 0, "between_fdr": None}
+    if taxa.tables:
+        ends = (selected[end].cat.codes for end in ("source", "target"))
+        between = np.not_equal(*(taxa.table_indices[codes] for codes in ends))
+        stop["between"] = int(between.sum())
+        if confidence and between.any():
+            stop["between_fdr"] = round(1 - float(selected[confidence][between].mean()), 2)
+    return stop
 
 
 def pair_columns(pairs: pd.DataFrame) -> dict[str, list]:

@@ -29,7 +29,7 @@ function drawNetwork(lookOf, { marksListed = true, network = graph, prefix = "" 
     const touching = network.edges.filter(touchesFound);
     // Many thousands of lines would hide the taxa.
     const crowding = touching.length / (300 * room);
-    const opacity = crowding > 1 ? Math.max(0.04, 0.6 * Math.min(1, (5 / crowding) ** 0.75)) : 0.8;
+    const opacity = crowding > 1 ? Math.max(0.02, 0.6 * Math.min(1, (5 / crowding) ** 0.75)) : 0.8;
     const faded = network.edges.length > MOST_SHAPES ? 0.015 : 0.06;
     const thinning = (lines) => Math.min(1, Math.max(0.4, Math.sqrt((400 * room) / lines.length)));
     const [thin, thinIfFound] = [network.edges, touching].map(thinning);

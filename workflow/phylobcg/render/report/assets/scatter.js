@@ -28,7 +28,7 @@ function scatter(container, fullHeight, fit, { network = graph, linesOf, addAxes
     const drawn = linesOf ? taxaInNetwork(network.degree) : everyTaxon;
     const shown = foundAndNeighbours(network, drawn);
     const room = (camera.scale * size.width) / 1000;
-    const usual = Math.min(6.5, Math.max(data.wide ? 1.4 : 2.2, 70 * Math.sqrt(room / drawn.length)));
+    const usual = Math.min(6.5, Math.max(data.wide ? 1.8 : 2.2, 70 * Math.sqrt(room / drawn.length)));
     const most = Math.max(4, extent(network.degree)[1]);
     const radii = network.degree.map((degree) => usual * (0.7 + Math.sqrt(degree / most)));
     resize(svg, size.width, size.height);
