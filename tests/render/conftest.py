@@ -6,6 +6,8 @@ import time
 import numpy as np
 import pytest
 
+from tests.browser import NO_BROWSER, start_browser
+
 
 def pytest_itemcollected(item):
     if "browser" in item.fixturenames:
@@ -14,18 +16,9 @@ def pytest_itemcollected(item):
 
 @pytest.fixture(scope="package")
 def browser():
-    webdriver = pytest.importorskip("selenium.webdriver")
-    binary = shutil.which("chromium") or shutil.which("chromium-browser")
-    driver = shutil.which("chromedriver")
-    if not (binary and driver):
-        pytest.skip("no browser: install chromium and chromedriver")
-    options = webdriver.ChromeOptions()
-    options.binary_location = binary
-    for argument in ("--headless=new", "--no-sandbox", "--disable-background-networking"):
-        options.add_argument(argument)
-    options.add_argument("--window-size=1200,1000")
-    options.set_capability("goog:loggingPrefs", {"browser": "SEVERE"})
-    with webdriver.Chrome(options, webdriver.ChromeService(driver)) as browser:
+    if (browser := start_browser()) is None:
+        pytest.skip(NO_BROWSER)
+    with browser:
         yield browser
 
 

@@ -59,3 +59,9 @@ def test_a_large_graph_falls_back_to_louvain():
 
 def test_any_graph_of_54_taxa_gets_girvan_newman():
     assert community_algorithm(~np.eye(54, dtype=bool)) == "Girvan-Newman"
+
+
+def test_a_wide_sparse_graph_gets_its_planted_communities():
+    graph = nx.ring_of_cliques(30, 70)
+    selected = nx.to_scipy_sparse_array(graph, nodelist=range(2100), dtype=bool)
+    assert communities(selected).tolist() == np.repeat(np.arange(30) + 1, 70).tolist()

@@ -122,7 +122,7 @@ def spring_layout(adjacency: Adjacency, community: Integers) -> Floats:
 def beside_partners(positions: Floats, placed: Booleans, ends: Integers) -> Floats:
     """Move each taxon that is not `placed` next to its first partner in the pairs `ends` that is.
 
-    Those that were moved are partners in turn. A taxon that no pair leads to stays where it is.
+    Those that were moved are partners in turn. Those that no pair leads to go round the rest.
     """
     positions, placed = positions.copy(), placed.copy()
     taxa, partners = ends.ravel(), ends[:, ::-1].ravel()
@@ -136,6 +136,10 @@ def beside_partners(positions: Floats, placed: Booleans, ends: Integers) -> Floa
             radii, (turns + chosen.to_numpy()) * _GOLDEN_ANGLE
         )
         placed[moved] = True
+    if placed.any():
+        low, high = positions[placed].min(axis=0), positions[placed].max(axis=0)
+        rim = _rings(int((~placed).sum())) / _RING_RADIUS
+        positions[~placed] = (low + high + (high - low) * rim) / 2
     return positions
 
 
