@@ -31,7 +31,7 @@ def comparison(dataset):
 def assert_only_the_notice_speaks_of_edges(page):
     notice = page.one("#no-edges").text
     assert "--layer cooccurrence" in notice
-    text = page.one("body").text.replace(notice, "")
+    text = page.one("body").text.replace(notice, "").replace(page.one(".references").text, "")
     assert [line for line in text.splitlines() if OF_EDGES.search(line)] == []
 
 

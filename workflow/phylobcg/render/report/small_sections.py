@@ -18,6 +18,7 @@ _HUB_DECIMALS = {"degree": 0, "selected_betweenness": 4} | dict.fromkeys(
     ("strength", "hub_probability", "selected_zi", "selected_pi", "selected_clustering"), 2
 )
 """The decimals that the table of taxa shows. Betweenness is a small share, so it needs more."""
+_NODES_WITHOUT_EDGES = "Every taxon, with its module and its number of co-occurring pairs"
 
 
 def one_group_labels(contents: Contents) -> list[str]:
@@ -97,6 +98,8 @@ def file_list(contents: Contents) -> list[dict[str, Any]]:
     """Return the folder's other files. The groups' files of one kind share an entry."""
     by_description: dict[str, list[str]] = {}
     for file in contents.files:
+        is_plain = file.output.name == "nodes.tsv" and not contents.has_edges
         if file.name != "report.html":
-            by_description.setdefault(file.output.about, []).append(file.name)
+            about = _NODES_WITHOUT_EDGES if is_plain else file.output.about
+            by_description.setdefault(about, []).append(file.name)
     return [{"names": names, "description": text} for text, names in by_description.items()]
