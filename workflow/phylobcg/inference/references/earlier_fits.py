@@ -72,8 +72,8 @@ def _refuse_unusable(name: str, has_edges: bool, taxa: int) -> None:
     if taxa > WIDE_TABLE:
         raise InputError(
             f"--reference: {name} has {taxa:,} taxa, and a fit serves as a reference up to "
-            f"{WIDE_TABLE:,}. Copy its edges.tsv to another folder and name that copy, which is "
-            "read as a list of pairs."
+            f"{WIDE_TABLE:,}. Fit those data with --max-taxa, or name their cooccurrence.tsv, "
+            "which is read as a list of pairs."
         )
 
 
