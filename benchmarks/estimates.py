@@ -32,7 +32,9 @@ def against_estimates(run):
             network.write(Path(folder) / "out")
             spent, (samples, taxa) = time.perf_counter() - started, dataset.values.shape
         expected = cost.default_seconds(samples, taxa, 2)
-        detail = f"{spent:.0f} s against {expected:.0f}; {network.posterior.draws:,} draws"
+        dense = cost.default_seconds(samples, taxa, 2, dense=True)
+        detail = f"{spent:.0f} s against {expected:.0f}, or {dense:.0f} if dense"
+        detail += f"; {network.posterior.draws:,} draws"
         detail += "" if network.converged else ", NOT converged"
         label = f"a fit against its estimate, {name}, {samples} x {taxa:,}"
         factor = max(spent / expected, expected / spent)

@@ -1,4 +1,5 @@
 import json
+import re
 
 import numpy as np
 import pandas as pd
@@ -85,6 +86,17 @@ def test_check_estimates_the_fit_and_names_a_filter_for_a_long_one(taxa, tmp_pat
         assert json.loads(check("--json", "--max-taxa", str(limit)))["estimate"]["seconds"] <= 600
 
 
+def test_check_says_that_a_wide_comparison_has_no_edges(tmp_path):
+    samples = pd.Index([f"s{i}" for i in range(20)], name="sample")
+    table = pd.DataFrame(np.random.default_rng(0).poisson(20, (20, 2100)), samples).add_prefix("t")
+    table.assign(arm=[*"ab"] * 10).to_csv(tmp_path / "table.csv")
+    command = ["check", str(tmp_path / "table.csv"), "--taxa-in", "columns", "--group", "arm"]
+    checked = CliRunner().invoke(app, command)
+    assert "co-occurrence alone" in checked.stdout and "draws" not in checked.stdout
+    assert "too small to show which edges differ" not in checked.stderr
+    assert int(re.search(r"--max-taxa (\d+)", checked.stdout)[1]) <= 2000
+
+
 def test_check_allows_for_groups_and_times(tmp_path):
     samples = pd.Index([f"s{i}" for i in range(120)], name="sample")
     table = pd.DataFrame(np.random.default_rng(0).poisson(20, (120, 400)), samples).add_prefix("t")
@@ -98,4 +110,5 @@ def test_check_allows_for_groups_and_times(tmp_path):
     assert 8 * plain["seconds"] < grouped["seconds"] <= 12 * plain["seconds"]
     assert grouped["max_draws"] < plain["max_draws"] == timed["max_draws"]
     assert plain["seconds"] < timed["seconds"] < 2 * plain["seconds"]
+    assert 3 * plain["seconds"] < plain["seconds_if_dense"] < plain["seconds_at_most"]
     assert grouped["megabytes"] > plain["megabytes"]

@@ -1,5 +1,8 @@
+import numpy as np
 import pytest
 
+from phylobcg.cost import cpu_seconds
+from phylobcg.data.dataset import Dataset, Provenance
 from phylobcg.paper.batches import Replicate, write_replicates
 from phylobcg.pipeline.resources import Workload, memory_mb, runtime_minutes
 from phylobcg.settings import Settings
@@ -38,6 +41,20 @@ def test_a_comparison_asks_for_each_of_its_groups(tmp_path):
     assert 2.9 < runtime_minutes(nine, 1, 1) / runtime_minutes(three, 1, 1) < 3
     # The groups share the start-up, and the room for their draws.
     assert 1.3 < memory_mb(nine, 1) / memory_mb(three, 1) < 3
+
+
+def test_a_request_allows_for_a_dense_network():
+    work = Workload(Settings(draws=5000), 96, 518)
+    assert 60 * runtime_minutes(work, 1, 1) > cpu_seconds(*work[:3], dense=True) * 2
+
+
+def test_a_wide_comparison_asks_only_for_its_cooccurrence(tmp_path):
+    cells, groups = np.ones((20, 20_000)), {"group": ("a", "b") * 10}
+    names = (tuple(map(str, range(count))) for count in cells.shape)
+    provenance = Provenance(options={"group": "group"})
+    Dataset(*names, cells, cells, metadata=groups, provenance=provenance).save(tmp_path / "d.npz")
+    work = Workload.of_comparison(Settings(), tmp_path / "d.npz")
+    assert not work.is_large and runtime_minutes(work, 1, 1) < 30 and memory_mb(work, 1) < 8000
 
 
 @pytest.mark.parametrize("method", ["adaptive", "phylobcg", "spring"])

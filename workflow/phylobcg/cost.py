@@ -2,9 +2,12 @@
 
 from bisect import bisect_right
 from collections.abc import Sequence
+from math import inf
 
+from phylobcg.layer_choice import settings_for
 from phylobcg.settings import Settings
 from phylobcg.support.sizes import SMALL_STUDY
+from phylobcg.support.wide_tables import WIDE_TABLE
 
 TYPICAL_DRAWS = 2000
 """The draws of each chain that the default method is expected to need on up to 100 taxa."""
@@ -20,16 +23,23 @@ _WITH_TIME = 1.5
 _WITH_PATTERNS = 2
 """The cost of each group's sweep from three groups on, as a multiple of a single group's. It also
 draws which groups share each pair's edge."""
+_WITH_DENSE_NETWORK = 6
+"""The cost of the sparse update of a dense graph, as a multiple of that with a few edges a taxon.
+It is set from the densest cohort at hand, whose chains hold some 40 edges a taxon."""
+_LISTED_SHARE = 0.05
+"""The share of a wide table's pairs that its co-occurrence is allowed to list. It is a judgement,
+of about four times that of a real soil study."""
 
 
-def sweep_ms(sampler: str, samples: int, taxa: int) -> float:
-    """Estimate the CPU milliseconds of one sweep.
+def sweep_ms(sampler: str, samples: int, taxa: int, *, dense: bool = False) -> float:
+    """Estimate the CPU milliseconds of one sweep, for a few edges a taxon or a `dense` network.
 
     The coefficients are set from measured sweeps, in units of a table of 106 samples and 50 taxa.
     """
     size, length = taxa / 50, samples / 106
     if sampler == "sparse":
         graph = 0.18 * size**2 if samples <= SMALL_STUDY else 0.125 * size**2 + 0.0056 * size**3
+        graph *= _WITH_DENSE_NETWORK if dense else 1
         return 0.9 + graph + length * (0.13 * size + 0.004 * size**2)
     columns = 0.2 * size**3 + 0.015 * size**4 if sampler == "block" else 0.05 * size**3
     return columns + 0.15 * size**2 * (1 + length) / 2
@@ -43,21 +53,35 @@ def typical_draws(samples: int, taxa: int) -> int:
 
 
 def cpu_seconds(
-    settings: Settings, samples: int, taxa: int, *, groups: int = 1, at_cap: bool = False
+    settings: Settings,
+    samples: int,
+    taxa: int,
+    *,
+    groups: int = 1,
+    at_cap: bool = False,
+    dense: bool = False,
 ) -> float:
     """Estimate the CPU time of a fit, or of a comparison whose `groups` share the samples.
 
     Sampling until convergence is taken to need `typical_draws`, or with `at_cap` all that it may.
     """
-    if not settings.abilities.has_chains:
+    if not settings.has_edges:
+        return _cooccurrence_seconds(samples, taxa, groups)
+    if not settings.has_chains:
         size, length = taxa / 50, samples / 106
         return settings.subsamples * (0.002 * size**3 + 0.01 * size**2 * length**1.2)
     burn_in, draws, cap = settings.lengths_for(samples, taxa, groups)
     typical = typical_draws(samples, taxa)
     most = draws or cap or typical
     sweeps = settings.chains * (burn_in + (most if draws or at_cap else min(most, typical)))
-    sweep_seconds = sweep_ms(settings.column_update, samples // groups, taxa) / 1000
+    sweep_seconds = sweep_ms(settings.column_update, samples // groups, taxa, dense=dense) / 1000
     return sweeps * groups * sweep_seconds * (_WITH_PATTERNS if groups > 2 else 1)
+
+
+def _cooccurrence_seconds(samples: int, taxa: int, groups: int) -> float:
+    """The terms are set from measured runs: starting, the pairs, and the tests between groups."""
+    of_pairs = taxa**2 * (1.4e-7 * groups + 4e-10 * samples)
+    return 3 + of_pairs + (6 * groups if groups > 1 else 0)
 
 
 def megabytes(settings: Settings, samples: int, taxa: int, *, groups: int = 1) -> float:
@@ -66,7 +90,10 @@ def megabytes(settings: Settings, samples: int, taxa: int, *, groups: int = 1) -
     The draws for the intervals take a fixed amount from about 250 taxa to 1,000, and twice that in
     a comparison.
     """
-    chains = settings.chains if settings.abilities.has_chains else 1
+    if not settings.has_edges:
+        listed = groups * taxa**2 / 2 * (_LISTED_SHARE if taxa > WIDE_TABLE else 1)
+        return _START_UP_MB + (200 * listed + 120 * samples * taxa) / 1e6
+    chains = settings.chains if settings.has_chains else 1
     cells = groups * taxa**2
     draws = max(min(4100 * cells, 270e6 * min(groups, 2)), 260 * cells)
     per_chain = 130 * cells + 60 * samples * taxa
@@ -81,10 +108,13 @@ def default_seconds(
     groups: int = 1,
     timed: bool = False,
     at_cap: bool = False,
+    dense: bool = False,
 ) -> float:
     """Estimate the wall time of a default fit, or of a comparison of `groups`."""
-    seconds = cpu_seconds(Settings(), samples, taxa, groups=groups, at_cap=at_cap)
-    return seconds * (_WITH_TIME if timed else 1) / min(cores, Settings.chains)
+    settings = settings_for(Settings(), taxa, groups)
+    seconds = cpu_seconds(settings, samples, taxa, groups=groups, at_cap=at_cap, dense=dense)
+    busy_cores = min(cores, settings.chains) if settings.has_chains else 1
+    return seconds * (_WITH_TIME if timed else 1) / busy_cores
 
 
 def most_taxa_within(
@@ -97,10 +127,12 @@ def most_taxa_within(
     timed: bool = False,
 ) -> int:
     """Return the largest `max_taxa`, which applies to each table, for a default fit of
-    `seconds`."""
+    `seconds` that has edges."""
 
     def needed(limit: int) -> float:
         taxa = sum(min(size, limit) for size in tables)
+        if not settings_for(Settings(), taxa, groups).has_edges:
+            return inf
         return default_seconds(samples, taxa, cores, groups=groups, timed=timed)
 
     return bisect_right(range(1, max(tables) + 1), seconds, key=needed)

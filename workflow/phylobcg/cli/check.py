@@ -3,6 +3,7 @@
 import json
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -13,8 +14,10 @@ from phylobcg.data.dataset import Dataset, Provenance
 from phylobcg.data.design.adoption import design_notes, with_design
 from phylobcg.data.groups import Groups, split
 from phylobcg.data.loading import check
+from phylobcg.layer_choice import settings_for
 from phylobcg.notes import Note, warning
-from phylobcg.settings import Settings, default_cap, duration, usable_cores
+from phylobcg.settings import Settings, duration, usable_cores
+from phylobcg.support.wide_tables import WIDE_TABLE
 from phylobcg.support.wording import counted, printable
 
 _EXAMPLES = 10
@@ -57,7 +60,7 @@ def check_files(table: Path, input_options: dict[str, Any], *, as_json: bool) ->
         tell(warning("cannot_be_fitted", f"these data cannot be fitted. {result.problem}"))
     elif not fittable:
         tell(warning("one_column", "one column cannot be fitted alone. Give it as --with-table."))
-    elif groups:
+    elif groups and estimate["layer"] == "both":
         # Only here, since a check without groups need not wait for the sampler's imports.
         from phylobcg.comparing import too_small
 
@@ -89,17 +92,22 @@ def _estimate(dataset: Dataset, groups: Groups | None, *, timed: bool) -> dict[s
     """Estimate a default run here, and the `max_taxa` that brings a long one to ten minutes."""
     (samples, taxa), cores = dataset.values.shape, usable_cores()
     count = len(groups.levels) if groups else 1
-    seconds = cost.default_seconds(samples, taxa, cores, groups=count, timed=timed)
-    most = cost.default_seconds(samples, taxa, cores, groups=count, timed=timed, at_cap=True)
+    settings = settings_for(Settings(), taxa, count)
+    seconds = partial(cost.default_seconds, samples, taxa, cores, groups=count, timed=timed)
+    needs_limit = seconds() > _LONG_SECONDS or not settings.has_edges
     tables = [table.stop - table.start for table in dataset.tables]
     limit = cost.most_taxa_within(_LONG_SECONDS, samples, tables, cores, groups=count, timed=timed)
     return {
         "cores": cores,
-        "seconds": round(seconds),
-        "max_draws": default_cap(samples, taxa, count),
-        "seconds_at_most": round(most),
-        "megabytes": round(cost.megabytes(Settings(), samples, taxa, groups=count)),
-        "max_taxa": limit if seconds > _LONG_SECONDS and limit > 1 else None,
+        "layer": "both" if settings.has_edges else "cooccurrence",
+        "seconds": round(seconds()),
+        "seconds_if_dense": round(seconds(dense=True)),
+        "max_draws": settings.lengths_for(samples, taxa, count).max_draws
+        if settings.has_chains
+        else None,
+        "seconds_at_most": round(seconds(at_cap=True, dense=True)),
+        "megabytes": round(cost.megabytes(settings, samples, taxa, groups=count)),
+        "max_taxa": limit if needs_limit and limit > 1 else None,
     }
 
 
@@ -108,9 +116,18 @@ def _in_words(estimate: dict[str, Any], run: str) -> str:
         f"A default {run}: roughly {duration(estimate['seconds'])} on "
         f"{counted(estimate['cores'], 'core')}, and {estimate['megabytes'] / 1000:.1f} GB of memory"
     )
+    if estimate["layer"] == "cooccurrence":
+        line += f"\n  Beyond {WIDE_TABLE:,} taxa it gives co-occurrence alone, and no direct edges"
+        if limit := estimate["max_taxa"]:
+            line += f"\n  --max-taxa {limit} would give edges in under ten minutes, but taxa left"
+            line += " out can show as edges among the rest"
+        return line
+    if estimate["seconds_if_dense"] > estimate["seconds"]:
+        dense = duration(estimate["seconds_if_dense"])
+        line += f"\n  A dense network, which the table's size does not show, takes roughly {dense}"
     line += (
-        f"\n  Converged or not, it ends at {estimate['max_draws']:,} draws a chain, after roughly "
-        f"{duration(estimate['seconds_at_most'])}"
+        f"\n  Converged or not, it ends at {estimate['max_draws']:,} draws a chain, after at most "
+        f"roughly {duration(estimate['seconds_at_most'])}"
     )
     if limit := estimate["max_taxa"]:
         line += "\n  On a table this large, chains may not converge"

@@ -5,6 +5,7 @@ import math
 import re
 from collections import Counter
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple, Self
 from zipfile import ZipFile
 
@@ -15,6 +16,8 @@ from phylobcg.settings import Settings
 
 _TIME_MARGIN = 4
 """The factor on the estimated time. It is a judgement, to allow for a slower node."""
+_DENSE_TIME_MARGIN = 2
+"""The same on the time of a dense network, which is seldom met together with a slow node."""
 _START_UP_MINUTES = 5
 """The time added for starting Python and reading files. It is generous, for a busy disk."""
 _MEMORY_MARGIN = 1.5
@@ -100,9 +103,10 @@ def _shape(archive: ZipFile, name: str) -> tuple[int, int]:
 def runtime_minutes(work: Workload, threads: int, attempt: int) -> int:
     """Return the time to ask for, which doubles with every attempt."""
     size = work.groups * work.samples, work.taxa
-    seconds_per_fit = cpu_seconds(work.settings, *size, groups=work.groups, at_cap=True)
+    estimate = partial(cpu_seconds, work.settings, *size, groups=work.groups, at_cap=True)
+    seconds_per_fit = max(_TIME_MARGIN * estimate(), _DENSE_TIME_MARGIN * estimate(dense=True))
     seconds = work.fits * seconds_per_fit / threads
-    return math.ceil(_START_UP_MINUTES + _TIME_MARGIN * seconds / 60) * 2 ** (attempt - 1)
+    return math.ceil(_START_UP_MINUTES + seconds / 60) * 2 ** (attempt - 1)
 
 
 def memory_mb(work: Workload, attempt: int) -> int:
