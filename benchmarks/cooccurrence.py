@@ -1,6 +1,6 @@
 """The error rate of co-occurrence at a nominal 0.05, beside two simpler tests of the same sets.
 
-All rows take eight CPU minutes. All but `independent`, `series` and `trends` need the reference
+All rows take ten CPU minutes. All but `independent`, `series` and `trends` need the reference
 data.
 """
 
@@ -12,11 +12,17 @@ from itertools import product
 import numpy as np
 from scipy import stats
 
+import phylobcg
 from benchmarks import tables as two_tables
 from benchmarks.shared import harness
-from benchmarks.shared.real_data import cohort, cohort_with_design, cohort_with_subjects
+from benchmarks.shared.real_data import (
+    cohort,
+    cohort_with_design,
+    cohort_with_subjects,
+    reference_path,
+)
 from phylobcg.analysis.cooccurrence import cooccurrence
-from phylobcg.analysis.modules import find_modules
+from phylobcg.analysis.modules import LINK_FDR, find_modules
 from phylobcg.arrays import to_pairs
 from phylobcg.data.copula import normal_scores
 from phylobcg.data.design import adoption
@@ -118,6 +124,37 @@ def subjects(run):
         yield shuffled_line("mars, months in any order", mixed, samples, run)
 
 
+def wide(run):
+    """Tables of over 3,000 taxa, where only the pairs that may pass get a p-value."""
+    twins = partial(
+        cohort, "twinsuk", tree=None, min_prevalence=0.03, max_taxa=run.size(None, toy=100)
+    )
+    warming = phylobcg.load(
+        reference_path("cohorts", "warming", "table.tsv.gz"), max_taxa=run.size(None, toy=2100)
+    )
+    for label, dataset, samples, sets, design in (
+        ("warming", warming, 23, 30, {}),
+        ("warming, uneven depths", warming, 23, 10, {"new_depths": True}),
+        ("twinsuk", twins(), 40, 10, {}),
+        ("twinsuk", twins(), 100, 10, {}),
+        ("twinsuk, uneven depths", twins(), 100, 5, {"new_depths": True}),
+        ("twinsuk, families", twins(subject="family"), 100, 5, {}),
+        ("twinsuk", twins(), 400, 5, {}),
+        ("twinsuk, families", twins(subject="family"), 1000, 2, {}),
+    ):
+        levels, seeds, taxa = (FDR, LINK_FDR), run.seeds(sets), []
+        counts = np.zeros((len(levels), 2))
+        for seed in seeds:
+            shuffled, across = split_and_shuffle(dataset, samples, seed, **design)
+            layer = cooccurrence(shuffled)
+            taxa.append(len(shuffled.taxa))
+            for count, selected in zip(counts, map(layer.selected, levels), strict=True):
+                count += selected.sum(), layer.pairs.from_matrix(across)[selected].sum()
+        line = {"pairs, FDR": label, "samples": samples, "taxa": f"{np.mean(taxa):,.0f}"}
+        labels = [f"at {level}" for level in levels]
+        yield line | {"sets": len(seeds)} | pairs_and_fdr(labels, counts, len(seeds))
+
+
 def without_pairs(test, datasets):
     return sum(not test(dataset).any() for dataset in datasets)
 
@@ -211,7 +248,18 @@ def speed(run):
 
 ROWS = {
     row.__name__: row
-    for row in (shuffles, depths, subjects, independent, series, trends, visits, tables, speed)
+    for row in (
+        shuffles,
+        depths,
+        subjects,
+        wide,
+        independent,
+        series,
+        trends,
+        visits,
+        tables,
+        speed,
+    )
 }
 
 if __name__ == "__main__":
