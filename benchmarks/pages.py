@@ -65,11 +65,15 @@ def answering(page, most):
             browser.execute_cdp_cmd("Page.captureScreenshot", {"clip": corner | {"scale": 1}})
             return spent() - before
 
-        # The browser's own start is over once an empty page costs next to nothing.
+        # The browser's own start is over once it has shown a file, and idles.
+        (empty := page.with_name("empty.html")).write_text("<p>Empty</p>")
+        start = f"after {seconds(browser.get, empty.as_uri()):.2f} s for a first, empty page"
         for _ in range(20):
             if seconds(browser.execute_script, "") < 0.05:
                 break
-        yield measured("  opening", seconds(browser.get, page.as_uri()), "s", most=most)
+        yield measured(
+            "  opening", seconds(browser.get, page.as_uri()), "s", most=most, detail=start
+        )
         seconds(browser.execute_script, _SHOW_NETWORK)
         for label, script in _ACTIONS.items():
             spent = seconds(browser.execute_script, script)
