@@ -113,8 +113,8 @@ def warming(run):
         yield from timed("warming", run.fit(dataset, layer="cooccurrence"), Path(folder), 8)
 
 
-def generated(run, taxa, groups=0, **targets):
-    taxa, samples = run.size(taxa, toy=60), 100 * max(groups, 1)
+def generated(run, samples, taxa, groups=0, **targets):
+    samples, taxa = run.size((samples, taxa), toy=(100, 60))
     with tempfile.TemporaryDirectory() as folder:
         dataset = phylobcg.load(
             **generated_inputs(folder, samples, taxa, run.first_seed, "taxonomy")
@@ -132,9 +132,9 @@ def generated(run, taxa, groups=0, **targets):
 ROWS = {
     "baxter-page": baxter,
     "warming-page": warming,
-    "wide-page": lambda run: generated(run, 5_000),
-    "groups-page": lambda run: generated(run, 5_000, groups=2),
-    "widest-page": lambda run: generated(run, 20_000, most_drawing=40, most_answering=None),
+    "wide-page": lambda run: generated(run, 400, 5_000),
+    "groups-page": lambda run: generated(run, 200, 5_000, groups=2),
+    "widest-page": lambda run: generated(run, 100, 20_000, most_drawing=40, most_answering=None),
 }
 
 if __name__ == "__main__":

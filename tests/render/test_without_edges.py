@@ -6,6 +6,7 @@ import pandas as pd
 import pytest
 
 import phylobcg
+from phylobcg.data.filters.size_limits import warn_of_few_samples
 from phylobcg.drawing import draw
 from phylobcg.figure_options import FigureOptions
 from tests.networks import make_network, with_guilds
@@ -62,7 +63,10 @@ def test_a_comparison_opens_on_each_groups_cooccurrence(show, comparison, tmp_pa
 
 
 def test_a_page_without_any_pair_or_module_says_so(show):
-    page = show(phylobcg.fit(make_network(tree=False).dataset, layer="cooccurrence", fdr=0.001))
+    dataset = make_network(tree=False).dataset
+    warn_of_few_samples(len(dataset.samples), dataset.provenance.notes)
+    page = show(phylobcg.fit(dataset, layer="cooccurrence", fdr=0.001))
+    assert_only_the_notice_speaks_of_edges(page)
     assert "No pair co-occurs" in page.one("#cooccurrence-finding").text
     assert page.one("#nothing-drawn").is_displayed()
 

@@ -1,15 +1,18 @@
 """A graph as its adjacency matrix and as its list of edges."""
 
+from typing import TypeAlias
+
 import numpy as np
+from numpy.typing import NDArray
 from scipy import sparse
 
 from phylobcg.arrays import Booleans, Integers
 
-Adjacency = sparse.csr_array | Booleans
+Adjacency: TypeAlias = sparse.csr_array | Booleans
 """A symmetric matrix that marks the edges. That of a wide table must be sparse."""
 
 
-def adjacency_of(ends: Integers, nodes: int) -> sparse.csr_array:
+def adjacency_of(ends: NDArray[np.integer], nodes: int) -> sparse.csr_array:
     """Return the matrix of the edges x 2 `ends`."""
     rows, columns = np.concatenate([ends, ends[:, ::-1]]).T
     return sparse.csr_array((np.ones(len(rows), dtype=bool), (rows, columns)), shape=(nodes, nodes))

@@ -26,7 +26,7 @@ def betweenness(selected: Adjacency) -> Floats:
     linked, ends = np.unique(edges_of(selected), return_inverse=True)
     graph = rx.PyGraph()
     graph.add_nodes_from(linked.tolist())
-    graph.add_edges_from_no_data(list(map(tuple, ends.reshape(-1, 2).tolist())))
+    graph.add_edges_from_no_data([(one, other) for one, other in ends.reshape(-1, 2).tolist()])
     # The threshold keeps rustworkx on one thread, so that it never exceeds --cores.
     paths = rx.betweenness_centrality(graph, normalized=False, parallel_threshold=size + 1)
     ordered_pairs = np.zeros(size)

@@ -22,6 +22,8 @@ from phylobcg.support.wording import counted
 
 _ASSETS = Path(__file__).with_name("assets")
 _FILES_OF_EVERY_FIT = ("edges.tsv", "network.npz", "fit.npz")
+_NOTES_ON_EDGES = ("few_samples", "no_tree")
+"""The codes of the input's notes that speak only of the edges and their prior."""
 _SHARED_SCRIPTS = (
     "shared",
     "colours",
@@ -94,7 +96,8 @@ def _notes_by_place(contents: Contents) -> dict[str, list[Note]]:
 
     The method's notes bear on the result, so they stand in the header with all warnings.
     """
-    all_notes = contents["summary.json"]["notes"]
+    left_out = () if contents.has_edges else _NOTES_ON_EDGES
+    all_notes = [note for note in contents["summary.json"]["notes"] if note.code not in left_out]
     of_method = by_group(contents.levels, [fit.notes for fit in contents.networks])
     references = contents.first.dataset.references
     of_references = [note for reference in references for note in reference.notes]
