@@ -61,6 +61,18 @@ def test_the_page_opens_with_the_test(show):
     assert "tested by permuting samples" in methods and "censoring. " in methods
 
 
+def test_the_page_says_when_only_the_prevalent_taxa_were_compared(show):
+    comparison = with_a_guild(make_comparison())
+    analyses = comparison.analyses
+    analyses.results["whole_network"] = replace(analyses.whole_network, most_taxa=14_000)
+    analyses.results["topology"] = replace(analyses.topology, most_taxa=2_000)
+    page = show(comparison)
+    assert "test of the 14,000 most prevalent taxa" in page.one("#whole-network").text
+    assert "the 2,000 most prevalent taxa" in page.one("#topology").text
+    methods = page.one("#methods-text").text
+    assert "at most 14,000 taxa" in methods and "the 2,000 most prevalent taxa" in methods
+
+
 def test_groups_tsv_is_the_table_of_python(tmp_path):
     comparison = with_a_guild(make_comparison())
     comparison.write(tmp_path)

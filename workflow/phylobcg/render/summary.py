@@ -201,6 +201,7 @@ def _comparison_figures(
         "levels": joint.levels,
         "whole_network": asdict(joint.analyses.whole_network),
         "topology_differs": joint.analyses.topology.differing,
+        "topology_most_taxa": joint.analyses.topology.most_taxa,
         **(_difference_figures(contents, joint, groups) if joint.has_edges else {}),
         "converged": joint.converged,
         "kept": groups[0]["kept"] | {"samples": sum(group["kept"]["samples"] for group in groups)},

@@ -13,7 +13,8 @@ def verdict(test: WholeNetwork) -> tuple[str, str]:
     levels = list(dict.fromkeys(level for pair in test.pairs for level in pair.levels))
     names = f"{', '.join(levels[:-1])} and {levels[-1]}"
     names = names if len(levels) <= _MOST_NAMED else f"the {len(levels)} groups"
-    evidence = f"(permutation test, p = {p_text(test.p_value)})"
+    scope = f" of the {test.most_taxa:,} most prevalent taxa" if test.most_taxa else ""
+    evidence = f"(permutation test{scope}, p = {p_text(test.p_value)})"
     if test.smallest_p_value > LEVEL:
         return (
             f"There are too few {test.permuted} to test whether the networks of {names} differ.",
