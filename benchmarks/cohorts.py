@@ -10,7 +10,6 @@ from scipy.stats import norm
 
 from benchmarks.shared import harness
 from benchmarks.shared.real_data import cohort
-from phylobcg.arrays import to_pairs
 from phylobcg.data.copula import normal_scores
 from phylobcg.data.subsets import with_samples
 from phylobcg.estimates.selection import select_edges
@@ -34,7 +33,7 @@ def fit_half(dataset, hidden_factors, run):
         residual = chain.state.graph.covariance[:p, :p] * np.mean(1 / latent.weights)
         covariances.append(residual + effects @ effects.T)
     selected = select_edges(edge_probabilities([chain]), 0.05)
-    return selected, to_pairs(partial_correlations([chain])), np.mean(covariances, axis=0)
+    return selected, partial_correlations([chain]), np.mean(covariances, axis=0)
 
 
 def held_out_r2(covariance, dataset):

@@ -2,6 +2,7 @@
 
 from bisect import bisect_right
 from collections.abc import Sequence
+from dataclasses import replace
 from math import inf
 
 from phylobcg.layer_choice import settings_for
@@ -37,6 +38,8 @@ def sweep_ms(sampler: str, samples: int, taxa: int, *, dense: bool = False) -> f
     The coefficients are set from measured sweeps, in units of a table of 106 samples and 50 taxa.
     """
     size, length = taxa / 50, samples / 106
+    if sampler == "local":
+        return 1 + size * (0.3 + 0.28 * length)
     if sampler == "sparse":
         graph = 0.18 * size**2 if samples <= SMALL_STUDY else 0.125 * size**2 + 0.0056 * size**3
         graph *= _WITH_DENSE_NETWORK if dense else 1
@@ -90,6 +93,9 @@ def megabytes(settings: Settings, samples: int, taxa: int, *, groups: int = 1) -
     The draws for the intervals take a fixed amount from about 250 taxa to 1,000, and twice that in
     a comparison.
     """
+    if settings.has_edges and settings.is_approximate:
+        chains_mb = (settings.chains + 1) * taxa * (30_000 + 60 * samples) / 1e6
+        return chains_mb + megabytes(replace(settings, layer="cooccurrence"), samples, taxa)
     if not settings.has_edges:
         listed = groups * taxa**2 / 2 * (_LISTED_SHARE if taxa > WIDE_TABLE else 1)
         return _START_UP_MB + (200 * listed + 120 * samples * taxa) / 1e6

@@ -93,7 +93,7 @@ METHODS = {
         "#000000",
         engine="adaptive",
         edge_prior="learned",
-        samplers=("sparse", "block", "collapsed"),
+        samplers=("sparse", "block", "collapsed", "local"),
         hyperparameters=_ADAPTIVE,
         uses_tree=True,
         positions=True,

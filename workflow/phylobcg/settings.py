@@ -66,13 +66,17 @@ class Lengths(NamedTuple):
     max_draws: int | None
 
 
-def default_cap(samples: int, taxa: int, groups: int = 1, *, strict: bool = False) -> int:
+def default_cap(
+    samples: int, taxa: int, groups: int = 1, *, strict: bool = False, local: bool = False
+) -> int:
     """Return the default `max_draws`, which falls as the work of a sweep grows.
 
     The `groups` of a comparison share the samples. A seed's result depends on the cap, so it
     follows neither the clock nor the timings of `cost`.
     """
     work = taxa * ((3 * groups - 2) * taxa + samples // 2)
+    if local:  # Apart from its samples, a taxon costs the local sampler as much as 150 of them.
+        work = 2 * taxa * (samples + 150)
     draws = min(_MOST_WORK // work // 100 * 100, _MOST_DRAWS)
     return max(draws, FIRST_LOOK["strict" if strict else "network"])
 
@@ -89,8 +93,8 @@ class Settings:
     seed: int = flag(0, whole(0), "The same seed gives the same result.")
     sampler: str | None = _chain(
         None,
-        one_of("NAME", "sparse", "block", "collapsed"),
-        "sparse (adaptive only), block or collapsed.",
+        one_of("NAME", "sparse", "block", "collapsed", "local"),
+        "block or collapsed; for adaptive also sparse, or local, which is approximate but fast.",
     )
     rescale: bool | None = _chain(
         None, SWITCH, "Rescale in each sweep, as the published sampler does."
@@ -174,11 +178,16 @@ class Settings:
 
     def lengths_for(self, samples: int, taxa: int, groups: int) -> Lengths:
         """Return the chains' lengths. Given a cap, any method samples until it converges."""
-        cap = default_cap(samples, taxa, groups, strict=self.strict)
+        cap = default_cap(samples, taxa, groups, strict=self.strict, local=self.is_approximate)
         default = Lengths(300, None, cap) if self.abilities.converges else Lengths(500, 5000, None)
         burn_in = default.burn_in if self.burn_in is None else self.burn_in
         draws = self.draws or (None if self.max_draws else default.draws)
         return Lengths(burn_in, draws, None if draws else self.max_draws or default.max_draws)
+
+    @property
+    def is_approximate(self) -> bool:
+        """Whether the sampler is the local one, which only approximates the posterior."""
+        return self.sampler == "local"
 
     @property
     def column_update(self) -> str:

@@ -45,7 +45,7 @@ def test_the_record_equals_what_every_draw_would_give(dataset, draws):
     step = next(k for k in 2 ** np.arange(9) if draws <= 8 * k)
 
     assert_allclose(edge_probabilities([chain]), np.mean(inclusions, axis=0))
-    assert_allclose(to_pairs(partial_correlations([chain])), as_partial(np.mean(precisions, 0)))
+    assert_allclose(partial_correlations([chain]), as_partial(np.mean(precisions, 0)))
     assert_array_equal(posterior.traces["edge_count"][0], counts)
     thinned = [as_partial(precision) for precision in precisions[::step]]
     assert_allclose(posterior.partial_correlation_draws[0], thinned, rtol=1e-6)

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from phylobcg.arrays import Floats
+from phylobcg.arrays import Floats, Integers
 from phylobcg.errors import DivergenceError
 from phylobcg.model.record import BatchSums, Record
 from phylobcg.support.streams import derive_seed
@@ -47,6 +47,10 @@ class Chain(ABC):
     """The matrix made from the tree that the state refers to. All chains of a fit share it."""
     traced: dict[str, int]
     """The column in a record's traces of each scalar that the model has."""
+    listed_pairs: tuple[Integers, Integers] | None = None
+    """The sources and the targets of the only pairs that can be edges, or None if all can. Sums
+    over draws then have an entry for each of them, in place of a p x p matrix. The sum of Ω has
+    its diagonal before those."""
     position_tables: Floats | None = None
     """For a model with latent positions, the number of each taxon's table."""
     agreement: tuple[NDArray, NDArray] | None = None
@@ -99,8 +103,8 @@ class Chain(ABC):
         """Return the draws of a group's factors, or None if the model has no factor."""
         return None
 
-    def independent_residuals(self, group: int) -> tuple[Floats, Floats] | None:
-        """Return the last draw of the p x n residuals and of Ω, for a check of independence.
+    def independent_residuals(self, group: int) -> Floats | None:
+        """Return the last draw of the p x n residuals, whitened by Ω, for a check of independence.
 
         The result is None if the model has no residuals, or already allows for dependent samples.
         """

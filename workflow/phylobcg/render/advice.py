@@ -1,5 +1,7 @@
 """How much a fit could show, and what the summary, the page and the command suggest next."""
 
+from math import comb
+
 from phylobcg.analysis.power import detectable_partial_correlation
 from phylobcg.data.dataset import named_covariates
 from phylobcg.methods import DEFAULT_METHOD
@@ -26,7 +28,7 @@ def detectable_edge(fit: Fit) -> float | None:
         return None
     factors = fit.posterior and fit.posterior.factors
     terms = len(named_covariates(fit.dataset)) + (len(factors.variance_share) if factors else 0)
-    density = float(fit.estimates.probability.mean())
+    density = float(fit.estimates.probability.sum()) / comb(len(fit.taxa), 2)
     return detectable_partial_correlation(fit.dataset, terms, density, fit.settings.fdr)
 
 

@@ -24,8 +24,10 @@ def batches_of(batch_sums: BatchSums, draws: int) -> list[Batch]:
     complete, rest = divmod(draws, size)
     batches = [Batch(sums, size) for sums in batch_sums.batches[:complete]]
     if rest:
-        sums = batch_sums.current[:, : len(batch_sums.current)]
-        batches.append(Batch(to_pairs(sums + sums.T) / 2, rest))
+        sums = batch_sums.current
+        if sums.ndim == 2:
+            sums = to_pairs(sums[:, : len(sums)] + sums[:, : len(sums)].T) / 2
+        batches.append(Batch(sums, rest))
     return batches
 
 

@@ -17,6 +17,7 @@ from phylobcg.inference.bayesian.engines import engine_of
 from phylobcg.inference.bayesian.plan import Plan
 from phylobcg.model.adaptive import linking
 from phylobcg.model.chain import Chain
+from phylobcg.model.local import kinship, pair_lists, screening
 from phylobcg.settings import Settings
 from phylobcg.support.imports import logic_digest, source_files
 from phylobcg.support.storage import (
@@ -46,6 +47,7 @@ def fingerprint(datasets: Sequence[Dataset], settings: Settings, plan: Plan) -> 
     sampler = engine_of(settings).chain_class.__module__
     # These make the problem, and so decide the draws, though the sampler does not import them.
     setup = [problems, linking, design, subjects]
+    setup += [screening, pair_lists, kinship] if settings.is_approximate else []
     setup += [timeline, trends] if datasets[0].times else []
     code = logic_digest([*(str(module.__file__) for module in setup), *source_files(sampler)])
     choices = [settings.method, settings.seed, settings.chains, settings.density, asdict(plan)]
@@ -54,7 +56,12 @@ def fingerprint(datasets: Sequence[Dataset], settings: Settings, plan: Plan) -> 
         tables = [(table.scale, table.stop) for table in dataset.tables]
         samples = [dataset.subjects, dataset.times, dataset.time_unit, dataset.unseen]
         digest.update(json.dumps([dataset.values.shape, samples, tables]).encode())
+        if settings.is_approximate:  # Its kinship comes from the tree, and a wide table has no H.
+            digest.update(json.dumps([dataset.newick, dataset.taxa]).encode())
         references = [reference.scores for reference in dataset.references]
+        references += [
+            reference.listed for reference in dataset.references if settings.is_approximate
+        ]
         for array in (
             dataset.abundance,
             dataset.values,

@@ -28,11 +28,10 @@ _MOST_EXAMINED = 1000
 """Only so many samples are compared with all others, which keeps the memory linear in n."""
 
 
-def look_dependent(residual: Floats, precision: Floats) -> bool:
-    """Return whether the samples of these p x n residuals look dependent."""
+def look_dependent(residual: Floats) -> bool:
+    """Return whether the samples of these whitened p x n residuals look dependent."""
     taxa, samples = residual.shape
-    directions = np.linalg.cholesky(precision).T @ residual
-    directions /= np.linalg.norm(directions, axis=0) + 1e-300
+    directions = residual / (np.linalg.norm(residual, axis=0) + 1e-300)
     examined = np.arange(0, samples, -(-samples // _MOST_EXAMINED))
     cosines = directions[:, examined].T @ directions
     cosines[range(len(examined)), examined] = 0
@@ -47,7 +46,7 @@ def dependence_notes(dataset: Dataset, chain: Chain, number: int) -> list[Note]:
     """Return the warning, if any, for the group with this number in the chain's last draw."""
     overruled = dataset.provenance.options.get("overruled")
     last_draw = None if overruled else chain.independent_residuals(number)
-    if last_draw is None or not look_dependent(*last_draw):
+    if last_draw is None or not look_dependent(last_draw):
         return []
     text = (
         "the samples look dependent, so expect false edges. Many resemble another more "

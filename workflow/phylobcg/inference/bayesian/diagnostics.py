@@ -5,7 +5,6 @@ from collections.abc import Sequence
 import numpy as np
 
 from phylobcg.arrays import Floats
-from phylobcg.estimates.estimates import Pairs
 from phylobcg.estimates.posterior import Diagnostics
 from phylobcg.inference.bayesian.batch_means import joined, probabilities, standard_errors
 from phylobcg.inference.bayesian.plan import Plan
@@ -13,6 +12,7 @@ from phylobcg.inference.bayesian.posterior_means import (
     difference_batches,
     edge_batches,
     edge_probabilities,
+    pairs_of,
     partial_correlations,
     sign_probabilities,
     traces,
@@ -70,8 +70,7 @@ def diagnose(chains: Sequence[Chain], plan: Plan, group: int = 0) -> Diagnostics
 def _signed_shares(chains: Sequence[Chain], group: int) -> Floats:
     """Return each pair's probability of its reported sign, given that it is an edge."""
     partial, probability = partial_correlations(chains, group), edge_probabilities(chains, group)
-    pairs = Pairs.every(len(partial))
-    signed = sign_probabilities(chains, pairs, probability, pairs.from_matrix(partial), group)
+    signed = sign_probabilities(chains, pairs_of(chains[0]), probability, partial, group)
     return signed / np.maximum(probability, 1e-300)
 
 

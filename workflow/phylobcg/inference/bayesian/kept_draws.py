@@ -43,7 +43,7 @@ def summarise(chains: Sequence[Chain], diagnostics: Diagnostics, group: int = 0)
     """Return a group's `Posterior`. The chains must not be advanced afterwards."""
     draws = _gathered_draws(chains, group)
     first, records = chains[0], [chain.records[group] for chain in chains]
-    taxa, positions = len(records[0].precision), None
+    taxa, positions = records[0].strengths.shape[1], None
     factors = mean_factors(chains, group)
     if (table := first.position_tables) is not None:
         positions = np.concatenate(

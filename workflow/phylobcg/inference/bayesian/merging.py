@@ -12,6 +12,7 @@ from phylobcg.inference.bayesian.method_notes import notes_on
 from phylobcg.inference.bayesian.posterior_means import (
     edge_batches,
     edge_probabilities,
+    pairs_of,
     partial_correlations,
     sign_probabilities,
 )
@@ -24,7 +25,7 @@ def merge(
     prepared: Prepared, chains: Sequence[Chain], diagnoses: Sequence[Diagnostics]
 ) -> list[Network]:
     """Return each group's network. `diagnoses` has each group's last diagnostics."""
-    pairs = Pairs.every(len(prepared.datasets[0].taxa))
+    pairs = pairs_of(chains[0])
     return [_network(prepared, chains, pairs, *numbered) for numbered in enumerate(diagnoses)]
 
 
@@ -37,7 +38,7 @@ def _network(
     density = settings.density if settings.abilities.needs_density else None
     notes = notes_on(dataset, settings) + dependence_notes(dataset, chains[0], group)
     probability, signed = edge_probabilities(chains, group), None
-    partial = pairs.from_matrix(partial_correlations(chains, group))
+    partial = partial_correlations(chains, group)
     if settings.abilities.signs:
         signed = sign_probabilities(chains, pairs, probability, partial, group)
     runs = edge_batches(chains, group)
@@ -46,12 +47,15 @@ def _network(
     errors = standard_errors(joined(runs)) if is_published else cautious_errors(runs)
     posterior = summarise(chains, diagnostics, group)
     lower, upper = interval(posterior.partial_correlation_draws)
+    approximation = (
+        {"approximate": True, "candidates": len(pairs)} if settings.is_approximate else {}
+    )
     return Network(
         dataset=dataset,
         settings=settings,
         estimates=Estimates(pairs, probability, partial, None, signed, lower, upper, errors),
         posterior=posterior,
         sampling_seconds=sum(chain.seconds for chain in chains),
-        details=asdict(plan) | {"hyperparameters": used, "density": density},
+        details=asdict(plan) | {"hyperparameters": used, "density": density} | approximation,
         notes=notes,
     )

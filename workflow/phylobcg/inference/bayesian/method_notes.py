@@ -11,13 +11,20 @@ from phylobcg.model.published.problem import TWIN_BRANCH, twin_tips
 from phylobcg.notes import Note
 from phylobcg.settings import Settings
 
+_APPROXIMATE = Note(
+    "approximate_sampler",
+    "The local sampler is approximate. It weighs each pair against its taxa's neighbours alone, "
+    "and gives the probability 0 to the pairs that it screened out. On real data expect somewhat "
+    "fewer edges than from the exact sampler, and lower strengths.",
+)
+
 
 def notes_on(dataset: Dataset, settings: Settings) -> list[Note]:
     """Return the notes on how a Bayesian method uses this data set and these settings."""
     notes = design_notes(dataset)
     notes += [] if settings.abilities.adjusts else _unadjusted_notes(dataset, settings)
     notes += [note for reference in dataset.references for note in reference.notes]
-    return notes + _prior_notes(dataset, settings)
+    return notes + [_APPROXIMATE] * settings.is_approximate + _prior_notes(dataset, settings)
 
 
 def _prior_notes(dataset: Dataset, settings: Settings) -> list[Note]:
@@ -29,7 +36,7 @@ def _prior_notes(dataset: Dataset, settings: Settings) -> list[Note]:
         text = f"{name} has no {', '.join(unused)}, so the value given has no effect."
         notes.append(Note("hyperparameters_unused", text))
     correlation = dataset.tree_correlation
-    if method.uses_tree and correlation is None:
+    if method.uses_tree and not dataset.has_kinship:
         text = "Fitted without phylogeny: all taxa count as equally unrelated."
         notes.append(Note("no_phylogeny", text))
     # The paper's positions need H⁻¹, which coinciding tips would make singular.

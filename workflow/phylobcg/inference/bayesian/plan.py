@@ -36,6 +36,8 @@ class Plan:
         return FIRST_LOOK[self.criteria]
 
 
+_EXACT_ZEROS = ("sparse", "local")
+"""The samplers in which an absent edge is exactly zero."""
 _PRIOR_DEFAULTS = {"learned": {"tree_scale_shape": 3, "tree_scale_rate": 6}}
 """By `Method.edge_prior`, the defaults that differ from the paper's. Its vague prior on σ² leaves
 the posterior all but improper, and chains drift."""
@@ -90,12 +92,13 @@ def _hyperparameters(settings: Settings) -> Hyperparameters:
     if "spike_variance" not in method.hyperparameters:
         return priors
     spike = settings.hyperparameters.get("spike_variance")
-    if spike is not None and (spike == 0) != (sampler == "sparse"):
+    has_exact_zeros = sampler in _EXACT_ZEROS
+    if spike is not None and (spike == 0) != has_exact_zeros:
         raise InputError(
-            f"--sampler {sampler} cannot be used with a spike_variance of {spike}: sparse needs 0, "
-            "and the others a positive one. Leave out one of the two settings."
+            f"--sampler {sampler} cannot be used with a spike_variance of {spike}: sparse and "
+            "local need 0, and the others a positive one. Leave out one of the two settings."
         )
-    spike = 0.0 if sampler == "sparse" else spike or defaults.spike_variance
+    spike = 0.0 if has_exact_zeros else spike or defaults.spike_variance
     return replace(priors, spike_variance=spike)
 
 
@@ -108,7 +111,12 @@ def plan_for(dataset: Dataset, settings: Settings, others: Sequence[Dataset] = (
             f"--method: {settings.method} fits a single table of abundances. "
             "Use adaptive for several tables or for continuous values."
         )
-    if plan.sampler != "sparse" and (others or len(dataset.tables) > 1):
+    if settings.is_approximate and others:
+        raise InputError(
+            "--sampler: local fits one network, and cannot compare groups. Leave it out, or fit "
+            "each group with --where."
+        )
+    if plan.sampler not in _EXACT_ZEROS and (others or len(dataset.tables) > 1):
         raise InputError(
             "--sampler: only adaptive's sparse sampler fits several tables or groups. "
             "Leave out --method, --sampler and any spike_variance."

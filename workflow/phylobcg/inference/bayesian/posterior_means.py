@@ -11,6 +11,14 @@ from phylobcg.model.chain import Chain
 from phylobcg.model.record import filled_rows
 
 
+def pairs_of(chain: Chain) -> Pairs:
+    """Return the pairs that the chain's sums are of."""
+    taxa = chain.records[0].strengths.shape[1]
+    if chain.listed_pairs is None:
+        return Pairs.every(taxa)
+    return Pairs(taxa, *(end.astype(np.int32) for end in chain.listed_pairs))
+
+
 def traces(chains: Sequence[Chain], group: int = 0) -> dict[str, Floats]:
     """Return the trace of each of the model's scalars, as chains x kept draws."""
     stacked = np.stack([filled_rows(chain.records[group].traces, chain.draws) for chain in chains])
@@ -41,13 +49,15 @@ def agreement(chains: Sequence[Chain]) -> tuple[Floats, Floats]:
 
 
 def partial_correlations(chains: Sequence[Chain], group: int = 0) -> Floats:
-    """Return −ω_jk / sqrt(ω_jj ω_kk) of the posterior mean of Ω."""
+    """Return each pair's −ω_jk / sqrt(ω_jj ω_kk) of the posterior mean of Ω."""
     precision = np.sum([chain.records[group].precision for chain in chains], axis=0)
-    precision = precision[:, : len(precision)]
-    scale = np.sqrt(np.diag(precision))
-    partial = 0.0 - precision / np.outer(scale, scale)
-    np.fill_diagonal(partial, 0.0)
-    return partial
+    pairs = pairs_of(chains[0])
+    if precision.ndim == 2:
+        diagonal, entries = np.diag(precision), pairs.from_matrix(precision)
+    else:
+        diagonal, entries = np.split(precision, [pairs.taxon_count])
+    scale = np.sqrt(diagonal)
+    return 0.0 - entries / (scale[pairs.source] * scale[pairs.target])
 
 
 def sign_probabilities(
@@ -57,7 +67,9 @@ def sign_probabilities(
     draws = sum(chain.draws for chain in chains)
     by_chain = (part for chain in chains if (part := chain.sign_sums(group)) is not None)
     sums = np.asarray(sum(by_chain))
+    if sums.ndim == 2:
+        sums = (pairs.from_matrix(sums) + pairs.from_matrix(sums.T)) / 2
     # An entry of Ω and its partial correlation have opposite signs.
-    mean_sign = -(pairs.from_matrix(sums) + pairs.from_matrix(sums.T)) / (2 * draws)
+    mean_sign = -sums / draws
     along = np.where(partial == 0, np.abs(mean_sign), np.sign(partial) * mean_sign)
     return np.clip((probability + along) / 2, 0, probability)

@@ -1,5 +1,6 @@
 """The first step of a fit: all that its chains share. Each can then run anywhere."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass
 from functools import cached_property
@@ -27,9 +28,9 @@ _KEPT_VALUES = 2**25
 """The partial correlations that a fit keeps between those limits: 128 MB in single precision."""
 
 
-def draws_to_keep(taxa: int, chains: int, groups: int = 1) -> int:
-    """Return how many draws of a group's matrices each chain has room for: a power of two."""
-    pairs = taxa * (taxa - 1) // 2 * -(-groups // 2)
+def draws_to_keep(pairs: int, chains: int, groups: int = 1) -> int:
+    """Return how many draws of a group's pairs each chain has room for: a power of two."""
+    pairs *= -(-groups // 2)
     in_all = min(max(_KEPT_VALUES // pairs, _FEWEST_KEPT), _MOST_KEPT)
     return 2 ** max((in_all // chains).bit_length() - 1, 1)
 
@@ -57,9 +58,10 @@ class Prepared:
 
     def new_chain(self, number: int) -> Chain:
         """Return a chain at its start. Chains are numbered from 0."""
-        kept = draws_to_keep(len(self.datasets[0].taxa), self.settings.chains, len(self.datasets))
-        chain_class = engine_of(self.settings).chain_class
-        return chain_class(self.problem, self.settings.seed, number, self.plan.burn_in, kept)
+        engine, taxa = engine_of(self.settings), len(self.datasets[0].taxa)
+        pairs = engine.listed_pairs(self.problem) if engine.listed_pairs else math.comb(taxa, 2)
+        kept = draws_to_keep(pairs, self.settings.chains, len(self.datasets))
+        return engine.chain_class(self.problem, self.settings.seed, number, self.plan.burn_in, kept)
 
     def save(self, path: str | Path) -> None:
         members: dict[str, NDArray] = {}

@@ -10,11 +10,16 @@ from phylobcg.data.copula import normal_scores
 from phylobcg.data.dataset import Dataset, refuse_one_column
 from phylobcg.data.design.design import Design
 from phylobcg.data.reference import Reference
+from phylobcg.formats.trees.newick import read_tree_text
 from phylobcg.inference.bayesian.plan import Plan
 from phylobcg.model.adaptive import problem as adaptive
 from phylobcg.model.adaptive.gradients import find_gradients, pooled_scores
 from phylobcg.model.adaptive.linking import link
 from phylobcg.model.adaptive.swaps import find_partners
+from phylobcg.model.local import problem as local
+from phylobcg.model.local.kinship import Kinship, kinship_on, unrelated
+from phylobcg.model.local.pair_lists import PriorKnowledge, pair_list
+from phylobcg.model.local.screening import with_candidates
 from phylobcg.model.published import problem as published
 from phylobcg.model.published.state import EdgePriorKind
 from phylobcg.settings import Settings
@@ -60,6 +65,30 @@ def adaptive_problem(datasets: Sequence[Dataset], plan: Plan) -> adaptive.Proble
     return adaptive.Problem(
         groups, tree, priors, plan.sampler, gradients, partners, len(references), links
     )
+
+
+def local_problem(dataset: Dataset, plan: Plan) -> local.Problem:
+    (group,), links = _groups_and_links(Design(dataset), plan)
+    sizes = [table.stop - table.start for table in dataset.tables]
+    dimension = plan.hyperparameters.latent_dimension
+    known = PriorKnowledge.of(sizes, kinship_of(dataset), dataset.references, dimension)
+    gradients = find_gradients(pooled_scores([group]), plan.hidden_factors)
+    pairs = pair_list(np.zeros(0, dtype=np.int64), known, np.random.default_rng(0))
+    counts = known.block_count, len(dataset.references)
+    problem = local.Problem((group,), links, plan.hyperparameters, gradients, pairs, *counts)
+    return with_candidates(problem, known)
+
+
+def kinship_of(dataset: Dataset) -> Kinship:
+    """Return the kinship on the data set's tree, or else from an H that a program has given it."""
+    if dataset.newick is not None:
+        name = "the data set's tree"
+        tree = read_tree_text(dataset.newick, name, []).with_usable_lengths(name, [])
+        taxa = set(dataset.taxa)
+        tips = {tip: tree.labels[tip] for tip in tree.tips() if tree.labels[tip] in taxa}
+        return kinship_on(tree.pruned(tips), dataset.taxa)
+    kinship, correlation = unrelated(len(dataset.taxa)), dataset.tree_correlation
+    return kinship if correlation is None else kinship._replace(between=lambda *at: correlation[at])
 
 
 def _groups_and_links(

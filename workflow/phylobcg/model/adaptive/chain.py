@@ -11,37 +11,31 @@ from phylobcg.model.adaptive.group_counts import (
     note_agreement,
     note_edges,
 )
-from phylobcg.model.adaptive.mean import hidden_loadings
+from phylobcg.model.adaptive.latent_chain import LatentChain
 from phylobcg.model.adaptive.patterns import COMMON
 from phylobcg.model.adaptive.problem import Problem
-from phylobcg.model.adaptive.series import factors_by_sample, parameters
 from phylobcg.model.adaptive.sparse_precision import new_sparse_precision
 from phylobcg.model.adaptive.start import initial_state
-from phylobcg.model.adaptive.state import SHARED, part_of
+from phylobcg.model.adaptive.state import SHARED, State, part_of
 from phylobcg.model.adaptive.sweep import sweep, sweep_without_edges
 from phylobcg.model.adaptive.workspace import Workspace
-from phylobcg.model.chain import LARGEST_PRECISION, Chain, FactorDraws, Mapper
+from phylobcg.model.chain import LARGEST_PRECISION, Mapper
 from phylobcg.model.numerics.blocks import add_to
-from phylobcg.model.record import (
-    add_to_batches,
-    filled_rows,
-    new_batch_sums,
-    new_record,
-    record_draw,
-    slot_for,
-)
+from phylobcg.model.record import add_to_batches, new_batch_sums, new_record, record_draw
 
 _FACTOR_DRAWS = 64
 """The most draws of the hidden factors that a chain keeps. Only their mean is reported, so few are
 enough."""
 
 
-class AdaptiveChain(Chain):
+class AdaptiveChain(LatentChain):
+    problem: Problem
+    state: State
     agreement: Agreement
 
     def __init__(self, problem: Problem, seed: int, number: int, burn_in: int, kept: int) -> None:
-        super().__init__(seed, number, burn_in)
-        self.problem, self.basis, taxa = problem, problem.tree.root, problem.taxa
+        super().__init__(problem, seed, number, burn_in, _FACTOR_DRAWS)
+        self.basis, taxa = problem.tree.root, problem.taxa
         self.position_tables = problem.tree.table[:taxa]
         self.edgeless_sweeps = burn_in // 10 if problem.is_small_study else 0
         self.state = initial_state(problem, dense_start=number % 2 == 0, rng=self.rng)
@@ -53,11 +47,6 @@ class AdaptiveChain(Chain):
         self.agreement = new_agreement(len(problem.groups), taxa)
         self._sign_sums = np.zeros_like(self.workspace.sparse.expected_signs)
         """The sum over draws of `SparseWork.expected_signs`."""
-        self.factor_draws = [
-            np.zeros((_FACTOR_DRAWS, problem.factors * (taxa + group.samples)))
-            for group in problem.groups
-        ]
-        """For each group, draws of [Λ Fᵀ], which has a row for each hidden factor."""
 
     def run(self, stop: int) -> int:
         for number in range(self.draws, stop):
@@ -92,23 +81,15 @@ class AdaptiveChain(Chain):
 
     def _scalars(self, g: int, edges: int) -> dict[str, float]:
         """Return group g's traced scalars. The slab and the intercept are the first table's."""
-        (latents, graph, prior, series), slope = self.state, self.problem.tree.slope_index
+        (latents, graph, prior, _), slope = self.state, self.problem.tree.slope_index
         scalars = {
             "edge_count": edges,
             "slab_variance": graph.slab_variances[0],
             "tree_scale": prior.tree_scale[0],
             "intercept": prior.point[slope + 1],
             "tree_slope": prior.point[slope],
-            "tail_degrees": latents[g].degrees_of_freedom[0],
         }
-        for i in range(self.problem.references):
-            scalars[f"reference_weight_{i + 1}"] = prior.point[self.problem.tree.weights_index + i]
-        if any(group.has_repeats for group in self.problem.groups):
-            scalars["subject_variance"] = latents[g].subject_variance[0]
-        if series and (links := self.problem.links):
-            variance, share, memory = parameters(series.point, links)
-            scalars |= {"subject_variance": variance} if links.has_subjects else {}
-            scalars |= {"fading_share": share, "memory": memory} if links.has_times else {}
+        scalars |= self._shared_scalars(g, prior.point[self.problem.tree.weights_index :])
         if len(latents) > 1:
             alike = COMMON if len(latents) > 2 else SHARED
             scalars["differing_share"] = 1 - graph.state_shares[alike - 1]
@@ -118,14 +99,11 @@ class AdaptiveChain(Chain):
         (latents, graph, prior, _), inclusion = self.state, self.workspace.sparse.inclusion
         if len(latents) > 2:
             note_edges(graph, self.workspace.sparse)
-        for g, group in enumerate(self.problem.groups):
+        for g in range(len(latents)):
             trace = np.array(list(self._scalars(g, edges[g]).values()))
             matrices = part_of(graph.precision, g), part_of(inclusion, g), prior.positions
             record_draw(draw, *matrices, trace, self.records[g])
-            if self.problem.factors and (slot := slot_for(self.factor_draws[g], draw)) >= 0:
-                loadings = hidden_loadings(latents[g])
-                factors = factors_by_sample(self.state, self.problem, g)[len(group.slopes) :]
-                self.factor_draws[g][slot] = np.hstack([loadings.T, factors]).ravel()
+            self._keep_factors(draw, g)
         add_to(self._sign_sums, self.workspace.sparse.expected_signs)
         if self.differences:
             add_to_batches(draw, part_of(inclusion, len(latents)), self.differences)
@@ -134,21 +112,9 @@ class AdaptiveChain(Chain):
     def sign_sums(self, group: int) -> Floats:
         return part_of(self._sign_sums, group)[: self.problem.taxa, : self.problem.taxa]
 
-    def factors(self, group: int) -> FactorDraws | None:
-        data, taxa, hidden = self.problem.groups[group], self.problem.taxa, self.problem.factors
-        if not len(data.slopes) + hidden:
-            return None
-        draws = filled_rows(self.factor_draws[group], self.draws)
-        draws = draws.reshape(len(draws), hidden, taxa + data.samples)
-        scores = self.state.latents[group].scores[:taxa, : data.samples]
-        return FactorDraws(data.slopes, data.scales, draws, scores.var(axis=1).sum())
-
-    def independent_residuals(self, group: int) -> tuple[Floats, Floats] | None:
-        data, taxa = self.problem.groups[group], self.problem.taxa
-        if data.has_repeats or self.problem.links:
-            return None
-        residuals = self.state.latents[group].residual[:taxa, : data.samples]
-        return residuals, part_of(self.state.graph.precision, group)[:taxa, :taxa]
+    def _whitened(self, group: int, residuals: Floats) -> Floats:
+        precision = part_of(self.state.graph.precision, group)[: len(residuals), : len(residuals)]
+        return np.linalg.cholesky(precision).T @ residuals
 
     def refresh_covariance(self) -> None:
         self.workspace.invert(self.state.graph)

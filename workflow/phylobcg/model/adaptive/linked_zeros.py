@@ -6,13 +6,17 @@ of a change x in the filter's two states. Each cell is an exact Gibbs step at a 
 """
 
 import math
+from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 from numpy.random import Generator
 
 from phylobcg.arrays import Floats
 from phylobcg.data.design.kalman import filter_step
+from phylobcg.model.adaptive.latent_model import LatentProblem, LatentState
 from phylobcg.model.adaptive.problem import OBSERVED, Links, Problem
+from phylobcg.model.adaptive.sparse_precision import SparsePrecision, off_diagonal_product
 from phylobcg.model.adaptive.state import Series, State
 from phylobcg.model.numerics.draws import new_seed, normals_at, uniform_at
 from phylobcg.model.numerics.simd import (
@@ -38,13 +42,30 @@ _BATCH = 128
 
 def impute_linked_zeros(state: State, problem: Problem, rng: Generator) -> None:
     """Draw every latent score, and update each group's innovations and residuals."""
+    _impute_with(_impute, state.graph.precision, state, problem, rng)
+
+
+def impute_linked_zeros_sparsely(
+    state: LatentState, problem: LatentProblem, omega: SparsePrecision, rng: Generator
+) -> None:
+    """Do the same for a single group whose Ω has no dense form."""
+    _impute_with(_impute_sparsely, omega, state, problem, rng)
+
+
+def _impute_with(
+    impute: Callable[..., None],
+    precision: Any,
+    state: LatentState,
+    problem: LatentProblem,
+    rng: Generator,
+) -> None:
     links, latents = problem.links, state.latents
     assert links and state.series
     residual = np.hstack([latent.residual for latent in latents])
     work = np.zeros((5, max(links.starts[-1], _BATCH)))
     for start, latent in zip(links.starts, latents, strict=False):
         work[_WEIGHT, start : start + len(latent.weights)] = latent.weights
-    _impute(state.series, links, residual, state.graph.precision, work, new_seed(rng))
+    impute(state.series, links, residual, precision, work, new_seed(rng))
     for g, latent in enumerate(latents):
         np.subtract(latent.scores, latent.residual, out=latent.scores)
         latent.residual[:] = residual[:, links.part(g)]
@@ -59,6 +80,23 @@ def _impute(
     for j in range(len(links.bounds)):
         if links.has_latent[j]:
             _set_conditionals(j, links, residual, precision, work)
+            used = _draw_backwards(j, series, links, work, seed, used)
+            _carry_forwards(j, series.gains, links, residual, work)
+
+
+@in_place
+def _impute_sparsely(
+    series: Series, links: Links, residual: Floats, omega: SparsePrecision, work: Floats, seed: int
+) -> None:
+    used = 0
+    for j in range(len(omega.diagonal)):
+        if links.has_latent[j]:
+            for left in range(0, residual.shape[1], LANES):
+                weight, diagonal = load(work, (_WEIGHT, left)), omega.diagonal[j]
+                others = off_diagonal_product(omega, j, residual, left)
+                conditional = diagonal * load(residual, (j, left)) + others
+                store(work, (_PRECISION, left), weight * diagonal)
+                store(work, (_WEIGHTED_RESIDUAL, left), weight * conditional)
             used = _draw_backwards(j, series, links, work, seed, used)
             _carry_forwards(j, series.gains, links, residual, work)
 

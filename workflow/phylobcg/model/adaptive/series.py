@@ -6,13 +6,14 @@ and Ω describe the filter's innovations, so `Latent.scores` and the covariates 
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 from numpy.random import Generator
 
 from phylobcg.arrays import Floats
 from phylobcg.data.design.kalman import SCALE, kalman_gains, run_filter
+from phylobcg.model.adaptive.latent_model import LatentProblem, LatentState
 from phylobcg.model.adaptive.problem import Links, Problem
 from phylobcg.model.adaptive.sample_covariance import squared_distances
 from phylobcg.model.adaptive.sparse_precision import SparsePrecision, compress_precision
@@ -84,7 +85,20 @@ def is_series_due(number: int) -> bool:
 
 
 def draw_dependence(state: State, problem: Problem, omega: SparsePrecision, rng: Generator) -> None:
-    """Update ψ, α and θ by a Metropolis step, given the scores, mean model, weights and Ω.
+    """Update ψ, α and θ under the graph's dense Ω. `omega` is working memory."""
+
+    def omegas() -> Iterator[SparsePrecision]:
+        for g in range(len(state.latents)):
+            compress_precision(part_of(state.graph.precision, g), omega)
+            yield omega
+
+    draw_dependence_given(omegas(), state, problem, rng)
+
+
+def draw_dependence_given(
+    omegas: Iterable[SparsePrecision], state: LatentState, problem: LatentProblem, rng: Generator
+) -> None:
+    """Update ψ, α and θ by a Metropolis step, given the scores, mean model, weights and each Ω.
 
     The filter's determinant is the same at every point, so there is no Jacobian.
     """
@@ -98,8 +112,7 @@ def draw_dependence(state: State, problem: Problem, omega: SparsePrecision, rng:
     gains = gains_at(point, links)
     log_ratio = log_prior(point, priors) - log_prior(series.point, priors)
     proposals = list(_filtered(state.latents, series._replace(gains=gains), problem))
-    for g, (current, proposal) in enumerate(zip(state.latents, proposals, strict=True)):
-        compress_precision(part_of(state.graph.precision, g), omega)
+    for omega, current, proposal in zip(omegas, state.latents, proposals, strict=True):
         change = squared_distances(omega, proposal.residual) - squared_distances(
             omega, current.residual
         )
@@ -111,7 +124,7 @@ def draw_dependence(state: State, problem: Problem, omega: SparsePrecision, rng:
             current.predictors[:] = proposal.predictors
 
 
-def _filtered(latents: list[Latent], series: Series, problem: Problem) -> Iterator[Latent]:
+def _filtered(latents: list[Latent], series: Series, problem: LatentProblem) -> Iterator[Latent]:
     """Yield each group's state with the innovations that the gains of `series` give."""
     links, first_row = problem.links, 0
     assert links
@@ -127,7 +140,7 @@ def _filtered(latents: list[Latent], series: Series, problem: Problem) -> Iterat
         yield latent._replace(scores=scores[:, columns], residual=residual, predictors=predictors)
 
 
-def factors_by_sample(state: State, problem: Problem, g: int) -> Floats:
+def factors_by_sample(state: LatentState, problem: LatentProblem, g: int) -> Floats:
     """Return group g's factors as a reader expects them: their levels, not their innovations."""
     factors = [
         latent.predictors[len(group.design) :]

@@ -77,10 +77,22 @@ def initial_state(problem: Problem, dense_start: bool, rng: Generator) -> State:
         graph.covariance[:taxa, :taxa] = covariance
         graph.precision[:taxa, :taxa] = (precision + precision.T) / 2
         graph.edges[:taxa, :taxa] = 1 - np.eye(taxa)
-    chance = min(20 / taxa, 0.5) if dense_start else 0.1 / taxa
+    chance = starting_chance(taxa, dense_start)
     graph.prior_odds[:] = chance / (1 - chance)
     _start_edge_prior(state.prior, problem, chance, rng)
     return state
+
+
+def starting_chance(taxa: int, dense_start: bool) -> float:
+    """Return the prior chance of an edge at the start: 20 edges a taxon, or a tenth of one."""
+    return min(20 / taxa, 0.5) if dense_start else 0.1 / taxa
+
+
+def new_latent(group: Group, gradients: Floats) -> Latent:
+    """Return a single group's state at the start."""
+    latent = _blank_latent(group, gradients.shape[1])
+    _start_mean(latent, group, gradients)
+    return latent
 
 
 def _start_mean(latent: Latent, group: Group, gradients: Floats) -> None:

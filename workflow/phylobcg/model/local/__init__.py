@@ -1,0 +1,1 @@
+"""The local sampler: the adaptive model, approximated so that a sweep is linear in the taxa."""
