@@ -9,6 +9,8 @@ from tests.workflow.runs import job_counts, run
 
 pytestmark = pytest.mark.workflow
 
+SHORT = {"chains": 1, "burn_in": 5, "draws": 20}
+
 
 def overlay(folder, taxa, **entry):
     samples = pd.Index([f"s{number}" for number in range(20)], name="sample")
@@ -36,8 +38,13 @@ def test_the_layer_alone_needs_no_compiling_and_no_chains(tmp_path):
 
 def test_a_wide_table_gets_the_files_that_its_width_allows(tmp_path):
     asked = overlay(tmp_path, 2001, group="plot")
-    assert "co-occurrence layer alone" in run(tmp_path, "datasets", "--cores", 1, overlay=asked)
+    printed = run(tmp_path, "datasets", "--cores", 1, overlay=asked)
+    assert "co-occurrence layer alone" in printed and "Exception" not in printed
     written = names_in(tmp_path / "results/comparisons/soil/adaptive")
     assert written == {*certain_names(2, edges=False), "comparison.npz"}
     assert not (tmp_path / "results/compiled").exists()
     assert "Nothing to be done" in run(tmp_path, "datasets", "-n", overlay=asked)
+
+    asked["datasets"]["soil"] |= {"max_taxa": 10, "fits": {"adaptive": SHORT}}
+    run(tmp_path, "datasets", "--cores", 1, overlay=asked)
+    assert "differences.tsv" in names_in(tmp_path / "results/comparisons/soil/adaptive")

@@ -101,7 +101,7 @@ def code(*modules):
 def add_targets(files, part, published=True, when=lambda: True):
     """Add files to the targets of a study or of `("dataset", name)`, and to the overall ones.
 
-    `when` may wait for a checkpoint. Each call has its own input function, so no others wait.
+    `when` is asked again once the data set has been loaded.
     """
     files = [files] if isinstance(files, str) else list(files)
     names = ["all", "published" if published else "additions"]
@@ -111,6 +111,8 @@ def add_targets(files, part, published=True, when=lambda: True):
         names += ["datasets", *(["qmp"] if DATASETS[part[1]]["source"] == "qmp" else [])]
     for name in names if files else ():
         TARGETS[name].append(lambda wildcards: files if when() else [])
+        if not isinstance(part, str):
+            TARGETS[name].append(lambda wildcards: once_loaded(part[1]))
 
 
 def target(name):
@@ -206,8 +208,12 @@ def fit_settings(wildcards):
     return dataset_settings(wildcards.dataset, wildcards.fit)
 
 
+def fit_entry(dataset, fit):
+    return (DATASETS[dataset]["fits"] | DATASETS[dataset]["comparisons"])[fit]
+
+
 def dataset_settings(dataset, fit):
-    values = (DATASETS[dataset]["fits"] | DATASETS[dataset]["comparisons"])[fit]
+    values = fit_entry(dataset, fit)
     return checked_settings(fit, {key: values[key] for key in values.keys() - {"fdr"}})
 
 

@@ -36,7 +36,7 @@ rule compare_dataset:
 # Only the data say how many groups there are, so those past the second have undeclared files.
 rule write_comparison:
     input:
-        fit=stored_result("comparison.npz", edges=True),
+        fit="results/fits/{dataset}/{fit}/comparison.npz",
         code=WRITING_CODE,
     output:
         comparison="results/comparisons/{dataset}/{fit}/comparison.npz",
@@ -50,6 +50,8 @@ rule write_comparison:
         ],
     log:
         "results/logs/write_comparison/{dataset}/{fit}.log",
+    wildcard_constraints:
+        dataset=of_fits(has_edges=True),
     localrule: True
     conda:
         "../../envs/environment.yaml"
@@ -62,7 +64,7 @@ rule write_comparison:
 # Its analyses are all the work of such a result, so a cluster runs them.
 rule write_comparison_without_edges:
     input:
-        fit=stored_result("comparison.npz", edges=False),
+        fit="results/fits/{dataset}/{fit}/comparison.npz",
         code=WRITING_CODE,
     output:
         comparison="results/comparisons/{dataset}/{fit}/comparison.npz",
@@ -74,6 +76,8 @@ rule write_comparison_without_edges:
         ],
     log:
         "results/logs/write_comparison/{dataset}/{fit}.log",
+    wildcard_constraints:
+        dataset=of_fits(has_edges=False),
     conda:
         "../../envs/environment.yaml"
     resources:
@@ -85,14 +89,10 @@ rule write_comparison_without_edges:
         "../scripts/write_comparison.py"
 
 
-ruleorder: write_comparison > write_comparison_without_edges
-
-
 for name, entry in DATASETS.items():
     for label in entry["comparisons"]:
-        add_fit_targets(rules.compare_dataset.output, name, label)
-        add_fit_targets(rules.write_comparison.output, name, label, when=has_edges)
-        add_fit_targets(rules.write_comparison_without_edges.output, name, label, when=lacks_edges)
+        outputs = rules.write_comparison.output, rules.write_comparison_without_edges.output
+        add_result_targets(name, label, *outputs)
 
 
 if GROUPS:

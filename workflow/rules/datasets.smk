@@ -66,7 +66,7 @@ rule write_cooccurrence:
 # Files that not every fit has, such as posterior.nc, are written but not declared.
 rule write_network:
     input:
-        fit=stored_result("fit.npz", edges=True),
+        fit="results/fits/{dataset}/{fit}/fit.npz",
         code=WRITING_CODE,
     output:
         network="results/datasets/{dataset}/{fit}/network.npz",
@@ -89,6 +89,8 @@ rule write_network:
         ],
     log:
         "results/logs/write_network/{dataset}/{fit}.log",
+    wildcard_constraints:
+        dataset=of_fits(has_edges=True),
     localrule: True
     conda:
         "../../envs/environment.yaml"
@@ -103,7 +105,7 @@ rule write_network:
 # Its analyses are all the work of such a result, so a cluster runs them.
 rule write_network_without_edges:
     input:
-        fit=stored_result("fit.npz", edges=False),
+        fit="results/fits/{dataset}/{fit}/fit.npz",
         code=WRITING_CODE,
     output:
         network="results/datasets/{dataset}/{fit}/network.npz",
@@ -120,6 +122,8 @@ rule write_network_without_edges:
         ],
     log:
         "results/logs/write_network/{dataset}/{fit}.log",
+    wildcard_constraints:
+        dataset=of_fits(has_edges=False),
     conda:
         "../../envs/environment.yaml"
     resources:
@@ -133,13 +137,32 @@ rule write_network_without_edges:
         "../scripts/write_network.py"
 
 
-ruleorder: write_network > write_network_without_edges
+# The same files, or a comparison's, for a table that has proved too wide for the default's edges.
+# They cannot be declared, since the plan gave them to another rule before the table was loaded.
+rule write_wide_result:
+    input:
+        fit=lambda wildcards: f"results/fits/{wildcards.dataset}/{wildcards.fit}/"
+        + ("comparison.npz" if is_compared(wildcards) else "fit.npz"),
+        code=WRITING_CODE,
+    output:
+        flag=touch(WIDE_RESULT),
+    log:
+        "results/logs/write_wide_result/{dataset}/{fit}.log",
+    conda:
+        "../../envs/environment.yaml"
+    resources:
+        mem_mb=memory_for(analysis_workload),
+        runtime=runtime_for(analysis_workload),
+    params:
+        compares=is_compared,
+        fdr=lambda wildcards: fit_entry(wildcards.dataset, wildcards.fit)["fdr"],
+    script:
+        "../scripts/write_wide_result.py"
 
 
 for name, entry in DATASETS.items():
     for label, fit in entry["fits"].items():
-        is_published = fit["method"] in PUBLISHED_METHODS
-        add_fit_targets(rules.write_cooccurrence.output, name, label, when=has_edges)
-        add_fit_targets(rules.fit_dataset.output, name, label, is_published)
-        add_fit_targets(rules.write_network.output, name, label, is_published, has_edges)
-        add_fit_targets(rules.write_network_without_edges.output, name, label, when=lacks_edges)
+        early = expand(rules.write_cooccurrence.output, dataset=name)
+        add_targets(early, ("dataset", name), False, partial(has_edges, name, label))
+        outputs = rules.write_network.output, rules.write_network_without_edges.output
+        add_result_targets(name, label, *outputs, published=fit["method"] in PUBLISHED_METHODS)

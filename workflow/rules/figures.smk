@@ -252,6 +252,7 @@ rule plot_positions:
 rule plot_result:
     input:
         unpack(result_files),
+        loaded=lambda wildcards: once_loaded(wildcards.dataset),
         code=code("drawing"),
     output:
         network=printed_files("network", "Network for print"),

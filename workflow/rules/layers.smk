@@ -1,58 +1,75 @@
 # Whether a data set's fit has edges, which decides its files. By default that follows the number of
-# taxa, and so is known only once the data are loaded.
+# taxa, which only loading shows.
+#
+# So that a dry run can list every job, a table counts as narrow until it has been loaded. A job whose
+# inputs depend on this also lists `once_loaded`, and is then planned again.
+
+import re
 
 from phylobcg.layer_choice import depends_on_width
+from phylobcg.pipeline.writing import WIDE_RESULT_MARK
 from phylobcg.pipeline.resources import stored_size
 from phylobcg.support.wide_tables import WIDE_TABLE
 
+WIDE_RESULT = f"results/fits/{{dataset}}/{{fit}}/{WIDE_RESULT_MARK}"
 
-def loaded_taxa(dataset):
-    return stored_size(checkpoints.load_dataset.get(dataset=dataset).output.dataset)[1]
+
+def may_be_wide(dataset):
+    return DATASETS[dataset]["source"] == "files" or bool(DATASETS[dataset].get("more_tables"))
+
+
+def once_loaded(dataset):
+    if may_be_wide(dataset):
+        checkpoints.load_dataset.get(dataset=dataset)
+    return []
+
+
+def stored_dataset(dataset):
+    return expand(rules.load_dataset.output, dataset=dataset)[0]
 
 
 def is_narrow(dataset):
-    """The example and QMP are known to be."""
-    entry = DATASETS[dataset]
-    is_shipped = entry["source"] != "files" and not entry.get("more_tables")
-    return is_shipped or loaded_taxa(dataset) <= WIDE_TABLE
+    path = stored_dataset(dataset)
+    return not (may_be_wide(dataset) and os.path.exists(path)) or stored_size(path)[1] <= WIDE_TABLE
+
+
+def follows_width(dataset, fit):
+    groups = 2 if fit in DATASETS[dataset]["comparisons"] else 1
+    return depends_on_width(dataset_settings(dataset, fit), groups)
 
 
 def has_edges(dataset, fit):
-    settings, is_comparison = (
-        dataset_settings(dataset, fit),
-        fit in DATASETS[dataset]["comparisons"],
-    )
-    if depends_on_width(settings, groups=2 if is_comparison else 1):
+    if follows_width(dataset, fit):
         return is_narrow(dataset)
-    return settings.has_edges
+    return dataset_settings(dataset, fit).has_edges
 
 
-def lacks_edges(dataset, fit):
-    return not has_edges(dataset, fit)
-
-
-def stored_result(name, edges):
-    """Return the input of a rule that writes results with edges, or of one for those without.
-
-    The two rules share most outputs. Snakemake passes over the one whose input raises an error.
-    """
-
-    def path(wildcards):
-        if has_edges(wildcards.dataset, wildcards.fit) != edges:
-            raise InputError(
-                f"config, datasets.{wildcards.dataset}.fits.{wildcards.fit}: has the co-occurrence "
-                "layer alone, and so no file on edges. To ask for one of its other files by name, "
-                "set `layer: cooccurrence`, or ask for the target `datasets`."
-            )
-        return f"results/fits/{wildcards.dataset}/{wildcards.fit}/{name}"
-
-    return path
-
-
-def add_fit_targets(patterns, dataset, fit, published=False, when=lambda dataset, fit: True):
-    files = expand(patterns, dataset=dataset, fit=fit)
-    add_targets(files, ("dataset", dataset), published, partial(when, dataset, fit))
+def will_have_edges(wildcards):
+    """Unlike `has_edges`, this waits for the data where they decide."""
+    if follows_width(wildcards.dataset, wildcards.fit):
+        once_loaded(wildcards.dataset)
+    return has_edges(wildcards.dataset, wildcards.fit)
 
 
 def compiled_if_needed(wildcards):
-    return compiled(wildcards) if has_edges(wildcards.dataset, wildcards.fit) else []
+    return compiled(wildcards) if will_have_edges(wildcards) else []
+
+
+def of_fits(has_edges):
+    """Return the constraint on `dataset` in "{dataset}/{fit}/" for the fits that ask for edges, or the rest."""
+    without_edges = [
+        re.escape(f"{dataset}/{fit}/")
+        for dataset, entry in DATASETS.items()
+        for fit in entry["fits"] | entry["comparisons"]
+        if not dataset_settings(dataset, fit).has_edges
+    ]
+    return f"(?{'!' if has_edges else '='}{'|'.join(without_edges) or '/'})[^/]+"
+
+
+def add_result_targets(dataset, fit, with_edges, without_edges, published=False):
+    """Ask for the outputs of the one rule or the other, or of that for a table that proves wide."""
+    part, names = ("dataset", dataset), {"dataset": dataset, "fit": fit}
+    if follows_width(dataset, fit):
+        without_edges = WIDE_RESULT
+    add_targets(expand(with_edges, **names), part, published, lambda: has_edges(dataset, fit))
+    add_targets(expand(without_edges, **names), part, False, lambda: not has_edges(dataset, fit))

@@ -37,9 +37,10 @@ def printed_files(name, title):
 def result_files(wildcards):
     """One job writes all files of a folder, so two stand for the rest."""
     folder = f"results/{wildcards.kind}/{wildcards.dataset}/{wildcards.fit}"
+    if not has_edges(wildcards.dataset, wildcards.fit):
+        is_wide = follows_width(wildcards.dataset, wildcards.fit)
+        return {"summary": WIDE_RESULT.format(**wildcards) if is_wide else f"{folder}/summary.json"}
     pairs = "edges.tsv" if wildcards.kind == "datasets" else "differences.tsv"
-    if lacks_edges(wildcards.dataset, wildcards.fit):
-        pairs = "cooccurrence.tsv" if wildcards.kind == "datasets" else "cooccurrence_1.tsv"
     return {"summary": f"{folder}/summary.json", "pairs": f"{folder}/{pairs}"}
 
 

@@ -20,7 +20,7 @@ def whole_workload(wildcards, data):
 def has_chain_jobs(wildcards):
     """The data set's entry decides, or else its size. The example and QMP are known to be small."""
     entry, settings = DATASETS[wildcards.dataset], fit_settings(wildcards)
-    if not settings.has_chains or lacks_edges(wildcards.dataset, wildcards.fit):
+    if not settings.has_chains or not will_have_edges(wildcards):
         return False
     if entry.get("chain_jobs") is not None:
         return entry["chain_jobs"]
@@ -83,7 +83,7 @@ def meeting_workload(wildcards, input):
 
 
 def analysis_workload(wildcards, input):
-    return whole_workload(wildcards, f"results/fits/{wildcards.dataset}/dataset.npz")
+    return whole_workload(wildcards, stored_dataset(wildcards.dataset))
 
 
 def memory_for(workload):

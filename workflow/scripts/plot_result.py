@@ -7,7 +7,9 @@ from phylobcg.support.spreadsheet import write_tsv
 from phylobcg.support.storage import atomic_path
 
 with job(snakemake):
-    folder = Path(snakemake.input.summary).parent
+    # The figures' folder is the result's, with "figures" put in after "results".
+    *results, _, kind, dataset, fit, _ = Path(snakemake.output.network[0]).parts
+    folder = Path(*results, kind, dataset, fit)
     for plot, files in ("network", snakemake.output.network), ("zi-pi", snakemake.output.roles):
         png, pdf, numbers, svg = map(Path, files)
         drawing = draw(folder, FigureOptions(**snakemake.params.settings, plot=plot), png, pdf, svg)
