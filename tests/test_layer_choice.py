@@ -47,6 +47,13 @@ def test_up_to_2000_taxa_the_settings_stand(method, groups):
     assert layer_notes(settings, 2000, groups) == []
 
 
+def test_the_local_sampler_takes_any_width_but_no_wide_reference():
+    local = Settings(sampler="local", layer="both")
+    assert settings_for(local, 20_000) == local
+    with pytest.raises(InputError, match="--reference"):
+        settings_for(replace(local, reference="earlier"), 2001)
+
+
 def test_a_wide_comparison_has_no_edges_and_says_so_first(wide):
     def stop(progress):
         raise KeyboardInterrupt(progress.message)

@@ -7,9 +7,8 @@ from phylobcg.notes import Note
 from phylobcg.settings import Settings
 from phylobcg.support.wide_tables import WIDE_TABLE
 
-_WIDE_SAMPLERS = ("local",)
-"""The samplers that hold nothing p x p."""
 _FEWER_TAXA = f"--max-taxa {WIDE_TABLE}, a higher --min-prevalence or a --rank"
+_APPROXIMATE = " Or approximate the edges of all taxa with --sampler local."
 
 
 def settings_for(settings: Settings, taxa: int, groups: int = 1) -> Settings:
@@ -19,15 +18,15 @@ def settings_for(settings: Settings, taxa: int, groups: int = 1) -> Settings:
     """
     if not settings.has_edges or taxa <= WIDE_TABLE:
         return settings
-    if groups == 1 and settings.sampler in _WIDE_SAMPLERS:
-        return settings
-    chosen = _default_for_wide_table(settings, groups)
+    is_met = groups == 1 and settings.is_approximate
+    chosen = settings if is_met else _default_for_wide_table(settings, groups)
     if request := _unmet_request(settings, chosen):
         flag, subject = request
+        has_local_way = groups == 1 and flag in ("--layer", "--sampler")
         raise FlagError(
             flag,
             f"{subject} up to {WIDE_TABLE:,} taxa, and these data have {taxa:,}. Leave it out, or "
-            f"keep fewer taxa with {_FEWER_TAXA}.",
+            f"keep fewer taxa with {_FEWER_TAXA}.{_APPROXIMATE * has_local_way}",
         )
     return chosen
 
@@ -49,10 +48,10 @@ def _unmet_request(asked: Settings, chosen: Settings) -> tuple[str, str] | None:
     """Return the flag that the `chosen` settings would overrule, and the start of its refusal."""
     if not asked.abilities.wide_tables:
         return "--method", f"{asked.method} fits"
-    if asked.sampler:
+    if asked.sampler and not (asked.is_approximate and chosen.has_edges):
         return "--sampler", f"{asked.sampler} fits"
     if asked.layer and not chosen.has_edges:
-        return "--layer", "edges can be estimated for"
+        return "--layer", "exact edges can be estimated for"
     if asked.reference:
         return "--reference", "a reference informs the edges of"
     return None
@@ -66,6 +65,6 @@ def layer_notes(settings: Settings, taxa: int, groups: int = 1) -> list[Note]:
     text = (
         f"{taxa:,} taxa are too many for the chains of {run}, which take up to {WIDE_TABLE:,}. So "
         "this result has the co-occurrence layer alone, and no direct edges are estimated. For "
-        f"those, keep fewer taxa with {_FEWER_TAXA}."
+        f"those, keep fewer taxa with {_FEWER_TAXA}.{_APPROXIMATE * (groups == 1)}"
     )
     return [Note("too_wide_for_edges", text)]

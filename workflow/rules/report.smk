@@ -140,7 +140,7 @@ def add_dataset_figures(dataset):
         add_comparisons(rules.table_one.output, part, methods.values(), narrow, dataset=dataset)
     for fit, method in methods.items():
         files = list(rules.plot_fit.output) if METHODS[method].has_chains else []
-        if METHODS[method].positions:
+        if METHODS[method].positions and not dataset_settings(dataset, fit).is_approximate:
             files += rules.plot_positions.output
         files = expand(files, dataset=dataset, fit=fit)
         add_targets(files, part, method in PUBLISHED_METHODS, narrow)
