@@ -133,8 +133,13 @@ def wide(run):
         reference_path("cohorts", "warming", "table.tsv.gz"), max_taxa=run.size(None, toy=2100)
     )
     for label, dataset, samples, sets, design in (
+        ("warming", warming, 10, 10, {}),
+        ("warming", warming, 12, 10, {}),
+        ("warming", warming, 16, 10, {}),
         ("warming", warming, 23, 30, {}),
         ("warming, uneven depths", warming, 23, 10, {"new_depths": True}),
+        ("twinsuk", twins(), 12, 20, {}),
+        ("twinsuk", twins(), 20, 20, {}),
         ("twinsuk", twins(), 40, 10, {}),
         ("twinsuk", twins(), 100, 10, {}),
         ("twinsuk, uneven depths", twins(), 100, 5, {"new_depths": True}),

@@ -99,7 +99,7 @@ def test_the_listed_pairs_are_those_that_the_rule_selects_among_all(cut, fdr, mo
         q_value[kinds == kind] = np.maximum(q_value[kinds == kind], of_kind)
 
     matrix = by_blocks(correlation)
-    found = discover(cut, matrix, matrix, by_blocks(1 / (freedom + 1)), fdr)
+    found = discover(cut, matrix, matrix, by_blocks(1 / (freedom + 1)), np.zeros(TAXA), fdr)
     selected = q_value <= fdr
     assert 0 < selected.sum() < PAIRS
     assert np.array_equal(found.correlation, correlation[selected])

@@ -124,7 +124,8 @@ def _test_pairs(dataset: Dataset, listed_fdr: float | None) -> Cooccurrence:
     variance = significance.null_variance(relative, correlation, precision, blocks)
     unskewed = remembered(significance.without_skew(correlation, adjusted.whitened))
     distance = significance.beyond_offset(relative, unskewed, variance, blocks)
-    found = discover(blocks, correlation, distance, variance, listed_fdr)
+    least_p_values = significance.least_p_values(dataset.abundance)
+    found = discover(blocks, correlation, distance, variance, least_p_values, listed_fdr)
     count = taxa * (taxa - 1) // 2
     return Cooccurrence(
         found.pairs,

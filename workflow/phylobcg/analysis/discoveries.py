@@ -37,12 +37,14 @@ def discover(
     correlation: Matrix,
     distance: Matrix,
     variance: Matrix,
+    least_p_values: Floats,
     fdr: float | None,
 ) -> Discoveries:
     """Test each pair's `distance` from the null, and list those that `fdr` selects, or else all.
 
     A pair must pass among all pairs, and among those of its two tables. Otherwise a wealth of true
-    pairs within the tables would let in false ones between them.
+    pairs within the tables would let in false ones between them. No pair's p-value is below the
+    `least_p_values` of its two taxa.
     """
     sizes = Counter[_Tables]()
     for block in blocks:
@@ -58,6 +60,7 @@ def discover(
             may_pass = _grades(squares, freedom) >= lowest_grades[block.tables]
         cells, ends = block.find(may_pass)
         p_value = _p_values(squares.take(cells), freedom.take(cells))
+        p_value = np.maximum(p_value, least_p_values[ends].max(axis=0))
         kind = np.full(len(cells), list(sizes).index(block.tables), np.int16)
         found.append((ends, correlation(block).take(cells), p_value, kind))
     ends, correlations, p_value, kind = map(np.hstack, zip(*found, strict=True))

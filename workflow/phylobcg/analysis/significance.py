@@ -10,7 +10,7 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 from scipy.ndimage import gaussian_filter1d
-from scipy.special import ndtri
+from scipy.special import gammaln, ndtri
 
 from phylobcg.analysis.blocks import (
     Block,
@@ -36,6 +36,8 @@ _MOST_SHARED = 0.1
 _LIFT_NOISE, _LIFT_REACH = 0.1, 2.5
 """A table's correlations count as lifted by what passes the first, in standard errors. The null's
 standard deviation then grows by the second times that lift."""
+_NEGLIGIBLE_P_VALUE = 1e-12
+"""It passes among the 2e8 pairs of 20,000 taxa, so a lower limit would change no selection."""
 _BINS_PER_UNIT = 1000
 """Of the correlations' histogram. A bin is far narrower than a correlation's standard error."""
 
@@ -241,3 +243,17 @@ def without_skew(correlation: Matrix, whitened: Floats) -> Matrix:
         return sign * np.minimum(normal, size)
 
     return unskewed
+
+
+def least_p_values(abundance: Floats) -> Floats:
+    """Return, for each taxon, the smallest p-value that a permutation test could give its pairs.
+
+    A taxon that is absent from z of n samples can be arranged over them in only n! / z! ways. So of
+    thousands that are each in 3 of 12 samples, many match exactly by chance, and no approximate
+    tail may call that rarer than 1 in 1,320.
+    """
+    is_known = ~np.isnan(abundance)
+    lowest = np.min(abundance, axis=0, where=is_known, initial=np.inf)
+    tied, samples = np.sum(abundance == lowest, axis=0), is_known.sum(axis=0)
+    least = np.exp(gammaln(tied + 1) - gammaln(samples + 1))
+    return np.where(least > _NEGLIGIBLE_P_VALUE, least, 0)
