@@ -1,19 +1,25 @@
 """How often the whole-network test rejects at 0.05, and how often groups.tsv tells groups apart.
 
-The rows of cohorts need the reference data. All take 25 CPU minutes.
+The rows of cohorts need the reference data. The rows `wide-*` have thousands of taxa, and the
+rows `time-*` give CPU seconds. These two kinds take 8 CPU minutes.
 """
 
+import time
 from dataclasses import replace
-from functools import partial
+from functools import cache, partial
 
 import numpy as np
 
+import phylobcg
 from benchmarks.shared import harness
-from benchmarks.shared.real_data import cohort, cohort_with_design
+from benchmarks.shared.real_data import cohort, cohort_with_design, reference_path
+from phylobcg.analysis.between_groups.common_taxa import taxon_limit
 from phylobcg.analysis.between_groups.group_topology import RANGES, group_topology
-from phylobcg.analysis.between_groups.whole_network import LEVEL, whole_network
+from phylobcg.analysis.between_groups.whole_network import LEVEL, permutation_test, whole_network
 from phylobcg.data.groups import split
+from phylobcg.data.subsets import with_samples
 from phylobcg.simulate.grouped_reads import simulate_pairs, simulate_study
+from phylobcg.support.wide_tables import WIDE_TABLE
 from tests.analysis.groups import (
     as_groups,
     in_time,
@@ -24,10 +30,15 @@ from tests.analysis.groups import (
     with_fewer_visits,
     with_gaps,
 )
+from tests.analysis.tables import table
 
 FIRST_SEED = 80_000
 SHAPE_OFFSET = 10_000
 """The seeds of the rows `shape-*` begin so far after the first seed."""
+WIDE_PERMUTATIONS = 99
+"""The rows `wide-*` draw only so many, which keeps the level and saves nine tenths of the time."""
+WIDE_OFFSET = 20_000
+"""Their seeds begin so far after the first seed."""
 
 
 def random_parts(seed, name, sizes, *, thinned=False, **options):
@@ -71,12 +82,54 @@ def within(seed, name, *, halves=False):
     return as_groups(dataset, labels)
 
 
+@cache
+def wide_cohort(name):
+    if name == "warming":
+        return phylobcg.load(reference_path("cohorts", name, "table.tsv.gz"))
+    return cohort(name, tree=None, min_prevalence=0.03)
+
+
+def wide_parts(seed, name, sizes, *, prevalence, guild=0, among=1.0):
+    """Draw two groups at random, with the taxa that reach this `prevalence` in both.
+
+    In the second, the counts of `guild` taxa are reordered to follow one factor, with a latent
+    correlation of 0.8. They are drawn from the share `among` of the taxa that is least prevalent.
+    """
+    dataset, rng = wide_cohort(name), np.random.default_rng(seed)
+    dataset = with_samples(dataset, sorted(rng.permutation(len(dataset.samples))[: sum(sizes)]))
+    labels = rng.permutation(np.repeat(["A", "B"], sizes))
+    dataset = replace(dataset, metadata={"group": tuple(labels.tolist())})
+    is_held, second = dataset.abundance > 0, labels == "B"
+    least = np.minimum(is_held[second].mean(axis=0), is_held[~second].mean(axis=0))
+    in_both = np.flatnonzero(least >= prevalence)
+    rarest = in_both[is_held[:, in_both].sum(axis=0).argsort(kind="stable")]
+    members = rng.choice(rarest[: int(among * len(rarest))], guild, replace=False)
+    counts = dataset.abundance.copy()
+    latent = 2 * rng.normal(size=(sizes[1], 1)) + rng.normal(size=(sizes[1], guild))
+    cells, ranks = np.ix_(second, members), latent.argsort(axis=0).argsort(axis=0)
+    counts[cells] = np.take_along_axis(np.sort(counts[cells], axis=0), ranks, axis=0)
+    return split(replace(dataset, abundance=counts), "group", min_prevalence=prevalence)
+
+
+def with_a_guild_each(seed, groups, samples, taxa):
+    """In each group another tenth of the taxa go together, so that the tests do not stop early."""
+    rng, labels = np.random.default_rng(seed), np.repeat(np.arange(groups), samples)
+    loadings = rng.choice([-3, 0, 3], (groups, taxa), p=[0.05, 0.9, 0.05])[labels]
+    logs = loadings * rng.normal(size=(len(labels), 1)) + rng.normal(size=loadings.shape)
+    counts = rng.poisson(np.exp(logs + rng.normal(2, 1, taxa)))
+    return as_groups(table(counts, "relative", group=[f"{label:02}" for label in labels]))
+
+
 def simulated(*sizes, **design):
     return partial(study, sizes=sizes, **design)
 
 
 def parts(name, *sizes, **options):
     return partial(random_parts, name=name, sizes=sizes, **options)
+
+
+def wide(name, *sizes, **options):
+    return partial(wide_parts, name=name, sizes=sizes, **options)
 
 
 # Each entry has the number of data sets, and the function that makes one from its seed.
@@ -137,6 +190,15 @@ SHAPES = {
     "shape-twelve-groups": (10, simulated(*range(30, 90, 5), taxa=30)),
     "shape-half-the-edges": (40, simulated(100, 100, lost=0.5)),
 }
+WIDE = {
+    "wide-twinsuk": (40, wide("twinsuk", 50, 50, prevalence=0.05)),
+    "wide-warming": (40, wide("warming", 12, 12, prevalence=0.2)),
+    "wide-twinsuk-guild": (10, wide("twinsuk", 50, 50, prevalence=0.05, guild=150)),
+    "wide-rare-guild": (10, wide("twinsuk", 100, 100, prevalence=0.05, guild=200, among=0.25)),
+    "wide-warming-guild": (10, wide("warming", 12, 12, prevalence=0.2, guild=1000)),
+}
+# Each entry has the groups, each one's samples, and the taxa.
+TIMED = (2, 50, 2000), (12, 30, 250), (2, 24, 5000), (2, 24, 20_000)
 
 
 def differing_measures(sets, make, run):
@@ -152,8 +214,49 @@ def rejections(sets, make, run):
     return {"sets": len(tests), "rejected": f"{overall:.1%}", "in some pair": f"{any_pair:.1%}"}
 
 
+def wide_rejections(sets, make, run):
+    """Test each set on all taxa, and on the most prevalent."""
+    taxa, taken, p_values = [], [], []
+    for seed in (WIDE_OFFSET + seed for seed in run.seeds(sets)):
+        datasets = make(seed).datasets
+        taxa.append(len(datasets[0].taxa))
+        taken.append(taxon_limit(datasets) or taxa[-1])
+        p_values.append(
+            [
+                permutation_test(datasets, np.random.default_rng(seed), WIDE_PERMUTATIONS, most)[0]
+                for most in run.size((None, WIDE_TABLE), toy=(100, 50))
+            ]
+        )
+    of_all, of_some = (np.array(p_values) <= LEVEL).sum(axis=0)
+    return {
+        "sets": len(taxa),
+        "taxa": f"{np.mean(taxa):,.0f}",
+        "a comparison takes": f"{np.mean(taken):,.0f}",
+        "rejected on all": of_all,
+        f"on {WIDE_TABLE:,}": of_some,
+    }
+
+
+def seconds(groups, samples, taxa, run):
+    made = with_a_guild_each(run.first_seed, groups, samples, run.size(taxa, toy=30))
+    started = time.process_time()
+    test = whole_network(made, run.first_seed)
+    tested = time.process_time()
+    group_topology(made, run.first_seed)
+    return {
+        "permutations": test.permutations,
+        "most taxa": test.most_taxa or "all",
+        "test, s": f"{tested - started:.1f}",
+        "topology, s": f"{time.process_time() - tested:.1f}",
+    }
+
+
 ROWS = {name: partial(rejections, *case) for name, case in TESTS.items()}
 ROWS |= {name: partial(differing_measures, *case) for name, case in SHAPES.items()}
+ROWS |= {name: partial(wide_rejections, *case) for name, case in WIDE.items()}
+ROWS |= {f"time-{g}x{n}x{p}": partial(seconds, g, n, p) for g, n, p in TIMED}
 
 if __name__ == "__main__":
-    harness.main(__doc__, ROWS, FIRST_SEED)
+    harness.main(
+        __doc__, ROWS, FIRST_SEED, [*TESTS, *SHAPES, "wide-warming-guild", "time-2x24x5000"]
+    )

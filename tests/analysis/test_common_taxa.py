@@ -5,9 +5,9 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from phylobcg.analysis.between_groups import common_taxa as choice_module
 from phylobcg.analysis.between_groups import group_topology as topology_module
-from phylobcg.analysis.between_groups import whole_network as test_module
-from phylobcg.analysis.between_groups.common_taxa import common_taxa
+from phylobcg.analysis.between_groups.common_taxa import common_taxa, taxon_limit
 from phylobcg.analysis.between_groups.group_topology import group_topology
 from phylobcg.analysis.between_groups.whole_network import whole_network
 from tests.analysis.groups import as_groups, with_gaps
@@ -51,7 +51,13 @@ def test_each_table_gives_its_share():
 )
 def test_the_limit_follows_the_samples_and_groups(sizes, taxa, most):
     datasets = [table(np.zeros((size, taxa))) for size in sizes]
-    assert test_module._most_taxa(datasets) == most
+    assert taxon_limit(datasets) == most
+
+
+@pytest.mark.parametrize(("common", "most"), [(3000, None), (2345, 2345), (500, 2000)])
+def test_the_rare_taxa_of_a_wide_table_are_left_out(common, most):
+    counts = np.arange(20)[:, None] < np.where(np.arange(3000) < common, 4, 3)
+    assert taxon_limit([table(counts, "relative")] * 2) == most
 
 
 @pytest.mark.parametrize("groups", [2, 3])
@@ -62,8 +68,8 @@ def test_a_limited_result_is_that_of_the_prevalent_taxa_and_says_so(groups, monk
     whole, part = (as_groups(table(each, group=labels)) for each in (values, values[:, :8]))
     expected_test, expected_topology = whole_network(part, 0), group_topology(part, 0)
     assert expected_test.most_taxa is None and expected_topology.most_taxa is None
-    monkeypatch.setattr(test_module, "_MOST_WORK", 0)
-    for module in test_module, topology_module:
+    monkeypatch.setattr(choice_module, "_MOST_WORK", 0)
+    for module in choice_module, topology_module:
         monkeypatch.setattr(module, "WIDE_TABLE", 8)
     assert whole_network(whole, 0) == replace(expected_test, most_taxa=8)
     topology = group_topology(whole, 0)

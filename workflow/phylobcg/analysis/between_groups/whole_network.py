@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from phylobcg.analysis.between_groups.common_taxa import taxon_limit
 from phylobcg.analysis.between_groups.heterogeneity import Heterogeneity
 from phylobcg.analysis.between_groups.levelling import level
 from phylobcg.analysis.between_groups.permutations import PermutationScheme
@@ -19,7 +20,6 @@ from phylobcg.data.design.design import Design
 from phylobcg.data.design.unseen import seen_by_all
 from phylobcg.data.groups import Groups
 from phylobcg.support.streams import generator
-from phylobcg.support.wide_tables import WIDE_TABLE
 
 LEVEL = 0.05
 """The significance level at which the networks are said to differ. This is the convention."""
@@ -31,11 +31,6 @@ is then 1/30, so one pair of many can still pass."""
 _ENOUGH_AS_LARGE = 50
 """Drawing stops once so many permutations reach the observed statistic. The p-value is then above
 `LEVEL` at 999 permutations, and its relative error is at most 1/√50, or 14%."""
-_MOST_WORK = 2 * 10**10
-"""The most taxa² x samples x tests of each sample. It lets 50 samples in two groups keep 20,000
-taxa, whose 999 permutations take about three minutes on one core."""
-_TAXA_STEP = 1_000
-"""A limit on the taxa is a multiple of this, so that it is easy to quote."""
 _ROUNDING = 1e-4
 """The relative error allowed to single precision, so that equal statistics count as ties."""
 
@@ -69,8 +64,8 @@ class WholeNetwork:
         from_pairs: The share of the level that went to the `pairs`, in place of one test of all.
         samples_left_out: So that no group is sampled more closely, or more often a subject, than
             another. Each two groups' own test leaves out only what those two need.
-        most_taxa: If all taxa would have taken too long, each test took only so many of the most
-            prevalent.
+        most_taxa: Each test took only so many of a wide table's most prevalent taxa. It is None if
+            each took all.
     """
 
     p_value: float
@@ -103,7 +98,7 @@ def whole_network(groups: Groups, seed: int) -> WholeNetwork:
     """
     datasets, scheme = groups.datasets, PermutationScheme.of(Design(*groups.datasets))
     rng, pairs = generator(seed, "whole network"), list(combinations(range(len(datasets)), 2))
-    most_taxa = _most_taxa(datasets)
+    most_taxa = taxon_limit(datasets)
     run = partial(permutation_test, most_taxa=most_taxa)
     if len(pairs) == 1:
         overall = run(datasets, rng)
@@ -126,15 +121,6 @@ def whole_network(groups: Groups, seed: int) -> WholeNetwork:
     return WholeNetwork(
         *overall, scheme.kind, tests, len(scheme.shared), 1.0 - share, left_out, most_taxa
     )
-
-
-def _most_taxa(datasets: Sequence[Dataset]) -> int | None:
-    """Return how many taxa a test can afford, or None if no two groups see more."""
-    # Of more than two groups, a sample is tested with each other group, and then with all.
-    tests = len(datasets) if len(datasets) > 2 else 1
-    affordable = math.isqrt(_MOST_WORK // (tests * Design(*datasets).samples))
-    most = max(affordable - affordable % _TAXA_STEP, WIDE_TABLE)
-    return most if any(seen_by_all(two).sum() > most for two in combinations(datasets, 2)) else None
 
 
 def permutation_test(
