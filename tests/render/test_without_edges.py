@@ -56,6 +56,7 @@ def test_a_comparison_opens_on_each_groups_cooccurrence(show, comparison, tmp_pa
     assert page.each(".group output") == [f"{mixed} pairs", f"{vegan} pairs"]
     assert f"{mixed} pairs in mixed and {vegan} pairs in vegan" in page.one("#methods-text").text
     assert page.each("#colouring option") == ["module in mixed", "module in vegan"]
+    assert page.each("#group-legend button")[0].startswith("module 1 in mixed")
     assert_only_the_notice_speaks_of_edges(page)
     page.one("#fdr").send_keys(Keys.END)
     loose = [(table["q_value"] <= 0.3).sum() for table in tables]

@@ -80,7 +80,11 @@ class Description:
         if name == "community":
             return by_number(name, self.layer(DIRECT).partition, "stand-alone")
         if name in self.modules:
-            return replace(by_number("module", self.modules[name], "no module"), name=name)
+            colouring = by_number("module", self.modules[name], "no module")
+            group = name.removeprefix("module")
+            return replace(
+                colouring, name=name, classes=[text + group for text in colouring.classes]
+            )
         if name == "table" and self.taxa.tables is not None:
             return by_name(name, self.taxa.tables)
         return by_name(name, self.taxa.clades[name], "unclassified")

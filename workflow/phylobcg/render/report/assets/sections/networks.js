@@ -69,6 +69,7 @@ function drawGroup(panel, group) {
 
     const marked = taxaInNetwork(totalDegrees);
     const usual = scale * Math.min(4.5, Math.max(1.3, 40 / Math.sqrt(marked.length)));
+    const isCrowded = data.wide && usual < SPECK_RADIUS;
     const most = Math.max(4 * groups.length, extent(totalDegrees)[1]);
     const radii = totalDegrees.map((degree) => usual * (0.6 + Math.sqrt(degree / most)));
     const shown = new Set(view.found ? [...view.found, ...drawn.flatMap(endsOfLine)] : marked);
@@ -78,11 +79,11 @@ function drawGroup(panel, group) {
     drawLabels(names, ranked.slice(0, room), places, radii, size, linesOfAllGroups, endsOfLine);
     const classes = everyTaxon.map(() => null);
     for (const taxon of marked) {
-      classes[taxon] = classNames({ speck: data.wide, unseen: unseenIn[group].has(taxon), faint: !shown.has(taxon) });
+      classes[taxon] = classNames({ speck: isCrowded, unseen: unseenIn[group].has(taxon), faint: !shown.has(taxon) });
     }
     showMarks({ size, places, radii, classes, bundles: [...listedBands(drawn.map(({ pair }) => pair)), ...lines] });
 
-    const arm = data.wide ? 1.2 : 2.5;
+    const arm = isCrowded ? 1.2 : 2.5;
     const cross = (taxon) => `M${places[taxon]}m${-arm},${-arm}l${2 * arm},${2 * arm}m0,${-2 * arm}l${-2 * arm},${2 * arm}`;
     crosses.replaceChildren();
     for (const faint of [true, false]) {
