@@ -9,7 +9,9 @@ from matplotlib.colors import to_rgb
 import phylobcg
 from phylobcg.data.dataset import Dataset
 from phylobcg.drawing import draw
+from phylobcg.estimates.estimates import Estimates, Pairs
 from phylobcg.figure_options import FigureOptions
+from phylobcg.settings import Settings
 from phylobcg.support import palette
 
 pytestmark = pytest.mark.statistical
@@ -56,6 +58,13 @@ def test_painted_taxa_are_found_pointed_at_and_saved_as_shapes(show, fit):
     pointer.perform()
     assert page.one("#tooltip").text.startswith("t0007")
     assert page.one("#search").get_attribute("value") == "t0007"
+
+
+def test_a_page_that_lists_no_edge_still_works(show, fit):
+    estimates = Estimates(Pairs(2100, np.int32([0]), np.int32([1])), np.full(1, 0.1), np.zeros(1))
+    network = phylobcg.Network(fit.dataset, Settings("spring"), estimates=estimates)
+    page = show(network)
+    assert network.edges().empty and page.status == "No edge at FDR 0.05"
 
 
 def test_a_figure_reaches_as_far_as_the_tables_list(fit, tmp_path):

@@ -129,6 +129,8 @@ def _stop(
 
 def pair_columns(pairs: pd.DataFrame) -> dict[str, list]:
     """Return the ends and the numbers, rounded as they are shown so that none is rounded twice."""
-    numbers = pairs.select_dtypes("float").dropna(axis=1, how="all")
+    numbers = pairs.select_dtypes("float")
+    if len(pairs):  # A wide table may list no pair, and the scripts still need its columns.
+        numbers = numbers.dropna(axis=1, how="all")
     ends = {end: pairs[end].cat.codes.tolist() for end in ("source", "target")}
     return ends | {str(name): rounded(column) for name, column in numbers.items()}
