@@ -76,7 +76,7 @@ def default_cap(
     """
     work = taxa * ((3 * groups - 2) * taxa + samples // 2)
     if local:  # Apart from its samples, a taxon costs the local sampler as much as 150 of them.
-        work = 2 * taxa * (samples + 150)
+        work = taxa * (samples + 150)
     draws = min(_MOST_WORK // work // 100 * 100, _MOST_DRAWS)
     return max(draws, FIRST_LOOK["strict" if strict else "network"])
 

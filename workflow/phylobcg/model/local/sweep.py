@@ -125,4 +125,6 @@ def _draw_latents(
     else:
         impute_zeros(latent, group, omega, rng)
     draw_mean(latent, group, omega, priors, rng)
-    draw_sample_covariance(latent, group, omega, priors, rng, number < 0)
+    # The weights keep a mean of 1 after burn-in too. With few samples and many taxa their common
+    # scale would otherwise drift against Ω's for hundreds of sweeps, and take the slab and ν along.
+    draw_sample_covariance(latent, group, omega, priors, rng, burn_in=True)
