@@ -39,7 +39,8 @@ def sweep_ms(sampler: str, samples: int, taxa: int, *, dense: bool = False) -> f
     """
     size, length = taxa / 50, samples / 106
     if sampler == "local":
-        return 1 + size * (0.3 + 0.28 * length)
+        # The last factor allows for a wide table that no longer fits in the CPU's caches.
+        return 1 + size * (0.3 + 0.28 * length) * (1 + taxa / 20_000)
     if sampler == "sparse":
         graph = 0.18 * size**2 if samples <= SMALL_STUDY else 0.125 * size**2 + 0.0056 * size**3
         graph *= _WITH_DENSE_NETWORK if dense else 1
