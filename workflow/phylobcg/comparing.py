@@ -1,10 +1,11 @@
 """`compare`: from a `Dataset` with groups of samples to a `Comparison`."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 from threadpoolctl import threadpool_limits
 
 from phylobcg.analysis.power import detectable_change
@@ -12,8 +13,9 @@ from phylobcg.data.dataset import Dataset
 from phylobcg.data.design.adoption import with_design
 from phylobcg.data.groups import FIT_ALL, Groups, split
 from phylobcg.errors import InputError
+from phylobcg.estimates.estimates import JointEstimates
 from phylobcg.flags import documented, values_for
-from phylobcg.inference.without_edges import comparison_without_edges
+from phylobcg.inference.without_edges import network_without_edges
 from phylobcg.layer_choice import layer_notes, settings_for
 from phylobcg.network.comparison import Comparison
 from phylobcg.notes import Note, warning
@@ -86,7 +88,7 @@ def compare_with(groups: Groups, settings: Settings, runtime: Runtime) -> Compar
     chosen = settings_for(settings, *groups.size)
     groups = replace(groups, datasets=with_design(groups.datasets, runtime.progress))
     if not chosen.has_edges:
-        return comparison_without_edges(groups, chosen, layer_notes(settings, *groups.size))
+        return _comparison_without_edges(groups, chosen, layer_notes(settings, *groups.size))
 
     from phylobcg.inference.bayesian import comparing
 
@@ -94,6 +96,23 @@ def compare_with(groups: Groups, settings: Settings, runtime: Runtime) -> Compar
         runtime.progress(Progress(0, 1, None, note))
     with threadpool_limits(1):
         return comparing.compare(groups, chosen, runtime)
+
+
+def _comparison_without_edges(
+    groups: Groups, settings: Settings, notes: Sequence[Note]
+) -> Comparison:
+    """Return a comparison whose estimates list no pair."""
+    networks = tuple(network_without_edges(group, settings, notes) for group in groups.datasets)
+    return Comparison(
+        column=groups.column,
+        levels=groups.levels,
+        networks=networks,
+        estimates=JointEstimates(networks[0].estimates.pairs, np.empty(0), np.empty(0)),
+        differing_share=np.nan,
+        share_interval=(np.nan, np.nan),
+        detectable=np.nan,
+        one_group_taxa=groups.one_group_taxa,
+    )
 
 
 def detectable_beforehand(groups: Groups) -> float:
