@@ -72,7 +72,7 @@ def test_every_setting_has_a_flag(command, fit_by, monkeypatch):
         --burn-in 5 --draws 6 --max-draws 9 --density 0.3 --prior slab_ratio=12.5
         --prior latent_dimension=3 --penalties 11 --penalty-max 0.9 --penalty-ratio 0.4
         --subsamples 13 --stars-threshold 0.15 --cores 1 --hidden-factors 2 --strict
-        --select presence --reference one --reference other"""
+        --layer both --select presence --reference one --reference other"""
     monkeypatch.setattr("phylobcg.cli.fit.with_references", lambda dataset, _: dataset)
     assert command(*FIT, *flags.split())[0] == 0
 

@@ -78,7 +78,7 @@ def test_a_figure_draws_cooccurrence_unasked_and_refuses_edges(fit, tmp_path):
     assert drawn[["source", "target"]].equals(
         pairs[["source", "target"]].astype(drawn["source"].dtype)
     )
-    for options in {"layer": "direct"}, {"plot": "consensus"}, {"colour_by": "community"}:
+    for options in {"plot": "consensus"}, {"colour_by": "community"}:
         with pytest.raises(phylobcg.InputError, match="co-occurrence layer alone"):
             phylobcg.figure(tmp_path, **options)
 

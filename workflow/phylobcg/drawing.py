@@ -41,7 +41,7 @@ def figure(
     *,
     fdr: float | None = None,
     colour_by: str | None = None,
-    layer: str | None = None,
+    layer: str = FigureOptions.layer,
     width: float = FigureOptions.width,
     plot: str = FigureOptions.plot,
     names: int | None = None,

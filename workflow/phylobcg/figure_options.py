@@ -20,11 +20,11 @@ class FigureOptions:
         "module, table, a rank such as phylum, community or none. Default: the first of these "
         "that the result has, with module for co-occurrence only.",
     )
-    layer: str | None = flag(
-        None,
+    layer: str = flag(
+        "direct",
         one_of("NAME", "direct", "cooccurrence"),
         "direct for the edges of the fit, or cooccurrence for taxa that rise and fall together. "
-        "Default: direct, if the result has edges.",
+        "A result without edges always shows the latter.",
     )
     width: float = flag(
         170, replace(_WIDTH, metavar="MM"), "In millimetres: about 85 for a column, 170 for two."

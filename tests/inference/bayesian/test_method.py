@@ -94,8 +94,14 @@ def test_each_hyperparameter_matters_to_just_the_methods_that_list_it(small, met
         ({"hyperparameters": {"latent_dimension": 1.5}}, "whole number"),
         ({"hyperparameters": {"diagonal_rate": float("nan")}}, "positive number"),
         ({"method": "dist", "sampler": "sparse"}, "--sampler: dist"),
-        ({"sampler": "sparse", "hyperparameters": {"spike_variance": 0.01}}, "sparse needs 0"),
-        ({"sampler": "block", "hyperparameters": {"spike_variance": 0}}, "sparse needs 0"),
+        (
+            {"sampler": "sparse", "hyperparameters": {"spike_variance": 0.01}},
+            "--sampler sparse .* spike_variance of 0.01",
+        ),
+        (
+            {"sampler": "block", "hyperparameters": {"spike_variance": 0}},
+            "--sampler block .* spike_variance of 0:",
+        ),
         ({"chains": 0}, "--chains"),
         ({"fdr": 5}, "between 0 and 1"),
     ],

@@ -58,8 +58,7 @@ class Content:
 def read_content(folder: ResultFolder, options: FigureOptions) -> Content:
     summary, description = folder.summary, describe(folder, options.fdr)
     _check_options(folder, options, description)
-    asked = options.layer
-    layer = description.layer(LAYER_KINDS[asked]) if asked else description.first_layer
+    layer = description.layer(LAYER_KINDS[options.layer] if description.has_edges else COOCCURRENCE)
     symbols = taxon_symbols(description, layer, options.colour_by)
     method = OWN_LABELS.get(summary["method"], summary["method"])
     caveats = []
@@ -69,6 +68,9 @@ def read_content(folder: ResultFolder, options: FigureOptions) -> Content:
         caveats.append("Generated data.")
 
     notes = []
+    if layer.kind.name != options.layer:
+        text = "This result has no direct edges, so its co-occurrence network is drawn."
+        notes.append(Note("cooccurrence_drawn", text))
     if not layer.union.count and layer.fdr:
         other = " or --layer cooccurrence" if layer.kind is DIRECT else ""
         text = f"No {layer.kind.noun} is selected. A higher --fdr{other} may show some."
@@ -91,8 +93,6 @@ def read_content(folder: ResultFolder, options: FigureOptions) -> Content:
 
 
 def _flag_that_needs_edges(options: FigureOptions) -> str | None:
-    if options.layer == DIRECT.name:
-        return f"--layer: {options.layer}"
     if options.plot in ("differences", "consensus"):
         return f"--plot: {options.plot}"
     return "--colour-by: community" if (options.colour_by or "").casefold() == "community" else None
