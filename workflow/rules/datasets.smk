@@ -48,7 +48,7 @@ checkpoint load_dataset:
 rule write_cooccurrence:
     input:
         data="results/fits/{dataset}/dataset.npz",
-        code=code("data.design.adoption", "render.export"),
+        code=code("data.design.adoption", "render.early_table"),
     output:
         table="results/datasets/{dataset}/cooccurrence.tsv",
     log:

@@ -4,7 +4,7 @@ from phylobcg.analysis.catalogue import DataAnalyses
 from phylobcg.data.dataset import Dataset
 from phylobcg.data.design.adoption import design_notes, with_design
 from phylobcg.pipeline.job import job
-from phylobcg.render.export import write_cooccurrence
+from phylobcg.render.early_table import write_cooccurrence
 
 with job(snakemake):
     (dataset,) = with_design([Dataset.open(snakemake.input.data)])

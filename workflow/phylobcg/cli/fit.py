@@ -37,7 +37,7 @@ from phylobcg.render.advice import (
     what_could_show,
 )
 from phylobcg.render.catalogue import EARLY_BESIDE_A_RESULT, files
-from phylobcg.render.export import write_cooccurrence
+from phylobcg.render.early_table import write_cooccurrence
 from phylobcg.render.folder import check_folder, early_file
 from phylobcg.render.memory import memory_sentence
 from phylobcg.render.summary import fit_notes

@@ -8,17 +8,14 @@ from typing import Any
 
 import pandas as pd
 
-from phylobcg.analysis.catalogue import DataAnalyses
 from phylobcg.render.catalogue import File, Of
 from phylobcg.render.contents import Contents
 from phylobcg.render.folder import check_folder, locked_folder, replace_files
 from phylobcg.render.graphml import write_graphml
-from phylobcg.render.module_tables import cooccurrence_table
 from phylobcg.render.netcdf import write_posterior
 from phylobcg.results.fit import Fit
 from phylobcg.results.joint_fit import JointFit
 from phylobcg.support.spreadsheet import write_tsv
-from phylobcg.support.storage import atomic_path
 
 
 def write_outputs(result: Fit | JointFit, folder: Path) -> None:
@@ -33,14 +30,6 @@ def write_outputs(result: Fit | JointFit, folder: Path) -> None:
         inputs = [source["path"] for source in contents.first.dataset.provenance.inputs.values()]
         check_folder(folder, inputs, written)
         replace_files(folder, {file: _writer(contents, file) for file in written})
-
-
-def write_cooccurrence(analyses: DataAnalyses, path: Path) -> int:
-    """Write that table alone, which needs no fit, and return how many pairs it selects."""
-    table = cooccurrence_table(analyses)
-    with atomic_path(path) as scratch:
-        write_tsv(table, scratch)
-    return int(table["selected"].sum())
 
 
 def _writer(contents: Contents, file: File) -> Callable[[Path], None]:
