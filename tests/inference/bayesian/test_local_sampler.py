@@ -62,7 +62,8 @@ def test_an_interrupted_fit_on_two_cores_ends_as_a_whole_one_on_one(dataset, net
     with pytest.raises(KeyboardInterrupt):
         phylobcg.fit(dataset, cores=2, checkpoint=path, progress=interrupt, **SHORT)
     resumed = phylobcg.fit(dataset, cores=2, checkpoint=path, progress=reports.append, **SHORT)
-    assert reports[0].done >= 10
+    # A note on an adopted design may come first, and plans no sweeps.
+    assert next(report for report in reports if report.planned > 1).done >= 10
     assert_same_draws(resumed, network)
 
 
