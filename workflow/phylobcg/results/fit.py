@@ -5,10 +5,9 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Self
 
-import numpy as np
-
 from phylobcg.arrays import Booleans
 from phylobcg.data.dataset import Dataset
+from phylobcg.data.design.unseen import seen_by_all
 from phylobcg.errors import InputError
 from phylobcg.estimates.estimates import Estimates
 from phylobcg.estimates.posterior import Posterior
@@ -69,8 +68,7 @@ class Fit:
     @property
     def seen(self) -> Booleans:
         """For each taxon, whether it can have edges. In one of many groups, a rare one cannot."""
-        unseen = set(self.dataset.unseen)
-        return np.array([taxon not in unseen for taxon in self.taxa])
+        return seen_by_all([self.dataset])
 
     @cached_property
     def selection(self) -> Selection:
