@@ -46,7 +46,7 @@ fit(
   \item{gaps}{What empty cells of a continuous table are: missing, or below-limit (of detection). Default: \code{"missing"}.}
   \item{method}{One of adaptive, phylobcg, dist, oracle, spring, spiec-easi. Default: \code{"adaptive"}.}
   \item{fdr}{The expected false discovery rate of what is selected. Default: 0.05.}
-  \item{seed}{The same seed gives the same result. Default: 0.}
+  \item{seed}{The same seed repeats a result, given the same versions and kind of CPU. Default: 0.}
   \item{layer}{both (edges and co-occurrence), or cooccurrence, which runs no chains. Default: both, but cooccurrence for a comparison of over 2,000 taxa.}
   \item{cores}{Use at most this many cores. Default: all that are allowed.}
   \item{sampler}{block or collapsed; for adaptive also sparse, or local, which is approximate but fast. Adaptive's default: sparse, and local for a table of about 1,000 taxa or more.}

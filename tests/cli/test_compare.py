@@ -45,7 +45,7 @@ def test_compare_finds_the_difference_as_python_does(command):
     overall, single, *_ = printed.splitlines()
     assert overall.startswith("The networks of healthy and sick differ overall (permutation test")
     assert printed.splitlines()[-2].startswith("0 edges hold with one sign in both groups")
-    assert single == "1 difference selected at an FDR of 0.05."
+    assert single == "1 differing edge selected at an FDR of 0.05."
     assert "5 taxa in healthy (100 samples) and sick (100 samples)" in errors
     assert "Warning: the chains have not converged" in errors
     written = {path.name for path in Path("out").iterdir()}
@@ -147,7 +147,7 @@ def test_the_summary_of_many_groups_runs_from_the_whole_to_the_files(command, mo
     _, printed, _ = command(*COMPARE, "--group", "shelf")
     whole, single, apart, *_, shared, memory, files = printed.splitlines()
     assert "networks of site 1, site 2, site 3 and site 4" in whole
-    assert single == "3 differences selected at an FDR of 0.05."
+    assert single == "3 differing edges selected at an FDR of 0.05."
     assert apart.endswith("'site 1' in 2, 'site 4' in 2, 'site 2' in 1, 'site 3' in 1.")
     assert shared == "1 edge holds with one sign in all 4 groups, at an FDR of 0.05."
     assert memory.startswith("The samples' memory halves in about 3.5 units of week.")

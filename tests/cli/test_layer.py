@@ -96,3 +96,10 @@ def test_it_is_refused_as_a_reference(dataset):
     for reference in (network, "earlier"):
         with pytest.raises(InputError, match=r"--reference: .* co-occurrence layer alone"):
             phylobcg.fit(dataset, reference=reference)
+
+
+def test_without_edges_no_note_speaks_of_their_prior(command):
+    Path("ranks.csv").write_text("taxon,genus\n" + "".join(f"{x},G{x}\n" for x in "abcdefgh"))
+    arguments = *DATA, "--taxonomy", "ranks.csv"
+    assert "no tree" in command("check", *arguments)[2]
+    assert "no tree" not in command("fit", *arguments, "--out", "out", *ALONE)[2]

@@ -45,6 +45,10 @@ class Page:
         self.each(selector, "element.scrollIntoView({block: 'center'})")
         self.one(selector).click()
 
+    def unfold(self, details):
+        self.click(f"{details} > summary")
+        self.settle()
+
     def save(self, button):
         """The file that a click downloads."""
         shutil.rmtree(self.downloads, ignore_errors=True)

@@ -32,6 +32,7 @@ def test_the_pair_card_has_the_tables_numbers_rounded_once(show, count, expected
 
 def test_only_a_groups_communities_have_numbers(show):
     page = show(make_groups())
+    page.choose("#colouring", "community")
     legend = page.each("#group-legend button")
     assert legend[0].startswith("community A (")
     assert not any(re.match(r"community \d", entry) for entry in legend)
@@ -61,6 +62,21 @@ def test_no_difference_is_not_claimed_above_two_groups_that_differ(show):
     text = page.one("#whole-network").text
     assert text.startswith("The evidence is mixed") and "No overall" not in text
     assert "p = 0.08" in text and "site 1 and site 2 (p = 0.012)" in text
+
+
+def test_no_difference_is_not_claimed_above_edges_that_differ(show):
+    comparison = make_comparison()
+    test = comparison.analyses.whole_network
+    pairs = (PairTest(test.pairs[0].levels, 0.4, 0.4),)
+    comparison.analyses.results["whole_network"] = replace(test, p_value=0.4, pairs=pairs)
+    page = show(comparison)
+    assert "3 edges differ" in page.one("#finding").text
+    text = page.one("#whole-network").text
+    assert text.startswith("The evidence is mixed") and "some single edges" in text
+
+
+def test_the_bar_above_the_groups_p_values_speaks_of_edges_alone(show):
+    assert show(make_comparison(differs=False)).status == "No differing edge at FDR 0.05"
 
 
 def test_the_slider_keeps_the_tables_page_and_sorting_does_not(show):

@@ -6,8 +6,10 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+import phylobcg
 from phylobcg.arrays import from_pairs
 from phylobcg.notes import Note, warning
+from phylobcg.simulate.kinds import simulate
 from tests.networks import (
     AWKWARD_NAMES,
     in_two_tables,
@@ -113,6 +115,7 @@ def test_a_fit_of_the_first_release_keeps_its_methods(show):
     text = page.one("#methods-text").text
     assert "modified centred log-ratio" in text and "centred the positions" in text
     assert "hidden" not in text and "strength" not in text
+    page.unfold("#sampler-detail")
     assert "strict criteria" in page.one("#criteria").text
     assert "Fit again" in page.one("#hubs").text
     assert not page.all("#factors, #hubs-plot, #overlap")
@@ -127,11 +130,12 @@ def test_a_fit_that_was_judged_by_its_network(show, tmp_path):
             notes=[Note("dependent", "Dependent.")],
         )
     )
+    page.unfold("#sampler-detail")
     assert "91%" in page.one("#overlap").text
     assert "R-hat and ESS are only reported" in page.one("#criteria").text
     text = page.one("#methods-text").text
     assert "overlap of 0.91" in text and "R-hat" not in text
-    assert page.each(".fit-note") == ["Dependent.", "Warning: few samples."]
+    assert page.each(".fit-note") == ["Warning: few samples.", "Dependent."]
     assert page.each("#notes li") == ["Read."]
     stored = json.loads((tmp_path / "summary.json").read_text())["diagnostics"]
     assert (stored["overlap"], stored["criteria"]) == (0.91, "network")
@@ -141,6 +145,12 @@ def methods_of(network, folder):
     network.write(folder)
     page = (folder / "report.html").read_text()
     return " ".join(page.partition('id="methods-text">')[2].partition("</p>")[0].split())
+
+
+def test_the_methods_say_that_a_fit_of_reads_ranked_their_ratios(tmp_path):
+    reads = simulate("plain", 0, samples=30, taxa=12)[0]
+    text = methods_of(phylobcg.fit(reads, chains=1, burn_in=2, draws=8), tmp_path)
+    assert "each taxon's ratios were ranked" in text and "as given" not in text
 
 
 def test_the_methods_say_what_stood_for_the_tree(tmp_path):

@@ -2,13 +2,14 @@
 
 import json
 from dataclasses import replace
+from types import SimpleNamespace
 
 import pandas as pd
 import pytest
 
 from phylobcg import Comparison
 from phylobcg.analysis.between_groups.whole_network import PairTest, WholeNetwork
-from phylobcg.render.verdicts import verdict
+from phylobcg.render.verdicts import overall_verdict, verdict
 from tests.comparisons import make_comparison
 
 
@@ -49,6 +50,16 @@ def test_the_summary_has_the_test_of_a_stored_comparison(tmp_path):
 def test_the_verdict(p_value, smallest, adjusted, words):
     pairs = PairTest(("A", "B"), 0.5, 1), PairTest(("A", "C"), adjusted / 3, adjusted)
     assert words in " ".join(verdict(WholeNetwork(p_value, 999, smallest, "subjects", pairs)))
+
+
+def test_no_difference_is_not_claimed_above_a_topology_that_differs():
+    comparison = make_comparison(differs=False)
+    results, pairs = comparison.analyses.results, (PairTest(comparison.levels, 0.4, 0.4),)
+    results["whole_network"] = WholeNetwork(0.4, 999, 0.001, "samples", pairs)
+    results["topology"] = SimpleNamespace(differing=[])
+    assert overall_verdict(comparison)[0].startswith("No overall difference")
+    results["topology"] = SimpleNamespace(differing=["density"])
+    assert overall_verdict(comparison)[1].endswith("but some measures of topology differ.")
 
 
 def test_the_page_opens_with_the_test(show):

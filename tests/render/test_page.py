@@ -20,7 +20,6 @@ def test_everything_is_drawn(show, size):
     assert page.edges_drawn(".positive") == (signs > 0).sum()
     assert page.edges_drawn(".negative") == (signs < 0).sum()
     assert len(page.all("#network-plot circle")) == len(page.all("#positions-plot circle")) == size
-    assert len(page.all("[data-trace] polyline")) == 2 * 2
     assert page.all("#heatmap-plot .branches")
     assert "chains converged" in page.one("#verdict").text
     assert "Rare one in 2% of samples" in page.one("#dropped-taxa").text
@@ -149,6 +148,7 @@ def test_every_community_has_its_own_colour(show):
     rows, columns = np.triu_indices(80, 1)
     partners = from_pairs((rows // 2 == columns // 2).astype(float), 80)
     page = show(replace(make_network(80), probability=partners).at_fdr(0.001))
+    page.choose("#colouring", "community")
     assert len(set(page.fills("#network-plot"))) == 40
     page.one("#taxon-legend .link").click()
     assert page.one("#taxon-legend").text.count("(2)") == 40
@@ -219,7 +219,7 @@ def test_selection_by_sign_ranks_the_table_and_moves_the_slider(show):
     doubt = from_pairs(np.where(np.arange(435) % 2, 0.55, 1), 30)
     network = replace(network, sign_probability=network.probability * doubt)
     page, edges = show(network), network.edges()
-    assert "or have the wrong sign" in page.one("#finding").text
+    assert "or have the wrong sign" in page.one("#error-rate").text
     assert page.column(6) == [f"{chance:.3f}" for chance in edges["sign_probability"][:20]]
     page.one("#fdr").send_keys(Keys.RIGHT * 5)
     by_presence = with_estimates(network, sign_probability=None).at_fdr(0.1).selected.sum() // 2

@@ -91,10 +91,10 @@ def test_a_phone_shows_each_pairs_probability_without_scrolling_sideways(show, m
     page.resize(390)
     headings = page.all("#pair-table [data-key=probability], #consensus-table [data-key=consensus]")
     assert headings and all(heading.is_displayed() for heading in headings)
-    assert not any(page.each(".paged .scroll", "element.scrollWidth - element.clientWidth"))
+    assert not any(page.each(".scroll", "element.scrollWidth - element.clientWidth"))
 
 
-def test_an_edge_count_that_is_not_level_is_explained_beside_the_verdict(show):
+def test_an_edge_count_that_is_not_level_is_explained_beside_its_trace(show):
     network = make_network()
     checks = replace(network.posterior.diagnostics, criteria="network")
     network = with_posterior(network, diagnostics=checks)
@@ -103,4 +103,5 @@ def test_an_edge_count_that_is_not_level_is_explained_beside_the_verdict(show):
     steps = np.repeat([400.0, 800.0], 50)
     traces = network.posterior.traces | {"edge_count": np.array([steps, steps[::-1]])}
     page = show(with_posterior(network, traces=traces))
+    page.unfold("#sampler-detail")
     assert "between about 400 and 800" in page.one("#unsettled-count").text

@@ -35,6 +35,7 @@ def lines(svg):
 def test_the_picture_has_the_edges_their_names_and_the_legend(show):
     network = make_network(names=(*AWKWARD_NAMES, "bell\a"), tree=False, generated=True)
     page = show(network)
+    page.choose("#colouring", "community")
     path = page.save("#network [data-format=svg]")
     svg, signs = ElementTree.parse(path), network.partial_correlation[np.triu(network.selected)]
     assert path.name == "network-direct-fdr-0.05.svg"

@@ -1,4 +1,4 @@
-"""The time and memory that a fit needs, from its size. docs/clusters.md has the measurements."""
+"""The time and memory that a fit needs, from its size. `benchmarks.estimates` checks them."""
 
 from bisect import bisect_right
 from collections.abc import Sequence

@@ -57,6 +57,12 @@ def warning(code: str, text: str) -> Note:
     return Note(code, text, Severity.WARNING)
 
 
+def relevant_notes(notes: Iterable[Note], *, has_edges: bool) -> list[Note]:
+    """Without edges, leave out the input's notes that speak only of them and their prior."""
+    on_edges = "few_samples", "no_tree", "taxonomy_as_tree"
+    return [note for note in notes if has_edges or note.code not in on_edges]
+
+
 def as_notes(messages: Iterable[str]) -> list[Note]:
     """Give the code "other" to any plain text, as from a user's method or an older file."""
     return [

@@ -93,7 +93,9 @@ class Settings:
 
     method: str = flag(DEFAULT_METHOD, _METHOD, f"One of {', '.join(METHODS)}.")
     fdr: float = flag(0.05, SHARE, "The expected false discovery rate of what is selected.")
-    seed: int = flag(0, whole(0), "The same seed gives the same result.")
+    seed: int = flag(
+        0, whole(0), "The same seed repeats a result, given the same versions and kind of CPU."
+    )
     sampler: str | None = _chain(
         None,
         one_of("NAME", "sparse", "block", "collapsed", "local"),

@@ -30,13 +30,14 @@ from phylobcg.formats.names import shown
 from phylobcg.inference.references.attaching import groups_with_references
 from phylobcg.layer_choice import choose
 from phylobcg.network.comparison import Comparison
+from phylobcg.notes import relevant_notes
 from phylobcg.render.advice import convergence_advice
 from phylobcg.render.catalogue import files
 from phylobcg.render.contents import by_group
 from phylobcg.render.folder import check_folder
 from phylobcg.render.memory import memory_sentence
 from phylobcg.render.summary import fit_notes
-from phylobcg.render.verdicts import topology_verdict, verdict, why_share_is_withheld
+from phylobcg.render.verdicts import overall_verdict, topology_verdict, why_share_is_withheld
 from phylobcg.settings import Runtime, Settings
 from phylobcg.support.wording import counted, printable
 
@@ -58,7 +59,7 @@ def compare_files(
         if settings.has_edges:
             groups = groups_with_references(groups, settings)
         check_folder(out, inputs, files(len(groups.levels), edges=settings.has_edges))
-        tell_notes([*group_notes(groups), *told])
+        tell_notes([*relevant_notes(group_notes(groups), has_edges=settings.has_edges), *told])
         taxa = f"{len(dataset.taxa):,} taxa{taxa_by_table(dataset)}"
         tell(f"Comparing the networks of {taxa} in {named_groups(dataset)}.")
         tell_unused_flags(settings)
@@ -79,7 +80,7 @@ def compare_files(
 
 
 def _announce_cooccurrence(comparison: Comparison, out: Path) -> None:
-    lines = [" ".join(verdict(comparison.whole_network()))]
+    lines = [" ".join(overall_verdict(comparison))]
     lines += [
         f"{spoken(comparison.column, level)}: {cooccurring_pairs(network)}."
         for level, network in zip(comparison.levels, comparison.networks, strict=True)
@@ -106,11 +107,11 @@ def _announce(comparison: Comparison, out: Path, way_on: str | None) -> None:
 def _findings(comparison: Comparison) -> Iterator[str]:
     """Yield a line for each finding, from the networks as wholes to their single edges."""
     test, fdr = comparison.whole_network(), f"at an FDR of {comparison.settings.fdr:g}"
-    yield " ".join(verdict(test))
+    yield " ".join(overall_verdict(comparison))
 
     differences = comparison.selection.count
     is_open = not differences and test.p_value > LEVEL
-    yield f"{counted(differences, 'difference')} selected {fdr}" + (
+    yield f"{counted(differences, 'differing edge')} selected {fdr}" + (
         ", which does not show that the networks are the same." if is_open else "."
     )
     if differences and len(comparison.levels) > 2:

@@ -29,6 +29,7 @@ from phylobcg.fitting import fit_with
 from phylobcg.inference.references.attaching import with_references
 from phylobcg.layer_choice import choose
 from phylobcg.network.result import Network
+from phylobcg.notes import relevant_notes
 from phylobcg.render.advice import (
     convergence_advice,
     detectable_edge,
@@ -59,7 +60,7 @@ def fit_files(
         settings, size_notes = choose(settings, *dataset.values.shape)
         if settings.has_edges:
             dataset = with_references(dataset, settings)
-        tell_notes(dataset.provenance.notes)
+        tell_notes(relevant_notes(dataset.provenance.notes, has_edges=settings.has_edges))
         (dataset,) = with_design([dataset])
         told = [*design_notes(dataset), *size_notes]
         tell_notes(told)

@@ -1,6 +1,6 @@
 """The folder of a fit or of a comparison, as any release wrote it.
 
-Only what docs/outputs.md and docs/comparing.md describe is read, and columns are found by name.
+Only what docs/outputs.md describes is read, and columns are found by name.
 """
 
 import json

@@ -1,4 +1,4 @@
-"""The time and memory that a job asks a cluster for. docs/clusters.md has the measurements."""
+"""The time and memory that a job asks a cluster for. docs/commands.md explains them to users."""
 
 import json
 import math

@@ -1,5 +1,7 @@
 """What may be said of a comparison as a whole: whether its networks differ, and by how much."""
 
+from collections.abc import Sequence
+
 from phylobcg.analysis.between_groups.whole_network import LEVEL, WholeNetwork
 from phylobcg.analysis.topology.group_topology import GroupTopology
 from phylobcg.results.joint_fit import JointFit
@@ -9,8 +11,19 @@ _MOST_NAMED = 4
 """More groups or pairs of groups than this are counted, since their names would fill a line."""
 
 
-def verdict(test: WholeNetwork) -> tuple[str, str]:
-    """Return a sentence to quote on the test of the whole network, and a remark on it."""
+def overall_verdict(joint: JointFit) -> tuple[str, str]:
+    """Return the `verdict` on a comparison, in the light of its other tests."""
+    differing = ["single edges"] if joint.has_edges and joint.selection.count else []
+    if joint.analyses.topology.differing:
+        differing.append("measures of topology")
+    return verdict(joint.analyses.whole_network, differing)
+
+
+def verdict(test: WholeNetwork, differing: Sequence[str] = ()) -> tuple[str, str]:
+    """Return a sentence to quote on the test of the whole network, and a remark on it.
+
+    `differing` names what other tests found to differ, which the sentence must not contradict.
+    """
     levels = list(dict.fromkeys(level for pair in test.pairs for level in pair.levels))
     names = f"{', '.join(levels[:-1])} and {levels[-1]}"
     names = names if len(levels) <= _MOST_NAMED else f"the {len(levels)} groups"
@@ -22,12 +35,13 @@ def verdict(test: WholeNetwork) -> tuple[str, str]:
             f"No data could have given a p-value below {p_text(test.smallest_p_value)}.",
         )
     if test.p_value > LEVEL:
+        mixed = f"The evidence is mixed on whether the networks of {names} differ."
+        falls_short = f"The overall test falls short {evidence}"
         if any(pair.adjusted_p_value <= LEVEL for pair in test.pairs):
-            return (
-                f"The evidence is mixed on whether the networks of {names} differ.",
-                f"The overall test falls short {evidence}, but those of two groups at a time do "
-                f"not. {_differing_pairs(test)}",
-            )
+            which = _differing_pairs(test)
+            return mixed, f"{falls_short}, but those of two groups at a time do not. {which}"
+        if differing:
+            return mixed, f"{falls_short}, but some {' and '.join(differing)} differ."
         return (
             f"No overall difference was detected between the networks of {names} {evidence}.",
             "More samples might show one.",

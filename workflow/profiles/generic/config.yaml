@@ -1,4 +1,4 @@
-# PBS Pro, OpenPBS or Torque. docs/clusters.md says how to name a queue.
+# PBS Pro, OpenPBS or Torque. docs/commands.md says how to name a queue.
 executor: cluster-generic
 # Torque ignores `select`, whereas PBS Pro and OpenPBS convert `nodes` to it.
 cluster-generic-submit-cmd: >-

@@ -1,4 +1,4 @@
-# LSF. The rules set their own time and memory; docs/clusters.md says how to name a queue.
+# LSF. The rules set their own time and memory; docs/commands.md says how to name a queue.
 executor: lsf
 jobs: 100
 local-cores: 2  # for the small steps, which stay on the login node

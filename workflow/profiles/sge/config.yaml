@@ -1,4 +1,4 @@
-# Grid Engine, with a parallel environment named smp. docs/clusters.md says how to name a queue.
+# Grid Engine, with a parallel environment named smp. docs/commands.md says how to name a queue.
 executor: cluster-generic
 # Memory is counted for each slot. A site reserves either mem_free or h_vmem, so both are given.
 # h_vmem also limits the address space, of which libraries and threads take more than they use.

@@ -1,4 +1,4 @@
-# SLURM. The rules set their own time and memory; docs/clusters.md says how to name an account.
+# SLURM. The rules set their own time and memory; docs/commands.md says how to name an account.
 executor: slurm
 jobs: 100
 local-cores: 2  # for the small steps, which stay on the login node

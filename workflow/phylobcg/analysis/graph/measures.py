@@ -1,4 +1,4 @@
-"""The measures by which ecology papers describe a whole network. docs/topology.md defines them."""
+"""The measures by which ecology papers describe a whole network. docs/outputs.md defines them."""
 
 import math
 from collections.abc import Sequence

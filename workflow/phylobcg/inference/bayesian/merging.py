@@ -47,15 +47,17 @@ def _network(
     errors = standard_errors(joined(runs)) if is_published else cautious_errors(runs)
     posterior = summarise(chains, diagnostics, group)
     lower, upper = interval(posterior.partial_correlation_draws)
-    approximation = (
-        {"approximate": True, "candidates": len(pairs)} if settings.is_approximate else {}
-    )
+    details = asdict(plan) | {"hyperparameters": used, "density": density}
+    if settings.is_approximate:
+        details |= {"approximate": True, "candidates": len(pairs)}
+    if settings.abilities.adjusts and any(part.scale == "relative" for part in dataset.tables):
+        details["ranked_ratios"] = True  # Earlier releases ranked reads as they were given.
     return Network(
         dataset=dataset,
         settings=settings,
         estimates=Estimates(pairs, probability, partial, None, signed, lower, upper, errors),
         posterior=posterior,
         sampling_seconds=sum(chain.seconds for chain in chains),
-        details=asdict(plan) | {"hyperparameters": used, "density": density} | approximation,
+        details=details,
         notes=notes,
     )

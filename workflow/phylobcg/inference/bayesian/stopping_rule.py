@@ -40,7 +40,7 @@ _ERRORS_OF_DRIFT = 4
 _OVERLAP_FDR = 0.05
 """The level at which `least_overlap` selects: the default, fixed so a fit serves every level."""
 
-# The remaining limits are judgements. docs/accuracy.md measures how well the rule holds.
+# The remaining limits are judgements. `benchmarks.stopping` measures how well the rule holds.
 _FEWEST_DRAWS = 100
 """The draws of each chain below which nothing is judged."""
 _LEAST_DRIFT = 0.03

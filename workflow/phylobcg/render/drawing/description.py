@@ -95,6 +95,19 @@ class Description:
         taken = "community", "module", "table", *self.modules, *self.taxa.clades
         return {colouring.name: colouring for colouring in by_columns(self.taxa.columns, taken)}
 
+    def usual_colouring(self, layer: Layer) -> str:
+        """Return the name of the colouring that `layer` has unless another is asked for."""
+        if layer.has_modules:
+            return "module"
+        modules = self.modules
+        unasked = "community", *modules, *self.column_colourings
+        if named := [name for name in self.colouring_names if name not in unasked]:
+            return next(name for name in ("table", "phylum", *named) if name in named)
+        if self.has_edges:
+            return "community"
+        # Of the groups' modules, those that hold most taxa leave the fewest without a colour.
+        return max(modules, key=lambda name: np.count_nonzero(modules[name]), default="none")
+
     def colouring(self, name: str) -> Colouring:
         """Return one of `colouring_names`. Communities are of the edges, whatever is drawn."""
         if name == "community":

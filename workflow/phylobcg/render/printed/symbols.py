@@ -29,7 +29,7 @@ def taxon_symbols(description: Description, layer: Layer, colour_by: str | None)
     """Return the symbols for the flag --colour-by, or for its default."""
     choices = description.colouring_names
     if colour_by is None:
-        name = _default_colouring(description, layer)
+        name = description.usual_colouring(layer)
     else:
         folded = {choice.casefold(): choice for choice in choices}
         name = (
@@ -46,20 +46,6 @@ def taxon_symbols(description: Description, layer: Layer, colour_by: str | None)
             f"{', '.join(choices)} or none.{hint}"
         )
     return _for_largest_classes(description.colouring(name), layer.drawn)
-
-
-def _default_colouring(description: Description, layer: Layer) -> str:
-    if layer.has_modules:
-        return "module"
-    modules = description.modules
-    unasked = "community", *modules, *description.column_colourings
-    named = [name for name in description.colouring_names if name not in unasked]
-    if named:
-        return next(name for name in ("table", "phylum", *named) if name in named)
-    if description.has_edges:
-        return "community"
-    # Of the groups' modules, those that hold most taxa leave the fewest without a colour.
-    return max(modules, key=lambda name: np.count_nonzero(modules[name]), default="none")
 
 
 def _for_largest_classes(colouring: Colouring, drawn: Booleans) -> Symbols:

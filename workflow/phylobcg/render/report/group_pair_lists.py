@@ -53,9 +53,8 @@ def difference_layer(contents: Contents, comparison: JointFit) -> dict[str, Any]
     candidates = consensus.index[within_level(consensus["expected_fdr"].to_numpy(), loosest)]
     return {
         "name": "differences",
-        "noun": "difference",
+        "noun": "differing edge",
         "value": "difference",
-        "colouring": "community",
         "pairs": pairs,
         "group_decimals": decimals,
         "references": listing_references(contents, listed),

@@ -9,7 +9,7 @@ from phylobcg.render.contents import Contents
 from phylobcg.render.drawing.layers import DIRECT
 from phylobcg.render.report.group_pair_lists import group_cooccurrence
 from phylobcg.render.report.rounding import rounded
-from phylobcg.render.verdicts import p_text, verdict
+from phylobcg.render.verdicts import overall_verdict, p_text
 from phylobcg.support import palette
 
 _LEAST_CANDIDATE_PROBABILITY = 0.25
@@ -30,7 +30,7 @@ def whole_network_data(contents: Contents) -> dict[str, Any]:
     """Return the verdict, and the lower triangle of the table of the groups' p-values."""
     assert contents.comparison
     test = contents.comparison.analyses.whole_network
-    headline, remark = verdict(test)
+    headline, remark = overall_verdict(contents.comparison)
     p_values = {pair.levels: pair.adjusted_p_value for pair in test.pairs}
     rows = [
         [

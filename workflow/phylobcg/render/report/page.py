@@ -9,7 +9,7 @@ import jinja2
 from jinja2.runtime import Context
 
 from phylobcg.data.groups import spoken
-from phylobcg.notes import Note
+from phylobcg.notes import Note, relevant_notes
 from phylobcg.render.advice import convergence_advice, what_could_show
 from phylobcg.render.contents import Contents, by_group
 from phylobcg.render.report.citations import Bibliography
@@ -22,8 +22,8 @@ from phylobcg.support.wording import counted
 
 _ASSETS = Path(__file__).with_name("assets")
 _FILES_OF_EVERY_FIT = ("edges.tsv", "network.npz", "fit.npz")
-_NOTES_ON_EDGES = ("few_samples", "no_tree")
-"""The codes of the input's notes that speak only of the edges and their prior."""
+_PARTS_OF_A_SECTION = ("finding", "trust", "next_steps", "body")
+"""The macros that a section's template may have."""
 _SHARED_SCRIPTS = (
     "shared",
     "colours",
@@ -97,8 +97,7 @@ def _notes_by_place(contents: Contents) -> dict[str, list[Note]]:
 
     The method's notes bear on the result, so they stand in the header with all warnings.
     """
-    left_out = () if contents.has_edges else _NOTES_ON_EDGES
-    all_notes = [note for note in contents["summary.json"]["notes"] if note.code not in left_out]
+    all_notes = relevant_notes(contents["summary.json"]["notes"], has_edges=contents.has_edges)
     of_method = by_group(contents.levels, [fit.notes for fit in contents.networks])
     references = contents.first.dataset.references
     of_references = [note for reference in references for note in reference.notes]
@@ -114,8 +113,8 @@ def _notes_by_place(contents: Contents) -> dict[str, list[Note]]:
 def _render(section: Section, context: dict[str, Any]) -> dict[str, Any]:
     template = _environment().get_template(f"sections/{section.name}.html.jinja")
     macros: Any = template.make_module(context)
-    finding = macros.finding() if hasattr(macros, "finding") else ""
-    return {"finding": finding, "body": macros.body(), "controlled": section.controlled}
+    parts = {name: getattr(macros, name, str)() for name in _PARTS_OF_A_SECTION}
+    return parts | {"controlled": section.controlled}
 
 
 @cache

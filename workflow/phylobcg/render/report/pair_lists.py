@@ -64,7 +64,6 @@ def _described(taxa: Taxa, layer: Layer, listed: pd.DataFrame) -> dict[str, Any]
         "noun": layer.kind.noun,
         "value": layer.kind.value_column,
         "measure": layer.measure,
-        "colouring": "module" if layer.has_modules else "community",
         "fdr": layer.fdr,
     } | layouts(taxa, layer, listed)
 

@@ -6,7 +6,8 @@ import numpy as np
 import pandas as pd
 
 from phylobcg.render.contents import Contents
-from phylobcg.render.drawing.colourings import Colouring, by_loading
+from phylobcg.render.drawing.colourings import Colouring, by_loading, by_name
+from phylobcg.render.drawing.layers import DIRECT, LAYER_KINDS
 from phylobcg.render.report.environment_section import condition_data
 from phylobcg.render.report.group_pair_lists import difference_layer, layer_without_pairs
 from phylobcg.render.report.opening import opens_on_cooccurrence
@@ -33,6 +34,8 @@ def graph_data(contents: Contents) -> dict[str, Any]:
     else:
         weight = nodes[0]["strength"].fillna(0)
         layers = [edge_layer(contents), cooccurrence_layer(contents)]
+    for layer in layers:
+        layer["colouring"] = _opening_colouring(contents, layer["name"])
     prevalences = [table["prevalence"] for table in nodes]
     sizes = [len(network.dataset.samples) for network in contents.networks]
     return {
@@ -48,7 +51,7 @@ def graph_data(contents: Contents) -> dict[str, Any]:
         "layers": layers,
         "conditions": condition_data(contents.description.first_layer.conditions),
         "opens_on_cooccurrence": opens_on_cooccurrence(contents),
-        "colourings": [colouring.to_json() for colouring in _colourings(contents)],
+        "colourings": [colouring.to_json() for colouring in _colourings(contents, layers)],
         "colours": {
             "positive": palette.POSITIVE,
             "negative": palette.NEGATIVE,
@@ -58,13 +61,29 @@ def graph_data(contents: Contents) -> dict[str, Any]:
     }
 
 
-def _colourings(contents: Contents) -> list[Colouring]:
-    """Return the description's colourings and, for a fit, one for each hidden factor."""
+def _opening_colouring(contents: Contents, layer_name: str) -> str:
+    """Return the layer's colouring in print, unless that is by community.
+
+    A reader meets the modules first, and would take a second kind of cluster for the same.
+    """
+    description = contents.description
+    name = description.usual_colouring(description.layer(LAYER_KINDS.get(layer_name, DIRECT)))
+    name = "module" if name == "community" else name
+    return name if name in _offered_colourings(contents) else "none"
+
+
+def _offered_colourings(contents: Contents) -> list[str]:
     description = contents.description
     empty = [name for name, numbers in description.modules.items() if not numbers.any()]
-    # Without edges, modules or lineages, the taxa still need a colour.
-    names = [name for name in description.colouring_names if name not in empty] or empty[:1]
-    colourings = [description.colouring(name) for name in names]
+    return [name for name in description.colouring_names if name not in empty]
+
+
+def _colourings(contents: Contents, layers: list[dict[str, Any]]) -> list[Colouring]:
+    """Return the description's colourings and, for a fit, one for each hidden factor."""
+    description = contents.description
+    colourings = [description.colouring(name) for name in _offered_colourings(contents)]
+    if any(layer["colouring"] == "none" for layer in layers):
+        colourings.insert(0, by_name("none", [""] * description.taxa.count, "all taxa"))
     if not contents.comparison:
         loadings = contents["nodes.tsv"].filter(regex="^loading_").to_numpy().T
         for number, column in enumerate(loadings, start=1):

@@ -1,7 +1,7 @@
 """The table of the report's sections. To add one, write its template and give it a line here.
 
-assets/sections/NAME.html.jinja has the macro `body` and, for lines at the top of the page,
-`finding`. If there is a NAME.js beside it, the page runs that too.
+assets/sections/NAME.html.jinja has the macro `body`. For the three parts of the first screen it may
+have `finding`, `trust` and `next_steps`. If there is a NAME.js beside it, the page runs that too.
 """
 
 from collections.abc import Callable
@@ -93,7 +93,6 @@ SECTIONS = (
     Section("environment", has_explanations, environment_data, controlled=True),
     Section("hubs", _with_edges, small_sections.hub_figures, controlled=True),
     Section("heatmap", _fit, small_sections.tree_order, controlled=True),
-    Section("positions", _with_positions, small_sections.positions, controlled=True),
     Section("clades", has_clades, clade_data),
     Section("hub_differences", _with_differences, hub_difference_data),
     Section("topology", _always, topology_data),
@@ -103,6 +102,7 @@ SECTIONS = (
     Section("factors", _with_factors, factor_data),
     Section("time", lambda contents: contents.first.dataset.times, time_data),
     Section("convergence", _with_chains, convergence_data),
+    Section("positions", _with_positions, small_sections.positions),
     Section("input", _always),
     Section("methods", _always, small_sections.method_facts),
     Section("files", _always, small_sections.file_list),

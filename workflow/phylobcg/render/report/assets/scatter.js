@@ -14,7 +14,7 @@ const SPECK_RADIUS = 2.2;
 // taxon's `degree`, by which taxa are sized and named. `linesOf(room)` gives bundles of lines, and
 // `addAxes(layer, zoomed, size)` draws with `zoomed`, which maps an unzoomed point to its place.
 function scatter(container, fullHeight, fit, { network = graph, linesOf, addAxes, hasConditions }) {
-  const svg = newPlot(container, container.closest("section").querySelector("h2").textContent);
+  const svg = newPlot(container, container.closest("section, details").firstElementChild.textContent);
   const axes = draw(svg, "g");
   const showMarks = addMarks(svg, (taxon) => describeTaxon(taxon, network));
   const [labels, stars] = [0, 1].map(() => draw(svg, "g"));

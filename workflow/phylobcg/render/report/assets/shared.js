@@ -15,8 +15,8 @@ const isNarrow = () => pageWidth() < 620;
 // What the controls have chosen: a `layer` of pairs, and one of its `stops`, which is a level of
 // the FDR. `found` is the set of taxa that were searched for or clicked, or null.
 const usualColouring = (layer) => data.colourings.find(({ name }) => name === layer.colouring);
-const view = { layer: data.layers[0], colouring: data.colourings[0], group: 0 };
-if (data.opens_on_cooccurrence && data.layers[1]) Object.assign(view, { layer: data.layers[1], colouring: usualColouring(data.layers[1]) });
+const openingLayer = data.layers.at(data.opens_on_cooccurrence ? -1 : 0);
+const view = { layer: openingLayer, colouring: usualColouring(openingLayer), group: 0 };
 // What follows from that: the layer's `pairs`, those that are drawn, and how many each taxon has.
 // Pairs are ranked, so those that are selected at any stop are the first `count` of them.
 const graph = {};

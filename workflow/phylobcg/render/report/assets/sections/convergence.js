@@ -27,4 +27,7 @@ function drawTrace(figure) {
   drawTick(svg, "sweep after burn-in", (left + right) / 2, bottom + 29);
 }
 
-whenChanged(["width"], () => document.querySelectorAll("[data-trace]").forEach(drawTrace));
+// A figure has no width while it is folded away.
+const drawTraces = () => document.querySelectorAll("[open] [data-trace]").forEach(drawTrace);
+byId("sampler-detail").addEventListener("toggle", drawTraces);
+whenChanged(["width"], drawTraces);
