@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 
 from phylobcg.data.loading import check, load
+from phylobcg.data.ranks import clades_of
 from phylobcg.errors import InputError
 from tests.data import pond
 from tests.data.pond import CLADES, COUNTS, GENERA, PATHS, RANKS, SPECIES, read, spelt, stacked, tsv
@@ -69,6 +70,14 @@ def test_a_rank_that_cannot_be_known_is_refused(respell):
 def test_a_rank_can_be_given_by_its_place():
     taxonomy = taxonomy_of(lambda path: [f"{name}x" for name in ("A", "B", *path)])
     assert load(COUNTS, taxonomy=taxonomy, rank="level8").taxa == tuple(GENERA.index + "x")
+
+
+@pytest.mark.parametrize("rank", ["genus", "Rank6"])
+def test_headings_that_only_number_the_ranks_leave_the_endings_to_name_them(rank):
+    headings = [f"Rank{place}" for place in range(1, len(PATHS[0]) + 1)]
+    taxonomy = pd.DataFrame(PATHS, SPECIES, headings)
+    assert load(COUNTS, taxonomy=taxonomy, rank=rank).taxa == tuple(GENERA.index)
+    assert list(clades_of(load(COUNTS, taxonomy=taxonomy)))[4:6] == ["family", "genus"]
 
 
 def test_a_few_lineages_out_of_step_are_named():

@@ -85,8 +85,10 @@ class Taxonomy:
             for level, name in enumerate(known):
                 if spelling(name) == spelling(rank):
                     return level
+        if (place := place_named(rank)) and place <= depth:
+            return place - 1
         choice = f"Choose from {', '.join(known)}"
-        if any(re.fullmatch(r"(?i:level|rank).?\d+", name) for name in known):
+        if any(map(place_named, known)):
             example = lineage_text(max(self.lineages.values(), key=len))
             raise InputError(
                 f"--rank: nothing in {self.name} shows which name is the {rank} in a lineage such "
@@ -94,6 +96,12 @@ class Taxonomy:
                 "or with prefixes such as g__."
             )
         raise InputError(f"--rank: {self.name} has no rank {rank!r}. {choice}.")
+
+
+def place_named(rank: str) -> int | None:
+    """Return the number of a rank that goes by its place, such as 6 for Rank6 or level6."""
+    match = re.fullmatch(r"(?i:level|rank)\D?(\d+)", rank)
+    return int(match[1]) if match else None
 
 
 def duplicate_lineage(place: str, taxon: str) -> InputError:

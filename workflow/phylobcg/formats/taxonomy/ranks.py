@@ -10,7 +10,7 @@ from collections.abc import Collection
 from dataclasses import replace
 
 from phylobcg.formats.headings import RANKS
-from phylobcg.formats.taxonomy.lineages import DOMAINS, Lineage, Taxonomy
+from phylobcg.formats.taxonomy.lineages import DOMAINS, Lineage, Taxonomy, place_named
 
 _FAMILY = RANKS.index("family")
 _AGREEMENT = 0.9
@@ -30,7 +30,8 @@ _BETWEEN_FAMILY_AND_GENUS = re.compile(r"[A-Za-z]+(inae|oideae)|.+/.+ group")
 
 def with_ranks(taxonomy: Taxonomy) -> Taxonomy:
     """Work out the ranks. One that cannot be known goes by its place: level1, level2 and so on."""
-    if taxonomy.ranks:
+    # phyloseq's headings Rank1, Rank2 and so on say no more than the places do.
+    if any(place_named(rank) != place for place, rank in enumerate(taxonomy.ranks, 1)):
         return taxonomy
     lineages = set(taxonomy.lineages.values()) - {()}
     depth = max(map(len, lineages), default=0)
