@@ -14,7 +14,7 @@ import phylobcg
 from benchmarks.long_fits import overlap
 from benchmarks.shared import harness, sweeps
 from benchmarks.shared.harness import measured
-from benchmarks.shared.processes import RELEASE, timed_fit
+from benchmarks.shared.processes import timed_fit
 from benchmarks.shared.real_data import cohort_inputs
 from benchmarks.wide_tables import generated_inputs
 from tests.model.chains import new_chain
@@ -53,9 +53,9 @@ def few_samples(run):
         inputs, seed = some_twins(folder, 40, max_taxa=1000), ("--seed", run.first_seed)
         local = timed_fit(run, inputs, "--sampler", "local", *seed)
         yield from _lines("local, 40 x 1,000 of TwinsUK", local, 17)
-        released = timed_fit(run, inputs, *seed, released=True)
-    yield from _lines(f"{RELEASE}, the same", released)
-    yield measured("times as fast", released.seconds / local.seconds, least=8)
+        exact = timed_fit(run, inputs, "--sampler", "sparse", *seed)
+    yield from _lines("exact, the same", exact)
+    yield measured("times as fast", exact.seconds / local.seconds, least=8)
 
 
 def all_twins(run):

@@ -136,13 +136,6 @@ def cohort_fits(run):
     yield from whole_fits(run, "500 taxa of TwinsUK", cohort_inputs("twinsuk", max_taxa=500), 1)
 
 
-def wide_fit(run):
-    with tempfile.TemporaryDirectory() as folder:
-        yield from whole_fits(
-            run, "40 x 1,000", local_fits.some_twins(folder, 40, max_taxa=1000), 1
-        )
-
-
 def wide_sweeps(run):
     with tempfile.TemporaryDirectory() as folder:
         wide = phylobcg.load(
@@ -162,9 +155,7 @@ def second_core(run):
     cases = [("QMP", qmp_inputs(), 1000), ("Baxter", cohort_inputs("baxter"), 150)]
     for label, inputs, draws in run.size(cases, toy=[("QMP", qmp_inputs(), 20)]):
         gain = processes.two_core_gain(inputs, draws)
-        before = processes.two_core_gain(inputs, draws, released=not run.toy)
-        detail = f"{processes.RELEASE}: {before:.3g}"
-        yield measured(f"a second core, {label}", gain, "times", least=1.8, detail=detail)
+        yield measured(f"a second core, {label}", gain, "times", least=1.8)
 
 
 def help_time(run):
@@ -188,7 +179,6 @@ ROWS = {
     "sweeps": wide_sweeps,
     "cores": second_core,
     "fits": cohort_fits,
-    "wide-fit": wide_fit,
     **wide_tables.ROWS,
     **local_fits.ROWS,
     **estimates.ROWS,

@@ -5,14 +5,11 @@ import os
 import subprocess
 import sys
 import tempfile
-from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
 import pandas as pd
 
-RELEASE = "c5af4ad"
-_PROJECT = Path(__file__).parents[2]
 _CORES = """
 import json, statistics, sys, time
 import phylobcg
@@ -65,26 +62,8 @@ def compile_seconds(run):
     return first - second
 
 
-@cache
-def _release():
-    """Return a temporary folder with the package of the latest release, from the git history."""
-    folder = tempfile.TemporaryDirectory()
-    archive = subprocess.check_output(["git", "archive", RELEASE, "workflow"], cwd=_PROJECT)
-    subprocess.run(["tar", "-x", "-C", folder.name], input=archive, check=True)
-    # Its first fit compiles, which is timed apart.
-    run_python("-c", _TINY_FIT, f"{folder.name}/out", PYTHONPATH=f"{folder.name}/workflow")
-    return folder
-
-
-def _package(released):
-    return {"PYTHONPATH": f"{_release().name}/workflow"} if released else {}
-
-
-def timed_fit(run, inputs, *flags, command="fit", released=False):
-    """Time `phylobcg fit` on two cores, for `inputs` that are keywords of `load`.
-
-    With `released`, it is the command of the latest release.
-    """
+def timed_fit(run, inputs, *flags, command="fit"):
+    """Time `phylobcg fit` on two cores, for `inputs` that are keywords of `load`."""
     options = {"cores": 2} | inputs | run.settings | run.size({}, toy={"max_taxa": _TOY_TAXA})
     words = [options.pop("table")]
     for name, value in options.items():
@@ -92,7 +71,7 @@ def timed_fit(run, inputs, *flags, command="fit", released=False):
     with tempfile.TemporaryDirectory() as folder:
         out = Path(folder) / "out"
         arguments = "-m", "phylobcg", command, *words, *flags, "--out", out
-        seconds, megabytes, _ = run_python(*arguments, **_package(released and not run.toy))
+        seconds, megabytes, _ = run_python(*arguments)
         edges = None
         if (out / "edges.tsv").exists():
             edges = pd.read_table(out / "edges.tsv", dtype={"source": str, "target": str})
@@ -100,7 +79,7 @@ def timed_fit(run, inputs, *flags, command="fit", released=False):
         return TimedFit(seconds, megabytes, json.loads((out / "summary.json").read_text()), edges)
 
 
-def two_core_gain(inputs, draws, released=False):
+def two_core_gain(inputs, draws):
     """Return how many times as fast four chains sample on two cores as on one."""
     arguments = "-c", _CORES, json.dumps(inputs, default=str), draws
-    return float(run_python(*arguments, **_package(released))[2][-1])
+    return float(run_python(*arguments)[2][-1])
