@@ -1,5 +1,5 @@
 # The defaults: a laptop run of a few minutes, on generated data, with no download.
-# Put your changes in a file of your own and pass it with --configfile. README.md lists the keys.
+# Put your changes in a file of your own and pass it with --configfile. README.md has every key.
 
 seed: 0
 fdr: 0.05

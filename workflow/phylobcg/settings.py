@@ -20,7 +20,7 @@ _MOST_DRAWS = 50_000
 judgement."""
 _MOST_WORK = 6_000_000_000
 """The default budget of a chain, in draws times the work of a sweep. Without one, a large table
-could run for a day. The value is a judgement; docs/commands.md lists the caps that it gives."""
+could run for a day. The value is a judgement; docs/commands.md has the formula."""
 _MOST_LOCAL_WORK, _LEAST_LOCAL_CAP = 900_000_000, 1000
 """The same for the local sampler, and the draws that it may make of any table. Both are judgements,
 which keep its fits to minutes."""
